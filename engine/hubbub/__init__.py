@@ -1,0 +1,1 @@
+"""Hubbub's engine: graph algorithms, entity extraction and story detection, free of I/O."""

@@ -1,0 +1,113 @@
+"""The undirected weighted graph that the searches share, and the forms it can be given in."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol, TypeAlias, runtime_checkable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hubbub_schemas.errors import InputError
+
+
+@runtime_checkable
+class NetworkXGraph(Protocol):
+    @property
+    def nodes(self) -> Any: ...
+    @property
+    def edges(self) -> Any: ...
+
+
+GraphLike: TypeAlias = "Graph | NetworkXGraph | NDArray[Any] | Iterable[Sequence[Any]]"
+
+
+class Adjacency(NamedTuple):
+    """Node i's neighbours and their weights lie at `starts[i]:starts[i + 1]`."""
+
+    starts: NDArray[np.int64]
+    neighbours: NDArray[np.int32]
+    weights: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Edge e joins `nodes[sources[e]]` to `nodes[targets[e]]`. Each pair stands once, with no self-loops."""
+
+    nodes: Sequence[Hashable]
+    sources: NDArray[np.int32]
+    targets: NDArray[np.int32]
+    weights: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, graph: GraphLike, *, signed: bool = False) -> "Graph":
+        """Takes `(u, v)` or `(u, v, weight)` rows, as tuples or an array, or a networkx graph.
+
+        A missing weight is 1. Repeated edges add up, in either direction. Self-loops are dropped,
+        though their nodes stay. Negative weights are refused unless `signed`.
+        """
+        if isinstance(graph, Graph):
+            return graph if signed else graph._without_negative_weights()
+        if isinstance(graph, np.ndarray):
+            return cls._of_rows(_array_rows(graph), (), signed)
+        if isinstance(graph, NetworkXGraph):
+            return cls._of_rows(graph.edges(data="weight", default=1), graph.nodes, signed)
+        return cls._of_rows(graph, (), signed)
+
+    @classmethod
+    def of_indices(
+        cls, nodes: Sequence[Hashable], sources: NDArray[Any], targets: NDArray[Any], weights: NDArray[Any]
+    ) -> "Graph":
+        """The fast way in for large graphs: edges as positions in `nodes`."""
+        proper = sources != targets
+        low = np.minimum(sources, targets)[proper].astype(np.int64)
+        high = np.maximum(sources, targets)[proper].astype(np.int64)
+        pairs, pair_of_edge = np.unique(low << 32 | high, return_inverse=True)
+        sums = np.bincount(pair_of_edge, weights[proper], len(pairs)).astype(np.float64)
+        return cls(nodes, (pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32), sums)
+
+    def adjacency(self) -> Adjacency:
+        ends = np.concatenate([self.sources, self.targets])
+        order = np.argsort(ends, kind="stable")
+        starts = np.zeros(len(self.nodes) + 1, np.int64)
+        np.cumsum(np.bincount(ends, minlength=len(self.nodes)), out=starts[1:])
+        neighbours = np.concatenate([self.targets, self.sources])[order]
+        return Adjacency(starts, neighbours, np.tile(self.weights, 2)[order])
+
+    @classmethod
+    def _of_rows(cls, rows: Iterable[Sequence[Any]], nodes: Iterable[Hashable], signed: bool) -> "Graph":
+        index = {node: position for position, node in enumerate(nodes)}
+        sources, targets, weights = [], [], []
+        for number, row in enumerate(rows, 1):
+            weights.append(_weight(row, number, signed))
+            sources.append(index.setdefault(row[0], len(index)))
+            targets.append(index.setdefault(row[1], len(index)))
+        return cls.of_indices(list(index), np.array(sources, int), np.array(targets, int), np.array(weights))
+
+    def _without_negative_weights(self) -> "Graph":
+        if (self.weights < 0).any():
+            raise InputError("The graph has negative weights, and this search takes none. Drop those edges.")
+        return self
+
+
+def _array_rows(array: NDArray[Any]) -> list[list[Any]]:
+    if array.size and (array.ndim != 2 or array.shape[1] not in (2, 3)):
+        raise InputError(f"An array of edges has 2 or 3 columns (u, v, weight), not the shape {array.shape}.")
+    rows: list[list[Any]] = array.tolist()
+    if array.size and array.dtype.kind == "f" and (array[:, :2] % 1 == 0).all():
+        # Fractional weights make the whole array float, node numbers included.
+        return [[int(row[0]), int(row[1]), *row[2:]] for row in rows]
+    return rows
+
+
+def _weight(row: Sequence[Any], number: int, signed: bool) -> float:
+    if isinstance(row, str) or not hasattr(row, "__len__") or len(row) not in (2, 3):
+        raise InputError(f"Edge {number} is {row!r}; give (u, v) or (u, v, weight).")
+    try:
+        weight = float(row[2]) if len(row) == 3 else 1.0
+    except (TypeError, ValueError):
+        weight = math.nan
+    if not math.isfinite(weight) or (weight < 0 and not signed):
+        wanted = "a finite number" if signed else "a finite number, zero or more"
+        raise InputError(f"Edge {number} ({row[0]!r}, {row[1]!r}) has weight {row[2]!r}; give {wanted}.")
+    return weight

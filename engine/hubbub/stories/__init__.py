@@ -1,0 +1,1 @@
+"""From co-occurring entities to ranked stories."""

@@ -1,0 +1,1 @@
+"""The ways into Hubbub: HTTP API, websocket feed, web page and command line."""

@@ -1,0 +1,47 @@
+"""Parses the command line, importing only the module of the command that was asked for.
+
+A command's module has a docstring (its help), `add_arguments(parser)` and `run(arguments)`.
+"""
+
+import argparse
+from collections.abc import Mapping, Sequence
+from importlib import import_module
+from typing import NamedTuple
+
+
+class Command(NamedTuple):
+    module: str
+    summary: str
+    subcommands: "Mapping[str, Command] | None" = None
+
+
+def parse(commands: Mapping[str, Command], argv: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="hubbub",
+        description="Finds the stories emerging in a stream of social posts.",
+        epilog="Start with: hubbub serve --source demo",
+    )
+    parser.add_argument("--version", action="store_true", help="print the version and exit")
+    if list(argv) == ["--version"]:
+        print("hubbub", import_module("importlib.metadata").version("hubbub"))
+        parser.exit()
+    _add_commands(parser, commands, argv)
+    return parser.parse_args(argv)
+
+
+def _add_commands(
+    parser: argparse.ArgumentParser, commands: Mapping[str, Command], argv: Sequence[str]
+) -> None:
+    parser.set_defaults(run=lambda _: parser.print_help())
+    choices = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, command in commands.items():
+        child = choices.add_parser(name, help=command.summary, allow_abbrev=False)
+        if not argv or argv[0] != name:
+            continue
+        if command.subcommands:
+            _add_commands(child, command.subcommands, argv[1:])
+        else:
+            module = import_module(f"hubbub_service.cli.{command.module}")
+            child.description = module.__doc__
+            module.add_arguments(child)
+            child.set_defaults(run=module.run)

@@ -1,0 +1,1 @@
+"""`hubbub graph`: one module for each algorithm."""

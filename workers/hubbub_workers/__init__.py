@@ -1,0 +1,1 @@
+"""Sources, the extractor and detector loops, and the log and store they work on."""
