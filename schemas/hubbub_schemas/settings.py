@@ -1,0 +1,68 @@
+"""Settings. Each field is a flag and a variable: `max_size` is `--max-size` and `HUBBUB_MAX_SIZE`."""
+
+from pathlib import Path
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field, SecretStr
+
+from hubbub_schemas.controls import ThresholdValue
+from hubbub_schemas.durations import Duration
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class ExtractionSettings(Settings):
+    """Finding entities"""
+
+    language: str | None = Field(None, description="language of posts that name none; guessed if unset")
+
+
+class DetectionSettings(Settings):
+    """Finding stories"""
+
+    threshold: ThresholdValue = Field(0.3, description="density at which a set of entities is reported")
+
+
+class DetectorSettings(Settings):
+    """Running the detector"""
+
+    checkpoint_every: Duration = Field(30.0, description="time between checkpoints while records arrive")
+    idle_clock: bool = Field(True, description="let a live stream's time pass while no posts come")
+
+
+class StreamSettings(Settings):
+    """Streams"""
+
+    max_streams: int = Field(64, ge=1, le=10_000, description="most streams, `default` among them")
+
+
+class ListenSettings(Settings):
+    """Listening"""
+
+    host: str = Field("127.0.0.1", description="address to listen on")
+    port: int = Field(8000, ge=0, le=65_535, description="port to listen on; 0 takes a free one")
+    log_level: Literal["debug", "info", "warning", "error"] = Field("info", description="how much to log")
+
+
+class ApiSettings(Settings):
+    """The API"""
+
+    admin_token: SecretStr | None = Field(None, description="bearer token that writes need")
+    read_token: SecretStr | None = Field(None, description="bearer token that reads need")
+    max_body_bytes: int = Field(8 * 2**20, ge=1024, description="largest request body")
+    max_request_posts: int = Field(10_000, ge=1, description="most posts in one request")
+    max_backlog: int = Field(
+        2_000, ge=1, description="log records waiting for the detector, past which posts get 429"
+    )
+    max_clients: int = Field(2_000, ge=1, description="most websocket clients of one process")
+    snapshot_deadline: Duration = Field(5.0, description="time after which a snapshot returns its best")
+    max_snapshots: int = Field(2, ge=1, description="snapshots computed at once; four times as many may wait")
+
+
+class EmbeddedSettings(Settings):
+    """One process"""
+
+    data_dir: Path = Field(Path("hubbub-data"), description="folder for the log, checkpoints and stories")
+    source: str | None = Field(None, description="demo, bluesky, mastodon, x, a file or folder, or -")

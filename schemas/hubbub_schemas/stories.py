@@ -1,0 +1,84 @@
+"""Stories, as readers get them."""
+
+from datetime import datetime
+from typing import Literal, TypeAlias
+
+from pydantic import BaseModel, Field
+
+from hubbub_schemas.posts import Post
+
+StoryState: TypeAlias = Literal["active", "fading", "ended"]
+Trend: TypeAlias = Literal["new", "rising", "steady", "falling"]
+
+
+class Entity(BaseModel):
+    name: str = Field(description="As people wrote it.")
+    kind: str = Field(description="`word`, `name`, `hashtag`, `mention`, `cashtag`, or a model's type.")
+    weight: float = Field(description="Its importance to the story, from 0 to 1.")
+
+
+class Subgraph(BaseModel):
+    """A set of entities that is output-dense."""
+
+    entities: list[str]
+    density: float
+
+
+class Standing(BaseModel):
+    """The part of a story that changes as time passes, even without new posts."""
+
+    id: str
+    state: StoryState = Field(description="`active` while it holds an output-dense subgraph.")
+    score: float = Field(description="What it is ranked by.")
+    rate: float = Field(description="Its posts an hour now, with copies and one author's repeats damped.")
+    usual_rate: float = Field(description="The posts an hour that its main entities drew before.")
+    trend: Trend
+
+
+class Story(Standing):
+    headline: str
+    entities: list[Entity]
+    subgraphs: list[Subgraph] = Field(description="A few of the densest that it holds.")
+    started_at: datetime
+    updated_at: datetime = Field(description="The time of its latest post.")
+    post_count: int
+    author_count: int
+    posts: list[Post] = Field(description="A few typical, distinct posts; the first tells it best.")
+
+
+class Volume(BaseModel):
+    """Posts in consecutive intervals."""
+
+    start: datetime
+    step_seconds: int
+    counts: list[int]
+
+
+class Edge(BaseModel):
+    source: str
+    target: str
+    weight: float = Field(description="How strongly the two are associated now.")
+    count: float = Field(description="Recent posts with both, decayed and damped.")
+
+
+class Milestone(BaseModel):
+    time: datetime
+    type: Literal["started", "split_from", "split_off", "absorbed", "faded", "revived", "ended"]
+    story: str | None = Field(None, description="The other story in a merge or split.")
+    headline: str | None = Field(None, description="That story's headline at the time.")
+
+
+class ListedStory(Story):
+    volume: Volume
+
+
+class StoryDetail(ListedStory):
+    edges: list[Edge] = Field(description="Among its entities, by name.")
+    timeline: list[Milestone]
+
+
+class RankedStory(Standing):
+    """A line of the ranking: enough to choose stories without loading them."""
+
+    listed: bool = Field(description="False for one too slight to show unless it is searched for.")
+    terms: str = Field(description="Its headline and entities in lower case, for search.")
