@@ -17,6 +17,11 @@ class ExtractionSettings(Settings):
     """Finding entities"""
 
     language: str | None = Field(None, description="language of posts that name none; guessed if unset")
+    max_words: int = Field(10, ge=1, le=32, description="most words kept of a post, the rarest first")
+    spacy_model: str | None = Field(
+        None, description="spaCy pipeline that adds people, places and organisations"
+    )
+    spacy_only: bool = Field(False, description="use the spaCy pipeline's entities alone")
 
 
 class DetectionSettings(Settings):
