@@ -1,0 +1,119 @@
+"""The records of the logs. Each is a JSON object that starts with its format version, as `hubbub`."""
+
+import re
+from typing import Annotated, Literal, TypeAlias
+
+from pydantic import BaseModel, Field, TypeAdapter, ValidationError
+
+from hubbub_schemas.controls import Blocklist, ThresholdChange
+from hubbub_schemas.errors import InputError, NewerFormatError, explain
+from hubbub_schemas.extraction import Extraction
+from hubbub_schemas.posts import Deletion, Identifier, Post, StreamName
+from hubbub_schemas.settings import DetectionSettings
+
+VERSION = 1
+_VERSION_FIELD = re.compile(rb'\{"hubbub":(\d{1,9}),')
+
+EpochSeconds: TypeAlias = Annotated[float, Field(ge=0, le=1e11)]
+Arrival: TypeAlias = Annotated[Post | Deletion, Field(union_mode="left_to_right")]
+
+
+class LogRecord(BaseModel):
+    hubbub: int = VERSION
+
+    def encode(self) -> bytes:
+        return self.__pydantic_serializer__.to_json(self, exclude_none=True)
+
+
+class PostsRecord(LogRecord):
+    """In the posts log: posts and deletions of one stream that were received together."""
+
+    received: EpochSeconds
+    items: list[Arrival]
+
+
+Update: TypeAlias = tuple[int, int, EpochSeconds, Arrival, Extraction | None]
+"""The offset of a posts record, an item's index in it, its receipt, the item, and a post's entities."""
+
+
+class UpdatesRecord(LogRecord):
+    """In the updates log: posts with their entities, each an update to every pair among them."""
+
+    type: Literal["updates"] = "updates"
+    stream: StreamName
+    source: str = Field(description="The topic and partition of the posts log that they come from.")
+    updates: list[Update]
+
+
+class SetThreshold(LogRecord):
+    type: Literal["threshold"] = "threshold"
+    stream: StreamName
+    change: ThresholdChange
+
+
+class SetBlocklist(LogRecord):
+    type: Literal["blocklist"] = "blocklist"
+    stream: StreamName
+    blocklist: Blocklist
+
+
+class DeletePost(LogRecord):
+    type: Literal["delete"] = "delete"
+    stream: StreamName
+    id: Identifier
+
+
+class Tick(LogRecord):
+    """Time has passed on a live stream without posts."""
+
+    type: Literal["tick"] = "tick"
+    stream: StreamName
+    elapsed: EpochSeconds
+    now: EpochSeconds
+
+
+class Configure(LogRecord):
+    """The detector was started with other settings, which hold for the whole partition from here on."""
+
+    type: Literal["configure"] = "configure"
+    settings: DetectionSettings
+
+
+class DeadLetter(LogRecord):
+    """A record, or part of one, that could not be used."""
+
+    reason: str
+    source: str
+    offset: int
+    value: str = Field(description="The start of the record.")
+
+
+Command: TypeAlias = SetThreshold | SetBlocklist | DeletePost
+DetectorRecord: TypeAlias = UpdatesRecord | Command | Tick | Configure
+_DETECTOR_RECORD: TypeAdapter[DetectorRecord] = TypeAdapter(
+    Annotated[DetectorRecord, Field(discriminator="type")]
+)
+
+
+def is_own_record(value: bytes) -> bool:
+    """False for what someone else put in a topic, such as a raw tweet."""
+    found = _VERSION_FIELD.match(value)
+    if found and int(found[1]) > VERSION:
+        raise NewerFormatError("A record in the log", int(found[1]), VERSION)
+    return bool(found)
+
+
+def decode_posts_record(value: bytes) -> PostsRecord:
+    try:
+        return PostsRecord.model_validate_json(value)
+    except ValidationError as error:
+        raise InputError(explain(error)) from None
+
+
+def decode_detector_record(value: bytes) -> DetectorRecord:
+    if not is_own_record(value):
+        raise InputError("it is not a record of Hubbub's")
+    try:
+        return _DETECTOR_RECORD.validate_json(value)
+    except ValidationError as error:
+        raise InputError(explain(error)) from None

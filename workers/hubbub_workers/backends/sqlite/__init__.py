@@ -1,0 +1,21 @@
+"""The embedded back end: log and store in one SQLite file."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from hubbub_workers.backends.log import Log
+from hubbub_workers.backends.sqlite.database import open_database
+from hubbub_workers.backends.sqlite.log import SqliteLog
+from hubbub_workers.backends.sqlite.store import SqliteStore
+from hubbub_workers.backends.store import Caps, Store
+
+_DEFAULT_CAPS = Caps()
+
+
+@asynccontextmanager
+async def open_sqlite(folder: Path, caps: Caps = _DEFAULT_CAPS) -> AsyncIterator[tuple[Log, Store]]:
+    with open_database(folder) as database:
+        store = SqliteStore(database, caps)
+        await store.forget_owners()
+        yield SqliteLog(database), store

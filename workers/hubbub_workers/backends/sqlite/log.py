@@ -1,0 +1,109 @@
+"""The log in SQLite. Each topic has one partition."""
+
+import asyncio
+import sqlite3
+import time
+from collections.abc import Sequence
+from contextlib import AbstractAsyncContextManager, nullcontext, suppress
+
+from hubbub_workers.backends.log import READ_WAIT_SECONDS, Outgoing, Reader, Record, SharedReader, Span, Topic
+from hubbub_workers.backends.sqlite.database import Database
+
+MAX_READ_RECORDS = 500
+MAX_READ_BYTES = 2**20
+MAX_DEAD_LETTERS = 10_000
+
+
+class SqliteLog:
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._appended = {topic: asyncio.Event() for topic in Topic}
+
+    def name(self, topic: Topic) -> str:
+        return topic.value
+
+    def partitions(self, topic: Topic) -> int:
+        return 1
+
+    async def append(self, topic: Topic, records: Sequence[Outgoing]) -> list[int]:
+        def insert(connection: sqlite3.Connection) -> list[int]:
+            (start,) = connection.execute("SELECT end FROM topics WHERE topic = ?", (topic,)).fetchone()
+            end, now = start + len(records), time.time()
+            connection.executemany(
+                "INSERT INTO records VALUES (?, ?, ?, ?)",
+                [(topic, offset, now, record.value) for offset, record in enumerate(records, start)],
+            )
+            connection.execute("UPDATE topics SET end = ? WHERE topic = ?", (end, topic))
+            if topic is Topic.DEAD_LETTERS:
+                _drop(connection, topic, end - MAX_DEAD_LETTERS)
+            return list(range(start, end))
+
+        offsets = await self._database.write(insert)
+        self._appended[topic].set()
+        self._appended[topic] = asyncio.Event()
+        return offsets
+
+    def read_posts(self) -> AbstractAsyncContextManager[SharedReader]:
+        # Committed posts are dropped at once, so the oldest that is held is the first to do.
+        return nullcontext(_Reader(self, Topic.POSTS, 0))
+
+    def read(self, topic: Topic, partition: int, offset: int) -> AbstractAsyncContextManager[Reader]:
+        return nullcontext(_Reader(self, topic, offset))
+
+    async def spans(self, topic: Topic) -> list[Span]:
+        rows = await self._database.rows("SELECT first, end FROM topics WHERE topic = ?", topic)
+        return [Span(*row) for row in rows]
+
+    async def committed(self) -> list[int]:
+        return [span.first for span in await self.spans(Topic.POSTS)]
+
+    async def trim(self, partition: int, before: int) -> None:
+        await self.drop(Topic.UPDATES, before)
+
+    async def drop(self, topic: Topic, before: int) -> None:
+        await self._database.write(lambda connection: _drop(connection, topic, before))
+
+    async def fetch(self, topic: Topic, offset: int) -> list[Record]:
+        appended = self._appended[topic]
+        if records := await self._database.read(lambda connection: _select(connection, topic, offset)):
+            return records
+        with suppress(TimeoutError):
+            async with asyncio.timeout(READ_WAIT_SECONDS):
+                await appended.wait()
+            return await self._database.read(lambda connection: _select(connection, topic, offset))
+        return []
+
+
+class _Reader:
+    def __init__(self, log: SqliteLog, topic: Topic, offset: int) -> None:
+        self._log, self._topic, self._offset = log, topic, offset
+
+    async def read(self) -> list[Record]:
+        if records := await self._log.fetch(self._topic, self._offset):
+            self._offset = records[-1].offset + 1
+        return records
+
+    async def commit(self, records: Sequence[Record]) -> None:
+        if records:
+            await self._log.drop(self._topic, records[-1].offset + 1)
+
+
+def _select(connection: sqlite3.Connection, topic: Topic, start: int) -> list[Record]:
+    rows = connection.execute(
+        "SELECT offset, value, time FROM records WHERE topic = ? AND offset >= ? ORDER BY offset LIMIT ?",
+        (topic, start, MAX_READ_RECORDS),
+    )
+    records, size = [], 0
+    for row in rows:
+        records.append(Record(0, *row))
+        size += len(records[-1].value)
+        if size >= MAX_READ_BYTES:
+            break
+    # An unfinished statement would hold its view of the file, and hide later writes.
+    rows.close()
+    return records
+
+
+def _drop(connection: sqlite3.Connection, topic: Topic, before: int) -> None:
+    connection.execute("DELETE FROM records WHERE topic = ? AND offset < ?", (topic, before))
+    connection.execute("UPDATE topics SET first = max(first, min(end, ?)) WHERE topic = ?", (before, topic))
