@@ -1,0 +1,92 @@
+"""A file as text: the one way in for posts, edge lists and tables."""
+
+import logging
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+
+from hubbub_schemas.errors import InputError
+from hubbub_workers.files.pipes import STANDARD_INPUT, standard_input_chunks
+from hubbub_workers.files.unpacking import Member, Unpacker
+from hubbub_workers.formats.decoding import SAMPLE_SIZE, Warn, decode, marked_encoding, peek, split_lines
+
+_SAMPLE_LINES = 200
+_CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_OTHER_KINDS = {
+    b"\x28\xb5\x2f\xfd": "is compressed with zstd. Unpack it first, or pipe it in: zstd -dc FILE | hubbub ... -",
+    b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it first.",
+    b"Rar!\x1a": "is a RAR archive. Unpack it first.",
+    b"\xd0\xcf\x11\xe0": "is a spreadsheet or document. Save it as CSV, and give that.",
+    b"PAR1\x15": "is a Parquet file. Export it as CSV or JSON lines.",
+    b"SQLite format 3": "is a SQLite database. Export the table as CSV or JSON lines.",
+    b"%PDF-": "is a PDF. Give JSON, CSV or plain text.",
+}
+
+
+class UnreadableError(InputError):
+    """A whole file is of no use. Among many, it can be passed over."""
+
+
+class Document:
+    """`head` is the start of the text, for telling its format; `chunks` is all of it."""
+
+    def __init__(self, member: Member, unpacker: Unpacker, encoding: str | None, warn: Warn) -> None:
+        self.name = member.name
+        self._unpacker = unpacker
+        start, data = peek(member.chunks, b"", 4096)
+        _refuse_binary(self.name, start[:4096])
+        text = decode(data, encoding, lambda message: warn(f"{self.name}: {message}."))
+        head, self.chunks = peek(text, "", SAMPLE_SIZE)
+        self.head = head[:SAMPLE_SIZE]
+
+    def sample(self) -> list[str]:
+        """The first lines, whole."""
+        lines = self.head.split("\n")
+        if len(lines) > 1 and (len(self.head) == SAMPLE_SIZE or self._unpacker.is_damaged):
+            lines.pop()
+        return lines[:_SAMPLE_LINES]
+
+    def lines(self, skip: int = 0) -> Iterator[str | None]:
+        """None stands for a line past the limit. A last line that damage cut short is left out."""
+        return islice(split_lines(self.chunks, lambda: self._unpacker.is_damaged), skip, None)
+
+
+def members_of(path: Path, unpacker: Unpacker) -> Iterator[Member]:
+    if str(path) == "-":
+        return unpacker.members(STANDARD_INPUT, standard_input_chunks())
+    return unpacker.members_of_file(path)
+
+
+def open_document(path: Path | str, encoding: str | None = None) -> Document:
+    """The one text that a file holds. Warnings go to the log."""
+    path = Path(path)
+    if path.is_dir() or not (path.exists() or str(path) == "-"):
+        raise InputError(f"There is no file named {path}. Check the path.")
+    warn = logging.getLogger(__name__).warning
+    unpacker = Unpacker(warn)
+    members = members_of(path, unpacker)
+    member = next(members, None)
+    if member is None:
+        raise InputError(f"{path} is an archive with nothing to read in it.")
+    member.chunks = chain(member.chunks, _nothing_more(path, members))
+    return Document(member, unpacker, encoding, warn)
+
+
+def _nothing_more(path: Path, members: Iterator[Member]) -> Iterator[bytes]:
+    if next(members, None):
+        raise InputError(f"{path} holds several files. Unpack it, and give the one to read.")
+    yield from ()
+
+
+def _refuse_binary(name: str, start: bytes) -> None:
+    for mark, problem in _OTHER_KINDS.items():
+        if start.startswith(mark):
+            raise UnreadableError(f"{name} {problem}")
+    is_json = start.lstrip().startswith((b'{"', b"[{"))
+    if (
+        not is_json
+        and not marked_encoding(start)
+        and len(_CONTROL_BYTES.findall(start)) > 2 + len(start) / 25
+    ):
+        raise UnreadableError(f"{name} is not text. Give JSON, CSV or plain text, which may be compressed.")

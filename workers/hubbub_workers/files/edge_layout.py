@@ -1,0 +1,135 @@
+"""Works out from its first lines how an edge list is laid out."""
+
+import re
+from typing import NamedTuple
+
+from hubbub_workers.files.delimited import MAX_TITLE_ROWS, SPACES, Cells, split_rows
+from hubbub_workers.files.numbers import is_number
+from hubbub_workers.files.tables import likeliest_delimiter
+from hubbub_workers.formats.columns import column_key
+
+_END_NAMES = re.compile(
+    r"u v|i j|src (dst|dest|tgt|trg)|head tail|origin destination"
+    r"|(source|from|start)\w* (target|to|dest|end)\w*|(?P<stem>\w+)[01a] (?P=stem)[12b]"
+)
+_WEIGHT_NAMES = ("weight", "w", "weights", "delta", "change", "cost", "value", "count", "strength", "score")
+_NO_VALUE = ("", "nan", "inf", "infinity", "na", "null", "none")
+_COMMENT = re.compile(r"\s*([#%]+(\s|$)|##|%%|//\s|sep=.$)")
+_TRAILING_COMMENT = re.compile(r"\s#\s[^\t]*[^\W\d][^\t]*$")
+_ATTRIBUTES = re.compile(r"(?<=[\s,;])\{(?:'.*)?\}\s*$")
+_WEIGHT_ATTRIBUTE = re.compile(r"'weight': (?:np\.\w+\()?([^,)}]*)")
+_SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,;]+ +[^\s,;]+ +-?\d+(,\d+)?\s*")
+
+
+class EdgeLayout(NamedTuple):
+    """`skip` counts the lines above the first edge; `u`, `v` and `weight` are positions among the cells."""
+
+    delimiter: str
+    skip: int
+    header: list[str] | None
+    has_numbered_nodes: bool
+    width: int = 3
+    u: int = 0
+    v: int = 1
+    weight: int | None = 2
+
+
+def without_remarks(line: str, has_numbered_nodes: bool) -> str:
+    """Drops comments, and turns networkx's `{'weight': 2}` into a plain weight.
+
+    `#rain` is a node and `# rain` a comment, except that among numbered nodes any `#` starts one.
+    """
+    if "#" in line or line[0] in "%/s":
+        if _COMMENT.match(line) or (has_numbered_nodes and line[0] in "#%"):
+            return ""
+        line = _TRAILING_COMMENT.sub("", line) if len(line) < 1000 else line
+    if "}" in line and len(line) < 10_000 and (attributes := _ATTRIBUTES.search(line)):
+        weight = _WEIGHT_ATTRIBUTE.search(attributes[0])
+        return line[: attributes.start()] + (weight[1] if weight else "1")
+    return line
+
+
+def find_layout(sample: list[str]) -> EdgeLayout:
+    lines = [line and without_remarks(line, has_numbered_nodes=False) for line in sample]
+    delimiter = _delimiter_of(lines)
+    rows = list(split_rows(lines, delimiter))
+    header = _header_among(rows, delimiter)
+    edges = [row.cells for row in rows if row.cells and (not header or row.line > header.line)]
+    unmarked = [cells for cells in edges if not cells[0].startswith(("#", "%"))]
+    numbered = len(unmarked) > len(edges) / 2 and all(_has_numbered_ends(cells) for cells in unmarked)
+    if header:
+        return _named_layout(EdgeLayout(delimiter, header.line, header.cells, numbered), header.cells, edges)
+    third_cells = [cells[2].strip() for cells in edges if len(cells) > 2]
+    ends_in_delimiter = len(third_cells) > 1 and not any(third_cells)
+    return EdgeLayout(delimiter, 0, None, numbered, weight=None if ends_in_delimiter else 2)
+
+
+def _delimiter_of(lines: list[str]) -> str:
+    filled = [line for line in lines if line.strip()]
+    if len(filled) > 1 and all(map(_SPACED_WITH_DECIMAL_COMMA.fullmatch, filled[1:])):
+        return SPACES
+    delimiter = likeliest_delimiter(lines)
+    mixes_tabs_and_spaces = delimiter == "\t" and any("\t" not in line for line in filled[1:])
+    return (
+        SPACES if mixes_tabs_and_spaces and all(len(line.split()) in (2, 3) for line in filled) else delimiter
+    )
+
+
+def _has_numbered_ends(cells: list[str]) -> bool:
+    return all(cell.strip().isdigit() for cell in cells[:2])
+
+
+def _end_columns(names: list[str]) -> int | None:
+    """The position of two neighbouring columns that are named like an edge's ends."""
+    pairs = (f"{names[at][:40]} {names[at + 1][:40]}" for at in range(len(names) - 1))
+    return next((at for at, pair in enumerate(pairs) if _END_NAMES.fullmatch(pair)), None)
+
+
+def _header_among(rows: list[Cells], delimiter: str) -> Cells | None:
+    """The last row above the edges, if it reads as a header. Any before it are a title."""
+    header = None
+    for position, row in enumerate(rows[:MAX_TITLE_ROWS]):
+        filled = [cell for cell in row.cells if cell.strip()]
+        below = [other.cells for other in rows[position + 1 :] if other.cells != row.cells]
+        names = [column_key(cell) for cell in row.cells]
+        is_prose = delimiter == SPACES and bool(below) and len(filled) > max(map(len, below))
+        if len(filled) < 2 or is_prose:
+            continue
+        if any(map(is_number, filled)) or not _is_header(row.cells, names, below):
+            break
+        header = row
+        if _end_columns(names) is not None or set(names) & set(_WEIGHT_NAMES):
+            break
+    return header
+
+
+def _is_header(cells: list[str], names: list[str], below: list[list[str]]) -> bool:
+    if set(names[2:]) & set(_WEIGHT_NAMES):
+        return True
+    if any(cell.strip() in cells[:2] for other in below for cell in other[:2] if cell.strip()):
+        return False
+    if ends := _END_NAMES.fullmatch(" ".join(names[:2])[:80]):
+        # `n1 n2` is an edge if other nodes are named that way too.
+        stem = ends["stem"]
+        return not stem or not any(column_key(cell).startswith(stem) for other in below for cell in other[:2])
+    if _end_columns(names) is not None and len(names) > 2:
+        return True
+    if len(names) > 2 and names[2] in _NO_VALUE:
+        return False
+    has_weights_below = len(names) > 2 and any(len(other) > 2 and is_number(other[2]) for other in below)
+    return has_weights_below or (len(below) > 1 and all(map(_has_numbered_ends, below)))
+
+
+def _named_layout(layout: EdgeLayout, header: list[str], edges: list[list[str]]) -> EdgeLayout:
+    names = [column_key(cell) for cell in header]
+    u = _end_columns(names)
+    if u is None:
+        # A data frame's index has a column but no name.
+        u = 0 if names[0] or len(names) < 3 else 1
+    others = [at for at in range(len(names)) if at not in (u, u + 1)]
+    weight = next((at for name in _WEIGHT_NAMES for at in others if names[at] == name), None)
+    third = u + 2
+    if weight is None and third < len(names) and names[third] not in ("", "id", "time", "timestamp", "year"):
+        holds_numbers = any(len(cells) > third and is_number(cells[third]) for cells in edges)
+        weight = third if holds_numbers else None
+    return layout._replace(width=len(names), u=u, v=u + 1, weight=weight)

@@ -1,0 +1,63 @@
+"""Inputs that are still being written: standard input and a growing file."""
+
+import os
+import select
+import sys
+import threading
+from collections.abc import Iterator
+from pathlib import Path
+
+from hubbub_workers.files.unpacking import CHUNK_SIZE
+
+STANDARD_INPUT = "standard input"
+_POLL_SECONDS = 0.05
+
+
+class StoppedError(Exception):
+    """Ends the reading without passing for the end of the input, which would finish a half-written line."""
+
+
+def standard_input_chunks(stop: threading.Event | None = None) -> Iterator[bytes]:
+    descriptor = sys.stdin.fileno()
+    has_line = False
+    while not (stop and stop.is_set()):
+        if select.select([descriptor], [], [], _POLL_SECONDS)[0]:
+            chunk = os.read(descriptor, CHUNK_SIZE)
+            if not chunk:
+                return
+            has_line = has_line or _holds_line_end(chunk)
+            yield chunk
+        elif has_line:
+            yield b""
+    raise StoppedError
+
+
+def growing_chunks(path: Path, stop: threading.Event) -> Iterator[bytes]:
+    """Ends when the file is truncated, or when another has taken its name and it has been read out."""
+    has_line = False
+    with path.open("rb", buffering=0) as file:
+        while not stop.is_set():
+            was_replaced = _was_replaced(path, file.fileno(), file.tell())
+            if chunk := file.read(CHUNK_SIZE):
+                has_line = has_line or _holds_line_end(chunk)
+                yield chunk
+            elif was_replaced:
+                return
+            else:
+                if has_line:
+                    yield b""
+                stop.wait(_POLL_SECONDS)
+    raise StoppedError
+
+
+def _holds_line_end(chunk: bytes) -> bool:
+    """A pause is passed on only after a whole line, so that no format is judged by half of one."""
+    return b"\n" in chunk or b"\r" in chunk
+
+
+def _was_replaced(path: Path, descriptor: int, position: int) -> bool:
+    try:
+        named = path.stat()
+    except FileNotFoundError:
+        return False
+    return named.st_size < position or not os.path.samestat(named, os.fstat(descriptor))

@@ -1,0 +1,169 @@
+"""Opens what is compressed or archived, by its content, down to the plain files inside."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import IO, Any
+
+from hubbub_schemas.errors import InputError
+from hubbub_workers.files.choosing import is_clutter, worth_reading
+from hubbub_workers.files.zip_stream import zip_members
+from hubbub_workers.formats.decoding import Warn, peek
+
+CHUNK_SIZE = 2**16
+MAX_EXPANSION = 500
+FREE_EXPANSION = 16 * 2**20
+MAX_LAYERS = 4
+
+_COMPRESSIONS: dict[re.Pattern[bytes], Callable[[IO[bytes]], Any]] = {
+    re.compile(rb"\x1f\x8b"): gzip.open,
+    re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"): bz2.open,
+    re.compile(rb"\xfd7zXZ\x00"): lzma.open,
+}
+_ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+_TAR_MARK = re.compile(rb".{257}ustar(\x0000|  \x00)", re.DOTALL)
+_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+
+
+@dataclass
+class Member:
+    """A plain file, whether it lay on disk or inside another."""
+
+    name: str
+    chunks: Iterator[bytes] = field(repr=False)
+    is_one_of_many: bool = False
+
+
+class Unpacker:
+    """Unpacks one input, and keeps count of how far it has come and how much that gave."""
+
+    def __init__(self, warn: Warn) -> None:
+        self.bytes_read = 0
+        self.is_damaged = False
+        self._bytes_given = 0
+        self._warn = warn
+
+    def members_of_file(self, path: Path) -> Iterator[Member]:
+        with path.open("rb") as file:
+            archive = _whole_zip(file)
+            if archive:
+                yield from self._zip_members(str(path), archive)
+            else:
+                yield from self.members(str(path), _chunks_of(file))
+
+    def members(self, name: str, chunks: Iterable[bytes]) -> Iterator[Member]:
+        return self._open(Member(name, self._counted(chunks, 1.0)), layers=0)
+
+    def _open(self, member: Member, layers: int) -> Iterator[Member]:
+        if layers > MAX_LAYERS:
+            raise InputError(f"{member.name} is packed more than {MAX_LAYERS} layers deep. Unpack it first.")
+        head, member.chunks = peek(member.chunks, b"", 512)
+        decompress = next((opener for mark, opener in _COMPRESSIONS.items() if mark.match(head)), None)
+        if decompress:
+            member.chunks = self._guarded(member.name, _chunks_of(decompress(_ChunkFile(member.chunks))))
+            yield from self._open(member, layers + 1)
+        elif head.startswith(_ZIP_MARKS) or _TAR_MARK.match(head):
+            read_members = zip_members if head.startswith(_ZIP_MARKS) else _tar_members
+            with self._surviving_damage(member.name):
+                for name, chunks in read_members(io.BufferedReader(_ChunkFile(member.chunks))):
+                    if not is_clutter(name):
+                        yield from self._open_inner(f"{member.name}/{name}", chunks, layers)
+        else:
+            yield member
+
+    def _open_inner(self, name: str, chunks: Iterator[bytes], layers: int) -> Iterator[Member]:
+        return self._open(Member(name, self._guarded(name, chunks), is_one_of_many=True), layers + 1)
+
+    def _zip_members(self, name: str, archive: zipfile.ZipFile) -> Iterator[Member]:
+        if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
+            raise InputError(f"{name} is a spreadsheet or document. Save it as CSV, and give that.")
+        for inner in worth_reading(archive.namelist()):
+            entry = archive.getinfo(inner)
+            chunks = self._counted(_zip_chunks(archive, entry), entry.compress_size / (entry.file_size or 1))
+            yield from self._open_inner(f"{name}/{inner}", chunks, layers=0)
+
+    def _counted(self, chunks: Iterable[bytes], share_on_disk: float) -> Iterator[bytes]:
+        for chunk in chunks:
+            self.bytes_read += round(len(chunk) * min(share_on_disk, 1.0))
+            yield chunk
+
+    def _guarded(self, name: str, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        with self._surviving_damage(name):
+            for chunk in chunks:
+                self._bytes_given += len(chunk)
+                if self._bytes_given > FREE_EXPANSION + MAX_EXPANSION * self.bytes_read:
+                    raise InputError(
+                        f"{name} unpacks to more than {MAX_EXPANSION} times its size, which is the limit. "
+                        "If it is genuine, unpack it first."
+                    )
+                yield chunk
+
+    @contextmanager
+    def _surviving_damage(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except _DAMAGE:
+            if not self.is_damaged:
+                self._warn(f"{name} is truncated or damaged; what came before the damage was read.")
+            self.is_damaged = True
+
+
+class _ChunkFile(io.RawIOBase, IO[bytes]):
+    """Chunks as the file object that the standard library's decompressors want."""
+
+    def __init__(self, chunks: Iterator[bytes]) -> None:
+        self._chunks = filter(None, chunks)
+        self._left = memoryview(b"")
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        self._left = self._left or memoryview(next(self._chunks, b""))
+        size = min(len(buffer), len(self._left))
+        buffer[:size], self._left = self._left[:size], self._left[size:]
+        return size
+
+
+def _chunks_of(file: Any) -> Iterator[bytes]:
+    # Unlike `read`, `read1` hands over what it has decompressed before it meets damage.
+    while chunk := file.read1(CHUNK_SIZE):
+        yield chunk
+
+
+def _whole_zip(file: IO[bytes]) -> zipfile.ZipFile | None:
+    """The archive, if the file is a zip that still has the index at its end."""
+    if not file.seekable():
+        return None
+    try:
+        return zipfile.ZipFile(file) if file.read(4) in _ZIP_MARKS else None
+    except (*_DAMAGE, ValueError, NotImplementedError):
+        return None
+    finally:
+        file.seek(0)
+
+
+def _zip_chunks(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[bytes]:
+    try:
+        file = archive.open(entry)
+    except (RuntimeError, ValueError):
+        problem = "is locked by a password, or packed in an unusual way"
+        raise InputError(f"{entry.filename} in {archive.filename} {problem}. Unpack it first.") from None
+    with file:
+        yield from _chunks_of(file)
+
+
+def _tar_members(file: IO[bytes]) -> Iterator[tuple[str, Iterator[bytes]]]:
+    with tarfile.open(fileobj=file, mode="r|") as archive:
+        for entry in archive:
+            if entry.isfile():
+                yield entry.name, _chunks_of(archive.extractfile(entry))

@@ -1,0 +1,1 @@
+"""What posts look like on the wire: each network's JSON, and tables."""
