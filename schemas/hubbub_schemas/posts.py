@@ -87,3 +87,11 @@ class Rejection(BaseModel):
 
 
 Item: TypeAlias = Post | Deletion | Rejection
+
+
+class Receipt(BaseModel):
+    """What became of the items that were sent. What is accepted is durable."""
+
+    accepted: int = Field(description="Posts, among them any that were sent before and will count once.")
+    deletions: int = 0
+    rejected: list[Rejection]

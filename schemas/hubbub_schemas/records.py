@@ -78,6 +78,10 @@ class Configure(LogRecord):
     type: Literal["configure"] = "configure"
     settings: DetectionSettings
 
+    def encode(self) -> bytes:
+        # Every setting is written, since a later release may have other defaults.
+        return self.model_dump_json().encode()
+
 
 class DeadLetter(LogRecord):
     """A record, or part of one, that could not be used."""

@@ -43,6 +43,14 @@ class StreamSettings(Settings):
     max_streams: int = Field(64, ge=1, le=10_000, description="most streams, `default` among them")
 
 
+class ExtractorSettings(Settings):
+    """Running the extractor"""
+
+    max_dead_letters: int = Field(
+        1_000, ge=0, description="unusable records in a minute, past which the extractor stops"
+    )
+
+
 class ListenSettings(Settings):
     """Listening"""
 
@@ -56,10 +64,13 @@ class ApiSettings(Settings):
 
     admin_token: SecretStr | None = Field(None, description="bearer token that writes need")
     read_token: SecretStr | None = Field(None, description="bearer token that reads need")
+    allowed_hosts: list[str] = Field(
+        [], description="host names to accept in Host and Origin, besides loopback"
+    )
     max_body_bytes: int = Field(8 * 2**20, ge=1024, description="largest request body")
     max_request_posts: int = Field(10_000, ge=1, description="most posts in one request")
     max_backlog: int = Field(
-        2_000, ge=1, description="log records waiting for the detector, past which posts get 429"
+        10_000, ge=1, description="log records waiting for the detector, past which posts get 429"
     )
     max_clients: int = Field(2_000, ge=1, description="most websocket clients of one process")
     snapshot_deadline: Duration = Field(5.0, description="time after which a snapshot returns its best")

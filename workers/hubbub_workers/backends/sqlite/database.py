@@ -66,7 +66,7 @@ def open_database(folder: Path) -> Iterator[Database]:
         except (OSError, sqlite3.Error) as error:
             if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY:
                 raise HubbubError(
-                    f"Another server is using the data folder {folder}. Stop it, or choose another --data-dir."
+                    f"Another server is using the data folder {folder}. Stop it, or give another --data-dir."
                 ) from None
             raise HubbubError(
                 f"The data folder {folder} cannot be opened: {error}. Mend it, or choose another --data-dir."

@@ -31,7 +31,8 @@ CREATE TABLE entries (
 CREATE INDEX entries_by_turn ON entries (stream, kind);
 CREATE TABLE sizes (stream TEXT NOT NULL, kind TEXT NOT NULL, size INTEGER NOT NULL, UNIQUE (stream, kind));
 CREATE TRIGGER entry_added AFTER INSERT ON entries BEGIN
-    INSERT INTO sizes VALUES (new.stream, new.kind, 1) ON CONFLICT (stream, kind) DO UPDATE SET size = size + 1;
+    INSERT INTO sizes VALUES (new.stream, new.kind, 1)
+        ON CONFLICT (stream, kind) DO UPDATE SET size = size + 1;
 END;
 CREATE TRIGGER entry_removed AFTER DELETE ON entries BEGIN
     UPDATE sizes SET size = size - 1 WHERE stream = old.stream AND kind = old.kind;

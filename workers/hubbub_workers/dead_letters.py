@@ -1,0 +1,49 @@
+"""Sets unusable records aside, up to a rate, so that a broken producer or release cannot discard a stream."""
+
+import logging
+import time
+from collections import deque
+from collections.abc import Sequence
+
+from hubbub_schemas.errors import HubbubError
+from hubbub_schemas.records import DeadLetter
+from hubbub_workers import metrics
+from hubbub_workers.backends.log import Log, Outgoing, Record, Topic
+
+KEPT_BYTES = 100_000
+WINDOW_SECONDS = 60
+logger = logging.getLogger(__name__)
+
+
+def dead_letter(source: str, record: Record, reason: str) -> DeadLetter:
+    start = record.value[:KEPT_BYTES].decode(errors="backslashreplace")
+    return DeadLetter(reason=reason, source=source, offset=record.offset, value=start)
+
+
+async def set_aside(log: Log, letters: Sequence[DeadLetter]) -> None:
+    await log.append(Topic.DEAD_LETTERS, [Outgoing(0, letter.encode()) for letter in letters])
+    metrics.DEAD_LETTERS.inc(len(letters))
+    first = letters[0]
+    logger.warning(
+        "%d unusable records went to %s; the first, at %s offset %d: %r",
+        *(len(letters), log.name(Topic.DEAD_LETTERS), first.source, first.offset, first.reason),
+    )
+
+
+class DeadLetterRate:
+    def __init__(self, per_minute: int) -> None:
+        self._limit = per_minute
+        self._times: deque[float] = deque()
+
+    def count(self, letters: Sequence[DeadLetter]) -> None:
+        now = time.monotonic()
+        self._times.extend([now] * len(letters))
+        while self._times and self._times[0] < now - WINDOW_SECONDS:
+            self._times.popleft()
+        if letters and len(self._times) > self._limit:
+            last = letters[-1]
+            raise HubbubError(
+                f"More than {self._limit} records in a minute could not be used, so the extractor stops and "
+                f"leaves the rest in the log. The latest, at {last.source} offset {last.offset}: "
+                f"{last.reason}. Mend the producer, or raise --max-dead-letters to set them all aside."
+            )

@@ -1,0 +1,104 @@
+"""When a partition's checkpoints are taken, and how its state is recovered from them."""
+
+import asyncio
+import logging
+import time
+from functools import partial
+
+from hubbub_schemas.errors import HubbubError, InputError
+from hubbub_workers import metrics
+from hubbub_workers.backends.log import Span
+from hubbub_workers.backends.store import Lease
+from hubbub_workers.detector.checkpoint import Checkpoint, decode_checkpoint
+from hubbub_workers.detector.context import Context
+from hubbub_workers.detector.fold import PartitionState
+from hubbub_workers.retry import patiently
+
+# Bounds what a restart has to apply again, however fast posts come.
+MAX_UNSAVED_BYTES = 40 * 2**20
+logger = logging.getLogger(__name__)
+
+
+class Checkpointer:
+    def __init__(self, context: Context, lease: Lease, loop: str) -> None:
+        self._context, self._lease, self._loop = context, lease, loop
+        self._label = str(lease.partition)
+        self._saved_position = self._previous_position = 0
+        self._saved_at = self._clean_at = time.monotonic()
+        self._saving: asyncio.Task[None] | None = None
+        self.unsaved_bytes = 0
+
+    async def recover(self, log: Span) -> PartitionState:
+        """The newest state that is whole, or an empty one for a partition that has none."""
+        context = self._context
+        stored = await context.store.checkpoints(self._lease.partition)
+        for data in stored:
+            try:
+                state = await context.compute(partial(_restore, data))
+            except InputError as error:
+                metrics.CHECKPOINTS_DAMAGED.inc()
+                logger.error("%s passes over a damaged checkpoint: %s", self._loop, error)
+            else:
+                self._saved_position = state.position
+                metrics.CHECKPOINT_BYTES.labels(self._label).set(len(data))
+                return state
+        if stored and log.first > 0:
+            raise HubbubError(
+                f"Both checkpoints of partition {self._lease.partition} are damaged, and the log no longer "
+                "reaches back to its start. Nothing was changed. Restore a backup, or start on an empty store."
+            )
+        state = PartitionState(context.detection)
+        # The settings that a partition starts with are part of its history.
+        await self._save(state.checkpoint())
+        return state
+
+    def is_due(self, position: int) -> bool:
+        if self._saving and self._saving.done():
+            saved, self._saving = self._saving, None
+            saved.result()
+        now = time.monotonic()
+        if position == self._saved_position:
+            self._clean_at = now
+        metrics.CHECKPOINT_AGE.labels(self._label).set(now - self._clean_at)
+        # A quiet partition takes one more, which clears deleted text out of the older one and the log.
+        if self._saving or position == self._previous_position:
+            return False
+        waited = now - self._saved_at
+        return waited >= self._context.settings.checkpoint_every or self.unsaved_bytes >= MAX_UNSAVED_BYTES
+
+    async def start(self, state: PartitionState) -> None:
+        """Copies the state, and leaves it to be compressed and saved while detection goes on."""
+        self.unsaved_bytes = 0
+        checkpoint = await self._context.compute(state.checkpoint)
+        self._saving = asyncio.create_task(self._save(checkpoint))
+
+    async def finish(self, state: PartitionState) -> None:
+        if self._saving:
+            await self._saving
+        if state.position != self._saved_position:
+            await self._save(await self._context.compute(state.checkpoint))
+
+    def abandon(self) -> None:
+        if self._saving and not self._saving.cancel() and not self._saving.cancelled():
+            self._saving.exception()
+        metrics.CHECKPOINT_AGE.remove(self._label)
+        metrics.CHECKPOINT_BYTES.remove(self._label)
+
+    async def _save(self, checkpoint: Checkpoint) -> None:
+        context, started = self._context, time.monotonic()
+        data = await asyncio.to_thread(checkpoint.encode)
+
+        async def save_then_trim() -> None:
+            await context.store.save_checkpoint(self._lease, data)
+            # Only behind the previous checkpoint, which must be usable if this one is ever damaged.
+            await context.log.trim(self._lease.partition, self._saved_position)
+
+        await patiently(save_then_trim, context.health, self._loop)
+        self._previous_position, self._saved_position = self._saved_position, checkpoint.header.position
+        self._clean_at, self._saved_at = started, time.monotonic()
+        metrics.CHECKPOINT_BYTES.labels(self._label).set(len(data))
+        metrics.CHECKPOINT_SECONDS.observe(self._saved_at - started)
+
+
+def _restore(data: bytes) -> PartitionState:
+    return PartitionState.restore(decode_checkpoint(data))

@@ -1,0 +1,192 @@
+"""The loop of one owned partition: read, apply, publish, checkpoint.
+
+The order is what makes a crash harmless. A publication is atomic and comes before the checkpoint that
+covers it, so the feed is never behind a checkpoint. After a crash the records since the checkpoint are
+applied again, and nothing is published until they reach the position that readers have seen.
+"""
+
+import logging
+import time
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import AsyncExitStack
+from functools import partial
+from typing import TypeVar
+
+from hubbub_schemas.errors import InputError
+from hubbub_schemas.posts import DEFAULT_STREAM
+from hubbub_schemas.records import (
+    Configure,
+    DeadLetter,
+    DetectorRecord,
+    LogRecord,
+    Tick,
+    UpdatesRecord,
+    decode_detector_record,
+)
+from hubbub_workers import metrics
+from hubbub_workers.backends.log import Outgoing, Record, Topic, partition_of
+from hubbub_workers.backends.store import Lease
+from hubbub_workers.dead_letters import dead_letter, set_aside
+from hubbub_workers.detector.checkpointer import Checkpointer
+from hubbub_workers.detector.context import Context
+from hubbub_workers.detector.fold import PartitionState
+from hubbub_workers.detector.idle_clock import IdleClock
+from hubbub_workers.detector.publisher import StreamPublisher
+from hubbub_workers.retry import patiently
+
+Result = TypeVar("Result")
+LEASE_SECONDS = 6.0
+MIN_PUBLISH_PAUSE_SECONDS, MAX_PUBLISH_PAUSE_SECONDS = 0.05, 0.3
+PUBLISH_TIME_SHARE = 0.15
+logger = logging.getLogger(__name__)
+
+
+class PartitionWorker:
+    _state: PartitionState
+
+    def __init__(self, context: Context, lease: Lease) -> None:
+        self.lease, self.stopping = lease, False
+        self._context, self._loop = context, f"partition {lease.partition}"
+        self._checkpointer = Checkpointer(context, lease, self._loop)
+        self._idle_clock = IdleClock(context.backlog)
+        self._publishers: dict[str, StreamPublisher] = {}
+        self._feed_seqs: dict[str, int] = {}
+        self._published_position = 0
+        self._publish_due = 0.0
+        self._configure_from: int | None = None
+        self._receipts: list[float] = []
+        context.health.waiting(self._loop, "recovering")
+
+    async def run(self) -> None:
+        """Returns once `stopping` is set and the state is saved."""
+        try:
+            await self._patiently(self._recover)
+            await self._follow_log()
+            if self._has_caught_up:
+                await self._publish()
+                await self._checkpointer.finish(self._state)
+        finally:
+            self._checkpointer.abandon()
+            self._context.health.finished(self._loop)
+            for publisher in self._publishers.values():
+                publisher.metrics.withdraw()
+
+    async def _recover(self) -> None:
+        log, store, partition = self._context.log, self._context.store, self.lease.partition
+        span = (await log.spans(Topic.UPDATES))[partition]
+        self._state = await self._checkpointer.recover(span)
+        self._published_position = (await store.positions()).get(partition, 0)
+        for name in await store.streams():
+            if self._holds(name):
+                self._feed_seqs[name] = (await store.feed_span(name)).last
+        if max(self._state.position, self._published_position) > span.end:
+            logger.error(
+                "%s is ahead of its log, which was replaced; reading that from its start", self._loop
+            )
+            self._state.start_new_log(span.first)
+            self._published_position = 0
+        self._configure_from = span.end
+        for name in [*self._state.streams, DEFAULT_STREAM]:
+            if self._holds(name):
+                self._publisher(name)
+
+    async def _follow_log(self) -> None:
+        context = self._context
+        reading = partial(context.log.read, Topic.UPDATES, self.lease.partition, self._state.position)
+        async with AsyncExitStack() as stack:
+            reader = await self._patiently(lambda: stack.enter_async_context(reading()))
+            while not self.stopping:
+                records = await self._patiently(reader.read)
+                if records and (letters := await context.compute(partial(self._apply_all, records))):
+                    await self._patiently(partial(set_aside, context.log, letters))
+                if not self._has_caught_up:
+                    context.health.waiting(self._loop, "recovering")
+                    continue
+                checkpoint_is_due = self._checkpointer.is_due(self._state.position)
+                if checkpoint_is_due or time.monotonic() >= self._publish_due:
+                    await self._publish()
+                if checkpoint_is_due:
+                    await self._checkpointer.start(self._state)
+                if own_records := self._own_records():
+                    await self._patiently(partial(self._append, own_records))
+                context.health.working(self._loop)
+
+    @property
+    def _has_caught_up(self) -> bool:
+        return self._state.position >= self._published_position
+
+    def _apply_all(self, records: list[Record]) -> list[DeadLetter]:
+        letters = []
+        for record in records:
+            if (lost := record.offset - self._state.position) > 0:
+                metrics.RECORDS_LOST.inc(lost)
+                logger.error("%s has a gap: the log dropped %d records that it needed", self._loop, lost)
+            try:
+                decoded = decode_detector_record(record.value)
+            except InputError as error:
+                source = f"{self._context.log.name(Topic.UPDATES)}:{record.partition}"
+                letters.append(dead_letter(source, record, str(error)))
+            else:
+                self._apply(decoded)
+            self._state.advance(record.offset)
+            self._checkpointer.unsaved_bytes += len(record.value)
+        return letters
+
+    def _apply(self, record: DetectorRecord) -> None:
+        names = list(self._state.streams) if isinstance(record, Configure) else [record.stream]
+        publishers = [self._publisher(name) for name in names]
+        self._state.apply(record)
+        for publisher in publishers:
+            publisher.note_change(urgent=not isinstance(record, UpdatesRecord | Tick))
+        if isinstance(record, UpdatesRecord) and record.updates and self._has_caught_up:
+            self._idle_clock.note_posts(record.stream)
+            self._receipts.append(record.updates[0][2])
+
+    async def _publish(self) -> None:
+        state = self._state
+        with_news = [publisher for publisher in self._publishers.values() if publisher.has_news]
+        if not with_news and state.position == self._published_position:
+            return
+        started = time.monotonic()
+        publications = await self._context.compute(
+            lambda: [publisher.collect(state.lost_records) for publisher in with_news]
+        )
+        pause = (time.monotonic() - started) / PUBLISH_TIME_SHARE
+        await self._patiently(partial(self._context.store.publish, self.lease, state.position, publications))
+        self._published_position = state.position
+        self._publish_due = started + min(max(pause, MIN_PUBLISH_PAUSE_SECONDS), MAX_PUBLISH_PAUSE_SECONDS)
+        for received in self._receipts:
+            metrics.POST_TO_FEED.observe(max(0.0, time.time() - received))
+        self._receipts.clear()
+
+    def _own_records(self) -> list[LogRecord]:
+        """What else should change the state. It goes through the log, so that recovery repeats it."""
+        context, state = self._context, self._state
+        records: list[LogRecord] = []
+        if self._configure_from is not None and state.position >= self._configure_from:
+            self._configure_from = None
+            if state.settings != context.detection:
+                records.append(Configure(settings=context.detection))
+        if context.settings.idle_clock:
+            live = (name for name, stream in state.streams.items() if stream.detector.is_live)
+            records += self._idle_clock.ticks(live)
+        return records
+
+    async def _append(self, records: Sequence[LogRecord]) -> None:
+        # The log knows nothing of leases, so a deposed detector has to find out from the store.
+        await self._context.store.renew(self.lease, LEASE_SECONDS)
+        outgoing = [Outgoing(self.lease.partition, record.encode()) for record in records]
+        await self._context.log.append(Topic.UPDATES, outgoing)
+
+    def _publisher(self, name: str) -> StreamPublisher:
+        if name not in self._publishers:
+            self._publishers[name] = StreamPublisher(
+                name, self._state.stream(name), self._feed_seqs.get(name, 0)
+            )
+        return self._publishers[name]
+
+    def _holds(self, stream: str) -> bool:
+        return partition_of(stream, self._context.log.partitions(Topic.UPDATES)) == self.lease.partition
+
+    async def _patiently(self, call: Callable[[], Awaitable[Result]]) -> Result:
+        return await patiently(call, self._context.health, self._loop)

@@ -1,0 +1,101 @@
+"""Turns what has changed in a stream into a publication for the store."""
+
+import time
+import zlib
+from collections.abc import Iterable
+
+import orjson
+
+from hubbub_schemas.feed import FeedEvent, ThresholdChanged
+from hubbub_schemas.posts import Post
+from hubbub_schemas.published import MergedStory, Ranking, StreamStatus
+from hubbub_schemas.stories import Story
+from hubbub_workers.backends.store import Document, Event, Publication
+from hubbub_workers.detector.fold import StreamState
+from hubbub_workers.detector.stream_metrics import StreamMetrics
+
+MAX_GRAPH_AGE_SECONDS = 3.0
+# A small graph is stored with every publication; a large one as often as this share of the time allows.
+GRAPH_TIME_SHARE = 0.05
+# Forgetting which posts are stored has them written again, which keeps those in use from eviction.
+MAX_REMEMBERED_POSTS = 20_000
+
+
+class StreamPublisher:
+    def __init__(self, name: str, stream: StreamState, feed_seq: int) -> None:
+        """`feed_seq` is the last event that the feed has already."""
+        self._name, self._stream, self._feed_seq = name, stream, feed_seq
+        self._events: list[FeedEvent] = []
+        self._stored_posts: set[str] = set()
+        self._changed = self._graph_changed = True
+        self._graph_due = 0.0
+        self.metrics = StreamMetrics(name, stream.detector.status())
+
+    def note_change(self, *, urgent: bool) -> None:
+        """An operator who is waiting for a command must see its effect on the graph too."""
+        self._changed = self._graph_changed = True
+        if urgent:
+            self._graph_due = 0.0
+        # Recovery makes again events that the feed has.
+        self._events += [event for event in self._stream.detector.take_events() if event.seq > self._feed_seq]
+
+    @property
+    def has_news(self) -> bool:
+        return self._changed or self._graph_is_due
+
+    @property
+    def _graph_is_due(self) -> bool:
+        return self._graph_changed and time.monotonic() >= self._graph_due
+
+    def collect(self, lost_records: int) -> Publication:
+        publication = Publication(self._name)
+        if len(self._stored_posts) > MAX_REMEMBERED_POSTS:
+            self._stored_posts.clear()
+        if self._changed:
+            self._add_stories(publication, lost_records)
+        if self._graph_is_due:
+            self._add_graph(publication)
+        return publication
+
+    def _add_stories(self, publication: Publication, lost_records: int) -> None:
+        detector = self._stream.detector
+        events, self._events = self._events, []
+        publication.events = [Event(event.seq, self._encode_event(event, publication)) for event in events]
+        publication.deleted, self._stream.deleted = self._stream.deleted, []
+        changes = detector.take_changes()
+        for story in changes.stories:
+            publication.stories[story.id] = orjson.dumps(self._without_text(story, publication))
+        for merged, survivor in changes.merged.items():
+            publication.stories[merged] = MergedStory(merged_into=survivor).model_dump_json().encode()
+        status = StreamStatus(**dict(detector.status()), lost_records=lost_records)
+        ranking = Ranking(time=status.time, seq=status.seq, stories=detector.ranking())
+        publication.documents[Document.STATUS] = status.model_dump_json().encode()
+        publication.documents[Document.RANKING] = ranking.model_dump_json().encode()
+        self.metrics.report(status, len(events))
+        self._changed = False
+
+    def _add_graph(self, publication: Publication) -> None:
+        started, cpu_started = time.monotonic(), time.thread_time()
+        graph, posts = self._stream.detector.graph()
+        publication.documents[Document.GRAPH] = zlib.compress(graph.model_dump_json().encode(), level=1)
+        self._add_posts(posts, publication)
+        cost = time.thread_time() - cpu_started
+        self._graph_changed = False
+        self._graph_due = started + min(cost / GRAPH_TIME_SHARE, MAX_GRAPH_AGE_SECONDS)
+
+    def _encode_event(self, event: FeedEvent, publication: Publication) -> bytes:
+        fields = event.model_dump(mode="json", exclude={"story"})
+        if not isinstance(event, ThresholdChanged):
+            fields["story"] = self._without_text(event.story, publication)
+        return orjson.dumps(fields)
+
+    def _without_text(self, story: Story, publication: Publication) -> dict[str, object]:
+        """Posts are stored apart and named by id, so that deleting one takes it out of everything."""
+        self._add_posts(story.posts, publication)
+        return story.model_dump(mode="json", exclude={"posts"}) | {"posts": [post.id for post in story.posts]}
+
+    def _add_posts(self, posts: Iterable[Post], publication: Publication) -> None:
+        for post in posts:
+            if post.id not in self._stored_posts:
+                self._stored_posts.add(post.id)
+                publication.posts[post.id] = post.model_dump_json(exclude_defaults=True).encode()

@@ -1,0 +1,108 @@
+"""Divides the partitions among the living detectors, and runs this one's share under leases."""
+
+import asyncio
+import logging
+import secrets
+from contextlib import suppress
+from typing import NamedTuple
+
+from hubbub_schemas.settings import DetectionSettings, DetectorSettings
+from hubbub_workers import metrics
+from hubbub_workers.backends.errors import DeposedError, UnavailableError
+from hubbub_workers.backends.log import Log, Topic
+from hubbub_workers.backends.store import Lease, Store
+from hubbub_workers.backlog import Backlog
+from hubbub_workers.detector.context import Context
+from hubbub_workers.detector.partition import LEASE_SECONDS, PartitionWorker
+from hubbub_workers.health import Health
+from hubbub_workers.retry import patiently
+
+LOOP = "detector"
+HEARTBEAT_SECONDS = 1.0
+HAND_OVER_SECONDS = 15.0
+logger = logging.getLogger(__name__)
+
+
+class _Owned(NamedTuple):
+    worker: PartitionWorker
+    task: asyncio.Task[None]
+
+
+class DetectorWorker:
+    def __init__(
+        self,
+        log: Log,
+        store: Store,
+        backlog: Backlog,
+        detection: DetectionSettings,
+        settings: DetectorSettings,
+        health: Health,
+    ) -> None:
+        """`backlog` must be running, or the idle clock stands still."""
+        self._context = Context(log, store, backlog, detection, settings, health)
+        self._store, self._health = store, health
+        self._name = secrets.token_hex(8)
+        self._owned: dict[int, _Owned] = {}
+        health.waiting(LOOP, "starting")
+
+    async def run(self) -> None:
+        """Cancel it to stop: it then checkpoints and frees its partitions."""
+        try:
+            while True:
+                await patiently(self._heartbeat, self._health, LOOP)
+                self._health.working(LOOP)
+                await asyncio.sleep(HEARTBEAT_SECONDS)
+        finally:
+            await self._hand_over()
+
+    async def _heartbeat(self) -> None:
+        await self._reap()
+        detectors = await self._store.attend(self._name, LEASE_SECONDS)
+        for partition in range(self._context.log.partitions(Topic.UPDATES)):
+            is_ours = detectors[partition % len(detectors)] == self._name
+            if owned := self._owned.get(partition):
+                owned.worker.stopping |= not is_ours
+                await self._renew(owned)
+            elif is_ours:
+                await self._claim(partition)
+        metrics.PARTITIONS_OWNED.set(len(self._owned))
+
+    async def _claim(self, partition: int) -> None:
+        lease = Lease(partition, secrets.token_hex(16))
+        if await self._store.claim(lease, LEASE_SECONDS):
+            logger.debug("took partition %d", partition)
+            worker = PartitionWorker(self._context, lease)
+            self._owned[partition] = _Owned(worker, asyncio.create_task(worker.run()))
+
+    async def _renew(self, owned: _Owned) -> None:
+        try:
+            await self._store.renew(owned.worker.lease, LEASE_SECONDS)
+        except DeposedError as error:
+            logger.warning("deposed: %s", error)
+            owned.task.cancel()
+
+    async def _reap(self) -> None:
+        """Frees the partitions whose loops have ended. A fault in one ends the detector."""
+        for partition, (worker, task) in list(self._owned.items()):
+            if task.done():
+                await self._store.release(worker.lease)
+                del self._owned[partition]
+                error = None if task.cancelled() else task.exception()
+                if isinstance(error, DeposedError):
+                    logger.warning("deposed: %s", error)
+                elif error:
+                    raise error
+
+    async def _hand_over(self) -> None:
+        tasks = [owned.task for owned in self._owned.values()]
+        for owned in self._owned.values():
+            owned.worker.stopping = True
+        if tasks and (late := (await asyncio.wait(tasks, timeout=HAND_OVER_SECONDS))[1]):
+            logger.warning("stopping without a checkpoint; the next start recovers from the log")
+            for task in late:
+                task.cancel()
+            await asyncio.wait(late)
+        with suppress(UnavailableError):
+            await self._store.attend(self._name, 0)
+            await self._reap()
+        self._context.engine_thread.shutdown(wait=False)
