@@ -1,0 +1,259 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+"""Finds the sets that became dense (the paper's algorithms 1, 2 and 4, and section 7).
+
+All of it rests on one fact. Take from a dense set its weakest node, the one with the least weight inside
+it, and the rest is dense with delta_it to spare. If that isolates a node, the two formed an edge apart
+from the others, and the others are too-dense. So each set in the index grows from a smaller one, by
+a neighbour or by an unrelated edge.
+"""
+
+from libc.stdint cimport INT64_MAX, int64_t
+from libc.string cimport memcpy
+from libcpp.vector cimport vector
+
+from hubbub.graphs.dyndens._index cimport SIZES, Entry, holds
+from hubbub.graphs.dyndens._tables cimport NONE
+from hubbub.graphs.dyndens._weights cimport Edge, Neighbour
+
+cdef enum:
+    LOOKUP_COST = 4  # of finding an edge by its ends, in steps along an adjacency list
+
+
+cdef inline void insert_sorted(const int* members, int size, int node, int* result) noexcept nogil:
+    cdef int i = size
+    memcpy(result, members, size * sizeof(int))
+    while i and result[i - 1] > node:
+        result[i] = result[i - 1]
+        i -= 1
+    result[i] = node
+
+
+cdef class Explorer:
+    """Sets `overflowed` and gives up if the index would pass `max_sets`. Arrays go by set size:
+
+    - `fertile`: the least score of a set that is another dense set minus its weakest node.
+    - `known`: a set that scores this much was in the index before the change.
+    - `light_end`: an end of the updated edge that no dense set needs, or NONE.
+
+    `pulls` goes by node, and is all zeros between uses.
+    """
+
+    cdef int after_rise(self, int a, int b, int64_t old, int64_t new) except -1 nogil:
+        """Call with the sets that hold a and b in `pending`, their scores up to date."""
+        cdef int size
+        for size in range(2, self.index.max_size + 1):
+            # A new edge also brings in dense sets that were implicit, whatever their score.
+            self.known[size] = self.index.dense[size] + new - old if old else INT64_MAX
+            self.light_end[size] = NONE
+        if old < self.index.dense[2] <= new:
+            self._admit(&a, 1, b, new)
+        if self.max_explore and not (self.index.growable[a].empty() and self.index.growable[b].empty()):
+            self._find_light_sizes(a, b, new)
+            self._find_light_sizes(b, a, new)
+        self._cheap_explore(a, b)
+        self._cheap_explore(b, a)
+        self._join_stars(a, b, old, new)
+        return self._explore_pending()
+
+    cdef int everywhere(self, const vector[int64_t]& known) except -1 nogil:
+        """Completes an index that holds only dense sets, among them all that score `known` or more."""
+        cdef int size, slot
+        cdef Edge edge
+        for size in range(2, self.index.max_size + 1):
+            self.known[size] = known[size]
+            self.light_end[size] = NONE
+        self.pending.clear()
+        for slot in range(<int>self.index.entries.size()):
+            if 0 < self.index.entries[slot].size < self.index.max_size:
+                self.pending.push_back(slot)
+        self.weights.by_weight.gather(self.index.dense[2], known[2], self.found)
+        for slot in self.found:
+            edge = self.weights.edges[slot]
+            if self.index.dense[2] <= edge.weight < known[2]:
+                self._admit(&edge.u, 1, edge.v, edge.weight)
+        return self._explore_pending()
+
+    cdef void _find_light_sizes(self, int end, int other, int64_t weight) noexcept nogil:
+        """MaxExplore: at sizes where `end` cannot weigh enough to matter, cheap exploration finds all."""
+        cdef int64_t best[SIZES]
+        cdef int i, size, kept = self.index.max_size - 2
+        cdef Neighbour neighbour
+        # A hub is hardly ever light, and finding out would cost more than it can save.
+        if self.weights.neighbours[end].size() > 8 * (SIZES + self.index.growable[end].size()):
+            return
+        for i in range(kept):
+            best[i] = 0
+        for neighbour in self.weights.neighbours[end]:
+            if neighbour.node != other:
+                i = kept
+                while i and best[i - 1] < neighbour.weight:
+                    best[i] = best[i - 1]
+                    i -= 1
+                best[i] = neighbour.weight
+        for size in range(3, self.index.max_size + 1):
+            if self.index.too_dense_counts[size - 2]:
+                return  # from here on, a set without `end` might be implicit, and so never cheap-explored
+            weight += best[size - 3]
+            if weight <= self.index.dense[size] - self.index.dense[size - 1]:
+                self.light_end[size] = end
+
+    cdef int _cheap_explore(self, int inside, int outside) except -1 nogil:
+        """Tries one end of the updated edge on each set that holds only the other."""
+        cdef size_t position, count = self.index.growable[inside].size()
+        cdef vector[Neighbour]* neighbours = &self.weights.neighbours[outside]
+        cdef bint spread = neighbours.size() < count * LOOKUP_COST
+        cdef Neighbour neighbour
+        cdef Entry entry
+        cdef const int* members
+        cdef int i, slot, light
+        cdef int64_t pull
+        self.work += count
+        if spread:
+            for neighbour in neighbours[0]:
+                self.pulls[neighbour.node] = neighbour.weight
+        for position in range(count):
+            slot = self.index.growable[inside][position]
+            entry = self.index.entries[slot]
+            light = self.light_end[entry.size + 1]
+            if light == inside:
+                continue
+            if light == NONE and self.iteration_bound and entry.score < self.fertile[entry.size]:
+                continue
+            members = &self.index.members[<size_t>slot * self.index.max_size]
+            if spread:
+                pull = 0
+                for i in range(entry.size):
+                    pull += self.pulls[members[i]]
+            else:
+                pull = self.weights.pull(outside, members, entry.size)
+            if not self.index.dense[entry.size + 1] <= entry.score + pull < self.known[entry.size + 1]:
+                continue
+            if light == outside or pull <= self._most_pull(entry.size, entry.score):
+                if not holds(members, entry.size, outside):
+                    self._admit(members, entry.size, outside, entry.score + pull)
+        if spread:
+            for neighbour in neighbours[0]:
+                self.pulls[neighbour.node] = 0
+        return 0
+
+    cdef int _join_stars(self, int a, int b, int64_t old, int64_t new) except -1 nogil:
+        """Cheap exploration of the implicit sets: adds the updated edge to unrelated too-dense ones."""
+        cdef int slot
+        cdef Entry entry
+        self.index.stars.gather(old, new, self.found)
+        self.work += self.found.size()
+        for slot in self.found:
+            entry = self.index.entries[slot]
+            self._add_edge(
+                &self.index.members[<size_t>slot * self.index.max_size], entry.size, entry.score, a, b, new
+            )
+        return 0
+
+    cdef int _explore_pending(self) except -1 nogil:
+        """Explores each pending set once, and those found on the way."""
+        cdef int members[SIZES]
+        cdef int slot, size
+        cdef Entry entry
+        cdef Edge edge
+        while not self.pending.empty() and not self.overflowed:
+            slot = self.pending.back()
+            self.pending.pop_back()
+            entry = self.index.entries[slot]
+            size = entry.size
+            # The iteration bound. Each iteration uses up delta_it of the update, so a set with less than
+            # that to spare is the last of its line.
+            if size == self.index.max_size or self.iteration_bound and entry.score < self.fertile[size]:
+                continue
+            memcpy(members, &self.index.members[<size_t>slot * self.index.max_size], size * sizeof(int))
+            if self.light_end[size + 1] == NONE:
+                self._add_neighbours(members, size, entry.score)
+            if entry.too_dense:
+                self.weights.by_weight.gather(
+                    self.index.dense[size + 2] - entry.score, self.known[size + 2] - entry.score, self.found
+                )
+                self.work += self.found.size()
+                for slot in self.found:
+                    edge = self.weights.edges[slot]
+                    self._add_edge(members, size, entry.score, edge.u, edge.v, edge.weight)
+        return 0
+
+    cdef int _add_neighbours(self, const int* members, int size, int64_t score) except -1 nogil:
+        cdef int64_t least = max(self.index.dense[size + 1] - score, 1)
+        cdef int64_t most = min(self.known[size + 1] - score - 1, self._most_pull(size, score))
+        cdef int64_t pull, reach = 0
+        cdef size_t steps = 0
+        cdef int i, node, hub = members[0]
+        for i in range(size):
+            reach += self.weights.heaviest[members[i]]
+            steps += self.weights.neighbours[members[i]].size()
+            if self.weights.neighbours[members[i]].size() > self.weights.neighbours[hub].size():
+                hub = members[i]
+        if min(reach, most) < least:
+            return 0
+        # A long adjacency list need not be read if none of its edges is enough alone.
+        steps -= self.weights.neighbours[hub].size()
+        if self.weights.heaviest[hub] >= least or self.weights.neighbours[hub].size() < steps * LOOKUP_COST:
+            hub = NONE
+        self.touched.clear()
+        for i in range(size):
+            if members[i] != hub:
+                self._sum_pulls(members[i])
+        for i in range(size):
+            self.pulls[members[i]] = 0
+        for node in self.touched:
+            pull = self.pulls[node]
+            self.pulls[node] = 0
+            if hub != NONE and pull + self.weights.heaviest[hub] >= least:
+                pull += self.weights.get(hub, node)
+            if least <= pull <= most:
+                self._admit(members, size, node, score + pull)
+        return 0
+
+    cdef int _sum_pulls(self, int member) except -1 nogil:
+        """Adds a node's weights to `pulls`, and lists in `touched` the entries that were zero."""
+        cdef size_t count = self.touched.size(), degree = self.weights.neighbours[member].size()
+        cdef int64_t heaviest = 0
+        cdef int64_t* pulls = self.pulls.data()
+        cdef Neighbour neighbour
+        self.touched.resize(count + degree)
+        cdef int* touched = self.touched.data()
+        for neighbour in self.weights.neighbours[member]:
+            touched[count] = neighbour.node
+            count += pulls[neighbour.node] == 0
+            pulls[neighbour.node] += neighbour.weight
+            heaviest = max(heaviest, neighbour.weight)
+        self.touched.resize(count)
+        self.weights.heaviest[member] = heaviest
+        self.work += degree
+        return 0
+
+    cdef int _add_edge(self, const int* members, int size, int64_t score, int u, int v,
+                       int64_t weight) except -1 nogil:
+        """Admits a too-dense set plus an edge, if nothing joins the two and together they are dense."""
+        cdef int with_u[SIZES]
+        if self.overflowed or not self.index.dense[size + 2] <= score + weight < self.known[size + 2]:
+            return 0
+        # A member has weight towards its own set, so this also turns away edges that overlap it.
+        if self.weights.pull(u, members, size) or self.weights.pull(v, members, size):
+            return 0
+        insert_sorted(members, size, u, with_u)
+        return self._admit(with_u, size + 1, v, score + weight)
+
+    cdef int64_t _most_pull(self, int size, int64_t score) noexcept nogil:
+        """DegreePrioritize: a node tied to the set by more than this is not the weakest of their union."""
+        return 2 * score // (size - 1) if self.degree_prioritize else INT64_MAX
+
+    cdef int _admit(self, const int* members, int size, int node, int64_t score) except -1 nogil:
+        """Puts the set plus the node in the index, unless it is there."""
+        cdef int grown[SIZES]
+        if self.overflowed:
+            return 0
+        insert_sorted(members, size, node, grown)
+        self.work += LOOKUP_COST
+        if self.index.has(grown, size + 1):
+            return 0
+        if self.index.slots.count >= self.max_sets:
+            self.overflowed = True
+        else:
+            self.pending.push_back(self.index.add(grown, size + 1, score))
+        return 0

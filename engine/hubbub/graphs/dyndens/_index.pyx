@@ -1,0 +1,152 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+"""The dense subgraph index (section 3.2): every dense set that has no isolated node."""
+
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcmp
+from libcpp.vector cimport vector
+
+from hubbub.graphs.dyndens._tables cimport NONE, Shelves, Slots, scramble
+from hubbub.graphs.dyndens._weights cimport Weights
+
+
+cdef inline uint64_t key_of(const int* members, int size) noexcept nogil:
+    cdef uint64_t key = 0
+    cdef int i
+    for i in range(size):
+        key += scramble(members[i])
+    return key
+
+
+cdef class Index:
+    """A set's sorted members start at `members[slot * max_size]`.
+
+    Each node has two inverted lists: `full` for its sets of the largest size, which exploration never
+    needs, and `growable` for the rest. `positions` lies parallel to `members` and points into them.
+
+    A too-dense set stands for itself plus any unrelated node. `stars` is the inverted list of that
+    wildcard: the too-dense sets with room for an unrelated edge, by the weight this edge needs.
+
+    `journal` records each set that becomes or stops being output-dense.
+    """
+
+    def __cinit__(self, Weights weights, int max_size):
+        self.weights = weights
+        self.max_size = max_size
+        self.slots = Slots()
+        self.stars = Shelves()
+
+    cdef int reserve(self, size_t nodes) except -1 nogil:
+        self.growable.resize(nodes)
+        self.full.resize(nodes)
+        return 0
+
+    cdef bint has(self, const int* members, int size) noexcept nogil:
+        cdef int slot = self.slots.first(key_of(members, size))
+        while slot != NONE:
+            if self.entries[slot].size == size:
+                if memcmp(&self.members[<size_t>slot * self.max_size], members, size * sizeof(int)) == 0:
+                    return True
+            slot = self.slots.following(slot)
+        return False
+
+    cdef int add(self, const int* members, int size, int64_t score) except -1 nogil:
+        """Returns the new slot. Pointers into the index do not survive this."""
+        cdef int i, slot = self.slots.claim(key_of(members, size))
+        cdef size_t start = <size_t>slot * self.max_size
+        cdef vector[int]* inverted
+        if <size_t>slot == self.entries.size():
+            self.entries.resize(slot + 1)
+            self.members.resize(start + self.max_size)
+            self.positions.resize(start + self.max_size)
+        self.entries[slot] = Entry(score, size, UNREPORTED, False)
+        for i in range(size):
+            inverted = self._list(members[i], size)
+            self.members[start + i] = members[i]
+            self.positions[start + i] = inverted.size()
+            inverted.push_back(slot)
+        self.rescore(slot, score, False)
+        return slot
+
+    cdef int rescore(self, int slot, int64_t score, bint rewired) except -1 nogil:
+        """Evicts the set if it is no longer dense. `rewired`: an edge inside it may have come or gone."""
+        cdef Entry* entry = &self.entries[slot]
+        cdef int size = entry.size
+        if score < self.dense[size]:
+            return self.evict(slot)
+        entry.score = score
+        if size + 2 <= self.max_size:
+            self._mark_too_dense(slot, score >= self.dense[size + 1])
+        if score < self.output[size]:
+            return self._stand(slot, UNREPORTED)
+        if entry.standing != UNREPORTED and not rewired:
+            return 0
+        if self.weights.is_connected(&self.members[<size_t>slot * self.max_size], size):
+            return self._stand(slot, CONNECTED)
+        return self._stand(slot, DISCONNECTED)
+
+    cdef int evict(self, int slot) except -1 nogil:
+        cdef int i, node, size = self.entries[slot].size
+        cdef size_t moved, start = <size_t>slot * self.max_size
+        cdef vector[int]* inverted
+        self._stand(slot, UNREPORTED)
+        self._mark_too_dense(slot, False)
+        for i in range(size):
+            node = self.members[start + i]
+            inverted = self._list(node, size)
+            moved = <size_t>inverted.back() * self.max_size
+            while self.members[moved] != node:
+                moved += 1
+            self.positions[moved] = self.positions[start + i]
+            inverted[0][self.positions[moved]] = inverted.back()
+            inverted.pop_back()
+            if inverted.capacity() > 64 + 8 * inverted.size():
+                inverted.shrink_to_fit()
+        self.entries[slot].size = 0
+        return self.slots.release(slot)
+
+    cdef Py_ssize_t gather_pair(self, int a, int b, vector[int]& found) except -1 nogil:
+        """Finds the sets that hold both nodes, and returns how many sets it looked at."""
+        cdef Py_ssize_t seen = 0
+        cdef int slot, other, size
+        cdef vector[int]* inverted
+        found.clear()
+        for size in range(self.max_size - 1, self.max_size + 1):
+            inverted, other = self._list(a, size), b
+            if self._list(b, size).size() < inverted.size():
+                inverted, other = self._list(b, size), a
+            seen += inverted.size()
+            for slot in inverted[0]:
+                if holds(&self.members[<size_t>slot * self.max_size], self.entries[slot].size, other):
+                    found.push_back(slot)
+        return seen
+
+    cdef int _mark_too_dense(self, int slot, bint too_dense) except -1 nogil:
+        cdef Entry* entry = &self.entries[slot]
+        if too_dense:
+            self.stars.put(slot, self.dense[entry.size + 2] - entry.score)
+        elif entry.too_dense:
+            self.stars.drop(slot)
+        self.too_dense_counts[entry.size] += too_dense - entry.too_dense
+        entry.too_dense = too_dense
+        return 0
+
+    cdef int _stand(self, int slot, char standing) except -1 nogil:
+        cdef Entry* entry = &self.entries[slot]
+        cdef int* members = &self.members[<size_t>slot * self.max_size]
+        cdef int sign
+        if standing == entry.standing:
+            return 0
+        for sign in range(-1, 2, 2):
+            if entry.standing != UNREPORTED:
+                self.output_count += sign
+                self.journal.resize(self.journal.size() + 1)
+                self.journal.back().second = sign
+                self.journal.back().first.reserve(entry.size + 1)
+                self.journal.back().first.assign(members, members + entry.size)
+                # Negative, so that a set sorts before the longer ones that start with it.
+                self.journal.back().first.push_back(-entry.standing)
+            entry.standing = standing
+        return 0
+
+    cdef vector[int]* _list(self, int node, int size) noexcept nogil:
+        return &self.full[node] if size == self.max_size else &self.growable[node]

@@ -1,0 +1,94 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
+"""The changing graph: adjacency lists, with edges also found by their ends and by their weight."""
+
+from libc.stdint cimport int64_t, uint32_t, uint64_t
+
+from hubbub.graphs.dyndens._tables cimport NONE, Shelves, Slots, scramble
+
+
+cdef inline uint64_t key_of(int u, int v) noexcept nogil:
+    return scramble(<uint64_t>min(u, v) << 32 | <uint64_t>max(u, v))
+
+
+cdef class Weights:
+    """`heaviest[node]` is at least the node's largest weight; it may lag behind when weights fall."""
+
+    def __cinit__(self):
+        self.slots = Slots()
+        self.by_weight = Shelves()
+
+    cdef int reserve(self, size_t nodes) except -1 nogil:
+        self.neighbours.resize(nodes)
+        self.heaviest.resize(nodes)
+        return 0
+
+    cdef int64_t get(self, int u, int v) noexcept nogil:
+        cdef int slot = self.slots.first(key_of(u, v))
+        return 0 if slot == NONE else self.edges[slot].weight
+
+    cdef int put(self, int u, int v, int64_t weight) except -1 nogil:
+        """Needs u < v. A weight of 0 removes the edge."""
+        cdef int slot = self.slots.first(key_of(u, v))
+        if slot == NONE:
+            slot = self.slots.claim(key_of(u, v))
+            self.edges.resize(self.slots.links.size())
+            self.edges[slot] = Edge(u, v, self.neighbours[u].size(), self.neighbours[v].size(), 0)
+            self.neighbours[u].push_back(Neighbour(v, slot, 0))
+            self.neighbours[v].push_back(Neighbour(u, slot, 0))
+        cdef Edge* edge = &self.edges[slot]
+        edge.weight = weight
+        if weight == 0:
+            self._unlist(u, edge.at_u)
+            self._unlist(v, edge.at_v)
+            self.by_weight.drop(slot)
+            return self.slots.release(slot)
+        self.neighbours[u][edge.at_u].weight = weight
+        self.neighbours[v][edge.at_v].weight = weight
+        self.heaviest[u] = max(self.heaviest[u], weight)
+        self.heaviest[v] = max(self.heaviest[v], weight)
+        return self.by_weight.put(slot, weight)
+
+    cdef int64_t pull(self, int node, const int* members, int size) noexcept nogil:
+        """The weight between a node and a set, which may hold it."""
+        cdef int64_t total = 0
+        cdef int i
+        for i in range(size):
+            if members[i] != node:
+                total += self.get(node, members[i])
+        return total
+
+    cdef int64_t score(self, const int* members, int size) noexcept nogil:
+        cdef int64_t total = 0
+        cdef int i
+        for i in range(1, size):
+            total += self.pull(members[i], members, i)
+        return total
+
+    cdef bint is_connected(self, const int* members, int size) noexcept nogil:
+        """For a set with no isolated node."""
+        if size <= 3:
+            return True
+        cdef uint32_t everyone = (1u << size) - 1, reached = 1, expanded = 0
+        cdef int i, j
+        while reached != expanded and reached != everyone:
+            i = 0
+            while not (reached & ~expanded) >> i & 1:
+                i += 1
+            expanded |= 1u << i
+            for j in range(size):
+                if not reached >> j & 1 and self.get(members[i], members[j]):
+                    reached |= 1u << j
+        return reached == everyone
+
+    cdef void _unlist(self, int node, int position) noexcept nogil:
+        cdef Neighbour last = self.neighbours[node].back()
+        self.neighbours[node][position] = last
+        self.neighbours[node].pop_back()
+        if node < last.node:
+            self.edges[last.edge].at_u = position
+        else:
+            self.edges[last.edge].at_v = position
+        if self.neighbours[node].empty():
+            # The number may go to another node, which should not inherit a hub's memory.
+            self.neighbours[node].shrink_to_fit()
+            self.heaviest[node] = 0

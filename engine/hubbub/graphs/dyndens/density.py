@@ -1,0 +1,80 @@
+"""The three densities, and the integer scores that a threshold asks of sets of each size."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral, Real
+from typing import Literal, NamedTuple, TypeAlias, get_args
+
+from hubbub_schemas.errors import InputError
+
+Density: TypeAlias = Literal["avg_weight", "sqrt", "avg_degree"]
+DENSITIES: tuple[Density, ...] = get_args(Density)
+LARGEST_SIZE = 20
+# Above any set's score, and still safe to add a weight to in 64 bits.
+_UNREACHABLE = 4 * 10**18
+
+
+class Bounds(NamedTuple):
+    """The least score, by set size, to be..."""
+
+    dense: list[int]  # ...kept in the index
+    output: list[int]  # ...reported
+    fertile: list[int]  # ...what remains of a dense set without its weakest node
+
+
+@dataclass(frozen=True)
+class Measure:
+    """How sets are judged. A weight of 1 is `scale` integer units, and `delta_it` a share of its range."""
+
+    density: Density
+    max_size: int
+    delta_it: float
+    scale: int
+
+    def __post_init__(self) -> None:
+        if self.density not in DENSITIES:
+            raise InputError(f"The density is one of {', '.join(DENSITIES)}, not {self.density!r}.")
+        if not isinstance(self.max_size, Integral) or not 2 <= self.max_size <= LARGEST_SIZE:
+            raise InputError(
+                f"The maximum size is a whole number from 2 to {LARGEST_SIZE}, not {self.max_size!r}."
+            )
+        if not isinstance(self.delta_it, Real) or not 0 < self.delta_it < 1:
+            raise InputError(
+                f"delta_it is a share of its allowed range, above 0 and below 1, not {self.delta_it!r}."
+            )
+
+    @cached_property
+    def divisors(self) -> list[float]:
+        """What turns a score into a density, by size."""
+        return [math.sqrt(self._normaliser_squared(n)) * self.scale for n in range(self.max_size + 1)]
+
+    def bounds(self, threshold: float) -> Bounds:
+        """Exact for the threshold as it is written in decimals: three edges of 0.1 reach 0.1."""
+        units = Fraction(str(threshold)) * self.scale
+        top = self.max_size
+        output = [_root_rounded_up(units**2 * self._normaliser_squared(n)) for n in range(top + 1)]
+        dense, fertile = output.copy(), output.copy()
+        for n in range(top - 1, 1, -1):
+            fertile[n] = math.ceil(Fraction(dense[n + 1] * (n - 1), n + 1))
+            # Rounding must not cost a dense set its dense parent.
+            dense[n] = min(math.ceil(self._dense_score(n, output[top])), fertile[n], output[n])
+        return Bounds(*([min(score, _UNREACHABLE) for score in row] for row in (dense, output, fertile)))
+
+    def _dense_score(self, n: int, top_score: int) -> Fraction:
+        """S(n) * T(n), by the paper's equation 8."""
+        top = self.max_size
+        delta_it = Fraction(str(self.delta_it)) * top_score / (top * (top - 2))
+        spare = delta_it * (Fraction(top - 2, top - 1) - Fraction(n - 2, n - 1))
+        return n * (n - 1) * (Fraction(top_score, top * (top - 1)) - spare)
+
+    def _normaliser_squared(self, n: int) -> int:
+        """S(n) squared, which is whole for all three densities."""
+        if self.density == "avg_weight":
+            return (n * (n - 1) // 2) ** 2
+        return n * (n - 1) ** 2 if self.density == "sqrt" else n**2
+
+
+def _root_rounded_up(square: Fraction) -> int:
+    return math.isqrt(math.ceil(square) - 1) + 1 if square else 0
