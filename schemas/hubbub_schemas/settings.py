@@ -17,7 +17,7 @@ class ExtractionSettings(Settings):
     """Finding entities"""
 
     language: str | None = Field(None, description="language of posts that name none; guessed if unset")
-    max_words: int = Field(10, ge=1, le=32, description="most words kept of a post, the rarest first")
+    max_words: int = Field(10, ge=1, le=20, description="most words kept of a post, the rarest first")
     spacy_model: str | None = Field(
         None, description="spaCy pipeline that adds people, places and organisations"
     )

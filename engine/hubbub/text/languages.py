@@ -1,0 +1,137 @@
+"""Language tags, and the word lists that wordfreq and spaCy ship for each language.
+
+The lists are read from the installed packages without importing them, which would take over two seconds.
+"""
+
+import gzip
+import runpy
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from importlib.util import find_spec
+from itertools import islice
+from pathlib import Path
+
+import msgpack
+
+from hubbub.text._frequencies import Frequencies, Guesser
+from hubbub_schemas.errors import HubbubError
+
+ENGLISH = "en"
+LANGUAGE_OF_SCRIPT = {
+    "ARABIC": "ar",
+    "ARMENIAN": "hy",
+    "BENGALI": "bn",
+    "CJK": "zh",
+    "CYRILLIC": "ru",
+    "DEVANAGARI": "hi",
+    "ETHIOPIC": "am",
+    "GREEK": "el",
+    "GUJARATI": "gu",
+    "HANGUL": "ko",
+    "HEBREW": "he",
+    "KANNADA": "kn",
+    "LATIN": ENGLISH,
+    "MALAYALAM": "ml",
+    "SINHALA": "si",
+    "TAMIL": "ta",
+    "TELUGU": "te",
+    "THAI": "th",
+}
+# Withdrawn codes that sources still send, close relatives, and the three-letter codes and names of exports.
+_OTHER_TAGS = {
+    "ar": "ara arabic",
+    "de": "deu ger german",
+    "en": "eng english",
+    "es": "spa spanish",
+    "fr": "fra fre french",
+    "he": "iw",
+    "hr": "bs sh",
+    "id": "in ind indonesian",
+    "it": "ita italian",
+    "ja": "jpn japanese",
+    "nb": "no",
+    "pt": "por portuguese",
+    "tl": "fil",
+    "zh": "cmn yue zho chi chinese",
+}
+_ALIASES = {tag: language for language, tags in _OTHER_TAGS.items() for tag in tags.split()}
+_WORDFREQ_NAMES = {"hr": "sh", "nn": "nb", "sr": "sh", "tl": "fil"}
+# Script tells the first two. The rest share another's list, or nearly: Malay is taken for Indonesian.
+_NOT_GUESSED = {"ja", "zh", "ms", "nn", "sr"}
+_COMMON_RARITY = 400  # Zipf 5: about a thousand words a language
+
+
+@cache
+def _folder(package: str) -> Path:
+    spec = find_spec(package)
+    if spec is None or spec.origin is None:
+        raise HubbubError(f"Hubbub reads word lists from {package}. Install it: pip install {package}")
+    return Path(spec.origin).parent
+
+
+def _frequency_file(language: str) -> Path:
+    # The small lists end at once in a million words, below which a prior changes no weight.
+    return _folder("wordfreq") / "data" / f"small_{_WORDFREQ_NAMES.get(language, language)}.msgpack.gz"
+
+
+def _stop_word_file(language: str) -> Path:
+    return _folder("spacy") / "lang" / language / "stop_words.py"
+
+
+@cache
+def known_languages() -> frozenset[str]:
+    with_stop_words = {path.parent.name for path in _folder("spacy").glob("lang/*/stop_words.py")}
+    lists = _folder("wordfreq").glob("data/small_*.msgpack.gz")
+    with_frequencies = {path.name.removeprefix("small_").partition(".")[0] for path in lists}
+    return frozenset(_ALIASES.get(language, language) for language in with_stop_words | with_frequencies)
+
+
+@lru_cache(maxsize=1024)
+def language_named(tag: str) -> str | None:
+    """`pt` for `pt-BR` or `PT_br`; None for `und` and whatever else there are no lists for."""
+    primary = tag.strip().lower().replace("_", "-").partition("-")[0]
+    language = _ALIASES.get(primary, primary)
+    return language if language in known_languages() else None
+
+
+def words_by_rarity(language: str) -> Iterator[list[str]]:
+    """The r-th list holds the words of frequency 10 ** (-r / 100). Reads no further than it is asked to."""
+    path = _frequency_file(language)
+    if not path.exists():
+        return
+    with gzip.open(path) as file:
+        reader = msgpack.Unpacker(file, read_size=16_384)
+        reader.read_array_header()
+        if reader.unpack() != {"format": "cB", "version": 1}:
+            raise HubbubError("wordfreq's lists are in an unknown format. Run: pip install 'wordfreq<4'")
+        yield from reader
+
+
+@cache
+def frequencies(language: str) -> Frequencies:
+    return Frequencies(words_by_rarity(language))
+
+
+def stop_words(language: str) -> set[str]:
+    path = _stop_word_file(language)
+    return set(runpy.run_path(str(path))["STOP_WORDS"]) if path.exists() else set()
+
+
+@cache
+def simplified_characters() -> dict[int, str]:
+    """A `str.translate` table from traditional Chinese to the simplified forms that the lists use."""
+    with gzip.open(_folder("wordfreq") / "data" / "_chinese_mapping.msgpack.gz") as file:
+        return dict(msgpack.load(file, strict_map_key=False))
+
+
+@cache
+def guesser() -> Guesser:
+    candidates = [ENGLISH, *sorted(known_languages() - _NOT_GUESSED - {ENGLISH})]
+    return Guesser(
+        {
+            language: islice(words_by_rarity(language), _COMMON_RARITY)
+            for language in candidates
+            if _frequency_file(language).exists()
+        },
+        frequencies,
+    )

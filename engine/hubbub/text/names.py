@@ -1,0 +1,75 @@
+"""Names that come from outside the lexer: from a sender, a model or an operator."""
+
+from hubbub.text._lexer import Use
+from hubbub.text._scanner import split
+from hubbub.text.characters import script_of
+from hubbub.text.grammar import GRAMMARS
+from hubbub.text.languages import ENGLISH, LANGUAGE_OF_SCRIPT
+from hubbub.text.lexicon import UNLISTED_PRIOR, lexicon
+from hubbub.text.readings import Reader
+from hubbub.text.spelling import as_key, lowered, name_key, shown, unaccented
+from hubbub_schemas.extraction import FoundEntity
+from hubbub_schemas.posts import MAX_NAME_LENGTH
+
+_FOLDING_LATIN = sorted(GRAMMARS.keys() - LANGUAGE_OF_SCRIPT.values() | {ENGLISH})
+
+
+def entity_named(name: str, kind: str, language: str) -> FoundEntity:
+    """An entity that is taken as it stands: a sender's `Windows` is not `window`, nor `C++` `C#`."""
+    key = name_key(name)[:MAX_NAME_LENGTH]
+    prior = lexicon(language).owner(key).frequency(key) or UNLISTED_PRIOR
+    return FoundEntity(key, shown(name).strip()[:MAX_NAME_LENGTH], shown(kind), prior)
+
+
+def keys_of(name: str) -> set[str]:
+    """The keys that a typed name stands for, in any language.
+
+    `Lance Armstrong` stands for both words, for `#LanceArmstrong` and `@LanceArmstrong`, and for the whole
+    name as a model or a sender gives it. `#name` stands for that hashtag, which is also the word but not
+    its parts; `@name` and `$NAME` stand for themselves alone.
+    """
+    name = shown(name).strip()
+    keys = {name_key(name)}
+    if name.startswith("#"):
+        keys |= _hashtag_keys(name[1:])
+    elif name and not name.startswith(("@", "$")):
+        joined = "".join(name.split())
+        keys |= _hashtag_keys(joined) | _word_keys(name)
+        if joined.isascii():
+            keys |= {f"@{joined.lower()}", f"${joined.lower()}"}
+    return keys - {""}
+
+
+def _readers(text: str) -> list[Reader]:
+    """Other languages give a word one of its plain keys, or its English one."""
+    script = script_of(text)
+    if script == "CJK":
+        return [Reader("ja"), Reader("zh")]
+    return list(
+        map(Reader, _FOLDING_LATIN if script == "LATIN" else [LANGUAGE_OF_SCRIPT.get(script, ENGLISH)])
+    )
+
+
+def _plain_keys(text: str) -> set[str]:
+    word = lowered(text)
+    return {as_key(word), as_key(unaccented(word))}
+
+
+def _hashtag_keys(tag: str) -> set[str]:
+    return _plain_keys(tag) | {reader.hashtag("#" + tag).key for reader in _readers(tag)}
+
+
+def _word_keys(name: str) -> set[str]:
+    tokens = [token for kind, token in split(name) if kind in ("word", "run")]
+    words = {word for token in tokens for reader in _readers(token) for word in reader.segment(token)}
+    keys = set()
+    for word in words:
+        readings = [reader.word(word) for reader in _readers(word)]
+        if len(words) == 1 or not _is_little_word(word):
+            keys |= _plain_keys(word) | {reading.key for reading in readings if reading.use == Use.ENTITY}
+    return keys
+
+
+def _is_little_word(word: str) -> bool:
+    """Blocking `Banco de España` must not block a `DE` elsewhere; a capital marks a word as meant."""
+    return not word[0].isupper() and any(reader.word(word).use != Use.ENTITY for reader in _readers(word))

@@ -1,0 +1,81 @@
+"""People, places and organisations from a spaCy pipeline."""
+
+import re
+from collections.abc import Sequence
+
+from hubbub.text._scanner import split
+from hubbub.text.languages import language_named
+from hubbub.text.names import entity_named
+from hubbub.text.readings import Reader
+from hubbub.text.spelling import shown
+from hubbub_schemas.errors import InputError
+from hubbub_schemas.extraction import FoundEntity
+
+# The labels of spaCy's own pipelines. Dates, amounts and the unreliable types are left out.
+_KINDS = {
+    **dict.fromkeys(["PERSON", "PER", "PRS", "PS", "persName"], "person"),
+    **dict.fromkeys(["GPE", "LOC", "FAC", "GPE_LOC", "LOCATION", "LC", "placeName", "geogName"], "place"),
+    **dict.fromkeys(["ORG", "GPE_ORG", "ORGANIZATION", "OG", "orgName"], "organisation"),
+}
+_UNUSED = ["tagger", "morphologizer", "parser", "senter", "attribute_ruler", "lemmatizer"]
+# Models trained on news take these for names.
+_MARKUP = re.compile(r"https?://\S*|\bRT\b|[@$]\w[\w.@]*:?|&\w+;")
+_ARTICLE_OR_POSSESSIVE = re.compile(r"^the\s+|['’]s?$", re.IGNORECASE)
+_MOST_WORDS = 6
+_BATCH_SIZE = 64
+
+
+class Pipeline:
+    def __init__(self, name: str) -> None:
+        import spacy  # takes two seconds, so only when a model is asked for
+
+        try:
+            self._nlp = spacy.load(name, exclude=_UNUSED)
+        except (OSError, ImportError, AttributeError, ValueError) as error:
+            raise InputError(
+                f"The spaCy pipeline {name!r} is not installed, or cannot be loaded. "
+                f"Install it with: python -m spacy download {name}"
+            ) from error
+        labels = {label for labels in self._nlp.pipe_labels.values() for label in labels}
+        if not labels & _KINDS.keys():
+            raise InputError(
+                f"The spaCy pipeline {name!r} finds no people, places or organisations. "
+                "Name one that does, such as en_core_web_sm."
+            )
+        if "tok2vec" in self._nlp.pipe_names and not getattr(
+            self._nlp.get_pipe("tok2vec"), "listeners", True
+        ):
+            self._nlp.remove_pipe(
+                "tok2vec"
+            )  # it fed only the unused components, and takes a third of the time
+        self._language = language_named(self._nlp.lang or "")
+
+    def reads(self, language: str) -> bool:
+        """A multilingual pipeline reads all."""
+        return self._language in (None, language)
+
+    def find(self, texts: Sequence[tuple[str, str]]) -> list[list[FoundEntity]]:
+        """The typed entities of each (text, language)."""
+        prose = [" ".join(_MARKUP.sub(" ", shown(text)).replace("#", "").split()) for text, _ in texts]
+        # The zone frees the batch's vocabulary, so only plain strings may leave it.
+        with self._nlp.memory_zone():
+            spans = [
+                [(span.text, _KINDS[span.label_]) for span in document.ents if span.label_ in _KINDS]
+                for document in self._nlp.pipe(prose, batch_size=_BATCH_SIZE)
+            ]
+        return [
+            [entity for name, kind in found if (entity := _typed_entity(name, kind, language))]
+            for found, (_, language) in zip(spans, texts, strict=True)
+        ]
+
+
+def _typed_entity(name: str, kind: str, language: str) -> FoundEntity | None:
+    name = _ARTICLE_OR_POSSESSIVE.sub("", name).strip(" -–—:,\"'“”‘’")
+    tokens = split(name)
+    if not 0 < len(tokens) <= _MOST_WORDS:
+        return None
+    if len(tokens) > 1:
+        return entity_named(name, kind, language)
+    # A single word keeps the lexer's key, so that posts in which the model misses it still count.
+    reading = Reader(language).word(tokens[0][1])
+    return FoundEntity(reading.key, reading.form, kind, reading.prior) if len(reading.key) > 1 else None
