@@ -14,7 +14,7 @@ from hubbub_workers.formats.decoding import SAMPLE_SIZE, Warn, decode, marked_en
 _SAMPLE_LINES = 200
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _OTHER_KINDS = {
-    b"\x28\xb5\x2f\xfd": "is compressed with zstd. Unpack it first, or pipe it in: zstd -dc FILE | hubbub ... -",
+    b"\x28\xb5\x2f\xfd": "is compressed with zstd. Unpack it first, or pipe it in and name the file -.",
     b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it first.",
     b"Rar!\x1a": "is a RAR archive. Unpack it first.",
     b"\xd0\xcf\x11\xe0": "is a spreadsheet or document. Save it as CSV, and give that.",

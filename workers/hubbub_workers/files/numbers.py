@@ -3,6 +3,8 @@
 import math
 import re
 
+from hubbub_workers.formats.values import shortened
+
 _GROUPING = re.compile(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}(?!\d))")
 _COMMA_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?")
 _DECIMAL_COMMA = re.compile(r"[+-]?(\d*|[1-9]\d{0,2}(\.\d{3})+),\d+([eE][+-]?\d+)?")
@@ -25,10 +27,6 @@ def is_number(text: str) -> bool:
     except ValueError:
         return False
     return True
-
-
-def shortened(text: str) -> str:
-    return repr(text if len(text) <= 40 else text[:40] + "…")
 
 
 def _localised(text: str, delimiter: str) -> float:

@@ -1,0 +1,115 @@
+"""Settings and status of the places that posts come from."""
+
+import codecs
+from typing import Annotated, Literal, TypeAlias
+from urllib.parse import urlsplit
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BaseModel, Field, SecretStr, StringConstraints
+
+from hubbub_schemas.durations import Duration
+from hubbub_schemas.posts import DEFAULT_STREAM, StreamName, UtcTime
+from hubbub_schemas.settings import Settings
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"text".decode(name, "replace")
+    except (LookupError, ValueError):
+        raise ValueError("name an encoding such as utf-8, cp1252 or shift_jis") from None
+    return codecs.lookup(name).name.removesuffix("-sig")
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError("name a time zone such as Europe/Berlin or America/Chicago") from None
+    return name
+
+
+def _address(*schemes: str) -> AfterValidator:
+    def check(address: str) -> str:
+        parts = urlsplit(address if "://" in address else f"{schemes[0]}://{address}")
+        if parts.scheme not in schemes or not parts.hostname or parts.port == 0:
+            raise ValueError(f"give an address that starts with {schemes[0]}://")
+        return parts.geturl().rstrip("/")
+
+    return AfterValidator(check)
+
+
+Language: TypeAlias = Annotated[str, StringConstraints(pattern=r"^[A-Za-z]{2,3}$", to_lower=True)]
+WebAddress: TypeAlias = Annotated[str, _address("https", "http")]
+SourceState: TypeAlias = Literal["starting", "connecting", "running", "waiting", "finished", "failed"]
+
+
+class FileSettings(Settings):
+    """Reading posts"""
+
+    stream: StreamName = Field(DEFAULT_STREAM, description="stream of the posts that name none")
+    languages: tuple[Language, ...] = Field(
+        (), description="keep only posts marked as in these languages, as en,de; und keeps unmarked ones"
+    )
+    route_languages: tuple[Language, ...] = Field(
+        (), description="languages whose posts go to a stream named after the language"
+    )
+    input_format: Literal["json", "table", "text"] | None = Field(
+        None, description="what the files hold; found from their content if unset"
+    )
+    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
+        None, description="encoding of files with no byte-order mark, as cp1251; guessed if unset"
+    )
+    text_column: str | None = Field(None, description="name or number of the column with a post's text")
+    time_column: str | None = Field(None, description="column with its time; `none` for no column")
+    id_column: str | None = Field(None, description="column with its id; `none` for no column")
+    author_column: str | None = Field(None, description="column with its author; `none` for no column")
+    lang_column: str | None = Field(None, description="column with its language; `none` for no column")
+    date_order: Literal["dmy", "mdy"] | None = Field(
+        None, description="whether the day or the month comes first in dates such as 03/04/2024"
+    )
+    time_zone: Annotated[str, AfterValidator(_known_zone)] | None = Field(
+        None, description="zone of times that name none, as Europe/Berlin; UTC if unset"
+    )
+
+
+class SourceSettings(FileSettings):
+    """Sources"""
+
+    follow: bool = Field(False, description="keep reading a file as it grows")
+    stall_timeout: Duration | None = Field(
+        None, description="silence after which a live source reconnects (30s; 45s for Mastodon, 25s for X)"
+    )
+    demo_seed: int = Field(0, description="chooses the demo's invented stream")
+    bluesky_url: Annotated[str, _address("wss", "ws")] = Field(
+        "wss://jetstream2.us-east.bsky.network/subscribe", description="address of a Jetstream, v1 or v2"
+    )
+    bluesky_max_backdating: Duration = Field(
+        86_400.0, description="leave out posts dated this long before they were sent, as imports are"
+    )
+    mastodon_url: WebAddress | None = Field(None, description="address of your Mastodon server")
+    mastodon_token: SecretStr | None = Field(None, description="a user's access token with read:statuses")
+    mastodon_timeline: Annotated[str, StringConstraints(pattern=r"^(public|local|remote|#\w+)$")] = Field(
+        "public", description="public, local, remote or a #hashtag"
+    )
+    x_url: WebAddress = Field("https://api.x.com", description="address of X's API")
+    x_token: SecretStr | None = Field(None, description="bearer token of your X app")
+    x_rules: str | None = Field(
+        None, description="filtered-stream rules, separated by semicolons; the app's own rules if unset"
+    )
+    x_max_posts: int = Field(
+        10_000, ge=1, description="most posts to buy from X in a calendar month, counted across restarts"
+    )
+
+
+class SourceStatus(BaseModel):
+    """How a source is doing. Counts are since the process started."""
+
+    name: str
+    state: SourceState = Field("starting", description="`waiting` is the pause before a reconnection.")
+    detail: str = Field("", description="The state in words, with the cause of any trouble.")
+    posts: int = 0
+    deletions: int = 0
+    rejected: int = 0
+    filtered: int = Field(0, description="Posts left out for their language, or as backdated.")
+    reconnects: int = 0
+    last_post_at: UtcTime | None = Field(None, description="When the latest post was received.")
