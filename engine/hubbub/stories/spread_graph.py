@@ -1,0 +1,199 @@
+"""One story's graph of who posts, reposts, replies to and mentions whom, and each account's role in it."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from enum import StrEnum
+from typing import NamedTuple, TypeAlias
+
+from hubbub_schemas.posts import Post
+
+_HANDLE = r"(\w+(?:[.-]\w+)*(?:@\w+(?:[.-]\w+)+)?)"
+_MENTION = re.compile(rf"(?<![\w@/])@{_HANDLE}")
+_MANUAL_REPOST = re.compile(rf"\s*RT @{_HANDLE}", re.IGNORECASE)
+# A Bluesky post's id names its author.
+_AT_URI = re.compile(r"at://([^/]+)/")
+_MENTIONS_PER_POST = 20
+# Shares as well as counts, so that a large story does not earn these roles by its size.
+_HUB_FOLLOWERS, _HUB_SHARE = 3, 0.25
+_PROLIFIC_POSTS, _PROLIFIC_SHARE = 4, 0.33
+
+
+class UnseenAuthor(NamedTuple):
+    """Whoever wrote a post that lies outside the sample."""
+
+    post_id: str
+
+
+Account: TypeAlias = str | UnseenAuthor
+Neighbours: TypeAlias = Mapping[Account, set[Account]]
+
+
+class Action(StrEnum):
+    POST = "post"
+    REPOST = "repost"
+    REPLY = "reply"
+    MENTION = "mention"
+
+
+class Role(StrEnum):
+    """An account has the first role that fits it; the four named for actions go by what it does most."""
+
+    RING = "ring"
+    PARTNER = "partner"
+    PROLIFIC = "prolific"
+    HUB = "hub"
+    POSTER = "poster"
+    REPOSTER = "reposter"
+    REPLIER = "replier"
+    MENTIONER = "mentioner"
+    OUTSIDER = "outsider"
+
+
+_ROLE_OF_ACTION = {
+    Action.POST: Role.POSTER,
+    Action.REPOST: Role.REPOSTER,
+    Action.REPLY: Role.REPLIER,
+    Action.MENTION: Role.MENTIONER,
+}
+
+
+class Link(NamedTuple):
+    """A post that addresses nobody else links its author to itself."""
+
+    source: str
+    target: Account
+    action: Action
+
+
+class Directory:
+    """Tells who a post or a handle belongs to, from the samples of all stories."""
+
+    def __init__(self, posts: Iterable[Post]) -> None:
+        self._author_of_post: dict[str, str] = {}
+        self._author_of_handle: dict[str, str] = {}
+        for post in posts:
+            if post.author:
+                handle = post.author.removeprefix("@").casefold()
+                self._author_of_post[post.id] = self._author_of_handle.setdefault(handle, post.author)
+        # Mastodon shows a mention without its server.
+        for handle, author in list(self._author_of_handle.items()):
+            self._author_of_handle.setdefault(handle.partition("@")[0], author)
+
+    def links(self, post: Post) -> Iterator[Link]:
+        """One link to each account that the post addresses, by the strongest way it does so."""
+        if not post.author:
+            return
+        author = self._account(post.author)
+        targets: dict[Account, Action] = {}
+        manual = _MANUAL_REPOST.match(post.text)
+        if manual:
+            # The mentions that follow are the original author's.
+            targets[self._author(post.repost_of or "", manual)] = Action.REPOST
+        else:
+            if post.repost_of:
+                targets[self._author(post.repost_of, None)] = Action.REPOST
+            if post.reply_to:
+                targets.setdefault(self._author(post.reply_to, _MENTION.match(post.text)), Action.REPLY)
+            for handle in _mentions(post)[:_MENTIONS_PER_POST]:
+                targets.setdefault(self._account(handle), Action.MENTION)
+        targets.pop(author, None)
+        for target, action in (targets or {author: Action.POST}).items():
+            yield Link(author, target, action)
+
+    def _author(self, post_id: str, named: re.Match[str] | None) -> Account:
+        if post_id and post_id in self._author_of_post:
+            return self._author_of_post[post_id]
+        named = _AT_URI.match(post_id) or named
+        return self._account(named[1]) if named else UnseenAuthor(post_id)
+
+    def _account(self, handle: str) -> str:
+        key = handle.removeprefix("@").casefold()
+        return self._author_of_handle.get(key) or f"@{key}"
+
+
+class SpreadGraph:
+    def __init__(self, posts: Sequence[Post], directory: Directory) -> None:
+        self.links: list[Link] = []
+        self.posts: Counter[str] = Counter()
+        for post in posts:
+            if links := list(directory.links(post)):
+                self.links += links
+                self.posts[links[0].source] += 1
+        self.roles = self._roles()
+
+    def insularity(self, accounts: set[Account]) -> float:
+        """Of the links between these accounts and the story's authors, the share that stays among them."""
+        ends_inside = Counter(
+            (source in accounts) + (target in accounts)
+            for source, target, _ in self.links
+            if source != target and target in self.posts
+        )
+        return ends_inside[2] / max(1, ends_inside[1] + ends_inside[2])
+
+    def _roles(self) -> dict[Account, Role]:
+        followers: dict[Account, set[Account]] = defaultdict(set)
+        for source, target, _ in self.links:
+            if source != target:
+                followers[target].add(source)
+        # From the weakest claim to the strongest, each overwriting the last.
+        roles = dict.fromkeys(followers, Role.OUTSIDER)
+        for (source, action), _ in reversed(
+            Counter((s, action) for s, _, action in self.links).most_common()
+        ):
+            roles[source] = _ROLE_OF_ACTION[action]
+        crowd = max(_HUB_FOLLOWERS, _HUB_SHARE * len(self.posts))
+        roles |= {account: Role.HUB for account, others in followers.items() if len(others) >= crowd}
+        flood = max(_PROLIFIC_POSTS, _PROLIFIC_SHARE * self.posts.total())
+        roles |= {author: Role.PROLIFIC for author, count in self.posts.items() if count >= flood}
+        return roles | _circles({author: followers[author] for author in self.posts if author in followers})
+
+
+def _mentions(post: Post) -> list[str]:
+    given = [entity if isinstance(entity, str) else entity.name for entity in post.entities or ()]
+    marked = [name for name in (*(post.tags or ()), *given) if name.startswith("@") and name != "@"]
+    return (_MENTION.findall(post.text) if "@" in post.text else []) + marked
+
+
+def _circles(followers: Neighbours) -> dict[Account, Role]:
+    """Accounts whose links come back to them are a ring, or partners if that is only ever pair by pair.
+
+    Authors who each deal with three others of a group are a ring too, whichever way the links point.
+    """
+    followed: dict[Account, set[Account]] = defaultdict(set)
+    either: dict[Account, set[Account]] = defaultdict(set)
+    for target, sources in followers.items():
+        either[target] |= sources
+        for source in sources:
+            followed[source].add(target)
+            either[source].add(target)
+    roles = dict.fromkeys(_core(set(either), either, 3), Role.RING)
+    unplaced = followers.keys() & followed.keys()
+    while unplaced:
+        start = next(iter(unplaced))
+        component = _reach(start, followed, _reach(start, followers, unplaced))
+        unplaced -= component
+        if len(component) > 1:
+            roles |= dict.fromkeys(component - roles.keys(), Role.PARTNER)
+            roles |= dict.fromkeys(_core(component, either, 2), Role.RING)
+    return roles
+
+
+def _reach(start: Account, neighbours: Neighbours, within: set[Account]) -> set[Account]:
+    reached, waiting = {start}, [start]
+    while waiting:
+        fresh = (neighbours[waiting.pop()] & within) - reached
+        reached |= fresh
+        waiting += fresh
+    return reached
+
+
+def _core(accounts: set[Account], neighbours: Neighbours, degree: int) -> set[Account]:
+    """The largest subset in which everyone has `degree` neighbours."""
+    core, waiting = set(accounts), list(accounts)
+    while waiting:
+        account = waiting.pop()
+        if account in core and len(near := neighbours[account] & core) < degree:
+            core.remove(account)
+            waiting += near
+    return core
