@@ -28,6 +28,22 @@ class DetectionSettings(Settings):
     """Finding stories"""
 
     threshold: ThresholdValue = Field(0.3, description="density at which a set of entities is reported")
+    measure: Literal["burst", "correlation", "llr", "count"] = Field(
+        "burst", description="how the weight of a pair of entities is measured"
+    )
+    density: Literal["avg_weight", "sqrt", "avg_degree"] = Field(
+        "avg_weight", description="how a set's weights make its density"
+    )
+    max_size: int = Field(4, ge=3, le=8, description="most entities in one dense subgraph")
+    memory: Duration = Field(7_200.0, ge=60, description="mean life of a post in the recent counts")
+    story_idle: Duration = Field(86_400.0, ge=60, description="time without a post after which a story ends")
+    max_subgraphs: int = Field(
+        200_000, ge=10, le=100_000_000, description="most dense subgraphs; past it the threshold rises"
+    )
+    max_entities: int = Field(200_000, ge=1_000, le=100_000_000, description="most entities counted")
+    max_pairs: int = Field(690_000, ge=2_000, le=1_000_000_000, description="most pairs of entities counted")
+    max_edges: int = Field(100_000, ge=100, le=100_000_000, description="most pairs with a weight")
+    max_stories: int = Field(3_000, ge=10, le=1_000_000, description="most active and fading stories")
 
 
 class DetectorSettings(Settings):

@@ -33,6 +33,7 @@ class Standing(BaseModel):
     rate: float = Field(description="Its posts an hour now, with copies and one author's repeats damped.")
     usual_rate: float = Field(description="The posts an hour that its main entities drew before.")
     trend: Trend
+    listed: bool = Field(True, description="False for one too slight to show unless it is searched for.")
 
 
 class Story(Standing):
@@ -80,5 +81,4 @@ class StoryDetail(ListedStory):
 class RankedStory(Standing):
     """A line of the ranking: enough to choose stories without loading them."""
 
-    listed: bool = Field(description="False for one too slight to show unless it is searched for.")
     terms: str = Field(description="Its headline and entities in lower case, for search.")
