@@ -13,23 +13,40 @@ from hubbub.graphs.motifs import (
     decode_cover,
     motif_anomalies,
 )
+from hubbub.graphs.scan import SCAN_STATISTICS, Region, ScanResult, scan_graph
+from hubbub.graphs.steiner import (
+    Guarantee,
+    SignedSubgraph,
+    SteinerTree,
+    heaviest_signed_subgraph,
+    steiner_tree,
+)
 from hubbub.graphs.stop import Stop
 
 __all__ = [
+    "SCAN_STATISTICS",
     "DenseChanges",
     "DenseSubgraph",
     "DynDens",
     "Graph",
     "GraphLike",
+    "Guarantee",
     "LabelledGraph",
     "Motif",
     "MotifAnomalies",
     "Occurrence",
     "RankedGraph",
     "RareMotif",
+    "Region",
+    "ScanResult",
+    "SignedSubgraph",
+    "SteinerTree",
     "Stop",
     "TableMotif",
     "TooManySubgraphsError",
     "decode_cover",
+    "heaviest_signed_subgraph",
     "motif_anomalies",
+    "scan_graph",
+    "steiner_tree",
 ]

@@ -1,12 +1,10 @@
 """The three densities, and the integer scores that a threshold asks of sets of each size."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
-from numbers import Integral, Real
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
+from hubbub.graphs.dyndens._checks import positive, whole
 from hubbub_schemas.errors import InputError
 
 Density: TypeAlias = Literal["avg_weight", "sqrt", "avg_degree"]
@@ -24,31 +22,18 @@ class Bounds(NamedTuple):
     fertile: list[int]  # ...what remains of a dense set without its weakest node
 
 
-@dataclass(frozen=True)
 class Measure:
     """How sets are judged. A weight of 1 is `scale` integer units, and `delta_it` a share of its range."""
 
-    density: Density
-    max_size: int
-    delta_it: float
-    scale: int
-
-    def __post_init__(self) -> None:
-        if self.density not in DENSITIES:
-            raise InputError(f"The density is one of {', '.join(DENSITIES)}, not {self.density!r}.")
-        if not isinstance(self.max_size, Integral) or not 2 <= self.max_size <= LARGEST_SIZE:
-            raise InputError(
-                f"The maximum size is a whole number from 2 to {LARGEST_SIZE}, not {self.max_size!r}."
-            )
-        if not isinstance(self.delta_it, Real) or not 0 < self.delta_it < 1:
-            raise InputError(
-                f"delta_it is a share of its allowed range, above 0 and below 1, not {self.delta_it!r}."
-            )
-
-    @cached_property
-    def divisors(self) -> list[float]:
-        """What turns a score into a density, by size."""
-        return [math.sqrt(self._normaliser_squared(n)) * self.scale for n in range(self.max_size + 1)]
+    def __init__(self, density: Density, max_size: int, delta_it: float, scale: int) -> None:
+        if density not in DENSITIES:
+            raise InputError(f"The density is one of {', '.join(DENSITIES)}, not {density!r}.")
+        self.density = density
+        self.max_size = whole(max_size, "The maximum size", 2, LARGEST_SIZE)
+        self.delta_it = positive(delta_it, "delta_it, as a share of its allowed range,", below=1)
+        self.scale = scale
+        # What turns a score into a density, by size.
+        self.divisors = [math.sqrt(self._normaliser_squared(n)) * scale for n in range(self.max_size + 1)]
 
     def bounds(self, threshold: float) -> Bounds:
         """Exact for the threshold as it is written in decimals: three edges of 0.1 reach 0.1."""

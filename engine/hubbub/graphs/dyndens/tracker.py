@@ -1,17 +1,18 @@
 """Drives the compiled core, and moves its threshold: on request, under overload, and automatically."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hubbub.graphs.dyndens._checks import positive, whole
 from hubbub.graphs.dyndens._core import Core
 from hubbub.graphs.dyndens.density import Density, Measure
-from hubbub_schemas.errors import HubbubError, InputError, NewerFormatError
+from hubbub_schemas.errors import HubbubError, NewerFormatError
 
 if TYPE_CHECKING:
     from hubbub.graphs.dyndens._core import Integers, Listed
@@ -25,6 +26,7 @@ STATE_VERSION = 1
 STEP = 1.1
 # Lowering the threshold in vain costs about a rebuild, so this share of the edges must change between tries.
 RETRY_SHARE = 1 / 8
+_MOST_SETS = 10**9
 _LOWEST, _HIGHEST = 1e-30, 1e30
 
 
@@ -67,20 +69,23 @@ class Tracker:
         strict: bool = False,
         pruning: Pruning | None = None,
     ) -> None:
-        if not isinstance(max_sets, Integral) or not 1 <= max_sets <= 10**9:
-            raise InputError(f"The cap on subgraphs is a whole number from 1 to a billion, not {max_sets!r}.")
         self.measure = Measure(density, max_size, delta_it, scale)
-        self.max_sets = max_sets
+        self.max_sets = whole(max_sets, "The cap on subgraphs", 1, _MOST_SETS)
         self.strict = strict
         self.threshold = self.requested = _checked(threshold)
         self.auto: tuple[int, int] | None = None
         self.reason: Reason = "operator"
-        self.core = Core(self.measure.bounds(self.threshold), max_sets, **asdict(pruning or Pruning()))
+        self._bounds = self.measure.bounds(self.threshold)
+        self.core = Core(self._bounds, self.max_sets, **asdict(pruning or Pruning()))
         # Edge updates since the threshold last failed to go where it should; None if it has not failed.
         self._since_failure: int | None = None
 
     def density(self, score: int, size: int) -> float:
         return score / self.measure.divisors[size]
+
+    def padding(self, score: int, size: int) -> int:
+        """How many unrelated nodes an output-dense set could take and stay so."""
+        return bisect_right(self._bounds.output, score) - 1 - size
 
     def set_weights(self, us: "Integers", vs: "Integers", weights: "Integers") -> SetChanges:
         """Gives edges new weights, all at once. Zero removes an edge, and the last of repeats counts."""
@@ -106,9 +111,9 @@ class Tracker:
 
     def set_auto(self, least: int, most: int) -> SetChanges:
         """Keeps the number of output-dense sets within these bounds; where ties forbid that, below them."""
-        if not (isinstance(least, Integral) and isinstance(most, Integral) and 0 <= least < most):
-            raise InputError(f"Give whole bounds with 0 <= min < max, not {least!r} and {most!r}.")
-        self.auto, self._since_failure, self.reason = (int(least), int(most)), None, "auto"
+        least = whole(least, "The least number of subgraphs", 0, _MOST_SETS - 1)
+        most = whole(most, "The greatest number of subgraphs", least + 1, _MOST_SETS)
+        self.auto, self._since_failure, self.reason = (least, most), None, "auto"
         self.requested = self.threshold
         return self.review()
 
@@ -145,9 +150,10 @@ class Tracker:
 
     def _move(self, threshold: float) -> bool:
         """False, with nothing changed, if the sets would not fit. A rise always succeeds."""
-        fits = self.core.set_bounds(self.measure.bounds(threshold))
+        bounds = self.measure.bounds(threshold)
+        fits = self.core.set_bounds(bounds)
         if fits:
-            self.threshold = threshold
+            self.threshold, self._bounds = threshold, bounds
         return fits
 
     def _after_steps(self, steps: int) -> float:
@@ -249,7 +255,5 @@ def _rounded(threshold: float) -> float:
 
 
 def _checked(threshold: float) -> float:
-    if not isinstance(threshold, Real) or not 0 < threshold < math.inf:
-        raise InputError(f"The threshold is a finite number above 0, not {threshold!r}.")
     # Beyond these, integer weights cannot tell thresholds apart, and steps between them could overflow.
-    return min(max(float(threshold), _LOWEST), _HIGHEST)
+    return min(max(positive(threshold, "The threshold"), _LOWEST), _HIGHEST)
