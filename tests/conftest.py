@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+pytest_plugins = ["tests.support.services"]
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 NO_SHARED_DATA = "the real data in ../shared is absent"
 

@@ -1,0 +1,97 @@
+"""A server program that a test starts on a loopback port, and can kill, freeze and start again."""
+
+import random
+import signal
+import socket
+import subprocess
+import time
+from contextlib import contextmanager, suppress
+
+PATIENCE_SECONDS = 120
+# Below the range of outgoing connections, one of which could take the port while its server restarts.
+_UNUSED_PORTS = iter(random.SystemRandom().sample(range(15_000, 32_000), 5_000))
+
+
+def free_port():
+    for port in _UNUSED_PORTS:
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise RuntimeError("no loopback port is free")
+
+
+def wait_until(condition, what, seconds=PATIENCE_SECONDS):
+    """Returns the first true value of `condition()`."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"waited {seconds} s until {what}"
+        time.sleep(0.1)
+    return value
+
+
+class Daemon:
+    def __init__(self, command, log_file, port, environment=None):
+        self.command, self.log_file, self.port = [str(word) for word in command], log_file, port
+        self.environment = environment
+        self.process = None
+
+    def __enter__(self):
+        try:
+            self.start()
+        except BaseException:
+            self.kill()
+            raise
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+
+    def launch(self):
+        with self.log_file.open("ab") as log:
+            self.process = subprocess.Popen(
+                self.command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=self.environment
+            )
+
+    def start(self):
+        self.launch()
+        self.wait_until_ready()
+
+    def wait_until_ready(self):
+        def ready():
+            assert self.process.poll() is None, f"{self.log_file.stem} has exited:\n{self.log()[-3000:]}"
+            with suppress(OSError):
+                return self.is_ready()
+
+        wait_until(ready, f"{self.log_file.stem} is ready")
+
+    def is_ready(self):
+        socket.create_connection(("127.0.0.1", self.port), timeout=5).close()
+        return True
+
+    def kill(self):
+        if self.process:
+            self.process.kill()
+            self.process.wait()
+
+    def stop(self):
+        self.process.terminate()
+        return self.process.wait(PATIENCE_SECONDS)
+
+    def log(self):
+        return self.log_file.read_text(errors="replace")
+
+    @contextmanager
+    def down(self):
+        self.kill()
+        try:
+            yield
+        finally:
+            self.start()
+
+    @contextmanager
+    def frozen(self):
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)

@@ -1,0 +1,51 @@
+"""Fixtures for the real Kafka and Redis. A test that uses one is marked `cluster`."""
+
+import shutil
+
+import pytest
+
+from tests.support import kafka
+from tests.support.certificates import issue_certificates
+from tests.support.redis_server import RedisServer
+
+
+def require(*programs):
+    """Skips unless these programs are installed."""
+    if missing := [program for program in programs if not shutil.which(program)]:
+        pytest.skip(
+            f"{' and '.join(missing)} not found; on Debian: apt-get install default-jre-headless maven "
+            "redis-server prometheus"
+        )
+
+
+@pytest.fixture(scope="session")
+def anyio_backend():
+    return "asyncio"
+
+
+@pytest.fixture(scope="session")
+def certificates(tmp_path_factory):
+    return issue_certificates(tmp_path_factory.mktemp("certificates"))
+
+
+@pytest.fixture(scope="session")
+def broker(tmp_path_factory, certificates):
+    """One for all tests, since it takes seconds to start. A test that stops it starts it again."""
+    require("java", *([] if kafka.JARS.is_dir() else ["mvn"]))
+    kafka.fetch_jars()
+    with kafka.Broker(tmp_path_factory.mktemp("kafka"), certificates) as running:
+        yield running
+
+
+@pytest.fixture
+def redis_server(tmp_path_factory):
+    require("redis-server")
+    with RedisServer(tmp_path_factory.mktemp("redis")) as running:
+        yield running
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"broker", "redis_server"} & set(item.fixturenames):
+            item.add_marker(pytest.mark.cluster)

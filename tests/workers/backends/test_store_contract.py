@@ -1,0 +1,230 @@
+"""What the workers rely on from a store, asked of both SQLite and Redis."""
+
+import asyncio
+import json
+import random
+from contextlib import asynccontextmanager
+
+import pytest
+
+from hubbub_workers.backends.errors import DeposedError
+from hubbub_workers.backends.redis import open_redis_store
+from hubbub_workers.backends.sqlite import open_sqlite
+from hubbub_workers.backends.store import Caps, Document, Event, Lease, Publication
+
+pytestmark = pytest.mark.anyio
+
+CAPS = Caps(events=5, stories=3, posts=4, tombstones=2)
+OWNER, RIVAL = Lease(0, "owner"), Lease(0, "rival")
+LONG, BRIEF = 600, 0.01
+
+
+@pytest.fixture(params=["sqlite", pytest.param("redis", marks=pytest.mark.cluster)])
+def open_store(request, tmp_path):
+    """Opens the same store each time it is called."""
+    if request.param == "redis":
+        settings = request.getfixturevalue("redis_server").settings(redis_timeout=60)
+        return lambda caps=CAPS: open_redis_store(settings, caps)
+    return lambda caps=CAPS: sqlite_store(tmp_path, caps)
+
+
+@asynccontextmanager
+async def sqlite_store(folder, caps):
+    async with open_sqlite(folder, caps) as (_, store):
+        yield store
+
+
+@pytest.fixture
+async def store(open_store):
+    """With partition 0 held by `OWNER`."""
+    async with open_store() as opened:
+        assert await opened.claim(OWNER, LONG)
+        yield opened
+
+
+def events(*seqs, text="event"):
+    return [Event(seq, f"{text} {seq}".encode()) for seq in seqs]
+
+
+async def publish(store, position=1, lease=OWNER, stream="news", **changes):
+    await store.publish(lease, position, [Publication(stream, **changes)])
+
+
+async def test_a_new_store_is_empty(store):
+    assert await store.streams() == await store.checkpoints(0) == await store.events("news", 0, 9) == []
+    assert (
+        await store.positions() == await store.posts("news", ["a"]) == await store.stories("news", []) == {}
+    )
+    assert await store.document("news", Document.STATUS) is None
+    assert (await store.feed_span("news"))[1:] == (1, 0)
+
+
+async def test_detectors_count_as_alive_until_they_leave_or_lapse(store):
+    await store.attend("lapsing", BRIEF)
+    await store.attend("b", LONG)
+    await asyncio.sleep(2 * BRIEF)
+    assert await store.attend("a", LONG) == ["a", "b"]
+    assert await store.attend("b", 0) == ["a"]
+
+
+async def test_a_running_lease_keeps_others_out_of_its_partition_alone(store):
+    assert not await store.claim(RIVAL, LONG)
+    assert await store.claim(OWNER, LONG)
+    assert await store.claim(Lease(1, RIVAL.token), LONG)
+
+
+async def test_only_its_owner_can_release_a_partition(store):
+    await store.release(RIVAL)
+    assert not await store.claim(RIVAL, LONG)
+    await store.release(OWNER)
+    with pytest.raises(DeposedError):
+        await publish(store)
+    assert await store.claim(RIVAL, LONG)
+
+
+async def test_a_lapsed_lease_holds_until_another_is_granted(store):
+    await store.renew(OWNER, BRIEF)
+    await asyncio.sleep(2 * BRIEF)
+    await store.renew(OWNER, LONG)
+    assert not await store.claim(RIVAL, LONG)
+
+
+async def test_a_deposed_owner_writes_nothing(store):
+    await store.renew(OWNER, BRIEF)
+    await asyncio.sleep(2 * BRIEF)
+    assert await store.claim(RIVAL, LONG)
+    for write in (
+        store.renew(OWNER, LONG),
+        store.save_checkpoint(OWNER, b"stale"),
+        store.save_checkpoint(OWNER, b""),
+        store.publish(OWNER, 1, []),
+        publish(store, events=events(1), posts={"a": b"text"}),
+    ):
+        with pytest.raises(DeposedError):
+            await write
+    assert await store.checkpoints(0) == await store.streams() == await store.events("news", 0, 9) == []
+    assert await store.positions() == await store.posts("news", ["a"]) == {}
+
+
+async def test_the_two_newest_checkpoints_are_kept(store):
+    large = random.Random(1).randbytes(5 * 2**20 + 1)
+    for checkpoint in (b"oldest", large, b"\x00newest"):
+        await store.save_checkpoint(OWNER, checkpoint)
+    assert await store.checkpoints(0) == [b"\x00newest", large]
+    assert await store.checkpoints(1) == []
+
+
+async def test_repeating_a_checkpoint_keeps_the_one_before_it(store):
+    for checkpoint in (b"older", b"newer", b"newer"):
+        await store.save_checkpoint(OWNER, checkpoint)
+    assert await store.checkpoints(0) == [b"newer", b"older"]
+
+
+async def test_a_publication_can_be_read_back_in_its_own_stream(store):
+    documents = {Document.STATUS: b"{}", Document.GRAPH: b"\x00\xff"}
+    await publish(store, 7, events=events(1, 2), documents=documents, stories={"1": b"s"}, posts={"1": b"p"})
+    await publish(store, 9, documents={Document.STATUS: b"newer"})
+    assert await store.positions() == {0: 9}
+    assert await store.streams() == ["news"]
+    assert await store.events("news", 0, 9) == events(1, 2)
+    assert [await store.document("news", name) for name in Document] == [b"newer", None, b"\x00\xff"]
+    assert await store.stories("news", ["1", "2"]) == {"1": b"s"}
+    assert await store.posts("news", ["1", "2", "1"]) == {"1": b"p"}
+    assert await store.events("sport", 0, 9) == []
+    assert await store.stories("sport", ["1"]) == await store.posts("sport", ["1"]) == {}
+
+
+async def test_events_that_the_feed_has_are_skipped(store):
+    await publish(store, events=events(1, 2))
+    await publish(store, events=events(1, 2, 3, text="again"))
+    assert await store.events("news", 0, 9) == events(1, 2) + events(3, text="again")
+
+
+@pytest.mark.parametrize("seqs", [(2,), (1, 3)])
+async def test_a_gap_in_one_stream_refuses_the_whole_publication(store, seqs):
+    whole = Publication("sport", events(1), {Document.STATUS: b"{}"}, posts={"a": b"text"})
+    with pytest.raises(DeposedError):
+        await store.publish(OWNER, 5, [whole, Publication("news", events(*seqs))])
+    assert (
+        await store.streams() == await store.events("sport", 0, 9) == await store.events("news", 0, 9) == []
+    )
+    assert await store.positions() == await store.posts("sport", ["a"]) == {}
+    assert await store.document("sport", Document.STATUS) is None
+
+
+async def test_the_feed_keeps_its_latest_events(store):
+    await publish(store, events=events(*range(1, 13)))
+    assert (await store.feed_span("news"))[1:] == (8, 12)
+    assert await store.events("news", 0, 2) == events(8, 9)
+    assert await store.events("news", 9, 100) == events(10, 11, 12)
+    assert await store.events("news", 12, 100) == await store.events("news", 2**62, 100) == []
+
+
+async def test_a_tombstone_removes_a_post_and_covers_one_on_its_way(store):
+    await publish(store, posts={"here": b"1", "stays": b"2"})
+    await store.bury("news", "here")
+    await store.bury("sport", "stays")
+    await publish(store, posts={"here": b"1", "coming": b"3"}, deleted=["coming"])
+    assert await store.posts("news", ["here", "stays", "coming"]) == {"stays": b"2"}
+
+
+async def test_capped_tables_agree_with_a_plain_model(store):
+    rng, ids = random.Random(2), list("abcdefgh")
+    stories, posts, tombstones = {}, {}, {}
+
+    def put(table, id_, value):
+        table.pop(id_, None)
+        table[id_] = value
+
+    def cut(table, cap):
+        for id_ in list(table)[:-cap]:
+            del table[id_]
+
+    for step in range(60):
+        written = dict.fromkeys(rng.sample(ids, rng.randrange(6)), b"%d" % step)
+        deleted = rng.sample(ids, rng.randrange(2))
+        await publish(store, stories=written, posts=written, deleted=deleted)
+        for id_ in deleted:
+            posts.pop(id_, None)
+            put(tombstones, id_, b"")
+        cut(tombstones, CAPS.tombstones)
+        for id_, value in written.items():
+            put(stories, id_, value)
+            if id_ not in tombstones:
+                put(posts, id_, value)
+        cut(stories, CAPS.stories)
+        cut(posts, CAPS.posts)
+        assert (await store.stories("news", ids), await store.posts("news", ids)) == (stories, posts)
+
+
+async def test_ids_and_values_are_only_ever_data(store):
+    ids = ["at://did:plc:x/post/1", "a\x00b", "'\"\\ *🌊\r\n", "007"]
+    posts = {id_: json.dumps({"id": id_}, ensure_ascii=False).encode() for id_ in ids}
+    await publish(store, posts=posts)
+    assert await store.posts("news", [*ids, "a", "7"]) == posts
+
+
+async def test_one_publication_may_be_large(open_store):
+    posts = {str(index): b"text" for index in range(12_000)}
+    async with open_store(Caps()) as store:
+        await store.claim(OWNER, LONG)
+        await publish(store, events=events(*range(1, 9_001)), posts=posts)
+        assert await store.posts("news", list(posts)) == posts
+        assert (await store.feed_span("news"))[1:] == (1, 9_000)
+
+
+async def test_streams_are_registered_up_to_a_limit(store):
+    assert [await store.register_stream(name, 2) for name in "baca"] == [True, True, False, True]
+    assert await store.streams() == ["a", "b"]
+
+
+async def test_everything_outlasts_the_process_and_so_does_the_epoch(open_store):
+    async with open_store() as store:
+        await store.claim(OWNER, LONG)
+        epoch = (await store.feed_span("news")).epoch
+        await publish(store, 3, events=events(1))
+        await store.save_checkpoint(OWNER, b"state")
+    async with open_store() as store:
+        assert epoch
+        assert await store.feed_span("news") == (epoch, 1, 1)
+        assert (await store.positions(), await store.checkpoints(0)) == ({0: 3}, [b"state"])

@@ -1,0 +1,201 @@
+"""aiokafka's clients, each call under a deadline.
+
+A client that has failed once is thrown away and made anew. Left alone it may stall in silence, or deliver
+minutes later a write that was reported as failed.
+"""
+
+import asyncio
+import ssl
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from typing import Any, Generic, TypeVar
+
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, errors
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.conn import collect_hosts, create_conn
+
+from hubbub_schemas.cluster import KafkaSettings
+from hubbub_schemas.errors import HubbubError
+from hubbub_workers.backends.errors import UnavailableError
+from hubbub_workers.backends.tls import tls_context
+
+Client = TypeVar("Client", bound=AIOKafkaConsumer | AIOKafkaProducer | AIOKafkaAdminClient)
+BATCH_BYTES = 512 * 1024
+_FAILURES = (errors.KafkaError, OSError)
+_NEEDS_RIGHTS = "Let the user create, describe, read and write the topics, and read the group."
+# Trying again does not help with these.
+_REMEDIES = {
+    errors.TopicAuthorizationFailedError: _NEEDS_RIGHTS,
+    errors.GroupAuthorizationFailedError: _NEEDS_RIGHTS,
+    errors.ClusterAuthorizationFailedError: _NEEDS_RIGHTS,
+    errors.MessageSizeTooLargeError: "Set the topic's max.message.bytes to 1048588 or more.",
+    errors.InvalidReplicationFactorError: "Start more brokers, or lower --kafka-replication.",
+    errors.PolicyViolationError: "Create the topics yourself.",
+}
+
+
+class Producer(AIOKafkaProducer):  # type: ignore[misc]
+    async def stop(self) -> None:
+        """Drops what is unsent. aiokafka's own `stop` waits for it, for ever if the broker is down."""
+        self._closed = True
+        try:
+            await self._sender.close()
+        finally:
+            await self.client.close()
+
+
+class Clients:
+    """Makes connections, and sees that all of them are closed."""
+
+    def __init__(self, settings: KafkaSettings) -> None:
+        self.settings = settings
+        self._security = _security_options(settings)
+        self._options = {
+            "bootstrap_servers": list(settings.kafka_servers),
+            "client_id": "hubbub",
+            "metadata_max_age_ms": 30_000,
+            "request_timeout_ms": round(settings.kafka_timeout * 1000),
+            **self._security,
+        }
+        self._stopping: set[asyncio.Task[None]] = set()
+        self.admin = Connection(self, lambda: AIOKafkaAdminClient(**self._options))
+        self.producer = Connection(
+            self,
+            lambda: Producer(
+                **self._options, acks="all", enable_idempotence=True, max_batch_size=BATCH_BYTES
+            ),
+        )
+        self.offsets = Connection(self, self.consumer)
+
+    def consumer(self, **options: object) -> AIOKafkaConsumer:
+        return AIOKafkaConsumer(
+            **{**self._options, **options},
+            auto_offset_reset="none",
+            enable_auto_commit=False,
+            isolation_level="read_committed",
+            fetch_max_bytes=4 * 2**20,
+            max_poll_records=1_000,
+        )
+
+    async def check_access(self) -> None:
+        """Tells a broker that turns us away from one that is down, which aiokafka's clients do not."""
+        greetings = (self._greet(host, port) for host, port, _ in collect_hosts(self.settings.kafka_servers))
+        failures = await asyncio.gather(*greetings)
+        if None in failures:
+            return
+        for failure in failures:
+            if isinstance(failure, ssl.SSLCertVerificationError):
+                raise self._refusal(
+                    f"its certificate is not trusted ({failure.verify_message})", "Check --kafka-ca-file."
+                )
+            if isinstance(failure, errors.SaslAuthenticationFailed):
+                raise self._refusal(
+                    "the credentials are refused", "Check --kafka-username and --kafka-password."
+                )
+            if isinstance(failure, errors.UnsupportedSaslMechanismError | errors.IllegalSaslStateError):
+                raise self._refusal(
+                    f"it does not offer SASL {self.settings.kafka_sasl_mechanism} there",
+                    "Check the port and --kafka-sasl-mechanism.",
+                )
+        raise self.explain(failures[0])
+
+    def explain(self, failure: Exception | None) -> HubbubError:
+        kind = type(failure)
+        if kind in _REMEDIES:
+            return self._refusal(f"it answers {kind.__name__}", _REMEDIES[kind])
+        if isinstance(failure, errors.BrokerResponseError):
+            return UnavailableError(f"{self._name} is not ready ({kind.__name__})")
+        return UnavailableError(
+            f"{self._name} does not answer; if it is running, check the address, TLS and SASL settings"
+        )
+
+    def retire(self, client: Client) -> None:
+        """Stops it in the background, since that too can hang."""
+        task = asyncio.create_task(self._stop(client))
+        self._stopping.add(task)
+        task.add_done_callback(self._stopping.discard)
+
+    async def aclose(self) -> None:
+        for connection in (self.admin, self.producer, self.offsets):
+            connection.drop()
+        if self._stopping:
+            await asyncio.wait(self._stopping)
+
+    @property
+    def _name(self) -> str:
+        return f"Kafka at {','.join(self.settings.kafka_servers)}"
+
+    def _refusal(self, reason: str, remedy: str) -> HubbubError:
+        return HubbubError(f"{self._name} cannot be used: {reason}. {remedy}")
+
+    async def _greet(self, host: str, port: int) -> Exception | None:
+        try:
+            async with asyncio.timeout(self.settings.kafka_timeout):
+                connection = await create_conn(host, port, **self._security)
+        except _FAILURES as failure:
+            return failure
+        connection.close()
+        return None
+
+    async def _stop(self, client: Client) -> None:
+        with suppress(*_FAILURES):
+            async with asyncio.timeout(self.settings.kafka_timeout):
+                await (client.close() if isinstance(client, AIOKafkaAdminClient) else client.stop())
+
+
+class Connection(Generic[Client]):
+    """One client at a time, started when it is first needed."""
+
+    def __init__(
+        self, clients: Clients, make: Callable[[], Client], prepare: Callable[[Client], None] | None = None
+    ) -> None:
+        self._clients, self._make, self._prepare = clients, make, prepare
+        self._client: Client | None = None
+        self._starting = asyncio.Lock()
+
+    @asynccontextmanager
+    async def use(self) -> AsyncIterator[Client]:
+        """The block must end within the timeout. If it fails, the next one gets a new client."""
+        client = None
+        try:
+            async with asyncio.timeout(self._clients.settings.kafka_timeout):
+                client = self._client or await self._start()
+                yield client
+        except _FAILURES as failure:
+            if client is self._client:
+                self.drop()
+            raise self._clients.explain(failure) from None
+
+    def drop(self) -> None:
+        if self._client:
+            self._clients.retire(self._client)
+            self._client = None
+
+    async def _start(self) -> Client:
+        async with self._starting:
+            if self._client is None:
+                client = self._make()
+                try:
+                    await client.start()
+                    if self._prepare:
+                        self._prepare(client)
+                except BaseException:
+                    self._clients.retire(client)
+                    raise
+                self._client = client
+            return self._client
+
+
+def _security_options(settings: KafkaSettings) -> dict[str, Any]:
+    files = settings.kafka_ca_file, settings.kafka_cert_file, settings.kafka_key_file
+    context = tls_context(*files) if settings.kafka_tls or any(files) else None
+    protocol = "SSL" if context else "PLAINTEXT"
+    if settings.kafka_password is None:
+        return {"security_protocol": protocol, "ssl_context": context}
+    return {
+        "security_protocol": f"SASL_{protocol}",
+        "ssl_context": context,
+        "sasl_mechanism": settings.kafka_sasl_mechanism,
+        "sasl_plain_username": settings.kafka_username,
+        "sasl_plain_password": settings.kafka_password.get_secret_value(),
+    }

@@ -1,0 +1,112 @@
+"""Runs the operations of store.lua, and turns Redis's failures into ours."""
+
+import logging
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib.resources import files
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+from redis import exceptions
+from redis.asyncio import BlockingConnectionPool, Redis, SSLConnection
+from redis.asyncio.retry import Retry
+from redis.backoff import NoBackoff
+
+from hubbub_schemas.cluster import DEFAULT_REDIS_URL, RedisSettings
+from hubbub_schemas.errors import HubbubError, NewerFormatError
+from hubbub_workers.backends.errors import DeposedError, UnavailableError
+from hubbub_workers.backends.tls import tls_context
+
+FORMAT_VERSION = 1
+MAX_CONNECTIONS = 32
+logger = logging.getLogger(__name__)
+
+
+class Connection:
+    def __init__(self, settings: RedisSettings) -> None:
+        options = _options(settings)
+        self.name = f"Redis at {options['host']}:{options['port']}"
+        self.prefix = settings.redis_prefix
+        self._redis = Redis.from_pool(BlockingConnectionPool(**options))
+        self._script = self._redis.register_script(files(__package__).joinpath("store.lua").read_bytes())
+
+    async def run(self, operation: str, *arguments: bytes | str | float) -> Any:
+        # The random text becomes the epoch if the store turns out to be empty.
+        preamble = operation, self.prefix, FORMAT_VERSION, secrets.token_hex(8)
+        with self._explained():
+            return await self._script(keys=[f"{self.prefix}:meta"], args=(*preamble, *arguments))
+
+    async def check(self) -> None:
+        """Refuses a newer format, and warns of a server that may lose what it has acknowledged."""
+        await self.run("epoch")
+        # Hosted services often forbid CONFIG.
+        with self._explained(), suppress(exceptions.ResponseError):
+            configuration = await self._redis.config_get("append*") | await self._redis.config_get("maxmem*")
+            if (configuration.get("appendonly"), configuration.get("appendfsync")) != ("yes", "always"):
+                logger.warning(
+                    "%s does not sync every write, so its crash may take back events that clients have seen. "
+                    "Set appendonly yes and appendfsync always.",
+                    self.name,
+                )
+            if configuration.get("maxmemory-policy", "noeviction") != "noeviction":
+                logger.warning("%s may evict checkpoints. Set maxmemory-policy noeviction.", self.name)
+
+    async def aclose(self) -> None:
+        with suppress(exceptions.RedisError, OSError):
+            await self._redis.aclose()
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except (exceptions.RedisError, OSError) as failure:
+            raise self._explain(failure) from None
+
+    def _explain(self, failure: Exception) -> HubbubError:
+        code, _, detail = str(failure).partition(" ")
+        if code == "DEPOSED":
+            return DeposedError(detail)
+        if code == "NEWER":
+            return NewerFormatError(f"The store in {self.name}", int(detail), FORMAT_VERSION)
+        if isinstance(failure, exceptions.AuthenticationError):
+            reason = "the credentials are refused. Check --redis-username and --redis-password"
+        elif isinstance(failure, exceptions.NoPermissionError):
+            reason = f"the user lacks rights. Let it run scripts, and read and write the keys {self.prefix}:*"
+        elif "CERTIFICATE_VERIFY_FAILED" in detail:
+            reason = "its certificate is not trusted. Check --redis-ca-file and the host's name"
+        elif isinstance(failure, exceptions.ResponseError | exceptions.BusyLoadingError):
+            # Full, loading, read-only or unable to write to its disk.
+            return UnavailableError(f"{self.name} is not ready ({failure})")
+        else:
+            return UnavailableError(
+                f"{self.name} does not answer; if it is running, check the address and TLS settings"
+            )
+        return HubbubError(f"{self.name} cannot be used: {reason}.")
+
+
+def _options(settings: RedisSettings) -> dict[str, Any]:
+    url = urlsplit(settings.redis_url.get_secret_value() if settings.redis_url else DEFAULT_REDIS_URL)
+    password = settings.redis_password
+    options = {
+        "host": url.hostname,
+        "port": url.port or 6379,
+        "db": int(url.path.lstrip("/") or 0),
+        "username": settings.redis_username or unquote(url.username or "") or None,
+        "password": password.get_secret_value() if password else unquote(url.password or "") or None,
+        "protocol": 2,
+        "max_connections": MAX_CONNECTIONS,
+        "timeout": settings.redis_timeout,
+        "socket_timeout": settings.redis_timeout,
+        "socket_connect_timeout": settings.redis_timeout,
+        # Once, for a pooled connection that has died unnoticed. Waiting out an outage is up to the caller.
+        "retry": Retry(NoBackoff(), 1, (exceptions.ConnectionError,)),
+    }
+    if url.scheme == "redis":
+        return options
+    certificates = settings.redis_ca_file, settings.redis_cert_file, settings.redis_key_file
+    # redis-py would report a bad file as a server that is down.
+    tls_context(*certificates)
+    names = "ssl_ca_certs", "ssl_certfile", "ssl_keyfile"
+    paths = {name: str(file) for name, file in zip(names, certificates, strict=True) if file}
+    return {**options, **paths, "connection_class": SSLConnection}
