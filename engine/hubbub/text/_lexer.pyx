@@ -1,29 +1,24 @@
 # cython: language_level=3, boundscheck=False, wraparound=False
-"""The loop over a batch's tokens: looks each one up, and keeps a post's best as its entities.
-
-What a token means is decided in `readings.py`, once for each spelling.
-"""
+"""The loop over a batch's tokens: looks each one up, and keeps a post's best as its entities."""
 
 cimport cython
+from cpython.unicode cimport PyUnicode_READ_CHAR
 from libc.stdint cimport uint64_t
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport find, sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from hubbub.text._frequencies cimport Guesser
-from hubbub.text._scanner cimport HASHTAG, LINK, MENTION, RUN, WORD, Token, digest_span, scan
+from hubbub.text._scanner cimport HASHTAG, LINK, MENTION, NUMBER, RUN, WORD, Token, digest_span, mixed, scan
+from hubbub.text._vocabulary cimport Reading, Use, Vocabulary
 
 from hubbub.text.characters import KANA, script_of
 from hubbub.text.languages import ENGLISH, LANGUAGE_OF_SCRIPT, guesser
 from hubbub_schemas.extraction import NO_POSITION, Extraction, FoundEntity
 from hubbub_schemas.posts import MAX_NAME_LENGTH
 
-
-cpdef enum class Use:
-    NONE  # a stop word, a number
-    IN_NAMES  # too common to be an entity, but shown as the start of a name: New York
-    ENTITY
-
+cdef extern from "Python.h":
+    void PyObject_GC_UnTrack(object container)
 
 cdef enum Group:
     TAGS
@@ -33,35 +28,8 @@ cdef enum Group:
 
 cdef enum:
     FINGERPRINT_BITS = 53  # what a JSON number holds exactly
-    LINK_SPAN = 32
     SHORTEST_CUT_TEXT = 130  # Twitter cut texts at 140 characters, often inside a word
-    ENTRY_OVERHEAD = 32  # what remembering a token costs beside its own characters
-
-cdef object new_tuple = tuple.__new__
-cdef Py_ssize_t longest_name = MAX_NAME_LENGTH
-
-
-@cython.final
-@cython.no_gc
-cdef class Reading:
-    cdef readonly str key, form
-    cdef readonly Use use
-    cdef readonly object prior
-    cdef double frequency
-    cdef uint64_t spelling  # its share in a fingerprint; 0 for none
-    cdef bint listed, trimmed, capitalised
-    cdef tuple parts
-
-    def __init__(
-        self, str key not None, str form not None, prior, Use use, str spelling not None="",
-        bint listed=False, bint trimmed=False, tuple parts not None=(),
-    ):
-        self.key, self.form, self.use, self.parts = key, form, use, parts
-        self.prior = self.frequency = prior
-        self.spelling = digest_span(spelling, 0, len(spelling)) if spelling else 0
-        self.listed, self.trimmed = listed, trimmed
-        self.capitalised = len(form) > 0 and form[0].isupper()
-
+    LONGEST_CUT_TAIL = 32  # an ellipsis and a short link
 
 cdef struct Candidate:
     Group group
@@ -71,59 +39,60 @@ cdef struct Candidate:
     bint named
     bint kept
 
+cdef object new_tuple = tuple.__new__
+cdef int no_position = NO_POSITION
+cdef Py_ssize_t longest_name = MAX_NAME_LENGTH
+# `RT @name` and `via @name` say where a text came from, not what it is about.
+cdef uint64_t RT = digest_span("rt", 0, 2), VIA = digest_span("via", 0, 3)
+
 
 @cython.final
 cdef class Lexer:
     """Not for two threads at once: it keeps the post in hand in its own buffers."""
 
-    cdef object reader_of
+    cdef Vocabulary vocabulary
     cdef int most_words, most_tags, most_mentions
-    cdef double handle_prior
-    cdef dict memories  # language -> (its reader, token -> Reading)
-    cdef readonly Py_ssize_t remembered
-    cdef Py_ssize_t memory
+    cdef object handle_prior
 
-    cdef object reader
-    cdef dict readings
     cdef vector[Token] tokens
-    cdef vector[uint64_t] digests
+    cdef vector[uint64_t] digests, keys
     cdef vector[Candidate] candidates
     cdef vector[pair[pair[double, int], int]] order
     cdef list held
-    cdef uint64_t fingerprint, mention_print
+    cdef uint64_t fingerprint, mention_print, last_spelling
     cdef int position, lead, words, capitals, tags, mentions, links
 
-    def __init__(
-        self, reader_of, *, int most_words, int most_tags, int most_mentions, double handle_prior,
-        Py_ssize_t memory,
+    def __cinit__(
+        self, Vocabulary vocabulary not None, *, int most_words, int most_tags, int most_mentions, handle_prior
     ):
-        self.reader_of, self.handle_prior, self.memory = reader_of, handle_prior, memory
+        self.vocabulary, self.handle_prior = vocabulary, handle_prior
         self.most_words, self.most_tags, self.most_mentions = most_words, most_tags, most_mentions
-        self.memories = {}
 
     def extract(self, list texts not None, list languages not None, list tags not None):
         """A language of None is guessed."""
         posts = zip(texts, languages, tags, strict=True)
-        return [self.extract_one(text, language, own_tags) for text, language, own_tags in posts]
+        return [self.extract_one(<str?>text, language, own_tags) for text, language, own_tags in posts]
 
     cdef object extract_one(self, str text, str language, tags):
-        if text is None:
-            raise TypeError("a text must be a string")
         scan(text, self.tokens)
         language = language or self.guess(text)
-        self.begin(language)
+        self.vocabulary.speak(language)
+        self.held = []
+        self.candidates.clear()
+        self.fingerprint = self.mention_print = self.last_spelling = 0
+        self.position = self.lead = -1
+        self.words = self.capitals = self.tags = self.mentions = self.links = 0
         self.walk(text, self.given_tags(tags) if tags else None)
         cdef uint64_t fingerprint = (self.fingerprint or self.mention_print) >> (64 - FINGERPRINT_BITS)
-        return new_tuple(
-            Extraction, (self.choose(), fingerprint, language, self.words, self.tags, self.mentions, self.links)
-        )
+        fields = self.entities(), fingerprint, language, self.words, self.tags, self.mentions, self.links
+        return untracked(new_tuple(Extraction, fields))
 
     cdef str guess(self, str text):
         cdef Token token
         cdef Py_ssize_t unspaced = 0, spaced = 0, last = -1
         self.digests.clear()
         for token in self.tokens:
-            if token.kind == WORD and not text[token.start].isdigit():
+            if token.kind == WORD:
                 self.digests.push_back(digest_span(text, token.start, token.end))
                 spaced += token.end - token.start
                 last = token.start
@@ -133,37 +102,16 @@ cdef class Lexer:
         if 3 * unspaced > spaced:
             return "ja" if KANA.search(text) else "zh"
         language = (<Guesser>guesser()).guess(self.digests)
-        if language is None and last >= 0:
+        if language is None and last >= 0 and PyUnicode_READ_CHAR(text, last) >= 128:
             language = LANGUAGE_OF_SCRIPT.get(script_of(text[last]))
         return language or ENGLISH
-
-    cdef int begin(self, str language) except -1:
-        if self.remembered > self.memory:
-            self.memories.clear()
-            self.remembered = 0
-        if language not in self.memories:
-            self.memories[language] = self.reader_of(language), {}
-        self.reader, self.readings = self.memories[language]
-        self.held = []
-        self.candidates.clear()
-        self.fingerprint = self.mention_print = 0
-        self.position = self.lead = -1
-        self.words = self.capitals = self.tags = self.mentions = self.links = 0
-        return 0
-
-    cdef Reading read(self, str token, bint is_tag):
-        reading = self.readings.get(token)
-        if reading is None:
-            reading = <Reading?>(self.reader.hashtag(token) if is_tag else self.reader.word(token))
-            self.readings[token] = reading
-            self.remembered += (len(token) + ENTRY_OVERHEAD) * (2 if (<Reading>reading).parts else 1)
-        return <Reading>reading
 
     cdef dict given_tags(self, tags):
         cdef Reading reading
         cdef dict by_key = {}
         for tag in tags:
-            reading = self.read("#" + tag.lstrip("#＃"), True)
+            tag = "#" + tag.lstrip("#＃")
+            reading = self.vocabulary.read(tag, 0, len(tag), True)
             by_key.setdefault(reading.key, reading)
         return by_key
 
@@ -171,116 +119,115 @@ cdef class Lexer:
         """Makes candidates of the tokens. `given` holds the source's own tags, which overrule the text's."""
         cdef Token token
         cdef Reading reading
-        cdef size_t index
-        cdef set written = None if given is None else set()
-        for index in range(self.tokens.size()):
-            token = self.tokens[index]
+        cdef dict unwritten = None if given is None else given.copy()
+        for token in self.tokens:
             if not token.joined:
                 self.leave_gap()
             if token.kind == LINK:
                 self.links += 1
-                continue
-            piece = text[token.start:token.end]
-            if token.kind == WORD:
-                reading = self.read(piece, False)
-                if reading.listed or not is_cut_short(text, token.end):
-                    self.add_word(reading, token.opens_sentence)
+            elif token.kind == NUMBER or (token.kind != RUN and is_cut_short(text, token.end)):
+                self.leave_gap()
+            elif token.kind == WORD:
+                self.add_word(self.vocabulary.read(text, token.start, token.end, False), token.opens_sentence)
             elif token.kind == RUN:
-                self.add_run(piece)
+                self.add_run(text[token.start:token.end])
             elif token.kind != HASHTAG:
-                self.add_handle(piece, token.kind == MENTION, self.is_credit(text, index))
-            elif given is None:
-                if not is_cut_short(text, token.end):
-                    self.add_tag(self.read(piece, True), True)
+                self.add_handle(text[token.start:token.end], token.kind == MENTION)
             else:
-                reading = self.read(piece, True)
-                if reading.key in given:
-                    written.add(reading.key)
+                reading = self.vocabulary.read(text, token.start, token.end, True)
+                if given is None:
+                    self.add_tag(reading, True)
+                elif reading.key in given:
+                    unwritten.pop(reading.key, None)
                     self.add_tag(reading, True)
                 else:
-                    self.add_run(piece[1:])
+                    self.add_run(text[token.start + 1:token.end])
         if given is not None:
-            for key, reading in given.items():
-                if key not in written:
-                    self.add_tag(reading, False)
+            for reading in unwritten.values():
+                self.add_tag(reading, False)
         return 0
-
-    cdef bint is_credit(self, str text, size_t index) except -1:
-        """`RT @name` and `via @name` say where a text came from, not what it is about."""
-        if index == 0 or self.tokens[index - 1].end - self.tokens[index - 1].start > 3:
-            return False
-        return text[self.tokens[index - 1].start:self.tokens[index - 1].end].lower() in ("rt", "via", "vía")
 
     cdef void leave_gap(self) noexcept:
         self.position += self.position >= 0
         self.lead = -1
 
-    cdef int add(self, Group group, Reading reading, int position, bint named=False) except -1:
-        self.candidates.push_back(
-            Candidate(group, position, len(self.held), self.lead if named else -1, named, False)
-        )
+    cdef void step(self, uint64_t spelling) noexcept:
+        self.position += 1
+        self.lead, self.last_spelling = -1, spelling
+        if spelling and spelling != RT and spelling != VIA:
+            self.fingerprint = mixed(self.fingerprint, spelling)
+
+    cdef int add(self, Group group, Reading reading, int position, bint named=False, int lead=-1) except -1:
+        self.candidates.push_back(Candidate(group, position, len(self.held), lead, named, False))
         self.held.append(reading)
         return 0
 
     cdef int add_word(self, Reading reading, bint opens_sentence) except -1:
-        self.position += 1
-        self.words += reading.spelling != 0
+        if reading.cut_before:
+            self.leave_gap()
+        cdef int lead = self.lead
+        self.step(reading.spelling)
+        self.words += 1
         self.capitals += reading.capitalised
-        if self.fingerprint or reading.key != "rt":
-            self.fingerprint = mixed(self.fingerprint, reading.spelling)
         if reading.use == Use.ENTITY:
-            self.add(WORDS, reading, self.position, reading.capitalised and not (opens_sentence and reading.listed))
-        self.lead = -1
-        if reading.trimmed:
+            named = reading.capitalised and not (opens_sentence and reading.listed)
+            if named and self.follows_capital():
+                self.candidates.back().named = True
+            self.add(WORDS, reading, self.position, named, lead)
+        if reading.cut_after:
             self.leave_gap()
         elif reading.use == Use.IN_NAMES and reading.capitalised and not opens_sentence:
             self.lead = len(self.held)
             self.held.append(reading)
         return 0
 
+    cdef bint follows_capital(self) except -1:
+        """A sentence's first word is a name after all when another follows it: Lance Armstrong."""
+        if self.candidates.empty() or self.candidates.back().position != self.position - 1:
+            return False
+        return (<Reading>self.held[self.candidates.back().reading]).capitalised
+
     cdef int add_run(self, str run) except -1:
-        for word in self.reader.segment(run):
-            self.add_word(self.read(word, False), False)
+        for word in self.vocabulary.reader.segment(run):
+            self.add_word(self.vocabulary.read(word, 0, len(word), False), False)
         return 0
 
     cdef int add_tag(self, Reading reading, bint in_text) except -1:
         cdef Reading part
-        self.position += 1
-        self.lead = -1
+        self.step(reading.spelling)
         self.tags += 1
-        self.fingerprint = mixed(self.fingerprint, reading.spelling)
         if reading.use == Use.ENTITY:
-            self.add(TAGS, reading, self.position if in_text else NO_POSITION)
+            self.add(TAGS, reading, self.position if in_text else no_position)
         if self.tags <= self.most_tags:
             for word in reading.parts:
-                part = self.read(word, False)
+                part = self.vocabulary.read(word, 0, len(word), False)
                 if part.use == Use.ENTITY:
-                    self.add(PARTS, part, NO_POSITION)
+                    self.add(PARTS, part, no_position)
         return 0
 
-    cdef int add_handle(self, str written, bint is_mention, bint is_credit) except -1:
+    cdef int add_handle(self, str written, bint is_mention) except -1:
         """Mentions and cashtags. They are ASCII and seldom recur, so they are not remembered."""
         cdef Reading reading = Reading.__new__(Reading)
-        cdef uint64_t spelling = digest_span(written, 1, len(written))
-        self.position += 1
-        self.lead = -1
+        cdef bint is_credit = is_mention and (self.last_spelling == RT or self.last_spelling == VIA)
+        reading.form = written if written[0] in "@$" else "@" + written[1:]
+        reading.identity = digest_span(reading.form, 0, len(written))
         if is_mention:
+            self.step(0)
             self.mentions += 1
-            self.mention_print = mixed(self.mention_print, spelling)
+            self.mention_print = mixed(self.mention_print, reading.identity)
         else:
+            self.step(reading.identity)
             self.tags += 1
-            self.fingerprint = mixed(self.fingerprint, spelling)
         if not is_credit and len(written) <= longest_name:
-            reading.form = "@" + written[1:] if is_mention else written
             reading.key, reading.prior = reading.form.lower(), self.handle_prior
             self.add(MENTIONS if is_mention else TAGS, reading, self.position)
         return 0
 
-    cdef tuple choose(self):
-        cdef set keys = set()
-        self.keep(TAGS, self.most_tags, keys)
-        self.keep(MENTIONS, self.most_mentions, keys)
-        self.keep(PARTS, self.most_words - self.keep(WORDS, self.most_words, keys), keys)
+    cdef tuple entities(self):
+        self.keys.clear()
+        self.keep(TAGS, self.most_tags)
+        self.keep(MENTIONS, self.most_mentions)
+        self.keep(PARTS, self.most_words - self.keep(WORDS, self.most_words))
 
         # Capitals mark no names in a headline's title case, or in shouting.
         cdef bint cased = self.words < 4 or 4 * self.capitals < 3 * self.words
@@ -295,16 +242,17 @@ cdef class Lexer:
             if candidate.group == MENTIONS:
                 kind = "mention"
             elif candidate.group == TAGS:
-                kind = "hashtag" if form[0] == "#" else "cashtag"
+                kind = "hashtag" if reading.form[0] == "#" else "cashtag"
             elif candidate.named and (cased or not reading.listed):
                 kind = "name"
                 if cased and candidate.lead >= 0:
                     form = f"{(<Reading>self.held[candidate.lead]).form} {form}"
-            entities.append(new_tuple(FoundEntity, (reading.key, form, kind, reading.prior, candidate.position)))
-        return tuple(entities)
+            fields = reading.key, form, kind, reading.prior, candidate.position
+            entities.append(untracked(new_tuple(FoundEntity, fields)))
+        return untracked(tuple(entities)) if entities else ()
 
-    cdef int keep(self, Group group, int most, set keys) except -1:
-        """Keeps up to `most` new keys of a group: the first tags and mentions, the rarest and longest words."""
+    cdef int keep(self, Group group, int most) except -1:
+        """Keeps up to `most` new keys: the first tags or mentions, or the rarest and then longest words."""
         cdef Reading reading
         cdef size_t index
         cdef int kept = 0
@@ -313,29 +261,30 @@ cdef class Lexer:
         for index in range(self.candidates.size()):
             if self.candidates[index].group == group:
                 reading = <Reading>self.held[self.candidates[index].reading]
-                rank.first.first, rank.first.second = reading.frequency, -len(reading.key)
-                rank.second = index
+                rank.first.first, rank.first.second, rank.second = reading.frequency, -reading.length, index
                 self.order.push_back(rank)
-        if group == WORDS or group == PARTS:
+        if (group == WORDS or group == PARTS) and self.order.size() > <size_t>most:
             sort(self.order.begin(), self.order.end())
         for rank in self.order:
             if kept == most:
                 break
-            key = (<Reading>self.held[self.candidates[rank.second].reading]).key
-            if key not in keys:
-                keys.add(key)
+            reading = <Reading>self.held[self.candidates[rank.second].reading]
+            if find(self.keys.begin(), self.keys.end(), reading.identity) == self.keys.end():
+                self.keys.push_back(reading.identity)
                 self.candidates[rank.second].kept = True
                 kept += 1
         return kept
 
 
-cdef inline uint64_t mixed(uint64_t state, uint64_t spelling) noexcept:
-    return (state ^ (state >> 31) ^ spelling) * 0x9E3779B97F4A7C15ULL if spelling else state
+cdef inline object untracked(object values):
+    """Tuples of plain values can be in no cycle. Sparing the collector them saves a fifth of the time."""
+    PyObject_GC_UnTrack(values)
+    return values
 
 
 cdef bint is_cut_short(str text, Py_ssize_t end) except -1:
     """Whether only an ellipsis, and perhaps a link, follows in a text of the length at which sources cut."""
-    if len(text) < SHORTEST_CUT_TEXT or not 0 < len(text) - end <= LINK_SPAN or text[end] not in ".…":
+    if len(text) < SHORTEST_CUT_TEXT or not 0 < len(text) - end <= LONGEST_CUT_TAIL or text[end] not in ".…":
         return False
     rest = text[end:].replace("…", "...")
     return rest.rstrip() == "..." or rest.startswith("... http")

@@ -35,11 +35,14 @@ cdef inline uint32_t at(str text, Py_ssize_t index) noexcept:
     return PyUnicode_READ_CHAR(text, index) if 0 <= index < len(text) else c"\n"
 
 
+cdef uint8_t learn_role(uint32_t character) except 0:
+    roles[character] = role_of(chr(character))
+    return roles[character]
+
+
 cdef inline uint8_t role(str text, Py_ssize_t index) except 0:
     cdef uint32_t character = at(text, index)
-    if not roles[character]:
-        roles[character] = role_of(chr(character))
-    return roles[character]
+    return roles[character] or learn_role(character)
 
 
 cdef inline bint is_ascii_letter(uint32_t character) noexcept:
@@ -132,6 +135,15 @@ cdef Py_ssize_t word_end(str text, Py_ssize_t start) except -1:
     return index
 
 
+cdef bint is_number(str text, Py_ssize_t start, Py_ssize_t end) except -1:
+    cdef Py_ssize_t index, letters = 2
+    for index in range(start, end):
+        letters = 0 if role(text, index) & DIGIT else letters + 1
+        if letters > 2:
+            return False
+    return True
+
+
 cdef Py_ssize_t run_end(str text, Py_ssize_t index) except -1:
     while role(text, index) & (UNSPACED | MARK | INVISIBLE):
         index += 1
@@ -205,12 +217,14 @@ cdef Py_ssize_t residue_end(str text, Py_ssize_t start) except -1:
 cdef Py_ssize_t token_end(str text, Py_ssize_t start, TokenKind* kind) except -1:
     """`start` if no token starts here."""
     cdef uint32_t character = at(text, start)
+    cdef Py_ssize_t end
     if role(text, start) & ALPHANUMERIC:
         if opens_link(text, start):
             kind[0] = LINK
             return link_end(text, start)
-        kind[0] = WORD
-        return word_end(text, start)
+        end = word_end(text, start)
+        kind[0] = NUMBER if is_number(text, start, end) else WORD
+        return end
     if role(text, start) & UNSPACED:
         kind[0] = RUN
         return run_end(text, start)
@@ -258,5 +272,5 @@ def split(str text not None):
     """Each token's kind and text."""
     cdef vector[Token] tokens
     scan(text, tokens)
-    names = ("word", "run", "hashtag", "mention", "cashtag", "link")
+    names = ("word", "number", "run", "hashtag", "mention", "cashtag", "link")
     return [(names[<int>token.kind], text[token.start:token.end]) for token in tokens]

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from hubbub.text._lexer import Lexer
 from hubbub.text._scanner import digest
+from hubbub.text._vocabulary import Vocabulary
 from hubbub.text.languages import known_languages, language_named
 from hubbub.text.lexicon import UNLISTED_PRIOR
 from hubbub.text.names import entity_named
@@ -16,7 +17,7 @@ from hubbub_schemas.settings import ExtractionSettings
 
 _MOST_TAGS = 8
 _MOST_MENTIONS = 4
-_REMEMBERED_CHARACTERS = 8_000_000  # about 180,000 spellings, or 50 MB
+_REMEMBERED_TOKENS = 250_000  # about 60 MB
 
 
 class Extractor:
@@ -32,12 +33,11 @@ class Extractor:
             raise InputError("--spacy-only needs a pipeline. Name one, as in --spacy-model en_core_web_sm.")
         self._pipeline = Pipeline(settings.spacy_model) if settings.spacy_model else None
         self._lexer = Lexer(
-            Reader,
+            Vocabulary(Reader, _REMEMBERED_TOKENS),
             most_words=settings.max_words,
             most_tags=_MOST_TAGS,
             most_mentions=_MOST_MENTIONS,
             handle_prior=UNLISTED_PRIOR,
-            memory=_REMEMBERED_CHARACTERS,
         )
 
     def extract(self, posts: Sequence[Post]) -> list[Extraction]:

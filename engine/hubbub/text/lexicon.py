@@ -17,6 +17,7 @@ TOO_COMMON = 4e-4  # Zipf 5.6
 _LEAST_STEM_SHARE = 0.12
 # A word this many times commoner in English is read as English, so that mixed streams agree on its key.
 _LOAN_RATIO = 4
+_CONTRACTION_RATIO = 8
 _MARKUP = {"rt", "via", "http", "https", "www"}
 _STRETCH = re.compile(r"([^\W\d])\1\1+")
 _SCRIPT_SAMPLE = 300
@@ -31,7 +32,7 @@ class Lexicon:
         self.frequency = languages.frequencies(language).of
         self._endings = tuple(self.grammar.endings)
         stop_words = {lowered(word) for word in languages.stop_words(language)}
-        self._stop_words = frozenset(stop_words | _MARKUP)
+        self.stop_words = frozenset(stop_words | _MARKUP | self._bare_contractions(stop_words))
         commonest = islice(chain.from_iterable(languages.words_by_rarity(language)), _SCRIPT_SAMPLE)
         self._scripts = _main_scripts(stop_words) | _main_scripts(set(commonest))
 
@@ -40,20 +41,19 @@ class Lexicon:
         script = "LATIN" if word.isascii() else script_of(word)
         if script not in self._scripts:
             return lexicon(LANGUAGE_OF_SCRIPT.get(script, self.language))
-        if self.language == ENGLISH or word in self._stop_words:
+        if self.language == ENGLISH or word in self.stop_words:
             return self
         english = lexicon(ENGLISH)
         return english if english.frequency(word) > _LOAN_RATIO * self.frequency(word) else self
 
-    def is_stop_word(self, word: str) -> bool:
-        return word in self._stop_words
-
     def fold(self, word: str) -> tuple[str, float]:
         """The word's key and prior."""
         frequency = self.frequency(word)
-        if not frequency:
+        if not frequency and (self.grammar.digraphs or _STRETCH.search(word)):
             word, frequency = self._respelled(word)
-        stem, frequency = self._stem(word, frequency)
+        stem = word
+        if word.endswith(self._endings) or self.grammar.prefixes:
+            stem, frequency = self._stem(word, frequency)
         if stem.isascii():
             return as_key(stem), frequency or UNLISTED_PRIOR
         if self.language == "zh":
@@ -65,13 +65,23 @@ class Lexicon:
             stem, frequency = self._stem(bare, frequency) if stem == word else (bare, frequency)
         return as_key(stem), frequency or UNLISTED_PRIOR
 
+    def _bare_contractions(self, stop_words: set[str]) -> set[str]:
+        """`dont` and `thats`, but not `hell` and `shed`, which are common as words of their own."""
+        if self.language != ENGLISH:
+            return set()
+        endings = ["n't", "'t", "'s", "'d", "'m", "'ll", "'re", "'ve"]
+        return {
+            bare
+            for head in stop_words
+            for ending in endings
+            if self.frequency(head + ending)
+            > _CONTRACTION_RATIO * self.frequency(bare := as_key(head + ending))
+        }
+
     def _respelled(self, word: str) -> tuple[str, float]:
         """The listed word behind `goooal` or `Muenchen`, if there is one."""
         spellings = [word.replace(*pair) for pair in self.grammar.digraphs.items() if pair[0] in word]
-        if _STRETCH.search(word):
-            spellings += [_STRETCH.sub(r"\1\1", word), _STRETCH.sub(r"\1", word)]
-        if not spellings:
-            return word, 0.0
+        spellings += [_STRETCH.sub(r"\1\1", word), _STRETCH.sub(r"\1", word)]
         frequency, likeliest = max((self.frequency(spelling), spelling) for spelling in spellings)
         return (likeliest, frequency) if frequency else (word, 0.0)
 
@@ -87,7 +97,7 @@ class Lexicon:
         for stem in stems:
             stem_frequency = self.frequency(stem)
             # A common word is never folded into: `news` is not `new`.
-            usable = len(stem) >= grammar.shortest_stem and stem not in self._stop_words
+            usable = len(stem) >= grammar.shortest_stem and stem not in self.stop_words
             if usable and best_frequency < stem_frequency < TOO_COMMON:
                 best, best_frequency = stem, stem_frequency
         return best, max(frequency, best_frequency)

@@ -1,7 +1,7 @@
 """Names that come from outside the lexer: from a sender, a model or an operator."""
 
-from hubbub.text._lexer import Use
 from hubbub.text._scanner import split
+from hubbub.text._vocabulary import Use
 from hubbub.text.characters import script_of
 from hubbub.text.grammar import GRAMMARS
 from hubbub.text.languages import ENGLISH, LANGUAGE_OF_SCRIPT

@@ -1,0 +1,36 @@
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+
+cpdef enum class Use:
+    NONE  # a stop word, a number
+    IN_NAMES  # too common to be an entity, but shown as the start of a name: New York
+    ENTITY
+
+
+cdef class Reading:
+    cdef readonly str key, form
+    cdef readonly object prior
+    cdef readonly Use use
+    cdef bint listed, cut_before, cut_after, capitalised
+    cdef int length
+    cdef double frequency
+    cdef uint64_t identity  # a digest of the key
+    cdef uint64_t spelling  # its share in a fingerprint; 0 for none
+    cdef tuple parts
+    cdef str token
+    cdef object reader
+
+
+cdef class Vocabulary:
+    cdef object reader_of
+    cdef dict readers
+    cdef readonly object reader
+    cdef uint64_t salt
+    cdef vector[uint64_t] places
+    cdef list readings
+    cdef Py_ssize_t capacity, load
+
+    cdef int speak(self, str language) except -1
+    cdef Reading read(self, str text, Py_ssize_t start, Py_ssize_t end, bint is_tag)
+    cdef int remember(self, Reading reading, uint64_t digest) except -1
