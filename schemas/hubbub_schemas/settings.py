@@ -93,6 +93,33 @@ class ApiSettings(Settings):
     max_snapshots: int = Field(2, ge=1, description="snapshots computed at once; four times as many may wait")
 
 
+class ClientSettings(Settings):
+    """Reaching a server"""
+
+    url: str | None = Field(None, description="address of the server, as http://127.0.0.1:8000")
+    admin_token: SecretStr | None = Field(None, description="bearer token that writes need")
+    read_token: SecretStr | None = Field(None, description="bearer token that reads need")
+
+
+class PublishSettings(Settings):
+    """Publishing"""
+
+    rate: float | None = Field(None, gt=0, description="most posts to send a second; no limit if unset")
+    data_dir: Path = Field(Path("hubbub-data"), description="folder for a live source's cursor")
+    metrics_port: int | None = Field(
+        None, ge=0, le=65_535, description="port for health, readiness, metrics and the source's state"
+    )
+    metrics_host: str = Field("127.0.0.1", description="address to serve those on")
+
+
+class ReplaySettings(Settings):
+    """Replaying"""
+
+    out: Path = Field(Path("hubbub-replay"), description="folder for the feed, stories and report")
+    every: Duration = Field(600.0, description="stream time between the lists of top.jsonl")
+    top: int = Field(15, ge=0, le=1_000, description="stories to show in the terminal")
+
+
 class EmbeddedSettings(Settings):
     """One process"""
 

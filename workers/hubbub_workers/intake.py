@@ -27,6 +27,14 @@ class BusyError(HubbubError):
     """Nothing was taken; send it again later."""
 
 
+def complete(arrivals: Sequence[Arrival]) -> None:
+    """Gives each post an id and a time. In place, so that posts that are sent again keep theirs."""
+    now = datetime.now(UTC)
+    for post in arrivals:
+        if isinstance(post, Post) and not (post.id and post.time):
+            post.id, post.time = post.id or secrets.token_hex(12), post.time or now
+
+
 @dataclass
 class _Group:
     """Submissions that share one write, and so one wait for the disk."""
@@ -47,6 +55,7 @@ class Intake:
     async def submit(self, items: Sequence[Item]) -> Receipt:
         arrivals, rejected = await self._admit(items)
         if arrivals:
+            complete(arrivals)
             await self._write(arrivals)
         accepted = sum(isinstance(arrival, Post) for arrival in arrivals)
         metrics.POSTS_ACCEPTED.inc(accepted)
@@ -54,7 +63,6 @@ class Intake:
         return Receipt(accepted=accepted, deletions=len(arrivals) - accepted, rejected=rejected)
 
     async def _admit(self, items: Sequence[Item]) -> tuple[list[Arrival], list[Rejection]]:
-        now = datetime.now(UTC)
         arrivals: list[Arrival] = []
         rejected = []
         for index, item in enumerate(items):
@@ -64,9 +72,6 @@ class Intake:
                 reason = self._streams.refusal(item.stream)
                 rejected.append(Rejection(index=index, place=f"post {index + 1}", reason=reason))
             else:
-                # Filled in place, so that a submission that is tried again keeps its ids.
-                if isinstance(item, Post) and not (item.id and item.time):
-                    item.id, item.time = item.id or secrets.token_hex(12), item.time or now
                 arrivals.append(item)
         return arrivals, rejected
 

@@ -6,7 +6,7 @@ from hubbub_workers.backends.store import Store
 
 class Streams:
     def __init__(self, store: Store, limit: int) -> None:
-        self._store, self._limit = store, limit
+        self._store, self.limit = store, limit
         self._known = {DEFAULT_STREAM}
         self._full = False
 
@@ -21,10 +21,10 @@ class Streams:
         """Creates the stream if it is new and there is room."""
         if stream not in self._known and not self._full:
             # `default` always exists, so it takes its place before any other.
-            await self._store.register_stream(DEFAULT_STREAM, self._limit + 1)
-            self._full = not await self._store.register_stream(stream, self._limit)
+            await self._store.register_stream(DEFAULT_STREAM, self.limit + 1)
+            self._full = not await self._store.register_stream(stream, self.limit)
             await self.names()
         return stream in self._known
 
     def refusal(self, stream: str) -> str:
-        return f"stream {stream} would pass the limit of {self._limit} streams; raise --max-streams"
+        return f"stream {stream} would pass the limit of {self.limit} streams; raise --max-streams"

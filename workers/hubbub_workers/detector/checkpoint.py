@@ -27,6 +27,8 @@ class StreamHeader(BaseModel):
 
 
 class Header(BaseModel):
+    taken: float
+    """Epoch seconds. It also tells apart two checkpoints of one state."""
     position: NonNegativeInt
     lost_records: NonNegativeInt
     settings: DetectionSettings

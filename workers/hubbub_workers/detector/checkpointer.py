@@ -45,11 +45,11 @@ class Checkpointer:
         if stored and log.first > 0:
             raise HubbubError(
                 f"Both checkpoints of partition {self._lease.partition} are damaged, and the log no longer "
-                "reaches back to its start. Nothing was changed. Restore a backup, or start on an empty store."
+                "holds its start. Nothing was changed. Restore a backup, or start on an empty store."
             )
         state = PartitionState(context.detection)
         # The settings that a partition starts with are part of its history.
-        await self._save(state.checkpoint())
+        await self._save(await self._copy(state))
         return state
 
     def is_due(self, position: int) -> bool:
@@ -69,20 +69,23 @@ class Checkpointer:
     async def start(self, state: PartitionState) -> None:
         """Copies the state, and leaves it to be compressed and saved while detection goes on."""
         self.unsaved_bytes = 0
-        checkpoint = await self._context.compute(state.checkpoint)
+        checkpoint = await self._copy(state)
         self._saving = asyncio.create_task(self._save(checkpoint))
 
     async def finish(self, state: PartitionState) -> None:
         if self._saving:
             await self._saving
         if state.position != self._saved_position:
-            await self._save(await self._context.compute(state.checkpoint))
+            await self._save(await self._copy(state))
 
     def abandon(self) -> None:
         if self._saving and not self._saving.cancel() and not self._saving.cancelled():
             self._saving.exception()
         metrics.CHECKPOINT_AGE.remove(self._label)
         metrics.CHECKPOINT_BYTES.remove(self._label)
+
+    async def _copy(self, state: PartitionState) -> Checkpoint:
+        return await self._context.compute(partial(state.checkpoint, time.time()))
 
     async def _save(self, checkpoint: Checkpoint) -> None:
         context, started = self._context, time.monotonic()

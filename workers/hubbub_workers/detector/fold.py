@@ -89,14 +89,18 @@ class PartitionState:
         for stream in self.streams.values():
             stream.marks.clear()
 
-    def checkpoint(self) -> Checkpoint:
+    def checkpoint(self, taken: float) -> Checkpoint:
         states = [stream.detector.dump() for stream in self.streams.values()]
         streams = {
             name: StreamHeader(marks=stream.marks, size=len(state))
             for (name, stream), state in zip(self.streams.items(), states, strict=True)
         }
         header = Header(
-            position=self.position, lost_records=self.lost_records, settings=self.settings, streams=streams
+            taken=taken,
+            position=self.position,
+            lost_records=self.lost_records,
+            settings=self.settings,
+            streams=streams,
         )
         return Checkpoint(header, states)
 

@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SOURCES := engine schemas workers service
+COMPILED := $(shell find engine -name '*.pyx' -o -name '*.pxd')
+
+.PHONY: install run test lint format quality bench up down clean
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml setup.py constraints.txt $(COMPILED)
+	@sh scripts/check-tools.sh "$(PYTHON)"
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	@echo "Installing, and compiling the engine. The first time takes a few minutes."
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+run: install
+	$(BIN)/hubbub serve --source demo $(ARGS)
+
+test: install
+	$(BIN)/pytest $(ARGS)
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/cython-lint $(COMPILED)
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: install
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+
+quality: install
+	$(BIN)/python -m loadtest.quality $(ARGS)
+
+clean:
+	rm -rf .venv build *.egg-info
+	find engine -name '*.so' -delete

@@ -1,0 +1,1 @@
+"""The HTTP API and websocket feed. They keep no state of their own."""

@@ -1,0 +1,45 @@
+"""Puts the API together."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI
+
+from hubbub_service.api.access import Access
+from hubbub_service.api.middleware import BodyLimit, Timing
+from hubbub_service.api.problems import answer_errors, documented
+from hubbub_service.api.routes import controls, feed, graph, posts, snapshots, status, stories
+from hubbub_service.api.routes.probes import probes
+from hubbub_service.api.services import Services
+
+DESCRIPTION = """
+Finds the stories emerging in a stream of social posts.
+
+Send posts to `POST /v1/posts`, and read `GET /v1/stories`. To follow changes as they happen, open the
+websocket `/v1/feed`: it sends a snapshot, then one JSON event a message; `?after=SEQ` resumes.
+"""
+
+
+def create_app(services: Services) -> FastAPI:
+    app = FastAPI(title="Hubbub", version=version("hubbub"), description=DESCRIPTION, redoc_url=None)
+    app.state.services = services
+    for module in (stories, feed, posts, controls, graph, snapshots, status):
+        app.include_router(module.router, responses=documented(401, 403, 404, 422, 503))
+    app.include_router(probes(services.health))
+    answer_errors(app)
+    app.add_middleware(BodyLimit, limit=services.settings.max_body_bytes)
+    app.add_middleware(Access, settings=services.settings)
+    app.add_middleware(Timing)
+    _document_tokens(app)
+    return app
+
+
+def _document_tokens(app: FastAPI) -> None:
+    """Tokens are checked outside the routes, where FastAPI cannot see them."""
+    generate = app.openapi
+
+    def with_tokens() -> dict[str, object]:
+        document = generate()
+        document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+        return document | {"security": [{}, {"token": []}]}
+
+    app.openapi = with_tokens  # type: ignore[method-assign]

@@ -1,0 +1,30 @@
+"""Sends an operator's command to its detector through the log, and waits to see it applied."""
+
+import asyncio
+from contextlib import suppress
+
+from hubbub_schemas.errors import InputError
+from hubbub_schemas.records import Command
+from hubbub_service.api.services import Services
+from hubbub_workers.backends.errors import UnavailableError
+from hubbub_workers.backends.log import MAX_RECORD_BYTES, Outgoing, Topic, partition_of
+
+WAIT_SECONDS = 5.0
+POLL_SECONDS = 0.02
+
+
+async def send(api: Services, command: Command) -> bool:
+    """True once readers see its effect; False if it is durable, but that takes too long."""
+    value = command.encode()
+    if len(value) > MAX_RECORD_BYTES:
+        raise InputError(f"The change is over the limit of {MAX_RECORD_BYTES:,} bytes. Make it shorter.")
+    if not await api.streams.admit(command.stream):
+        raise InputError(api.streams.refusal(command.stream))
+    partition = partition_of(command.stream, api.log.partitions(Topic.UPDATES))
+    (offset,) = await api.log.append(Topic.UPDATES, [Outgoing(partition, value)])
+    with suppress(TimeoutError, UnavailableError):
+        async with asyncio.timeout(WAIT_SECONDS):
+            while (await api.store.positions()).get(partition, 0) <= offset:
+                await asyncio.sleep(POLL_SECONDS)
+            return True
+    return False

@@ -1,0 +1,119 @@
+"""Shares one reading of each stream's feed among all the websocket clients of a process.
+
+A client is only a position in the feed. It has no queue, so one that does not read costs nothing more.
+"""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import NamedTuple, TypeVar
+
+from hubbub_workers import metrics
+from hubbub_workers.backends.store import FeedSpan, Store
+from hubbub_workers.health import Health
+from hubbub_workers.reader import StoreReader
+from hubbub_workers.retry import patiently
+
+Result = TypeVar("Result")
+POLL_SECONDS = 0.05
+PAGE_EVENTS = 100
+MAX_RECENT_EVENTS = 2_000
+# Recent events hold post text, which must not outlive a deletion for long.
+RECENT_SECONDS = 2.0
+
+
+class Message(NamedTuple):
+    seq: int
+    text: str
+    read_at: float
+
+
+async def outlasting_outages(call: Callable[[], Awaitable[Result]]) -> Result:
+    """Clients stay connected while the store is down. Readiness is reported elsewhere."""
+    return await patiently(call, Health(), "feed")
+
+
+class Channel:
+    """The feed of one stream."""
+
+    def __init__(self, stream: str, store: Store, reader: StoreReader) -> None:
+        self._stream, self._store, self._reader = stream, store, reader
+        self._recent: deque[Message] = deque(maxlen=MAX_RECENT_EVENTS)
+        self._moved = asyncio.Event()
+        self._span: FeedSpan | None = None
+        self.clients = 0
+        self.watcher = asyncio.create_task(self._watch())
+
+    async def wait_past(self, seen: FeedSpan, after: int) -> FeedSpan:
+        """Returns once there are events after `after`, or the feed has started a new epoch."""
+        while True:
+            span, moved = self._span, self._moved
+            if span and span.epoch == seen.epoch and span.last > after:
+                return span
+            if span and span.epoch != seen.epoch:
+                # Either may be the older one, so ask the store.
+                current = await outlasting_outages(lambda: self._store.feed_span(self._stream))
+                if current.epoch != seen.epoch:
+                    return current
+            await moved.wait()
+
+    def recent(self, after: int) -> list[Message]:
+        start = after + 1 - self._recent[0].seq if self._recent else -1
+        return list(islice(self._recent, start, start + PAGE_EVENTS)) if start >= 0 else []
+
+    async def stored(self, after: int) -> list[Message]:
+        events = await outlasting_outages(lambda: self._reader.events(self._stream, after, PAGE_EVENTS))
+        now = time.monotonic()
+        return [Message(event.seq, event.value.decode(), now) for event in events]
+
+    async def _watch(self) -> None:
+        while True:
+            span = await outlasting_outages(lambda: self._store.feed_span(self._stream))
+            known = self._span
+            if span != known:
+                if known and known.epoch == span.epoch and span.last - known.last <= MAX_RECENT_EVENTS:
+                    await self._read_recent(known.last, span.last)
+                else:
+                    self._recent.clear()
+                self._span = span
+                self._moved.set()
+                self._moved = asyncio.Event()
+            while self._recent and self._recent[0].read_at < time.monotonic() - RECENT_SECONDS:
+                self._recent.popleft()
+            await asyncio.sleep(POLL_SECONDS)
+
+    async def _read_recent(self, after: int, last: int) -> None:
+        while after < last:
+            page = await self.stored(after)
+            if not page or page[0].seq != after + 1:
+                self._recent.clear()
+                return
+            self._recent.extend(message for message in page if message.seq <= last)
+            after = page[-1].seq
+
+
+class FeedHub:
+    def __init__(self, store: Store, reader: StoreReader) -> None:
+        self._store, self._reader = store, reader
+        self._channels: dict[str, Channel] = {}
+
+    @property
+    def clients(self) -> int:
+        return sum(channel.clients for channel in self._channels.values())
+
+    @contextmanager
+    def join(self, stream: str) -> Iterator[Channel]:
+        if stream not in self._channels:
+            self._channels[stream] = Channel(stream, self._store, self._reader)
+        channel = self._channels[stream]
+        channel.clients += 1
+        try:
+            with metrics.FEED_CLIENTS.track_inprogress():
+                yield channel
+        finally:
+            channel.clients -= 1
+            if not channel.clients:
+                self._channels.pop(stream).watcher.cancel()

@@ -1,0 +1,35 @@
+"""Health, readiness and metrics, which every process has."""
+
+from fastapi import APIRouter, HTTPException, Response
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+
+from hubbub_schemas.responses import Ok
+from hubbub_service.api.problems import documented
+from hubbub_workers.health import Health
+
+
+def probes(health: Health) -> APIRouter:
+    router = APIRouter(tags=["operating"])
+
+    @router.get("/healthz", responses=documented(503))
+    async def healthz() -> Ok:
+        """Fails only if a loop has hung, and the process should be restarted."""
+        return _ok_without(health.stalls())
+
+    @router.get("/readyz", responses=documented(503))
+    async def readyz() -> Ok:
+        """Fails while the log or store is out of reach, or a detector is recovering."""
+        return _ok_without(health.obstacles())
+
+    @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
+    async def metrics() -> Response:
+        """For Prometheus."""
+        return Response(generate_latest(), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+
+    return router
+
+
+def _ok_without(problems: list[str]) -> Ok:
+    if problems:
+        raise HTTPException(503, "; ".join(problems))
+    return Ok()

@@ -1,0 +1,35 @@
+"""The current stories."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, HTTPException, Path, Query
+
+from hubbub_schemas.responses import StoryList
+from hubbub_schemas.stories import StoryDetail
+from hubbub_service.api import listing
+from hubbub_service.api.services import Api, Stream
+
+router = APIRouter(tags=["stories"])
+MAX_LIMIT = 200
+SEARCH = "Words that a story's headline or entities must all hold. Commas part alternatives."
+
+
+@router.get("/v1/stories")
+async def list_stories(
+    api: Api,
+    stream: Stream,
+    limit: Annotated[int, Query(ge=1, le=MAX_LIMIT)] = 20,
+    q: Annotated[str, Query(max_length=1_000, description=SEARCH, examples=["storm coast, strike"])] = "",
+    state: listing.StateFilter = "active",
+    slight: Annotated[bool, Query(description="Also list active stories too slight to be shown.")] = False,
+) -> StoryList:
+    """The stories, best first."""
+    return await listing.list_stories(api, stream, limit=limit, query=q, state=state, slight=slight)
+
+
+@router.get("/v1/stories/{id}")
+async def get_story(api: Api, stream: Stream, id: Annotated[str, Path(max_length=200)]) -> StoryDetail:
+    """One story, with its volume, edge weights and timeline. A merged id gives the story that survives."""
+    if story := await api.reader.story(stream, id):
+        return story
+    raise HTTPException(404, f"Stream {stream} has no such story. One that ended long ago is forgotten.")

@@ -1,0 +1,54 @@
+"""What the routes work with, and how they ask for it."""
+
+from typing import Annotated, TypeAlias, cast
+
+from fastapi import Depends, HTTPException, Query
+from starlette.requests import HTTPConnection
+
+from hubbub_schemas.posts import DEFAULT_STREAM, StreamName
+from hubbub_schemas.settings import ApiSettings, StreamSettings
+from hubbub_service.api.feed_hub import FeedHub
+from hubbub_service.api.snapshot_runner import SnapshotRunner
+from hubbub_workers.backends.log import Log
+from hubbub_workers.backends.store import Store
+from hubbub_workers.backlog import Backlog
+from hubbub_workers.health import Health
+from hubbub_workers.intake import Intake
+from hubbub_workers.reader import StoreReader
+from hubbub_workers.sources import Source
+from hubbub_workers.streams import Streams
+
+
+class Services:
+    """`backlog.run()` must be running beside the API."""
+
+    def __init__(
+        self, log: Log, store: Store, settings: ApiSettings, streams: StreamSettings, health: Health
+    ) -> None:
+        self.log, self.store, self.settings, self.health = log, store, settings, health
+        self.streams = Streams(store, streams.max_streams)
+        self.intake = Intake(log, self.streams)
+        self.backlog = Backlog(log, store, health)
+        self.reader = StoreReader(store)
+        self.feeds = FeedHub(store, self.reader)
+        self.snapshots = SnapshotRunner(settings.max_snapshots)
+        self.source: Source | None = None
+
+
+async def _services(connection: HTTPConnection) -> Services:
+    return cast(Services, connection.app.state.services)
+
+
+Api: TypeAlias = Annotated[Services, Depends(_services)]
+StreamQuery: TypeAlias = Annotated[
+    StreamName, Query(description="An independent graph with its own stories.")
+]
+
+
+async def existing_stream(api: Api, stream: StreamQuery = DEFAULT_STREAM) -> str:
+    if not await api.streams.exists(stream):
+        raise HTTPException(404, f"There is no stream {stream}. Its first post creates it; see /v1/streams.")
+    return stream
+
+
+Stream: TypeAlias = Annotated[str, Depends(existing_stream)]

@@ -1,0 +1,83 @@
+"""Finds the stories of a finished stream in files, and writes its feed, stories and a report to a folder."""
+
+import argparse
+import gc
+import time
+from pathlib import Path
+
+from hubbub.text import Extractor
+from hubbub_schemas.errors import InputError
+from hubbub_schemas.replay import ReplayedStory, ReplaySummary
+from hubbub_schemas.settings import DetectionSettings, ExtractionSettings, ReplaySettings, StreamSettings
+from hubbub_schemas.sources import FileSettings
+from hubbub_service.cli.flags import add_flags, settings_from
+from hubbub_service.cli.progress import progress
+from hubbub_service.cli.terminal import note, print_table, printable
+from hubbub_service.replay.results import open_results
+from hubbub_service.replay.run import Replay
+from hubbub_workers.files import in_time_order
+
+REJECTIONS_SHOWN = 10
+POST_CHARACTERS_SHOWN = 110
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", type=Path, metavar="FILE", help="files or folders of posts, or -")
+    add_flags(parser, ReplaySettings, FileSettings, StreamSettings, ExtractionSettings, DetectionSettings)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    settings, detection = (
+        settings_from(arguments, ReplaySettings),
+        settings_from(arguments, DetectionSettings),
+    )
+    max_streams = settings_from(arguments, StreamSettings).max_streams
+    summary = ReplaySummary(files=[printable(path.name) for path in arguments.files])
+    share: float | None = None
+
+    def note_share(done: int, total: int) -> None:
+        nonlocal share
+        share = done / total if total else None
+
+    items = in_time_order(arguments.files, settings_from(arguments, FileSettings), note_share)
+    extractor = Extractor(settings_from(arguments, ExtractionSettings))
+    # A replay makes millions of objects and hardly a cycle; the collector would take a third of its time.
+    gc.set_threshold(200_000, 50, 100)
+    with open_results(settings.out) as results, progress() as report:
+        replay = Replay(extractor, detection, settings.every, max_streams, results)
+        replay.run(items, summary, lambda done: report(f"{done:,} posts", share))
+        summary.notes, summary.cpu_seconds = list(items.notes), round(time.process_time(), 2)
+        results.finish(summary)
+    _warn(summary)
+    if not summary.posts and summary.rejected:
+        raise InputError("Nothing in the input could be read as a post.")
+    _show(summary, results.leading_stories()[: settings.top], settings.out)
+
+
+def _warn(summary: ReplaySummary) -> None:
+    for rejection in summary.rejections[:REJECTIONS_SHOWN]:
+        note(f"Rejected {rejection.place}: {rejection.reason}")
+    if summary.rejected > REJECTIONS_SHOWN:
+        note(f"{summary.rejected - REJECTIONS_SHOWN:,} more were rejected; `hubbub read` shows them.")
+    for warning in summary.notes:
+        note(warning)
+
+
+def _show(summary: ReplaySummary, stories: list[ReplayedStory], out: Path) -> None:
+    if stories:
+        rows = [_row(rank, story, len(summary.streams) > 1) for rank, story in enumerate(stories, 1)]
+        print_table(["", "story", "posts", "began (UTC)", "a typical post"], rows, "Top stories")
+    elif summary.why_no_stories:
+        print(printable(f"No stories. {summary.why_no_stories}"))
+    counts = {"repeated": summary.duplicates, "deleted": summary.deletions, "rejected": summary.rejected}
+    others = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
+    print(f"{summary.posts:,} posts{f' ({others})' if others else ''} gave {summary.stories:,} stories.")
+    print(printable(f"The report is {out / 'report.html'}; the feed and every story lie beside it."))
+
+
+def _row(rank: int, story: ReplayedStory, by_stream: bool) -> tuple[object, ...]:
+    text = " ".join(story.posts[0].text.split()) if story.posts else ""
+    if len(text) > POST_CHARACTERS_SHOWN:
+        text = text[: POST_CHARACTERS_SHOWN - 1] + "…"
+    headline = f"{story.stream}: {story.headline}" if by_stream else story.headline
+    return rank, headline, story.post_count, f"{story.started_at:%d %b %H:%M}", text

@@ -1,0 +1,172 @@
+"""A small client for a running Hubbub server."""
+
+import logging
+import time
+from collections.abc import Iterable, Iterator
+from typing import Any, Literal, Self
+from urllib.parse import quote, urlencode
+
+import httpx
+from pydantic import TypeAdapter, ValidationError
+from websockets.exceptions import InvalidStatus, WebSocketException
+from websockets.sync.client import connect
+
+from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange, ThresholdPreview
+from hubbub_schemas.errors import HubbubError, InputError
+from hubbub_schemas.feed import FeedEvent, FeedMessage, FeedSnapshot
+from hubbub_schemas.posts import DEFAULT_STREAM, Deletion, Post, Receipt
+from hubbub_schemas.responses import Problem, Status, StoryList
+from hubbub_schemas.stories import StoryDetail, StoryState
+from hubbub_workers.formats import json_line
+
+__all__ = ["Client", "RefusedError", "UnreachableError"]
+
+DEFAULT_URL = "http://127.0.0.1:8000"
+_TIMEOUT_SECONDS = 30
+_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.25, 5.0
+_TEMPORARY = {429, 502, 503, 504}
+_FEED_MESSAGE: TypeAdapter[FeedEvent | FeedSnapshot] = TypeAdapter(FeedMessage)
+_logger = logging.getLogger(__name__)
+
+
+class UnreachableError(HubbubError):
+    """The server is down, busy or not ready. The same call may succeed later."""
+
+
+class RefusedError(HubbubError):
+    """The server will not do it."""
+
+    def __init__(self, status: int, message: str) -> None:
+        super().__init__(message)
+        self.status = status
+
+
+class Client:
+    """Talks to one stream of a server. A change returns None if it is durable but not yet applied."""
+
+    def __init__(
+        self, url: str = DEFAULT_URL, *, token: str | None = None, stream: str = DEFAULT_STREAM
+    ) -> None:
+        self.url, self.stream = _base_url(url), stream
+        self._headers = {"Authorization": f"Bearer {token}"} if token else {}
+        self._http = httpx.Client(base_url=self.url, headers=self._headers, timeout=_TIMEOUT_SECONDS)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._http.close()
+
+    def stories(
+        self, *, limit: int = 20, q: str = "", state: StoryState | Literal["all"] = "active"
+    ) -> StoryList:
+        return StoryList.model_validate_json(self._get("stories", limit=limit, q=q, state=state))
+
+    def story(self, story_id: str) -> StoryDetail:
+        return StoryDetail.model_validate_json(self._get(f"stories/{quote(story_id, safe='')}"))
+
+    def status(self) -> Status:
+        return Status.model_validate_json(self._get("status"))
+
+    def threshold(self) -> Threshold:
+        return Threshold.model_validate_json(self._get("threshold"))
+
+    def preview_threshold(self, value: float) -> ThresholdPreview:
+        return ThresholdPreview.model_validate_json(self._get("threshold/preview", value=value))
+
+    def set_threshold(self, value: float | AutoBounds) -> Threshold | None:
+        change = (
+            ThresholdChange(auto=value) if isinstance(value, AutoBounds) else ThresholdChange(value=value)
+        )
+        response = self._call("PUT", "threshold", change.model_dump_json(exclude_none=True).encode())
+        return Threshold.model_validate_json(response.content) if response.status_code == 200 else None
+
+    def blocklist(self) -> Blocklist:
+        return Blocklist.model_validate_json(self._get("blocklist"))
+
+    def set_blocklist(self, blocklist: Blocklist) -> Blocklist | None:
+        response = self._call("PUT", "blocklist", blocklist.model_dump_json().encode())
+        return Blocklist.model_validate_json(response.content) if response.status_code == 200 else None
+
+    def add_posts(self, posts: Iterable[Post | Deletion]) -> Receipt:
+        """One request, within the server's limits. Give posts ids, and it is safe to repeat after an error."""
+        if not (lines := b"".join(json_line(post).rstrip() + b"\n" for post in posts)):
+            return Receipt(accepted=0, rejected=[])
+        return Receipt.model_validate_json(self._call("POST", "posts", lines).content)
+
+    def delete_post(self, post_id: str) -> None:
+        self.add_posts([Deletion(id=post_id, stream=self.stream)])
+
+    def feed(self, after: int | None = None, epoch: str | None = None) -> Iterator[FeedEvent | FeedSnapshot]:
+        """Every event, once and in order, for ever: after a drop it resumes by itself.
+
+        A `FeedSnapshot` comes first without `after`, and whenever the server cannot resume.
+        """
+        pause, has_connected = _FIRST_PAUSE_SECONDS, False
+        while True:
+            try:
+                epoch = epoch or self.stories(limit=1).epoch
+                has_connected = True
+                for message in self._messages(after, epoch):
+                    after, pause = message.seq, _FIRST_PAUSE_SECONDS
+                    epoch = message.epoch if isinstance(message, FeedSnapshot) else epoch
+                    yield message
+            except UnreachableError as error:
+                if not has_connected:
+                    raise
+                if pause == _FIRST_PAUSE_SECONDS:
+                    _logger.warning("%s Trying again.", error)
+            time.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
+
+    def _messages(self, after: int | None, epoch: str) -> Iterator[FeedEvent | FeedSnapshot]:
+        query = {"stream": self.stream} | ({} if after is None else {"after": str(after), "epoch": epoch})
+        address = f"ws{self.url.removeprefix('http')}/v1/feed?{urlencode(query)}"
+        try:
+            with connect(address, additional_headers=self._headers, max_size=None, close_timeout=1) as socket:
+                for text in socket:
+                    yield _FEED_MESSAGE.validate_json(text)
+        except InvalidStatus as error:
+            raise self._failure(error.response.status_code, bytes(error.response.body)) from None
+        except (OSError, WebSocketException) as error:
+            raise UnreachableError(f"The feed of {self.url} was cut off ({error}).") from error
+
+    def _get(self, route: str, **query: Any) -> bytes:
+        return self._call("GET", route, **query).content
+
+    def _call(self, method: str, route: str, body: bytes | None = None, **query: Any) -> httpx.Response:
+        try:
+            response = self._http.request(
+                method,
+                f"/v1/{route}",
+                params={"stream": self.stream, **query},
+                content=body,
+                headers={"Content-Type": "application/json"} if body else None,
+            )
+        except httpx.TransportError as error:
+            raise UnreachableError(f"No server answers at {self.url} ({error}). Is it running?") from error
+        # A request whose posts were all rejected still has a receipt, which says why.
+        if response.is_success or (route == "posts" and b'"rejected":' in response.content):
+            return response
+        raise self._failure(response.status_code, response.content)
+
+    def _failure(self, status: int, body: bytes) -> HubbubError:
+        try:
+            message = Problem.model_validate_json(body).message
+        except ValidationError:
+            message = f"{self.url} answered with status {status}. Is it a Hubbub server?"
+        return UnreachableError(message) if status in _TEMPORARY else RefusedError(status, message)
+
+
+def _base_url(url: str) -> str:
+    try:
+        parsed = httpx.URL(url if "://" in url else f"http://{url}")
+    except httpx.InvalidURL:
+        parsed = httpx.URL()
+    scheme = {"ws": "http", "wss": "https"}.get(parsed.scheme, parsed.scheme)
+    if scheme not in ("http", "https") or not parsed.host or parsed.userinfo or parsed.query:
+        raise InputError(f"Give the server's address as {DEFAULT_URL}, with no credentials or query in it.")
+    return str(parsed.copy_with(scheme=scheme)).rstrip("/").removesuffix("/v1/feed")

@@ -1,0 +1,119 @@
+"""The folder that a replay writes."""
+
+import heapq
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from datetime import datetime
+from pathlib import Path
+
+import orjson
+from pydantic import BaseModel
+
+from hubbub_schemas.errors import InputError
+from hubbub_schemas.feed import FeedEvent, StoryMerged, ThresholdChanged
+from hubbub_schemas.replay import ReplayedStory, ReplaySummary
+from hubbub_schemas.stories import Story, StoryDetail
+from hubbub_service.replay.tags import Tags
+
+EVENTS, STORIES, TOP = "events.jsonl", "stories.jsonl", "top.jsonl"
+MAX_LEADING_STORIES = 1_000
+
+
+class _Top(BaseModel):
+    time: datetime
+    stream: str
+    stories: list[Story]
+
+
+class Results:
+    """Keys are (stream, id)."""
+
+    def __init__(self, folder: Path, files: ExitStack) -> None:
+        self._folder = folder
+        self._files = {
+            name: files.enter_context((folder / name).open("wb")) for name in (EVENTS, STORIES, TOP)
+        }
+        self.tags = Tags(files.enter_context(tempfile.TemporaryFile(dir=folder)))  # noqa: SIM115
+        self.deleted: set[tuple[str, str]] = set()
+        self.story_count = 0
+        self._merged: dict[tuple[str, str], str] = {}
+        self._peaks: dict[tuple[str, str], float] = {}
+        self._leading: list[tuple[float, int, int, ReplayedStory]] = []
+
+    def add_events(self, events: Iterable[FeedEvent]) -> None:
+        for event in events:
+            self._write(EVENTS, event)
+            if isinstance(event, StoryMerged):
+                self._merged[event.stream, event.story.id] = event.into
+                self._raise_peak(event.stream, event.into, self._peaks.pop((event.stream, event.story.id), 0))
+            elif not isinstance(event, ThresholdChanged) and event.story.listed:
+                self._raise_peak(event.stream, event.story.id, event.story.score)
+
+    def add_top(self, stream: str, time: datetime, stories: list[Story]) -> None:
+        self._write(TOP, _Top(time=time, stream=stream, stories=stories))
+        for story in stories:
+            self._raise_peak(stream, story.id, story.score)
+
+    def add_last_state(self, stream: str, story: StoryDetail) -> None:
+        last = ReplayedStory(**dict(story), stream=stream, peak_score=self._peaks.pop((stream, story.id), 0))
+        self._write(STORIES, last)
+        self.story_count += 1
+        heapq.heappush(self._leading, (last.peak_score, last.post_count, -self.story_count, last))
+        if len(self._leading) > MAX_LEADING_STORIES:
+            heapq.heappop(self._leading)
+
+    def leading_stories(self) -> list[ReplayedStory]:
+        """By their peak score, best first."""
+        stories = [entry[-1] for entry in sorted(self._leading, reverse=True)]
+        for story in stories:
+            story.posts = [post for post in story.posts if (story.stream, post.id) not in self.deleted]
+        return stories
+
+    def finish(self, summary: ReplaySummary) -> None:
+        for name, file in self._files.items():
+            file.close()
+            if self.deleted:
+                self._take_out_deleted_posts(self._folder / name)
+        self.tags.write(self._folder / "tags.csv", self._survivor, self.deleted, len(summary.streams) > 1)
+        (self._folder / "summary.json").write_text(summary.model_dump_json(indent=2) + "\n", encoding="utf-8")
+
+    def _write(self, name: str, line: BaseModel) -> None:
+        self._files[name].write(line.__pydantic_serializer__.to_json(line) + b"\n")
+
+    def _raise_peak(self, stream: str, story_id: str, score: float) -> None:
+        self._peaks[stream, story_id] = max(score, self._peaks.get((stream, story_id), 0))
+
+    def _survivor(self, stream: str, story_id: str) -> str:
+        while (stream, story_id) in self._merged:
+            story_id = self._merged[stream, story_id]
+        return story_id
+
+    def _take_out_deleted_posts(self, path: Path) -> None:
+        """A post may have been written out before the notice of its deletion came."""
+        draft = path.with_suffix(".tmp")
+        with path.open("rb") as lines, draft.open("wb") as kept:
+            for line in map(orjson.loads, lines):
+                for story in line.get("stories", [line.get("story", line)]):
+                    if "posts" in story:
+                        story["posts"] = [
+                            post
+                            for post in story["posts"]
+                            if (line["stream"], post["id"]) not in self.deleted
+                        ]
+                kept.write(orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE))
+        draft.replace(path)
+
+
+@contextmanager
+def open_results(folder: Path) -> Iterator[Results]:
+    """The files take their places only at the end, so a replay that fails leaves an earlier one whole."""
+    with ExitStack() as files:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            drafts = Path(files.enter_context(tempfile.TemporaryDirectory(prefix=".draft-", dir=folder)))
+        except OSError as error:
+            raise InputError(f"Cannot write to {folder}: {error.strerror}. Give another --out.") from None
+        yield Results(drafts, files)
+        for draft in drafts.iterdir():
+            draft.replace(folder / draft.name)

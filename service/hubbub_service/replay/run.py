@@ -1,0 +1,130 @@
+"""Feeds a stream's items, in time order, through the extractor and each stream's detector."""
+
+import time
+from collections.abc import Callable, Iterable
+from datetime import UTC, datetime
+from functools import partial
+from itertools import repeat
+
+from hubbub.stories import Detector
+from hubbub.text import Extractor
+from hubbub_schemas.posts import Deletion, Item, Post, Rejection
+from hubbub_schemas.replay import ReplaySummary
+from hubbub_schemas.settings import DetectionSettings
+from hubbub_service.replay.results import Results
+
+BATCH_POSTS = 2_000
+TOP_STORIES = 20
+MAX_REJECTIONS_KEPT = 100
+
+
+class _StreamReplay:
+    def __init__(
+        self, name: str, extractor: Extractor, settings: DetectionSettings, every: float, results: Results
+    ) -> None:
+        self._name, self._extractor, self._every, self._results = name, extractor, every, results
+        self.detector = Detector(settings, name, on_tag=partial(results.tags.assign, name))
+        self._received = time.time()
+        self._batch: list[Post] = []
+        self._interval_end: float | None = None
+
+    def add(self, post: Post, posted: float) -> None:
+        posted = min(posted, self._received)
+        if self._interval_end is None or posted >= self._interval_end:
+            self._close_interval(self._interval_end)
+            self._interval_end = (posted // self._every + 1) * self._every
+        self._batch.append(post)
+        if len(self._batch) >= BATCH_POSTS:
+            self._apply()
+
+    def delete(self, post_id: str) -> None:
+        self._add_batch()
+        self.detector.delete_post(post_id)
+        self._results.deleted.add((self._name, post_id))
+
+    def finish(self) -> None:
+        self._apply()
+        self._close_interval(self.detector.time)
+        for story in self.detector.details():
+            if story.state != "ended":
+                self._results.add_last_state(self._name, story)
+
+    def _close_interval(self, end: float | None) -> None:
+        if end is not None:
+            self._apply()
+            self._results.add_top(
+                self._name, datetime.fromtimestamp(end, UTC), self.detector.top(TOP_STORIES)
+            )
+
+    def _add_batch(self) -> None:
+        posts, self._batch = self._batch, []
+        self.detector.add_posts(zip(posts, self._extractor.extract(posts), repeat(self._received)))
+
+    def _apply(self) -> None:
+        self._add_batch()
+        self._results.add_events(self.detector.take_events())
+        for story in self.detector.take_changes().stories:
+            if story.state == "ended":
+                self._results.add_last_state(self._name, story)
+
+
+class Replay:
+    def __init__(
+        self,
+        extractor: Extractor,
+        settings: DetectionSettings,
+        every: float,
+        max_streams: int,
+        results: Results,
+    ) -> None:
+        self._new_stream = partial(
+            _StreamReplay, extractor=extractor, settings=settings, every=every, results=results
+        )
+        self._max_streams, self._results = max_streams, results
+        self._streams: dict[str, _StreamReplay] = {}
+
+    def run(self, items: Iterable[Item], summary: ReplaySummary, report: Callable[[int], None]) -> None:
+        """Fills in `summary`, and now and then tells `report` how many items are done."""
+        first = last = None
+        for index, item in enumerate(items):
+            if isinstance(item, Rejection):
+                _reject(item, summary)
+            elif (stream := self._streams.get(item.stream) or self._open(item.stream)) is None:
+                reason = f"its stream would pass the limit of {self._max_streams}; raise --max-streams"
+                _reject(Rejection(index=index, place=f"post {item.id}", reason=reason), summary)
+            elif isinstance(item, Deletion):
+                stream.delete(item.id)
+                summary.deletions += 1
+            elif item.time:
+                first, last = first or item.time, item.time
+                stream.add(item, item.time.timestamp())
+            if not index % BATCH_POSTS:
+                report(index)
+        summary.first_post_at, summary.last_post_at = first, last
+        self._finish(summary)
+
+    def _open(self, name: str) -> _StreamReplay | None:
+        if len(self._streams) < self._max_streams:
+            self._streams[name] = self._new_stream(name)
+        return self._streams.get(name)
+
+    def _finish(self, summary: ReplaySummary) -> None:
+        for stream in self._streams.values():
+            stream.finish()
+        statuses = [stream.detector.status() for stream in self._streams.values()]
+        summary.streams = list(self._streams)
+        summary.stories = self._results.story_count
+        summary.posts = sum(status.posts for status in statuses)
+        summary.duplicates = sum(status.duplicates for status in statuses)
+        summary.late = sum(status.late for status in statuses)
+        summary.events = sum(status.seq for status in statuses)
+        if not summary.posts:
+            summary.why_no_stories = "There were no posts. `hubbub read FILE` shows how a file is understood."
+        elif not summary.stories:
+            summary.why_no_stories = max(statuses, key=lambda status: status.posts).why_no_stories
+
+
+def _reject(rejection: Rejection, summary: ReplaySummary) -> None:
+    summary.rejected += 1
+    if len(summary.rejections) < MAX_REJECTIONS_KEPT:
+        summary.rejections.append(rejection)
