@@ -112,4 +112,5 @@ class SourceStatus(BaseModel):
     rejected: int = 0
     filtered: int = Field(0, description="Posts left out for their language, or as backdated.")
     reconnects: int = 0
+    progress: float | None = Field(None, description="The share read, from 0 to 1, of a finished file.")
     last_post_at: UtcTime | None = Field(None, description="When the latest post was received.")

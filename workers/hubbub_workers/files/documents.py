@@ -7,7 +7,7 @@ from itertools import chain, islice
 from pathlib import Path
 
 from hubbub_schemas.errors import InputError
-from hubbub_workers.files.pipes import STANDARD_INPUT, standard_input_chunks
+from hubbub_workers.files.pipes import STANDARD_INPUT, pipe_chunks
 from hubbub_workers.files.unpacking import Member, Unpacker
 from hubbub_workers.formats.decoding import SAMPLE_SIZE, Warn, decode, marked_encoding, peek, split_lines
 
@@ -54,7 +54,7 @@ class Document:
 
 def members_of(path: Path, unpacker: Unpacker) -> Iterator[Member]:
     if str(path) == "-":
-        return unpacker.members(STANDARD_INPUT, standard_input_chunks())
+        return unpacker.members(STANDARD_INPUT, pipe_chunks(path))
     return unpacker.members_of_file(path)
 
 

@@ -17,8 +17,16 @@ class StoppedError(Exception):
     """Ends the reading without passing for the end of the input, which would finish a half-written line."""
 
 
-def standard_input_chunks(stop: threading.Event | None = None) -> Iterator[bytes]:
-    descriptor = sys.stdin.fileno()
+def pipe_chunks(path: Path, stop: threading.Event | None = None) -> Iterator[bytes]:
+    """What comes through a named pipe, or through standard input if the path is `-`."""
+    if str(path) == "-":
+        yield from _arriving_chunks(sys.stdin.fileno(), stop)
+    else:
+        with path.open("rb", buffering=0) as pipe:
+            yield from _arriving_chunks(pipe.fileno(), stop)
+
+
+def _arriving_chunks(descriptor: int, stop: threading.Event | None) -> Iterator[bytes]:
     has_line = False
     while not (stop and stop.is_set()):
         if select.select([descriptor], [], [], _POLL_SECONDS)[0]:

@@ -20,7 +20,8 @@ NO_COLUMN = "none"
 # For each field, its names as `column_key` gives them. Where a table has several, the earliest wins.
 _NAMES = {
     "text": "fulltext text tweettext tweet rawcontent content posttext postcontent tweetcontent message body "
-    "originaltweet tweets texts post comment commenttext embeddedtext headline title caption texte texto testo",
+    "originaltweet tweets texts post comment commenttext embeddedtext headline title caption "
+    "texte texto testo",
     "id": "idstr tweetid statusid postid id messageid commentid uri",
     "time": "createdat tweetcreatedat tweetcreated datetime timestamp timestampms createdutc createdtime "
     "created publishedat published publishdate pubdate postedat posted datecreated creationdate postdate "

@@ -1,0 +1,128 @@
+"""What every source shares: batches, cursors and a status."""
+
+import asyncio
+import logging
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import AsyncGenerator
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import orjson
+
+from hubbub_schemas.errors import NewerFormatError
+from hubbub_schemas.posts import Deletion, Item, Post, Rejection
+from hubbub_schemas.sources import SourceSettings, SourceState, SourceStatus
+
+BATCH_SIZE = 500
+BATCH_SECONDS = 0.1
+CURSOR_VERSION = 1
+_REJECTIONS_LOGGED, _THEN_ONE_IN = 100, 1000
+
+logger = logging.getLogger("hubbub.source")
+
+
+class Batch(NamedTuple):
+    """Store `cursor` once the items are durable, and give it to `batches` after a restart."""
+
+    items: list[Item]
+    cursor: str | None
+
+
+class Source(ABC):
+    """A subclass implements `_produce`, which calls `_emit`. `cursor_key` names what its cursor is for."""
+
+    def __init__(self, name: str, settings: SourceSettings) -> None:
+        self.name = self.cursor_key = name
+        self.status = SourceStatus(name=name)
+        self._settings = settings
+        self._items: list[Item] = []
+        self._cursor: str | None = None
+        self._has_news, self._is_full, self._has_room = asyncio.Event(), asyncio.Event(), asyncio.Event()
+
+    @abstractmethod
+    async def _produce(self, cursor: dict[str, int]) -> None:
+        """Runs until the source has no more. The cursor is empty on a first start."""
+
+    async def batches(self, cursor: str | None = None) -> AsyncGenerator[Batch, None]:
+        """Raises InputError, after the last batch, for a fault that retrying cannot mend."""
+        self._items, self._cursor = [], cursor
+        producer = asyncio.create_task(self._run(cursor))
+        try:
+            while not producer.done() or self._has_news.is_set():
+                await self._has_news.wait()
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(BATCH_SECONDS):
+                        await self._is_full.wait()
+                batch = self._take_batch()
+                if batch.items or batch.cursor != cursor:
+                    cursor = batch.cursor
+                    yield batch
+            await producer
+            self._set_state("finished", self.status.detail)
+        except Exception as error:
+            self.status.state, self.status.detail = "failed", str(error)
+            raise
+        finally:
+            producer.cancel()
+            await asyncio.gather(producer, return_exceptions=True)
+
+    async def _run(self, cursor: str | None) -> None:
+        try:
+            await self._produce(self._decoded(cursor))
+        finally:
+            self._has_news.set()
+            self._is_full.set()
+
+    async def _emit(self, items: list[Item], **cursor: int) -> None:
+        """Waits while the consumer is behind. `cursor` is the position after these items."""
+        while self._items and len(self._items) + len(items) > BATCH_SIZE:
+            self._is_full.set()
+            self._has_room.clear()
+            await self._has_room.wait()
+        self._items += items
+        if cursor:
+            self._cursor = orjson.dumps({"version": CURSOR_VERSION, **cursor}).decode()
+        self._has_news.set()
+
+    def _take_batch(self) -> Batch:
+        batch, self._items = Batch(self._items, self._cursor), []
+        self._has_news.clear()
+        self._is_full.clear()
+        self._has_room.set()
+        counts = Counter(map(type, batch.items))
+        self.status.posts += counts[Post]
+        self.status.deletions += counts[Deletion]
+        if counts[Post]:
+            self.status.last_post_at = datetime.now(UTC)
+        if counts[Rejection]:
+            self._log_rejections(batch.items)
+        return batch
+
+    def _log_rejections(self, items: list[Item]) -> None:
+        for item in items:
+            if isinstance(item, Rejection):
+                self.status.rejected += 1
+                if self.status.rejected <= _REJECTIONS_LOGGED or self.status.rejected % _THEN_ONE_IN == 0:
+                    logger.warning("Rejected %s: %s", one_line(item.place), one_line(item.reason))
+
+    def _set_state(self, state: SourceState, detail: str, level: int = logging.INFO) -> None:
+        if detail != self.status.detail:
+            logger.log(level, "%s", one_line(detail))
+        self.status.state, self.status.detail = state, detail
+
+    def _decoded(self, cursor: str | None) -> dict[str, int]:
+        try:
+            fields = {key: int(value) for key, value in orjson.loads(cursor or "{}").items()}
+        except (ValueError, TypeError, AttributeError):
+            logger.warning("The stored position in %s is unreadable; starting afresh.", one_line(self.name))
+            return {}
+        if (version := fields.pop("version", CURSOR_VERSION)) > CURSOR_VERSION:
+            raise NewerFormatError(f"The stored position in {self.name}", version, CURSOR_VERSION)
+        return fields
+
+
+def one_line(text: str) -> str:
+    """Other people's text, made safe for a log or terminal."""
+    return "".join(character if character.isprintable() else " " for character in text[:1000])

@@ -1,0 +1,99 @@
+"""Bluesky's Jetstream, versions 1 and 2."""
+
+import time
+from contextlib import suppress
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+from websockets.asyncio.client import connect
+from websockets.exceptions import InvalidStatus, WebSocketException
+
+from hubbub_schemas.errors import InputError
+from hubbub_schemas.sources import SourceSettings
+from hubbub_workers.formats.bluesky import POST_COLLECTION, post_commit
+from hubbub_workers.formats.json_values import parse_value
+from hubbub_workers.formats.times import TimeReader
+from hubbub_workers.formats.values import dig, first_text
+from hubbub_workers.sources.base import logger, one_line
+from hubbub_workers.sources.http import asked_wait, http_answer, temporary_refusal
+from hubbub_workers.sources.live import MAX_MESSAGE_BYTES, DisconnectedError, LiveSource
+
+# Events can come slightly out of order, and hosts' clocks differ. Ids tell the repeats apart.
+REWIND_SECONDS = 5
+_LOOKBACK_HOURS = 36
+
+
+class BlueskySource(LiveSource):
+    """Its cursor is the server's time in microseconds, which both versions and every host accept."""
+
+    SERVICE = "Bluesky"
+    STALL_SECONDS = 30.0
+
+    def __init__(self, name: str, settings: SourceSettings) -> None:
+        super().__init__(name, settings)
+        self._address = urlsplit(settings.bluesky_url)
+        self._time_us = 0
+
+    async def _produce(self, cursor: dict[str, int]) -> None:
+        self._time_us = cursor.get("time_us", 0)
+        if self._time_us and time.time() - self._time_us / 1e6 > _LOOKBACK_HOURS * 3600:
+            logger.warning(
+                "Jetstream keeps about %d hours, so some posts since the last run are gone.", _LOOKBACK_HOURS
+            )
+        await self._stay_connected()
+
+    async def _listen(self) -> None:
+        # Pings would time out whenever the consumer is behind; `_unless_stalled` does their job.
+        connecting = connect(self._url(), max_size=MAX_MESSAGE_BYTES, ping_interval=None, close_timeout=1)
+        try:
+            async with connecting as socket:
+                self._connected(self._address.hostname)
+                while True:
+                    message = await self._unless_stalled(socket.recv(decode=False))
+                    await self._take(parse_value(message.decode("utf-8", "replace")))
+        except InvalidStatus as error:
+            raise self._refusal(error) from None
+        except (OSError, EOFError, WebSocketException) as error:
+            reason = one_line(str(error)) or type(error).__name__
+            raise DisconnectedError(f"the connection to {self._address.hostname} failed ({reason})") from None
+
+    def _url(self) -> str:
+        filter_name = "collections" if "/xrpc/" in self._address.path else "wantedCollections"
+        query = parse_qsl(self._address.query)
+        if filter_name not in dict(query):
+            query.append((filter_name, POST_COLLECTION))
+        if self._time_us:
+            query = [pair for pair in query if pair[0] != "cursor"]
+            query.append(("cursor", str(self._time_us - REWIND_SECONDS * 10**6)))
+        return self._address._replace(
+            path=self._address.path or "/subscribe", query=urlencode(query)
+        ).geturl()
+
+    async def _take(self, frame: object) -> None:
+        if dig(frame, "$type") == "error":
+            said = first_text(dig(frame, "error"), dig(frame, "payload", "error")) or "an error"
+            raise DisconnectedError(f"the server ended the stream with {one_line(said)[:100]}")
+        sent = _seconds(dig(frame, "time_us") or dig(frame, "payload", "time"))
+        self._time_us = max(self._time_us, round(sent * 1e6))
+        commit = post_commit(frame) if isinstance(frame, dict) else None
+        claimed = _seconds(dig(commit and commit.record, "createdAt"))
+        if claimed and sent - claimed > self._settings.bluesky_max_backdating:
+            self.status.filtered += 1
+            await self._emit([], time_us=self._time_us)
+        else:
+            await self._deliver(frame, time_us=self._time_us)
+
+    def _refusal(self, error: InvalidStatus) -> Exception:
+        status = error.response.status_code
+        said = one_line(bytes(error.response.body or b"")[:200].decode("utf-8", "replace")).strip()
+        headers = {name.lower(): value for name, value in error.response.headers.raw_items()}
+        return temporary_refusal(status, asked_wait(headers), said) or InputError(
+            f"{self._address.hostname} refused the connection ({http_answer(status, said)}). "
+            "Check that --bluesky-url is a Jetstream's address."
+        )
+
+
+def _seconds(time_given: object) -> float:
+    """Zero for a time that is missing or unreadable."""
+    with suppress(ValueError, OverflowError):
+        return TimeReader().read(time_given).timestamp() if time_given else 0
+    return 0

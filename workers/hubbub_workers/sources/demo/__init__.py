@@ -1,0 +1,35 @@
+"""An endless stream in which every account, place and event is invented."""
+
+import asyncio
+from datetime import UTC, datetime, timedelta
+
+from hubbub_schemas.posts import Item
+from hubbub_workers.formats.languages import LanguageRouter
+from hubbub_workers.sources.base import BATCH_SIZE, Source
+from hubbub_workers.sources.demo.stream import demo_posts
+
+__all__ = ["DemoSource", "demo_posts"]
+
+_TICK_SECONDS = 0.05
+_FURTHEST_BEHIND = timedelta(minutes=1)
+
+
+class DemoSource(Source):
+    """Plays `demo_posts` in real time."""
+
+    async def _produce(self, cursor: dict[str, int]) -> None:
+        self._set_state("running", "Playing the demo: every account, place and event in it is invented.")
+        router, delay = LanguageRouter(self._settings), timedelta()
+        due: list[Item] = []
+        for post in demo_posts(self._settings.demo_seed, datetime.now(UTC), stream=self._settings.stream):
+            assert post.time
+            # After a laptop's sleep the demo goes on from now, and does not pour out the hours between.
+            if datetime.now(UTC) - post.time - delay > _FURTHEST_BEHIND:
+                delay = datetime.now(UTC) - post.time
+            post.time += delay
+            early = (post.time - datetime.now(UTC)).total_seconds()
+            if early > 0 or len(due) == BATCH_SIZE:
+                await self._emit(list(router.route(due)))
+                self.status.filtered, due = router.filtered, []
+                await asyncio.sleep(max(early, _TICK_SECONDS))
+            due.append(post)

@@ -1,0 +1,112 @@
+"""Mastodon's streaming API, as server-sent events, whose heartbeats make a stall visible."""
+
+from urllib.parse import urlsplit
+
+import httpx
+
+from hubbub_schemas.errors import InputError
+from hubbub_schemas.sources import SourceSettings
+from hubbub_workers.formats.values import dig, first_text
+from hubbub_workers.sources.http import (
+    arriving_lines,
+    asked_wait,
+    bearer_header,
+    complaint,
+    http_answer,
+    http_client,
+    json_body,
+    temporary_refusal,
+)
+from hubbub_workers.sources.live import MAX_MESSAGE_BYTES, DisconnectedError, LiveSource
+
+_HOW_TO_GET_A_TOKEN = "Make one under Preferences, Development, with the scope read:statuses."
+
+
+class MastodonSource(LiveSource):
+    """It has no cursor: the API cannot replay what was posted while nobody was connected."""
+
+    SERVICE = "Mastodon"
+    STALL_SECONDS = 45.0
+    NO_POSTS_HINT = "Some servers stream only deletions; try another, or a #hashtag as --mastodon-timeline."
+
+    def __init__(self, name: str, settings: SourceSettings) -> None:
+        super().__init__(name, settings)
+        if not settings.mastodon_url or not settings.mastodon_token:
+            raise InputError(
+                "Mastodon needs --mastodon-url, your server's address, and a token in HUBBUB_MASTODON_TOKEN. "
+                + _HOW_TO_GET_A_TOKEN
+            )
+        self._server = settings.mastodon_url
+        self._authorisation = bearer_header(settings.mastodon_token, "--mastodon-token")
+        self._timeline = settings.mastodon_timeline
+
+    async def _produce(self, cursor: dict[str, int]) -> None:
+        await self._stay_connected()
+
+    async def _listen(self) -> None:
+        async with http_client(self._stall_seconds) as client:
+            server = await self._streaming_server(client)
+            path = {"public": "public", "local": "public/local", "remote": "public/remote"}.get(
+                self._timeline
+            )
+            url = f"{server}/api/v1/streaming/{path or 'hashtag'}"
+            query = {} if path else {"tag": self._timeline.removeprefix("#")}
+            async with client.stream("GET", url, params=query, headers=self._authorisation) as response:
+                if response.status_code != httpx.codes.OK:
+                    raise self._refusal(response, complaint(await json_body(response)))
+                self._connected(response.url.host)
+                await self._take_events(response)
+
+    async def _streaming_server(self, client: httpx.AsyncClient) -> str:
+        async with client.stream("GET", f"{self._server}/api/v2/instance") as response:
+            instance = await json_body(response)
+        if trouble := temporary_refusal(
+            response.status_code, asked_wait(response.headers), complaint(instance)
+        ):
+            raise trouble
+        self._check_timeline_is_open(dig(instance, "configuration", "timelines_access"))
+        named = first_text(dig(instance, "configuration", "urls", "streaming")) or self._server
+        server = named.replace("ws", "http", 1) if named.startswith("ws") else named
+        # The token must not leave over a plainer connection than the user chose.
+        is_safe = server.startswith(("https://", urlsplit(self._server).scheme + "://"))
+        return server.rstrip("/") if is_safe else self._server
+
+    def _check_timeline_is_open(self, access: object) -> None:
+        feeds = "hashtag_feeds" if self._timeline.startswith("#") else "live_feeds"
+        reaches = [self._timeline] if self._timeline in ("local", "remote") else ["local", "remote"]
+        if all(dig(access, feeds, reach) == "disabled" for reach in reaches):
+            raise InputError(
+                f"{self._server} has closed its {self._timeline} timeline. "
+                "Choose another with --mastodon-timeline, or another server."
+            )
+
+    async def _take_events(self, response: httpx.Response) -> None:
+        event, data = "", ""
+        async for line in arriving_lines(response, self._unless_stalled):
+            field, _, value = line.partition(":")
+            if field == "event":
+                event = value.strip()
+            elif field == "data":
+                data += value.removeprefix(" ") + "\n"
+                if len(data) > MAX_MESSAGE_BYTES:
+                    raise DisconnectedError(
+                        f"an event passed the limit of {MAX_MESSAGE_BYTES:,} bytes", "server"
+                    )
+            elif not line and data:
+                await self._deliver({"event": event, "payload": data.strip()})
+                event, data = "", ""
+
+    def _refusal(self, response: httpx.Response, said: str) -> Exception:
+        status = response.status_code
+        if trouble := temporary_refusal(status, asked_wait(response.headers), said):
+            return trouble
+        answer = http_answer(status, said)
+        if status in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
+            return InputError(
+                f"{self._server} refused the token ({answer}). It must be a user's token for that server. "
+                + _HOW_TO_GET_A_TOKEN
+            )
+        return InputError(
+            f"{self._server} does not stream its {self._timeline} timeline ({answer}). "
+            "Check --mastodon-url and --mastodon-timeline."
+        )
