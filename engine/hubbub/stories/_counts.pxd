@@ -1,0 +1,32 @@
+from libc.stdint cimport int32_t, int64_t, uint64_t
+from libcpp.vector cimport vector
+
+from hubbub.stories._pairs cimport PairTable
+
+
+cdef struct Tally:
+    double fast
+    double slow
+    double prior
+    int64_t seen  # the value of `mentions` when it was last mentioned
+
+
+cdef class Counts:
+    cdef vector[Tally] tallies
+    cdef vector[int32_t] free
+    cdef Tally posts
+    cdef int64_t mentions
+    cdef dict ids
+    cdef set blocked
+    cdef readonly list keys, forms
+    cdef readonly PairTable pairs
+    cdef double fast_life, slow_life, prior_posts, prior_factor
+    cdef double landmark, now, fast_unit, slow_unit
+
+    cdef int32_t intern(self, str key, str form, double frequency) except -2
+    cdef void add(self, const vector[int32_t]& entities, double weight, double at) except *
+    cdef void rebase(self) noexcept
+    cdef double earlier(self, double fast, double slow) noexcept nogil
+    cpdef double usual_share(self, int32_t entity) noexcept
+    cdef double rarity(self, int32_t entity) noexcept
+    cdef vector[char] mask_of(self, entities) except *

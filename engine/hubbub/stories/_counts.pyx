@@ -1,0 +1,186 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+"""Exponentially decayed counts of posts, entities and pairs, each kept fast and slow.
+
+Decay costs nothing: a post is added with a weight that grows with time since a landmark, and a count is
+read by multiplying with the current `unit`. The landmark moves up before a float could overflow.
+"""
+
+from libc.math cimport exp, log
+from libc.string cimport memcpy
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
+
+from hubbub.stories._pairs cimport Pair, pair_key
+
+import orjson
+
+from hubbub.stories import rules
+
+cdef double LIVES_PER_LANDMARK = 20
+
+
+cdef class Counts:
+    """Also the vocabulary: entities are small integers, which are reused once forgotten."""
+
+    def __init__(self, double fast_life, double slow_life):
+        self.ids, self.keys, self.forms, self.blocked = {}, [], [], set()
+        self.pairs = PairTable()
+        self.fast_life, self.slow_life = fast_life, slow_life
+        self.fast_unit = self.slow_unit = 1
+        self.prior_posts, self.prior_factor = rules.PRIOR_POSTS, rules.WORDS_PER_POST
+
+    def __len__(self):
+        return len(self.ids)
+
+    def set_lives(self, double fast_life, double slow_life):
+        if (fast_life, slow_life) != (self.fast_life, self.slow_life):
+            self.rebase()
+            self.fast_life, self.slow_life = fast_life, slow_life
+
+    def advance(self, double now):
+        self.now = now
+        self.fast_unit = exp((self.landmark - now) / self.fast_life)
+        self.slow_unit = exp((self.landmark - now) / self.slow_life)
+        if now - self.landmark > LIVES_PER_LANDMARK * self.fast_life:
+            self.rebase()
+
+    cdef void rebase(self) noexcept:
+        cdef size_t entity
+        for entity in range(self.tallies.size()):
+            self.tallies[entity].fast *= self.fast_unit
+            self.tallies[entity].slow *= self.slow_unit
+        self.posts.fast *= self.fast_unit
+        self.posts.slow *= self.slow_unit
+        self.pairs.rescale(self.fast_unit, self.slow_unit)
+        self.landmark, self.fast_unit, self.slow_unit = self.now, 1, 1
+
+    cdef int32_t intern(self, str key, str form, double frequency) except -2:
+        """The entity's number, or -1 if it is blocked."""
+        cdef int32_t entity
+        known = self.ids.get(key)
+        if known is not None:
+            entity = known
+        elif key in self.blocked:
+            return -1
+        else:
+            if self.free.empty():
+                self.free.push_back(self.tallies.size())
+                self.tallies.push_back(Tally(0, 0, 0, 0))
+                self.keys.append(None)
+                self.forms.append(None)
+            entity = self.free.back()
+            self.free.pop_back()
+            self.ids[key], self.keys[entity] = entity, key
+        self.forms[entity] = form
+        self.mentions += 1
+        self.tallies[entity].seen = self.mentions
+        self.tallies[entity].prior = min(0.5, max(1e-9, self.prior_factor * frequency))
+        return entity
+
+    cdef void add(self, const vector[int32_t]& entities, double weight, double at) except *:
+        """Count a post of time `at`. A negative weight takes one back out."""
+        cdef double fast = weight * exp((at - self.landmark) / self.fast_life)
+        cdef double slow = weight * exp((at - self.landmark) / self.slow_life)
+        cdef size_t i, j
+        cdef Pair* counted
+        add_to(&self.posts, fast, slow)
+        for i in range(entities.size()):
+            add_to(&self.tallies[entities[i]], fast, slow)
+            for j in range(i):
+                if weight > 0:
+                    counted = self.pairs.insert(pair_key(entities[i], entities[j]))
+                else:
+                    counted = self.pairs.find(pair_key(entities[i], entities[j]))
+                if counted != NULL:
+                    counted.fast = max(0.0, counted.fast + fast)
+                    counted.slow = max(0.0, counted.slow + slow)
+
+    cdef double earlier(self, double fast, double slow) noexcept nogil:
+        """What the slow count remembers and the fast one has let go."""
+        return max(0.0, slow * self.slow_unit - fast * self.fast_unit)
+
+    cpdef double usual_share(self, int32_t entity) noexcept:
+        """The share of earlier posts that held the entity. Its frequency in the language is the prior."""
+        cdef Tally* tally = &self.tallies[entity]
+        cdef double posts = self.earlier(self.posts.fast, self.posts.slow)
+        return (self.earlier(tally.fast, tally.slow) + self.prior_posts * tally.prior) / (
+            posts + self.prior_posts
+        )
+
+    cdef double rarity(self, int32_t entity) noexcept:
+        return -log(min(0.9, self.usual_share(entity)))
+
+    def recent(self, int32_t entity):
+        return self.tallies.at(entity).fast * self.fast_unit
+
+    @property
+    def recent_posts(self):
+        return self.posts.fast * self.fast_unit
+
+    def block(self, keys):
+        """Refuse these keys from now on. Returns the entities that the caller must have forgotten."""
+        self.blocked = set(keys)
+        return sorted([self.ids[key] for key in self.blocked if key in self.ids])
+
+    def weakest(self, size_t keep):
+        """The entities to forget so that `keep` remain. The latest are spared, as they may yet recur."""
+        cdef vector[pair[double, int32_t]] strengths
+        cdef int32_t entity
+        cdef Tally* tally
+        for entity in self.ids.values():
+            tally = &self.tallies[entity]
+            if self.mentions - tally.seen >= <int64_t> keep // 2:
+                strengths.push_back(pair[double, int32_t](tally.slow, entity))
+        sort(strengths.begin(), strengths.end())
+        return [strengths[place].second for place in range(<size_t> max(0, len(self.ids) - <int64_t> keep))]
+
+    cdef vector[char] mask_of(self, entities) except *:
+        cdef vector[char] gone = vector[char](self.tallies.size())
+        cdef size_t entity
+        for entity in entities:
+            if entity >= gone.size():
+                raise IndexError(entity)
+            gone[entity] = True
+        return gone
+
+    def forget(self, entities):
+        self.pairs.forget(self.mask_of(entities))
+        cdef int32_t entity
+        for entity in entities:
+            del self.ids[self.keys[entity]]
+            self.keys[entity] = self.forms[entity] = None
+            self.tallies[entity] = Tally(0, 0, 0, 0)
+            self.free.push_back(entity)
+
+    def limit_pairs(self, size_t cap):
+        if self.pairs.size > cap:
+            self.pairs.shrink_to(cap * 2 // 3)
+
+    def dump(self):
+        totals = [self.landmark, self.now, self.posts.fast, self.posts.slow, self.mentions, self.free]
+        return [
+            orjson.dumps([totals, self.keys, self.forms, sorted(self.blocked)]),
+            (<char*> self.tallies.data())[:self.tallies.size() * sizeof(Tally)],
+            self.pairs.dump(),
+        ]
+
+    def restore(self, bytes header, bytes tallies, bytes pairs):
+        totals, self.keys, self.forms, blocked = orjson.loads(header)
+        self.landmark, now, self.posts.fast, self.posts.slow, self.mentions, self.free = totals
+        self.blocked = set(blocked)
+        self.ids = {key: entity for entity, key in enumerate(self.keys) if key is not None}
+        unused = [entity for entity, key in enumerate(self.keys) if key is None]
+        if len(self.forms) != len(self.keys) or <size_t> len(tallies) != len(self.keys) * sizeof(Tally):
+            raise ValueError("the entities and their counts differ in number")
+        if sorted(self.free) != unused:
+            raise ValueError("an entity is both free and in use")
+        self.tallies.resize(len(self.keys))
+        if tallies:
+            memcpy(self.tallies.data(), <char*> tallies, len(tallies))
+        self.pairs.restore(pairs, len(self.keys))
+        self.advance(now)
+
+
+cdef inline void add_to(Tally* tally, double fast, double slow) noexcept nogil:
+    tally.fast = max(0.0, tally.fast + fast)
+    tally.slow = max(0.0, tally.slow + slow)

@@ -1,0 +1,40 @@
+from libc.stdint cimport int32_t, uint32_t, uint64_t
+from libcpp.vector cimport vector
+
+
+cdef struct Pair:
+    uint64_t key  # 0 in an empty slot
+    float fast
+    float slow
+
+
+cdef inline uint64_t pair_key(int32_t a, int32_t b) noexcept nogil:
+    return (<uint64_t> a << 32 | <uint64_t> b) if a < b else (<uint64_t> b << 32 | <uint64_t> a)
+
+
+cdef inline int32_t first_of(uint64_t key) noexcept nogil:
+    return <int32_t> (key >> 32 & 0x7FFFFFFF)
+
+
+cdef inline int32_t second_of(uint64_t key) noexcept nogil:
+    return <int32_t> <uint32_t> key
+
+
+cdef inline uint64_t scrambled(uint64_t value) noexcept nogil:
+    value = (value ^ value >> 31) * 0xBF58476D1CE4E5B9ULL
+    value = (value ^ value >> 29) * 0x94D049BB133111EBULL
+    return value ^ value >> 32
+
+
+cdef class PairTable:
+    cdef vector[Pair] slots
+    cdef readonly size_t size
+
+    cdef Pair* slot_for(self, uint64_t key) noexcept nogil
+    cdef Pair* find(self, uint64_t key) noexcept nogil
+    cdef Pair* insert(self, uint64_t key) except NULL
+    cdef void refill(self, const vector[Pair]& pairs, size_t room) except *
+    cdef vector[Pair] contents(self) except *
+    cdef void rescale(self, double fast, double slow) noexcept
+    cdef void shrink_to(self, size_t size) except *
+    cdef void forget(self, const vector[char]& gone) except *

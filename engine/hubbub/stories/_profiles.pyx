@@ -1,0 +1,374 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+"""Which posts are in which story, each story's profile of entities, and the search for the nearest.
+
+A profile is a unit vector over the story's leading entities. It is computed again only when the story has
+changed by a tenth, so the vector is state of its own, and is saved.
+"""
+
+from cython.operator cimport address, dereference
+from libc.math cimport exp, fabs, pow, sqrt
+from libc.stdint cimport int32_t, int64_t
+from libcpp.algorithm cimport sort
+from libcpp.unordered_map cimport unordered_map
+from libcpp.utility cimport pair
+from libcpp.vector cimport vector
+
+from hubbub.stories._counts cimport Counts
+from hubbub.stories._window cimport Record, Window
+
+import orjson
+
+from hubbub.stories import rules
+
+ctypedef unordered_map[int32_t, double] Bag
+ctypedef pair[double, int32_t] Term  # (weight, entity)
+
+cdef size_t MOST_COUNTED = 240
+cdef double STALE_SHARE = 0.1
+
+
+cdef cppclass Profile:
+    int64_t story
+    Bag counted
+    vector[Term] terms  # heaviest first
+    double mass
+    double drift  # the weight added or removed since `terms` was computed
+    double recent  # its posts' decayed weight, as of `recent_at`
+    double recent_at
+    double dot
+
+
+cdef struct Listing:
+    Profile* profile
+    double weight
+
+
+cdef class Profiles:
+    cdef Counts counts
+    cdef Window window
+    cdef unordered_map[int64_t, Profile] profiles
+    cdef vector[vector[Listing]] index
+    cdef vector[Profile*] touched
+    cdef vector[int32_t] entities
+    cdef vector[Term] query
+    cdef double now, recent
+    cdef size_t size
+    cdef double power, share_life, full_share, share_power
+
+    def __init__(self, Counts counts, Window window):
+        self.counts, self.window = counts, window
+        self.size, self.power = rules.PROFILE_SIZE, rules.PROFILE_POWER
+        self.share_life, self.full_share = rules.SHARE_LIFE, rules.FULL_SHARE
+        self.share_power = rules.SHARE_POWER
+
+    def count_post(self, int64_t serial):
+        """Every post must pass here once, so that a story's share of recent posts is known."""
+        cdef Record* record = self.window.record(serial)
+        if record.memory > self.now:
+            self.recent *= exp((self.now - record.memory) / self.share_life)
+            self.now = record.memory
+        self.recent += record.weight
+
+    cdef Profile* profile(self, int64_t story) except NULL:
+        cdef unordered_map[int64_t, Profile].iterator found = self.profiles.find(story)
+        if found == self.profiles.end():
+            raise KeyError(story)
+        return address(dereference(found).second)
+
+    def create(self, int64_t story):
+        cdef Profile* profile = &self.profiles[story]
+        profile.story = story
+        profile.mass = profile.drift = profile.recent = profile.dot = 0
+        profile.recent_at = self.now
+
+    def remove(self, int64_t story):
+        self.unlist(self.profile(story))
+        self.profiles.erase(story)
+
+    def merge(self, int64_t story, int64_t into):
+        cdef Profile* source = self.profile(story)
+        cdef Profile* target = self.profile(into)
+        cdef size_t place
+        for item in source.counted:
+            target.counted[item.first] += item.second
+        target.mass += source.mass
+        target.recent, target.recent_at = self.recent_of(target) + self.recent_of(source), self.now
+        self.remove(story)
+        self.recompute(target)
+        for place in range(self.window.records.size()):
+            if self.window.records[place].story == story:
+                self.window.records[place].story = into
+
+    def story_of(self, int64_t serial):
+        """0 if the post is in none, or in one that is gone."""
+        cdef int64_t story = self.window.record(serial).story
+        return story if self.profiles.count(story) else 0
+
+    def assign(self, int64_t serial, int64_t story):
+        """Move a post to a story, or with 0 to none."""
+        cdef Record* record = self.window.record(serial)
+        if self.profiles.count(record.story):
+            self.count(self.profile(record.story), record, -record.weight)
+        if story:
+            self.count(self.profile(story), record, record.weight)
+        record.story = story
+
+    cdef void count(self, Profile* profile, const Record* record, double weight) except *:
+        cdef int32_t entity
+        self.window.entities_into(record, self.entities)
+        for entity in self.entities:
+            profile.counted[entity] += weight
+            if profile.counted[entity] < 1e-9:
+                profile.counted.erase(entity)
+        profile.mass = max(0.0, profile.mass + weight)
+        profile.drift += fabs(weight)
+        weight *= exp(min(0.0, record.memory - self.now) / self.share_life)
+        profile.recent, profile.recent_at = max(0.0, self.recent_of(profile) + weight), self.now
+        if profile.drift > STALE_SHARE * profile.mass or profile.counted.size() > 2 * MOST_COUNTED:
+            self.recompute(profile)
+
+    cdef double recent_of(self, const Profile* profile) noexcept:
+        return profile.recent * exp((profile.recent_at - self.now) / self.share_life)
+
+    def refresh(self, int64_t story):
+        self.recompute(self.profile(story))
+
+    cdef void recompute(self, Profile* profile) except *:
+        self.unlist(profile)
+        self.weigh(profile.counted, profile.terms)
+        cdef size_t place
+        for place in range(MOST_COUNTED, profile.terms.size()):
+            profile.counted.erase(profile.terms[place].second)
+        normalise(profile.terms, self.size)
+        profile.drift = 0
+        self.enlist(profile)
+
+    cdef void weigh(self, Bag& counted, vector[Term]& terms) except *:
+        terms.clear()
+        for item in counted:
+            if item.second > 1e-9:
+                terms.push_back(Term(pow(item.second, self.power) * self.counts.rarity(item.first), item.first))
+        sort(terms.rbegin(), terms.rend())
+
+    cdef void enlist(self, Profile* profile) except *:
+        self.index.resize(self.counts.tallies.size())
+        for term in profile.terms:
+            self.index[term.second].push_back(Listing(profile, term.first))
+
+    cdef void unlist(self, Profile* profile) noexcept:
+        cdef vector[Listing]* listings
+        cdef size_t place
+        for term in profile.terms:
+            listings = &self.index[term.second]
+            for place in range(listings.size()):
+                if listings[0][place].profile == profile:
+                    listings[0][place] = listings.back()
+                    listings.pop_back()
+                    break
+
+    cdef void compare(self, const vector[Term]& terms) except *:
+        """Leave in `touched` the profiles that share an entity with the terms, each with its `dot`."""
+        cdef size_t place
+        for place in range(terms.size()):
+            if <size_t> terms[place].second < self.index.size():
+                for listing in self.index[terms[place].second]:
+                    if listing.profile.dot == 0:
+                        self.touched.push_back(listing.profile)
+                    listing.profile.dot += listing.weight * terms[place].first
+
+    cdef list nearest(self, const vector[Term]& terms, double least):
+        cdef Profile* profile
+        self.compare(terms)
+        found = [(-profile.dot, profile.story) for profile in self.touched if profile.dot >= least]
+        self.release()
+        return [(story, -negated) for negated, story in sorted(found)]
+
+    cdef void release(self) noexcept:
+        cdef Profile* profile
+        for profile in self.touched:
+            profile.dot = 0
+        self.touched.clear()
+
+    cdef void query_for(self, const vector[int32_t]& entities) except *:
+        cdef size_t place
+        self.query.clear()
+        for place in range(entities.size()):
+            self.query.push_back(Term(self.counts.rarity(entities[place]), entities[place]))
+        normalise(self.query, self.query.size())
+
+    cpdef int64_t best_for(self, int64_t serial, double least) except -1:
+        """The story that attracts the post most, if by `least`; else 0.
+
+        Attraction is the cosine, discounted for a story that has a small share of recent posts.
+        """
+        cdef Record* record = self.window.record(serial)
+        cdef Profile* profile
+        cdef int64_t best = 0
+        cdef double share, attraction
+        if record.weight <= 0:
+            return 0
+        self.window.entities_into(record, self.entities)
+        self.query_for(self.entities)
+        self.compare(self.query)
+        for profile in self.touched:
+            if profile.dot < least:
+                continue
+            share = (self.recent_of(profile) + 0.1) / (self.recent + 1)
+            attraction = profile.dot * pow(min(1.0, share / self.full_share), self.share_power)
+            if attraction > least or attraction == least and profile.story < best:
+                least, best = attraction, profile.story
+        self.release()
+        return best
+
+    def better_homes(self, serials, double least):
+        """(post, story or 0) for each of the posts that is not in the story that attracts it most."""
+        cdef int64_t serial, story
+        moves = []
+        for serial in serials:
+            story = self.best_for(serial, least)
+            if story != self.window.record(serial).story and (story or self.story_of(serial)):
+                moves.append((serial, story))
+        return moves
+
+    def holders(self, serials):
+        """The posts that are in no story, the story that holds most of the others (or 0), and its posts."""
+        cdef unordered_map[int64_t, int] held
+        cdef int64_t serial, story, best = 0
+        cdef int most = 0
+        cdef vector[int64_t] free, posts = serials, of_best
+        for serial in posts:
+            story = self.window.record(serial).story
+            if not self.profiles.count(story):
+                free.push_back(serial)
+                continue
+            held[story] += 1
+            if held[story] > most:
+                most, best = held[story], story
+        for serial in posts:
+            if best and self.window.record(serial).story == best:
+                of_best.push_back(serial)
+        return free, best, of_best
+
+    cdef void bag_of(self, serials, Bag& counted, double sign) except *:
+        cdef Record* record
+        cdef int32_t entity
+        for serial in serials:
+            record = self.window.record(serial)
+            self.window.entities_into(record, self.entities)
+            for entity in self.entities:
+                counted[entity] += sign * record.weight
+
+    cdef void query_for_group(self, serials) except *:
+        cdef Bag counted
+        self.bag_of(serials, counted, 1)
+        self.weigh(counted, self.query)
+        normalise(self.query, self.size)
+
+    def near_posts(self, serials, double least):
+        """(story, cosine) for the stories near a group of posts, nearest first."""
+        self.query_for_group(serials)
+        return self.nearest(self.query, least)
+
+    def near_story(self, int64_t story, double least):
+        return [found for found in self.nearest(self.profile(story).terms, least) if found[0] != story]
+
+    def likeness_to_rest(self, int64_t story, serials):
+        """The cosine between some of a story's posts and all its others."""
+        cdef Bag rest = self.profile(story).counted
+        cdef vector[Term] terms
+        self.bag_of(serials, rest, -1)
+        self.weigh(rest, terms)
+        normalise(terms, self.size)
+        self.query_for_group(serials)
+        return dot(self.query, terms)
+
+    def coverage(self, int64_t story, entities):
+        """How much of the story's profile the entities tell, from 0 to 1."""
+        cdef vector[int32_t] wanted = entities
+        cdef double total = 0
+        cdef int32_t entity
+        for term in self.profile(story).terms:
+            for entity in wanted:
+                if entity == term.second:
+                    total += term.first
+        return total / sqrt(max(<double> wanted.size(), 6))
+
+    def terms(self, int64_t story, Py_ssize_t limit):
+        """(entity, weight, damped count) for the leading entities, heaviest first."""
+        cdef Profile* profile = self.profile(story)
+        cdef Bag.iterator found
+        terms = []
+        for term in profile.terms:
+            found = profile.counted.find(term.second)
+            if found != profile.counted.end() and len(terms) < limit:
+                terms.append((term.second, term.first, dereference(found).second))
+        return terms
+
+    def mass(self, int64_t story):
+        return self.profile(story).mass
+
+    def forget(self, entities):
+        """Returns the stories whose profiles lost a leading entity."""
+        cdef vector[char] gone = self.counts.mask_of(entities)
+        cdef Profile* profile
+        cdef int32_t entity
+        changed = []
+        for story in self.stories():
+            profile = self.profile(story)
+            for entity in [item.first for item in profile.counted if gone[item.first]]:
+                profile.counted.erase(entity)
+            if any([gone[term.second] for term in profile.terms]):
+                self.recompute(profile)
+                changed.append(story)
+        return changed
+
+    cpdef list stories(self):
+        return sorted([entry.first for entry in self.profiles])
+
+    def dump(self):
+        cdef Profile* profile
+        cdef vector[pair[int32_t, double]] counted
+        saved = []
+        for story in self.stories():
+            profile = self.profile(story)
+            counted.assign(profile.counted.begin(), profile.counted.end())
+            sort(counted.begin(), counted.end())
+            totals = profile.mass, profile.drift, profile.recent, profile.recent_at
+            saved.append((story, totals, counted, profile.terms))
+        return orjson.dumps([self.now, self.recent, saved])
+
+    def restore(self, bytes data):
+        cdef Profile* profile
+        self.now, self.recent, saved = orjson.loads(data)
+        for story, totals, counted, terms in saved:
+            self.counts.mask_of([entity for entity, _ in counted] + [entity for _, entity in terms])
+            if self.profiles.count(story) or not all([weight > 0 for weight, _ in terms]):
+                raise ValueError("a story's profile is malformed")
+            self.create(story)
+            profile = self.profile(story)
+            profile.mass, profile.drift, profile.recent, profile.recent_at = totals
+            profile.counted, profile.terms = dict(counted), terms
+            self.enlist(profile)
+
+
+cdef void normalise(vector[Term]& terms, size_t size) noexcept:
+    """Keep the first `size`, scaled to length 1."""
+    cdef double length = 0
+    cdef size_t place
+    while terms.size() > size:
+        terms.pop_back()
+    for place in range(terms.size()):
+        length += terms[place].first * terms[place].first
+    length = sqrt(length)
+    for place in range(terms.size()):
+        terms[place].first /= length
+
+
+cdef double dot(const vector[Term]& ours, const vector[Term]& theirs) noexcept:
+    cdef double total = 0
+    cdef size_t i, j
+    for i in range(ours.size()):
+        for j in range(theirs.size()):
+            if ours[i].second == theirs[j].second:
+                total += ours[i].first * theirs[j].first
+    return total

@@ -1,0 +1,20 @@
+from libc.stdint cimport int32_t, uint64_t
+from libcpp.unordered_map cimport unordered_map
+from libcpp.vector cimport vector
+
+from hubbub.stories._counts cimport Counts
+from hubbub.stories._pairs cimport Pair
+
+
+cdef class Weights:
+    cdef Counts counts
+    cdef unordered_map[uint64_t, int32_t] edges
+    cdef list updates
+    cdef int measure
+    cdef double least_count, least_lift, half_count, least_weight, least_change
+
+    cdef double measured(self, uint64_t key) noexcept
+    cdef void publish(self, uint64_t key, int32_t weight) except *
+    cdef void refresh(self, uint64_t key) except *
+    cdef void refresh_among(self, const vector[int32_t]& entities) except *
+    cdef vector[uint64_t] sorted_keys(self) except *

@@ -1,0 +1,191 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+"""From counts to edge weights: the four measures, and the stream of updates that DynDens gets.
+
+Weights are whole thousandths. One is published again only when it has moved enough to matter.
+"""
+
+from cython.operator cimport dereference
+from libc.math cimport fabs, log, sqrt
+from libc.stdint cimport int64_t
+from libcpp.algorithm cimport sort
+from libcpp.utility cimport pair
+
+from hubbub.stories._pairs cimport first_of, pair_key, second_of
+
+import numpy as np
+
+from hubbub.stories import rules
+
+cdef enum:
+    BURST, CORRELATION, LLR, COUNT
+
+cdef double UNIT = 1000
+cdef double CHI_SQUARED_AT_5_PERCENT = 3.841
+cdef double CHI_SQUARED_AT_1_PERCENT = 6.635
+cdef double LLR_LEAST_POSTS = 5
+
+MEASURES = {"burst": BURST, "correlation": CORRELATION, "llr": LLR, "count": COUNT}
+WEIGHT_UNIT = int(UNIT)
+
+
+cdef class Weights:
+    def __init__(self, Counts counts, str measure):
+        self.counts, self.updates = counts, []
+        self.set_measure(measure)
+        self.least_count, self.least_lift = rules.LEAST_COUNT, rules.LEAST_LIFT
+        self.half_count = rules.HALF_WEIGHT_COUNT
+        self.least_weight, self.least_change = rules.LEAST_WEIGHT * UNIT, rules.LEAST_CHANGE * UNIT
+
+    def __len__(self):
+        return self.edges.size()
+
+    def set_measure(self, str measure):
+        self.measure = MEASURES[measure]
+
+    cdef double measured(self, uint64_t key) noexcept:
+        cdef Pair* counted = self.counts.pairs.find(key)
+        if counted == NULL or counted.fast * self.counts.fast_unit < self.least_count:
+            return 0
+        cdef int32_t a = first_of(key), b = second_of(key)
+        cdef double both = counted.fast * self.counts.fast_unit
+        # Rounding and retraction can leave a count a little under one that it includes.
+        cdef double with_a = max(both, self.counts.tallies[a].fast * self.counts.fast_unit)
+        cdef double with_b = max(both, self.counts.tallies[b].fast * self.counts.fast_unit)
+        cdef double posts = max(with_a + with_b - both, self.counts.posts.fast * self.counts.fast_unit)
+        if self.measure == CORRELATION:
+            return correlation(both, with_a, with_b, posts)
+        if self.measure == LLR:
+            return likelihood_ratio_passes(both, with_a, with_b, posts)
+        if self.measure == COUNT:
+            return both / (both + 4 * self.half_count)
+
+        cdef double earlier_posts = self.counts.earlier(self.counts.posts.fast, self.counts.posts.slow)
+        cdef double by_chance = min(with_a * self.counts.usual_share(b), with_b * self.counts.usual_share(a))
+        cdef double by_habit = (
+            posts * self.counts.earlier(counted.fast, counted.slow) / (earlier_posts + self.counts.prior_posts)
+        )
+        cdef double expected = max(by_chance, by_habit)
+        if both <= self.least_lift * expected:
+            return 0
+        cdef double excess = both - expected
+        return sqrt(excess / sqrt(with_a * with_b)) * excess / (excess + self.half_count)
+
+    cdef void publish(self, uint64_t key, int32_t weight) except *:
+        if weight:
+            self.edges[key] = weight
+        else:
+            self.edges.erase(key)
+        self.updates.append((first_of(key), second_of(key), weight))
+
+    cdef void refresh(self, uint64_t key) except *:
+        cdef double weight = self.measured(key) * UNIT
+        cdef unordered_map[uint64_t, int32_t].iterator edge = self.edges.find(key)
+        if edge == self.edges.end():
+            if weight >= self.least_weight + self.least_change:
+                self.publish(key, <int32_t> weight)
+        elif weight < self.least_weight:
+            self.publish(key, 0)
+        elif fabs(weight - dereference(edge).second) >= self.least_change:
+            self.publish(key, <int32_t> weight)
+
+    cdef void refresh_among(self, const vector[int32_t]& entities) except *:
+        cdef size_t i, j
+        cdef Pair* counted
+        for i in range(entities.size()):
+            for j in range(i):
+                counted = self.counts.pairs.find(pair_key(entities[i], entities[j]))
+                # Most pairs have been seen once, and need no second look.
+                if counted != NULL and counted.fast * self.counts.fast_unit > 1.001:
+                    self.refresh(pair_key(entities[i], entities[j]))
+
+    cdef vector[uint64_t] sorted_keys(self) except *:
+        cdef vector[uint64_t] keys
+        keys.reserve(self.edges.size())
+        for edge in self.edges:
+            keys.push_back(edge.first)
+        sort(keys.begin(), keys.end())
+        return keys
+
+    def sweep(self, size_t cap):
+        """Refresh every edge. Past the cap, drop the lightest quarter."""
+        cdef vector[uint64_t] keys
+        cdef vector[pair[int32_t, uint64_t]] by_weight
+        cdef uint64_t key
+        cdef size_t place
+        keys.reserve(self.edges.size())
+        for edge in self.edges:
+            keys.push_back(edge.first)
+        for key in keys:
+            self.refresh(key)
+        self.updates.sort()
+        if self.edges.size() > cap:
+            for edge in self.edges:
+                by_weight.push_back(pair[int32_t, uint64_t](edge.second, edge.first))
+            sort(by_weight.begin(), by_weight.end())
+            for place in range(by_weight.size() - cap * 3 // 4):
+                self.publish(by_weight[place].second, 0)
+
+    def take_updates(self):
+        """(entity, entity, new weight) for each change since the last call."""
+        if not self.updates:
+            return ()
+        updates, self.updates = self.updates, []
+        return updates
+
+    def edge(self, int32_t a, int32_t b):
+        """The weight from 0 to 1, and the recent count."""
+        cdef unordered_map[uint64_t, int32_t].iterator edge = self.edges.find(pair_key(a, b))
+        cdef Pair* counted = self.counts.pairs.find(pair_key(a, b))
+        return (
+            0.0 if edge == self.edges.end() else dereference(edge).second / UNIT,
+            0.0 if counted == NULL else counted.fast * self.counts.fast_unit,
+        )
+
+    def table(self):
+        """Every edge in order, as rows of (entity, entity, weight), and their recent counts."""
+        cdef vector[uint64_t] keys = self.sorted_keys()
+        rows, counts = np.empty((keys.size(), 3), np.int64), np.zeros(keys.size())
+        cdef int64_t[:, ::1] row = rows
+        cdef double[::1] count = counts
+        cdef size_t place
+        cdef Pair* counted
+        for place in range(keys.size()):
+            row[place, 0], row[place, 1] = first_of(keys[place]), second_of(keys[place])
+            row[place, 2] = self.edges[keys[place]]
+            counted = self.counts.pairs.find(keys[place])
+            if counted != NULL:
+                count[place] = counted.fast * self.counts.fast_unit
+        return rows, counts
+
+    def restore(self, rows):
+        cdef int32_t a, b, weight
+        for a, b, weight in rows:
+            if not (0 <= a < b < <int64_t> self.counts.tallies.size() and 0 < weight <= UNIT):
+                raise ValueError("an edge is out of range")
+            self.edges[pair_key(a, b)] = weight
+
+
+cdef double correlation(double both, double with_a, double with_b, double posts) noexcept nogil:
+    """The correlation coefficient, where a chi-squared test finds it significant."""
+    posts += 1  # so that it is defined when every post holds one of the two
+    cdef double phi = (posts * both - with_a * with_b) / sqrt(
+        with_a * with_b * (posts - with_a) * (posts - with_b)
+    )
+    return phi if phi > 0 and posts * phi * phi >= CHI_SQUARED_AT_5_PERCENT else 0
+
+
+cdef bint likelihood_ratio_passes(double both, double with_a, double with_b, double posts) noexcept nogil:
+    """Dunning's log-likelihood ratio test, for a positive association."""
+    posts += 1
+    if min(with_a, with_b) < LLR_LEAST_POSTS or both * posts <= with_a * with_b:
+        return False
+    cdef double cells = (
+        x_log_x(both) + x_log_x(with_a - both) + x_log_x(with_b - both)
+        + x_log_x(posts - with_a - with_b + both)
+    )
+    cdef double margins = x_log_x(with_a) + x_log_x(posts - with_a) + x_log_x(with_b) + x_log_x(posts - with_b)
+    return 2 * (cells - margins + x_log_x(posts)) >= CHI_SQUARED_AT_1_PERCENT
+
+
+cdef inline double x_log_x(double x) noexcept nogil:
+    return x * log(x) if x > 0 else 0

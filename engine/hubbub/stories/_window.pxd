@@ -1,0 +1,50 @@
+from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libcpp.deque cimport deque
+from libcpp.unordered_map cimport unordered_map
+from libcpp.vector cimport vector
+
+from hubbub.stories._counts cimport Counts
+from hubbub.stories._weights cimport Weights
+
+
+cdef struct Record:
+    double time
+    double memory
+    double pace
+    uint64_t author  # 0 if unknown
+    uint64_t fingerprint
+    uint64_t wording  # the fingerprint of the first of its near copies
+    int64_t first_mention
+    int64_t story  # 0 if none
+    float weight  # 0 if it never counted, or was taken back
+    float by_author  # how many recent posts its author has, this one included
+    float by_wording
+    int32_t size
+
+
+cdef struct Mention:
+    int64_t post
+    int32_t entity  # -1 once forgotten
+    uint32_t back  # how far back the entity's previous mention lies; 0 if none
+
+
+cdef class Window:
+    cdef Counts counts
+    cdef Weights weights
+    cdef deque[Record] records
+    cdef deque[Mention] mentions
+    cdef readonly int64_t start, end
+    cdef int64_t first_mention
+    cdef vector[int64_t] latest_mention
+    cdef vector[int64_t] marks
+    cdef unordered_map[uint64_t, int64_t] latest_by_author, latest_by_fingerprint, latest_by_wording
+    cdef vector[int32_t] scratch
+    cdef double author_life, copy_life, copy_overlap
+    cdef int copy_entities
+
+    cdef Record* record(self, int64_t serial) except NULL
+    cdef void entities_into(self, const Record* record, vector[int32_t]& entities) except *
+    cdef int64_t latest(self, int32_t entity) noexcept
+    cdef int64_t previous(self, int64_t mention) noexcept
+    cdef uint64_t wording_for(self, uint64_t fingerprint) except? 0
+    cdef void append(self, Record record, vector[int32_t]& entities) except *

@@ -1,0 +1,292 @@
+# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True
+"""The latest posts, numbered in order, with an index from each entity to the posts that hold it.
+
+A post is damped as it enters: the k-th recent copy of a wording counts 1/k, and so does an author's k-th.
+"""
+
+from cython.operator cimport dereference
+from libc.math cimport exp
+from libc.string cimport memcpy
+
+from hubbub.stories._pairs cimport pair_key, scrambled
+
+import orjson
+
+from hubbub.stories import rules
+
+# Bounds on how many of an entity's latest posts are looked at.
+cdef int COPY_SEARCH_DEPTH = 4
+cdef size_t SUPPORT_SEARCH_DEPTH = 600
+
+ctypedef unordered_map[uint64_t, int64_t] Latest
+
+
+cpdef uint64_t author_number(str author) except? 0:
+    """A hash that is the same in every process, and fits a JSON number. 0 stands for no author."""
+    if not author:
+        return 0
+    cdef uint64_t value = 0xCBF29CE484222325ULL
+    cdef Py_UCS4 character
+    for character in author:
+        value = (value ^ <uint64_t> character) * 0x100000001B3ULL
+    return (scrambled(value) >> 11) or 1
+
+
+cdef class Window:
+    def __init__(self, Counts counts, Weights weights):
+        self.counts, self.weights = counts, weights
+        self.author_life, self.copy_life = rules.AUTHOR_LIFE, rules.COPY_LIFE
+        self.copy_overlap, self.copy_entities = rules.COPY_OVERLAP, rules.COPY_ENTITIES
+
+    def __len__(self):
+        return self.records.size()
+
+    def add(
+        self, found, uint64_t fingerprint, str author, double worth, double time, double memory, double pace
+    ):
+        """Count a post and refresh its edges. One of no `worth` only takes a number. Returns its weight."""
+        cdef Record record = Record(time, memory, pace, 0, 0, 0, 0, 0, 0, 1, 1, 0)
+        cdef int32_t entity
+        cdef Record* last
+        self.scratch.clear()
+        if worth <= 0:
+            self.append(record, self.scratch)
+            return 0.0
+
+        for item in found:
+            entity = self.counts.intern(item[0], item[1], item[3])
+            if entity >= 0 and not holds(self.scratch, entity):
+                self.scratch.push_back(entity)
+        record.author, record.fingerprint = author_number(author), fingerprint
+        record.wording = self.wording_for(fingerprint)
+        if self.latest_by_author.count(record.author):
+            last = self.record(self.latest_by_author[record.author])
+            record.by_author += last.by_author * exp(min(0.0, last.time - time) / self.author_life)
+        if self.latest_by_wording.count(record.wording):
+            last = self.record(self.latest_by_wording[record.wording])
+            record.by_wording += last.by_wording * exp(min(0.0, last.memory - memory) / self.copy_life)
+        record.weight = worth / max(record.by_author, record.by_wording)
+        self.append(record, self.scratch)
+        self.counts.add(self.scratch, record.weight, memory)
+        self.weights.refresh_among(self.scratch)
+        return record.weight
+
+    cdef uint64_t wording_for(self, uint64_t fingerprint) except? 0:
+        """That of a recent post with the same text, or with nearly the entities in `scratch`."""
+        cdef Latest.iterator same = self.latest_by_fingerprint.find(fingerprint)
+        if same != self.latest_by_fingerprint.end():
+            return self.record(dereference(same).second).wording
+        cdef int size = self.scratch.size(), shared
+        if size < self.copy_entities:
+            return fingerprint
+
+        cdef int32_t entity
+        cdef int64_t mention, place
+        cdef Record* other
+        self.marks.resize(self.counts.tallies.size(), -1)
+        for entity in self.scratch:
+            self.marks[entity] = self.end
+        for entity in self.scratch:
+            mention = self.latest(entity)
+            for _ in range(COPY_SEARCH_DEPTH):
+                if mention < 0:
+                    break
+                other = &self.records[self.mentions[mention - self.first_mention].post - self.start]
+                mention = self.previous(mention)
+                if other.weight <= 0 or min(size, other.size) < self.copy_overlap * max(size, other.size):
+                    continue
+                shared = 0
+                for place in range(other.size):
+                    place += other.first_mention - self.first_mention
+                    shared += self.mentions[place].entity >= 0 and (
+                        self.marks[self.mentions[place].entity] == self.end
+                    )
+                if shared >= self.copy_entities and shared >= self.copy_overlap * max(size, other.size):
+                    return other.wording
+        return fingerprint
+
+    cdef void append(self, Record record, vector[int32_t]& entities) except *:
+        cdef int32_t entity
+        cdef int64_t last, mention = self.first_mention + self.mentions.size()
+        record.first_mention, record.size = mention, entities.size()
+        self.latest_mention.resize(self.counts.tallies.size(), -1)
+        for entity in entities:
+            last = -1
+            if entity >= 0:
+                last, self.latest_mention[entity] = self.latest(entity), mention
+            self.mentions.push_back(Mention(self.end, entity, 0 if last < 0 else mention - last))
+            mention += 1
+        if record.author:
+            self.latest_by_author[record.author] = self.end
+        if record.fingerprint:
+            self.latest_by_fingerprint[record.fingerprint] = self.end
+        if record.wording:
+            self.latest_by_wording[record.wording] = self.end
+        self.records.push_back(record)
+        self.end += 1
+
+    def drop_oldest(self):
+        cdef Record* record = self.record(self.start)
+        unlist(self.latest_by_author, record.author, self.start)
+        unlist(self.latest_by_fingerprint, record.fingerprint, self.start)
+        unlist(self.latest_by_wording, record.wording, self.start)
+        for _ in range(record.size):
+            self.mentions.pop_front()
+        self.first_mention += record.size
+        self.records.pop_front()
+        self.start += 1
+
+    cdef Record* record(self, int64_t serial) except NULL:
+        if not self.start <= serial < self.end:
+            raise IndexError(f"post {serial} is not in the window")
+        return &self.records[serial - self.start]
+
+    cdef void entities_into(self, const Record* record, vector[int32_t]& entities) except *:
+        cdef int64_t place, first = record.first_mention - self.first_mention
+        entities.clear()
+        for place in range(first, first + record.size):
+            if self.mentions[place].entity >= 0:
+                entities.push_back(self.mentions[place].entity)
+
+    cdef int64_t latest(self, int32_t entity) noexcept:
+        if <size_t> entity >= self.latest_mention.size() or self.latest_mention[entity] < self.first_mention:
+            return -1
+        return self.latest_mention[entity]
+
+    cdef int64_t previous(self, int64_t mention) noexcept:
+        cdef int64_t back = self.mentions[mention - self.first_mention].back
+        return mention - back if back and mention - back >= self.first_mention else -1
+
+    def facts(self, int64_t serial):
+        """(time, pace, weight, author, wording)"""
+        cdef Record* record = self.record(serial)
+        return record.time, record.pace, record.weight, record.author, record.wording
+
+    def first_since(self, int64_t serial, double memory):
+        """The first post from `serial` on that came at or after a memory time."""
+        serial = max(serial, self.start)
+        while serial < self.end and self.record(serial).memory < memory:
+            serial += 1
+        return serial
+
+    def entities_of(self, int64_t serial):
+        self.entities_into(self.record(serial), self.scratch)
+        return self.scratch
+
+    def posts_by(self, authors):
+        cdef Latest wanted
+        for author in authors:
+            wanted[author_number(author)] = 0
+        wanted.erase(0)
+        return [
+            self.start + place
+            for place in range(<int64_t> self.records.size())
+            if self.records[place].weight > 0 and wanted.count(self.records[place].author)
+        ]
+
+    def holding(self, entities, int at_least, double since, size_t limit):
+        """The latest posts since a memory time that hold `at_least` of the entities, newest first."""
+        cdef vector[int64_t] cursors, serials
+        cdef int64_t newest
+        cdef size_t i
+        cdef int held
+        cdef Record* record
+        for entity in entities:
+            cursors.push_back(self.latest(entity))
+        for _ in range(max(SUPPORT_SEARCH_DEPTH, 4 * limit)):
+            newest = -1
+            for i in range(cursors.size()):
+                newest = max(newest, cursors[i])
+            if newest < 0 or serials.size() >= limit:
+                break
+            newest = self.mentions[newest - self.first_mention].post
+            record = &self.records[newest - self.start]
+            held = 0
+            for i in range(cursors.size()):
+                if cursors[i] >= record.first_mention:
+                    held += 1
+                    cursors[i] = self.previous(cursors[i])
+            if held >= at_least and record.memory >= since and record.weight > 0:
+                serials.push_back(newest)
+        return serials
+
+    def since(self, serials, double time):
+        """Those of the posts that date from `time` on, and their weight."""
+        cdef double weight = 0
+        cdef Record* record
+        fresh = []
+        for serial in serials:
+            record = self.record(serial)
+            if record.time >= time:
+                fresh.append(serial)
+                weight += record.weight
+        return fresh, weight
+
+    def retract(self, int64_t serial):
+        """Take a post's weight back out of the counts. It must be in no story."""
+        cdef Record* record = self.record(serial)
+        cdef size_t i, j
+        if record.weight > 0:
+            self.entities_into(record, self.scratch)
+            self.counts.add(self.scratch, -record.weight, record.memory)
+            record.weight = 0
+            for i in range(self.scratch.size()):
+                for j in range(i):
+                    self.weights.refresh(pair_key(self.scratch[i], self.scratch[j]))
+
+    def forget(self, entities):
+        cdef vector[char] gone = self.counts.mask_of(entities)
+        cdef size_t place
+        for place in range(self.mentions.size()):
+            if self.mentions[place].entity >= 0 and gone[self.mentions[place].entity]:
+                self.mentions[place].entity = -1
+        for place in range(min(gone.size(), self.latest_mention.size())):
+            if gone[place]:
+                self.latest_mention[place] = -1
+
+    def dump(self):
+        cdef vector[Record] records
+        cdef vector[int32_t] entities
+        records.assign(self.records.begin(), self.records.end())
+        for mention in self.mentions:
+            entities.push_back(mention.entity)
+        return [
+            orjson.dumps([self.start, self.first_mention]),
+            (<char*> records.data())[:records.size() * sizeof(Record)],
+            (<char*> entities.data())[:entities.size() * sizeof(int32_t)],
+        ]
+
+    def restore(self, bytes header, bytes records, bytes entities):
+        self.start, self.first_mention = orjson.loads(header)
+        self.end = self.start
+        cdef Record record
+        cdef int32_t entity
+        cdef size_t place, read = 0, available = len(entities) // sizeof(int32_t)
+        if self.start < 0 or self.first_mention < 0:
+            raise ValueError("the recent posts start before the first")
+        for place in range(len(records) // sizeof(Record)):
+            memcpy(&record, <char*> records + place * sizeof(Record), sizeof(Record))
+            if record.size < 0 or read + record.size > available:
+                raise ValueError("a recent post lacks its entities")
+            self.scratch.clear()
+            for _ in range(record.size):
+                memcpy(&entity, <char*> entities + read * sizeof(int32_t), sizeof(int32_t))
+                if not -1 <= entity < <int64_t> self.counts.tallies.size():
+                    raise ValueError("a recent post names an unknown entity")
+                self.scratch.push_back(entity)
+                read += 1
+            self.append(record, self.scratch)
+
+
+cdef inline bint holds(const vector[int32_t]& entities, int32_t wanted) noexcept:
+    cdef size_t place
+    for place in range(entities.size()):
+        if entities[place] == wanted:
+            return True
+    return False
+
+
+cdef inline void unlist(Latest& latest, uint64_t key, int64_t serial) noexcept:
+    cdef Latest.iterator found = latest.find(key)
+    if found != latest.end() and dereference(found).second == serial:
+        latest.erase(found)

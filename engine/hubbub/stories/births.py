@@ -1,0 +1,80 @@
+"""What becomes of a set of entities that DynDens reports: it starts a story, splits one, or joins one."""
+
+from typing import TYPE_CHECKING
+
+from hubbub.stories import rules
+from hubbub.stories.facets import NO_STORY, Facet
+from hubbub.stories.lifecycle import Lifecycle
+from hubbub.stories.story import LiveStory
+from hubbub.stories.world import World
+
+if TYPE_CHECKING:
+    from hubbub.graphs.dyndens.tracker import SetChanges
+
+FEWEST_ENTITIES = 3
+
+
+class Births:
+    def __init__(self, world: World, lifecycle: Lifecycle) -> None:
+        self._world, self._lifecycle = world, lifecycle
+
+    def follow(self, changes: "SetChanges", *, shelve: bool) -> None:
+        """With `shelve`, the sets that vanish go back to the same stories if they return."""
+        world, facets = self._world, self._world.facets
+        appeared, vanished = changes
+        for facet, _ in vanished:
+            if story := facets.drop(facet):
+                self._lifecycle.stir(story)
+                if shelve:
+                    facets.shelf[facet] = story
+        newcomers = []
+        for facet, connected in appeared:
+            if connected and len(facet) >= FEWEST_ENTITIES:
+                if (story := facets.shelf.pop(facet, NO_STORY)) in world.stories:
+                    self._give(facet, story)
+                else:
+                    newcomers.append(facet)
+        for facet in newcomers:
+            self.place(facet)
+        if shelve:
+            facets.trim_shelf(world.settings.max_subgraphs)
+
+    def place(self, facet: Facet) -> None:
+        world = self._world
+        since = world.clock.memory - world.settings.memory
+        support = world.window.holding(facet, 2, since, rules.SUPPORT_POSTS)
+        free, holder, held = world.profiles.holders(support)
+        if len(free) >= rules.FOUNDERS and len(free) >= rules.FREE_SHARE * len(support):
+            self._found(facet, free)
+        elif holder and (fresh := self._offshoot(world.stories[holder], held)):
+            self._lifecycle.start(facet, fresh, parent=world.stories[holder])
+        else:
+            self._give(facet, holder)
+
+    def _found(self, facet: Facet, founders: list[int]) -> None:
+        near = self._world.profiles.near_posts(founders, rules.ADOPT)
+        if not near:
+            self._lifecycle.start(facet, founders)
+            return
+        story, _ = near[0]
+        for serial in reversed(founders):
+            self._lifecycle.assign(serial, story)
+        self._give(facet, story)
+
+    def _offshoot(self, story: LiveStory, support: list[int]) -> list[int]:
+        """The posts of a set's support that are a new story within an old one, if there are such."""
+        world = self._world
+        if len(support) < rules.SPLIT_WEIGHT or story.updated_at - story.started_at < rules.SPLIT_AGE:
+            return []
+        fresh, weight = world.window.since(support, story.updated_at - rules.SPLIT_WINDOW)
+        if weight < rules.SPLIT_WEIGHT or len(fresh) < rules.SPLIT_SHARE * len(support):
+            return []
+        if world.profiles.likeness_to_rest(story.number, fresh) >= rules.SPLIT_LIKENESS:
+            return []
+        near = world.profiles.near_posts(fresh, rules.SPLIT_LIKENESS)
+        return fresh if all(number == story.number for number, _ in near) else []
+
+    def _give(self, facet: Facet, story: int) -> None:
+        self._world.facets.give(facet, story)
+        if story:
+            self._lifecycle.stir(story)

@@ -1,0 +1,102 @@
+"""The detector's state as bytes: a header, then sections of JSON or of little-endian arrays.
+
+What follows from the rest is left out and rebuilt: the DynDens index, and every lookup table.
+"""
+
+import struct
+import zlib
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from pydantic import TypeAdapter
+
+from hubbub.stories.clock import Clock
+from hubbub.stories.gate import Gate
+from hubbub.stories.pipeline import Schedule, Totals
+from hubbub.stories.story import LiveStory
+from hubbub.stories.world import Traffic, World
+from hubbub_schemas.controls import Blocklist
+from hubbub_schemas.errors import NewerFormatError
+from hubbub_schemas.settings import DetectionSettings
+from hubbub_schemas.stories import RankedStory
+
+MAGIC = b"HUBBUBDT"
+VERSION = 1
+_HEADER = struct.Struct("<8sII")  # magic, version, CRC-32 of the rest
+_LENGTH = struct.Struct("<Q")
+
+
+@dataclass
+class Summary:
+    """All that plain Python holds."""
+
+    stream: str
+    settings: DetectionSettings
+    blocklist: Blocklist
+    threshold: dict[str, Any]
+    clock: Clock
+    traffic: Traffic
+    gate: Gate
+    totals: Totals
+    schedule: Schedule
+    seq: int
+    born: int
+    untold: list[int]
+    stories: list[LiveStory]
+    ended: list[RankedStory]
+
+
+_SUMMARY = TypeAdapter(Summary)
+
+
+def encode(summary: Summary, world: World) -> bytes:
+    sections = [
+        _SUMMARY.dump_json(summary),
+        *world.counts.dump(),
+        world.weights.table()[0].astype("<i4").tobytes(),
+        *world.window.dump(),
+        *world.recent.dump(),
+        world.profiles.dump(),
+        world.facets.dump(),
+    ]
+    parts = [part for section in sections for part in (_LENGTH.pack(len(section)), section)]
+    checksum = 0
+    for part in parts:
+        checksum = zlib.crc32(part, checksum)
+    return b"".join([_HEADER.pack(MAGIC, VERSION, checksum), *parts])
+
+
+def decode(data: bytes) -> tuple[Summary, list[bytes]]:
+    """The summary, and the sections for `fill`."""
+    magic, version, checksum = _HEADER.unpack_from(data)
+    if magic != MAGIC or version < 1:
+        raise ValueError("it is not a detector's state")
+    if version > VERSION:
+        raise NewerFormatError("The detector's state", version, VERSION)
+    if zlib.crc32(memoryview(data)[_HEADER.size :]) != checksum:
+        raise ValueError("its checksum does not match")
+    sections, start = [], _HEADER.size
+    while start < len(data):
+        (length,) = _LENGTH.unpack_from(data, start)
+        start += _LENGTH.size + length
+        sections.append(bytes(data[start - length : start]))
+    return _SUMMARY.validate_json(sections[0]), sections[1:]
+
+
+def fill(world: World, summary: Summary, sections: list[bytes]) -> None:
+    vocabulary, tallies, pairs, edges, window, records, mentions, ids, texts, profiles, facets = sections
+    world.clock, world.traffic = summary.clock, summary.traffic
+    world.stories = {story.number: story for story in summary.stories}
+    world.counts.restore(vocabulary, tallies, pairs)
+    rows = np.frombuffer(edges, "<i4").reshape(-1, 3).astype(np.int64)
+    world.weights.restore(rows.tolist())
+    world.tracker.restore(summary.threshold, *np.ascontiguousarray(rows.T))
+    world.window.restore(window, records, mentions)
+    world.recent.restore(ids, texts)
+    world.profiles.restore(profiles)
+    world.facets.restore(facets)
+    if world.profiles.stories() != list(world.stories):
+        raise ValueError("the stories and their profiles differ")
+    if not {*world.facets.owners.values(), *summary.untold} <= {0, *world.stories}:
+        raise ValueError("it names a story that it lacks")

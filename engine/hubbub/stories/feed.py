@@ -1,0 +1,111 @@
+"""What the detector has to tell: the feed's events, and which stories changed."""
+
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from hubbub.stories import ranking
+from hubbub.stories.portraits import Portraits
+from hubbub.stories.story import LiveStory
+from hubbub.stories.world import World, as_datetime
+from hubbub_schemas.feed import (
+    FeedEvent,
+    StoryEnded,
+    StoryMerged,
+    StoryStarted,
+    StoryUpdated,
+    ThresholdChanged,
+)
+from hubbub_schemas.stories import RankedStory, Standing, Story, StoryDetail
+
+MOST_ENDED = 200
+# A story is told again after this long, if it has grown by this factor.
+THROTTLE = ((10.0, 2.0), (60.0, 1.5), (600.0, 1.1), (3_600.0, 1.0))
+
+
+@dataclass
+class Changes:
+    """The stories that changed, ended ones too, and the survivor of each one that merged."""
+
+    stories: list[StoryDetail] = field(default_factory=list)
+    merged: dict[str, str] = field(default_factory=dict)
+
+
+class Feed:
+    def __init__(self, world: World, portraits: Portraits, stream: str) -> None:
+        self._world, self._portraits, self.stream = world, portraits, stream
+        self.seq = 0
+        self.ended: deque[RankedStory] = deque(maxlen=MOST_ENDED)
+        self.untold: set[int] = set()
+        self._events: list[FeedEvent] = []
+        self._changed: set[int] = set()
+        self._changes = Changes()
+
+    def redraw(self, story: int) -> None:
+        self._portraits.outdate(story)
+        self._changed.add(story)
+
+    def touch(self, story: int) -> None:
+        """The story changed in a way that the feed should tell, in time."""
+        self.redraw(story)
+        self.untold.add(story)
+
+    def started(self, story: LiveStory) -> None:
+        split_from = str(story.parent) if story.parent else None
+        self._events.append(StoryStarted(**self._heading(), story=self._tell(story), split_from=split_from))
+
+    def updated(self, story: LiveStory) -> None:
+        self._events.append(StoryUpdated(**self._heading(), story=self._tell(story)))
+
+    def update_if_due(self, story: LiveStory) -> None:
+        waited = self._world.clock.now - story.told_at
+        if any(waited >= wait and story.posts >= story.told_posts * growth for wait, growth in THROTTLE):
+            self.updated(story)
+
+    def merged(self, story: LiveStory, into: LiveStory) -> None:
+        last = self._portraits.story(story, self._last_standing(story))
+        self._events.append(StoryMerged(**self._heading(), story=last, into=into.id))
+        self._changes.merged[story.id] = into.id
+        self._drop(story)
+
+    def end(self, story: LiveStory) -> None:
+        standing = self._last_standing(story)
+        self._events.append(StoryEnded(**self._heading(), story=self._portraits.story(story, standing)))
+        self._changes.stories.append(self._portraits.detail(story, standing))
+        self.ended.appendleft(RankedStory(**dict(standing), terms=self._portraits.of(story).terms))
+        self._drop(story)
+
+    def threshold_changed(self, reason: Literal["operator", "auto", "overload", "recovered"]) -> None:
+        value = self._world.tracker.threshold
+        self._events.append(ThresholdChanged(**self._heading(), value=value, reason=reason))
+
+    def take_events(self) -> list[FeedEvent]:
+        events, self._events = self._events, []
+        return events
+
+    def take_changes(self) -> Changes:
+        changes, self._changes = self._changes, Changes()
+        for number in sorted(self._changed):
+            story = self._world.stories[number]
+            changes.stories.append(self._portraits.detail(story, ranking.standing(self._world, story)))
+        self._changed.clear()
+        return changes
+
+    def _heading(self) -> dict[str, Any]:
+        self.seq += 1
+        return {"seq": self.seq, "time": as_datetime(self._world.clock.now), "stream": self.stream}
+
+    def _tell(self, story: LiveStory) -> Story:
+        story.told_at, story.told_posts = self._world.clock.now, story.posts
+        self.untold.discard(story.number)
+        self._changed.add(story.number)
+        return self._portraits.story(story, ranking.standing(self._world, story))
+
+    def _last_standing(self, story: LiveStory) -> Standing:
+        standing = ranking.standing(self._world, story)
+        return standing.model_copy(update={"state": "ended", "listed": story.voices >= 3})
+
+    def _drop(self, story: LiveStory) -> None:
+        self._portraits.outdate(story.number)
+        self._changed.discard(story.number)
+        self.untold.discard(story.number)

@@ -1,0 +1,152 @@
+"""A story's life: it starts, gains and loses posts, fades and revives, and merges or ends."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeAlias
+
+from hubbub.stories import rules, samples
+from hubbub.stories.facets import NO_STORY, Facet
+from hubbub.stories.feed import Feed
+from hubbub.stories.portraits import Portraits
+from hubbub.stories.story import LiveStory
+from hubbub.stories.world import World, as_datetime
+from hubbub_schemas.stories import Milestone
+
+OnTag: TypeAlias = Callable[[str, str | None], None]
+
+# A story is compared with the others each time it has grown by this factor.
+COMPARE_GROWTH = 1.2
+RETRIED_ENTITIES = 6
+RETRIED_POSTS = 200
+
+
+class Lifecycle:
+    def __init__(self, world: World, portraits: Portraits, feed: Feed, on_tag: OnTag | None) -> None:
+        self._world, self._portraits, self._feed, self._on_tag = world, portraits, feed, on_tag
+        self.born = 0
+        self._stirred: set[int] = set()
+
+    def stir(self, story: int) -> None:
+        """The story is to be looked at by `settle`."""
+        self._stirred.add(story)
+
+    def assign(self, serial: int, number: int) -> None:
+        """Moves a recent post into a story, or out of any."""
+        world = self._world
+        time, pace, weight, author, wording = world.window.facts(serial)
+        former = world.stories.get(world.profiles.story_of(serial))
+        world.profiles.assign(serial, number)
+        post_id = world.recent.id_of(serial)
+        if former:
+            former.count(time, pace, weight, author, -1)
+            former.samples = [sample for sample in former.samples if sample.id != post_id]
+            self._feed.touch(former.number)
+            self._stirred.add(former.number)
+        if number:
+            story = world.stories[number]
+            story.count(time, pace, weight, author, 1)
+            samples.offer(world, story, serial, author, wording)
+            self._feed.touch(number)
+            self._stirred.add(number)
+        if self._on_tag:
+            self._on_tag(post_id, str(number) if number else None)
+
+    def start(self, facet: Facet, founders: list[int], parent: LiveStory | None = None) -> None:
+        world = self._world
+        time = max(world.window.facts(serial)[0] for serial in founders)
+        self.born += 1
+        story = world.stories[self.born] = LiveStory(self.born, time, time, world.clock.memory)
+        world.profiles.create(story.number)
+        world.facets.give(facet, story.number)
+        for serial in reversed(founders):
+            self.assign(serial, story.number)
+        world.profiles.refresh(story.number)
+        self._gather(story)
+        self._mark(story, "started")
+        if parent:
+            story.parent = parent.number
+            self._mark(story, "split_from", parent)
+            self._mark(parent, "split_off", story)
+        self._feed.started(story)
+
+    def _gather(self, story: LiveStory) -> None:
+        """A new story takes in the recent posts that it would have won, had it been there."""
+        world = self._world
+        entities = [entity for entity, _, _ in world.profiles.terms(story.number, RETRIED_ENTITIES)]
+        since = world.clock.memory - rules.SECOND_LOOK * 2
+        serials = world.window.holding(entities, 1, since, RETRIED_POSTS)
+        for serial, number in world.profiles.better_homes(serials, rules.JOIN):
+            if number == story.number and not world.profiles.story_of(serial):
+                self.assign(serial, number)
+
+    def reconsider(self, serials: Iterable[int]) -> None:
+        for serial, number in self._world.profiles.better_homes(serials, rules.JOIN):
+            self.assign(serial, number)
+
+    def settle(self) -> None:
+        """Draws the consequences of one log record."""
+        stories = self._world.stories
+        while self._stirred:
+            stirred = sorted(self._stirred)
+            self._stirred.clear()
+            for number in stirred:
+                if number in stories:
+                    self._settle(stories[number])
+        while len(stories) > self._world.settings.max_stories:
+            self._end(min(stories.values(), key=lambda story: (story.active, story.updated_at)))
+
+    def _settle(self, story: LiveStory) -> None:
+        if story.posts <= 0:
+            self._end(story)
+            return
+        if story.posts >= story.compared_posts * COMPARE_GROWTH and self._merge_nearest(story):
+            return
+        if story.active != bool(self._world.facets.of(story.number)):
+            story.active = not story.active
+            self._mark(story, "revived" if story.active else "faded")
+            self._feed.updated(story)
+
+    def _merge_nearest(self, story: LiveStory) -> bool:
+        world = self._world
+        story.compared_posts = story.posts
+        for number, cosine in world.profiles.near_story(story.number, min(rules.TWIN_MERGE, rules.MERGE)):
+            older, younger = (
+                world.stories[min(number, story.number)],
+                world.stories[max(number, story.number)],
+            )
+            twins = younger.started_at - older.started_at <= rules.TWIN_GAP and younger.parent != older.number
+            if cosine >= (rules.TWIN_MERGE if twins else rules.MERGE):
+                self._merge(younger, older)
+                return True
+        return False
+
+    def _merge(self, story: LiveStory, into: LiveStory) -> None:
+        world = self._world
+        self._mark(into, "absorbed", story)
+        self._feed.merged(story, into)
+        into.absorb(story)
+        into.compared_posts = 0
+        world.profiles.merge(story.number, into.number)
+        world.facets.hand_over(story.number, into.number)
+        del world.stories[story.number]
+        samples.prune(world, into)
+        self._feed.touch(into.number)
+        self._stirred.add(into.number)
+
+    def end_idle(self) -> None:
+        idle_since = self._world.clock.now - self._world.settings.story_idle
+        for story in [story for story in self._world.stories.values() if story.updated_at < idle_since]:
+            self._end(story)
+
+    def _end(self, story: LiveStory) -> None:
+        world = self._world
+        self._mark(story, "ended")
+        world.facets.hand_over(story.number, NO_STORY)
+        self._feed.end(story)
+        world.profiles.remove(story.number)
+        del world.stories[story.number]
+
+    def _mark(self, story: LiveStory, what: Any, other: LiveStory | None = None) -> None:
+        milestone = Milestone(time=as_datetime(self._world.clock.now), type=what)
+        if other:
+            milestone.story, milestone.headline = other.id, self._portraits.of(other).headline
+        story.record(milestone)

@@ -1,0 +1,249 @@
+"""The path of one post: the clock, the counts, the nearest story, DynDens, and what follows from its sets."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from hubbub.stories import rules
+from hubbub.stories.births import Births
+from hubbub.stories.facets import NO_STORY
+from hubbub.stories.feed import Feed
+from hubbub.stories.gate import MISDATED, Arrival, Gate, leaps
+from hubbub.stories.lifecycle import Lifecycle
+from hubbub.stories.recent import pack
+from hubbub.stories.story import Sample
+from hubbub.stories.world import World
+from hubbub_schemas.extraction import Extraction
+from hubbub_schemas.posts import Post
+
+if TYPE_CHECKING:
+    from hubbub.graphs.dyndens.tracker import SetChanges
+
+TELL_EVERY = 5.0
+LONGEST_BETWEEN_SWEEPS = 3_600.0
+# A post has its second look by the time this many have followed it.
+SECOND_LOOK_POSTS = 15_000
+
+
+@dataclass(slots=True)
+class Totals:
+    posts: int = 0
+    duplicates: int = 0
+    late: int = 0
+    blocked: int = 0
+    deletions: int = 0
+    edge_updates: int = 0
+    bare: int = 0  # posts with too few entities to link any
+
+
+@dataclass(slots=True)
+class Schedule:
+    """Where the periodic work last got to."""
+
+    swept_memory: float = 0.0
+    swept_time: float = 0.0
+    swept_serial: int = 0
+    reconsidered: int = 0
+    told_time: float = 0.0
+
+
+class Pipeline:
+    def __init__(self, world: World, lifecycle: Lifecycle, feed: Feed) -> None:
+        self._world, self._lifecycle, self._feed = world, lifecycle, feed
+        self._births = Births(world, lifecycle)
+        self.gate, self.totals, self.schedule = Gate(), Totals(), Schedule()
+        self.blocked_authors: frozenset[str] = frozenset()
+
+    def receive(self, post: Post, extraction: Extraction, received: float) -> None:
+        world, gate = self._world, self.gate
+        if post.id in world.recent.serials or (gate.held and any(post.id == a.post.id for a in gate.held)):
+            self.totals.duplicates += 1
+            return
+        self.totals.posts += 1
+        stated = post.time.timestamp() if post.time else received
+        arrival = Arrival(post, extraction, received, min(stated, received))
+        if post.id in world.recent.tombstones or post.author in self.blocked_authors:
+            self.totals.blocked += 1
+            self._pass_over(post)
+        elif stated > received + MISDATED:
+            self.totals.late += 1
+            self._pass_over(post)
+        elif leaps(arrival, world.clock):
+            traffic = world.traffic
+            self._leap(gate.hold(arrival, traffic.hourly(traffic.posts) / 3_600))
+        else:
+            if gate.held:
+                self.release_held()
+            world.clock.vote(arrival.time, received)
+            self._count(arrival)
+
+    def _leap(self, arrivals: list[Arrival]) -> None:
+        clock = self._world.clock
+        if arrivals:
+            clock.leap(min(arrival.time for arrival in arrivals))
+            self.pass_time()
+        for arrival in arrivals:
+            clock.vote(arrival.time, arrival.received)
+            self._count(arrival)
+
+    def release_held(self) -> None:
+        """The stream did not follow the held posts. Those only a little ahead count as of now."""
+        now = self._world.clock.now
+        for arrival in self.gate.release():
+            if arrival.time > now + MISDATED:
+                self.totals.late += 1
+                self._pass_over(arrival.post)
+            else:
+                self._count(arrival._replace(time=now))
+
+    def _pass_over(self, post: Post) -> None:
+        """Only its id is kept."""
+        self._world.window.add((), 0, None, 0.0, 0.0, 0.0, 0.0)
+        self._world.recent.append(post.id, b"")
+
+    def _count(self, arrival: Arrival) -> None:
+        world, clock = self._world, self._world.clock
+        post, extraction, _, time = arrival
+        lateness = max(0.0, clock.now - time)
+        if lateness > rules.LATE_LIVES * world.settings.memory:
+            self.totals.late += 1
+            self._pass_over(post)
+            return
+        if post.id in world.recent.tombstones or post.author in self.blocked_authors:  # while it was held
+            self._pass_over(post)
+            return
+        if not clock.settled and time > clock.now + MISDATED:
+            time = clock.now
+        self.pass_time()
+        weight = world.window.add(
+            extraction.entities,
+            extraction.fingerprint,
+            post.author,
+            _worth(post, extraction),
+            time,
+            clock.memory - lateness,
+            clock.pace - lateness,
+        )
+        world.traffic.posts += 1
+        world.traffic.weight += weight
+        self.totals.bare += len(extraction.entities) < 2
+        serial = world.recent.append(post.id, pack(post, extraction) if extraction.entities else b"")
+        world.profiles.count_post(serial)
+        if story := world.profiles.best_for(serial, rules.JOIN):
+            self._lifecycle.assign(serial, story)
+        pairs = self.update_graph()
+        if pairs and not story:
+            for facet in world.facets.waiting_on(pairs):
+                self._births.place(facet)
+        self.enforce_caps()
+        self._lifecycle.settle()
+
+    def update_graph(self) -> list[tuple[int, int]]:
+        """Gives DynDens the weights that changed, and returns their pairs."""
+        updates = self._world.weights.take_updates()
+        if not updates:
+            return []
+        self.totals.edge_updates += len(updates)
+        us, vs, weights = zip(*updates, strict=True)
+        before = self._world.tracker.threshold
+        self.follow(self._world.tracker.set_weights(us, vs, weights), before)
+        return list(zip(us, vs, strict=True))
+
+    def follow(self, changes: "SetChanges", threshold_before: float) -> None:
+        tracker = self._world.tracker
+        if tracker.threshold != threshold_before:
+            self._feed.threshold_changed(tracker.reason)
+        if changes[0] or changes[1]:
+            self._births.follow(changes, shelve=tracker.threshold > threshold_before)
+
+    def pass_time(self) -> None:
+        """Does what has fallen due."""
+        world, clock, schedule = self._world, self._world.clock, self.schedule
+        world.counts.advance(clock.memory)
+        world.traffic.follow(clock)
+        if (
+            clock.memory - schedule.swept_memory >= min(rules.SWEEP_EVERY, world.settings.memory / 20)
+            or world.window.end - schedule.swept_serial >= rules.SWEEP_POSTS
+            or clock.now - schedule.swept_time >= min(LONGEST_BETWEEN_SWEEPS, world.settings.story_idle / 4)
+        ):
+            self.sweep()
+        if clock.now - schedule.told_time >= TELL_EVERY:
+            schedule.told_time = clock.now
+            for number in sorted(self._feed.untold):
+                self._feed.update_if_due(world.stories[number])
+
+    def sweep(self) -> None:
+        world, schedule = self._world, self.schedule
+        schedule.swept_memory, schedule.swept_time = world.clock.memory, world.clock.now
+        schedule.swept_serial = world.window.end
+        self._lifecycle.end_idle()
+        first = max(schedule.reconsidered, world.window.start)
+        due = world.window.first_since(first, world.clock.memory - rules.SECOND_LOOK)
+        schedule.reconsidered = max(due, world.window.end - SECOND_LOOK_POSTS)
+        self._lifecycle.reconsider(range(first, schedule.reconsidered))
+        world.weights.sweep(world.settings.max_edges)
+        self.update_graph()
+        before = world.tracker.threshold
+        self.follow(world.tracker.review(), before)
+        self._lifecycle.settle()
+
+    def enforce_caps(self) -> None:
+        world, settings = self._world, self._world.settings
+        world.counts.limit_pairs(settings.max_pairs)
+        if len(world.counts) > settings.max_entities:
+            self.forget(world.counts.weakest(settings.max_entities * 3 // 4))
+        if len(world.weights) > settings.max_edges:
+            world.weights.sweep(settings.max_edges * 7 // 8)
+            self.update_graph()
+
+    def withdraw(self, serials: list[int], unwanted: Callable[[Sample], bool]) -> None:
+        """Takes recent posts back out of everything, and stops showing older ones."""
+        world = self._world
+        showing = [story for story in world.stories.values() if any(map(unwanted, story.samples))]
+        for story in showing:
+            story.samples = [sample for sample in story.samples if not unwanted(sample)]
+            story.sample_bar = 0.0
+            self._feed.touch(story.number)
+        for serial in serials:
+            if world.profiles.story_of(serial):
+                self._lifecycle.assign(serial, NO_STORY)
+            world.window.retract(serial)
+            world.recent.erase_text(serial)
+        self.update_graph()
+        self._tell_now([story.number for story in showing])
+
+    def block(self, keys: set[str]) -> None:
+        if entities := self._world.counts.block(keys):
+            self._tell_now(self.forget(entities))
+
+    def _tell_now(self, numbers: list[int]) -> None:
+        self._lifecycle.settle()
+        for number in numbers:
+            if number in self._feed.untold:
+                self._feed.updated(self._world.stories[number])
+
+    def forget(self, entities: list[int]) -> list[int]:
+        """Takes entities out of every table. Returns the stories in which they mattered."""
+        world, gone = self._world, set(entities)
+        world.window.forget(entities)
+        changed = world.profiles.forget(entities)
+        world.counts.forget(entities)
+        for story in world.stories.values():
+            for sample in story.samples:
+                if not gone.isdisjoint(sample.entities):
+                    sample.entities = [entity for entity in sample.entities if entity not in gone]
+                    self._feed.redraw(story.number)
+        for number in changed:
+            self._feed.touch(number)
+            self._lifecycle.stir(number)
+        world.weights.sweep(world.settings.max_edges)
+        self.update_graph()
+        world.facets.forget(gone)
+        return changed
+
+
+def _worth(post: Post, extraction: Extraction) -> float:
+    worth = rules.BOT_WORTH if post.bot else 1.0
+    if extraction.hashtags > rules.FREE_HASHTAGS:
+        worth *= (rules.FREE_HASHTAGS / extraction.hashtags) ** 2
+    return worth

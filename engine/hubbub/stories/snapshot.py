@@ -1,0 +1,143 @@
+"""The graph as the API gets it, and the questions that can be answered from that alone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hubbub.graphs.dyndens.density import DENSITIES
+from hubbub.graphs.dyndens.tracker import Tracker
+from hubbub.stories._weights import WEIGHT_UNIT
+from hubbub.stories.births import FEWEST_ENTITIES
+from hubbub.stories.portraits import Portraits
+from hubbub.stories.story import LiveStory
+from hubbub.stories.world import World, as_datetime
+from hubbub_schemas.controls import StoryLink, ThresholdPreview
+from hubbub_schemas.posts import Post
+from hubbub_schemas.state import GraphSnapshot, GraphStory
+from hubbub_schemas.stories import Subgraph
+
+MOST_STORIES = 500
+SAMPLED_STORIES = 50
+MOST_NEW = 20
+
+
+def take(
+    world: World, portraits: Portraits, stories: Sequence[LiveStory]
+) -> tuple[GraphSnapshot, list[Post]]:
+    """`stories` are those to include, in order."""
+    rows, counts = world.weights.table()
+    present, ends = np.unique(rows[:, :2].ravel(), return_inverse=True)
+    entities: list[int] = present.tolist()
+    place = {entity: position for position, entity in enumerate(entities)}
+    forms = {entity: world.counts.forms[entity] for entity in entities}
+    listed, posts = [], []
+    for rank, story in reversed(list(enumerate(stories[:MOST_STORIES]))):  # so the best spells a shared name
+        portrait = portraits.of(story)
+        names = {entity: name for entity, name in portrait.names.items() if entity in place}
+        forms.update(names)
+        sampled = [sample.unpacked[0] for sample in story.samples] if rank < SAMPLED_STORIES else []
+        posts += sampled
+        listed.append(
+            GraphStory(
+                id=story.id,
+                state="active" if story.active else "fading",
+                headline=portrait.headline,
+                entities=[place[entity] for entity in names],
+                post_ids=[post.id for post in sampled],
+            )
+        )
+    tracker, settings, total = world.tracker, world.settings, world.counts.recent_posts
+    sets = sorted((-tracker.density(score, len(nodes)), nodes) for nodes, _, score in tracker.core.sets())
+    snapshot = GraphSnapshot.model_construct(
+        time=None if world.clock.time is None else as_datetime(world.clock.time),
+        threshold=tracker.threshold,
+        density=settings.density,
+        max_size=settings.max_size,
+        max_subgraphs=settings.max_subgraphs,
+        names=_distinct(list(forms.values())),
+        recent=np.round([world.counts.recent(entity) for entity in entities], 3).tolist(),
+        expected=[max(0.001, round(total * world.counts.usual_share(entity), 3)) for entity in entities],
+        sources=ends[0::2].tolist(),
+        targets=ends[1::2].tolist(),
+        weights=(rows[:, 2] / WEIGHT_UNIT).tolist(),
+        counts=counts.round(3).tolist(),
+        subgraphs=[[place[entity] for entity in nodes] for _, nodes in sets],
+        densities=np.round([-negated for negated, _ in sets], 6).tolist(),
+        stories=listed[::-1],
+    )
+    return snapshot, posts
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """Two languages can fold one spelling into two keys."""
+    taken: dict[str, None] = {}
+    for name in names:
+        while name in taken:
+            name += "′"
+        taken[name] = None
+    return list(taken)
+
+
+def dense_subgraphs(snapshot: GraphSnapshot) -> list[Subgraph]:
+    """The output-dense sets at the snapshot's threshold, densest first."""
+    return [
+        Subgraph(entities=[snapshot.names[node] for node in nodes], density=density)
+        for nodes, density in zip(snapshot.subgraphs, snapshot.densities, strict=True)
+    ]
+
+
+def preview(snapshot: GraphSnapshot, value: float) -> ThresholdPreview:
+    """What another threshold would do. The count of subgraphs is exact; the stories are an estimate."""
+    density = next(density for density in DENSITIES if density == snapshot.density)
+    tracker = Tracker(value, snapshot.max_size, density, scale=WEIGHT_UNIT, max_sets=snapshot.max_subgraphs)
+    weights = [round(weight * WEIGHT_UNIT) for weight in snapshot.weights]
+    tracker.restore(None, snapshot.sources, snapshot.targets, weights)
+    scored = sorted(tracker.core.sets(), key=lambda found: -tracker.density(found[2], len(found[0])))
+    facets = [nodes for nodes, connected, _ in scored if connected and len(nodes) >= FEWEST_ENTITIES]
+    current = set(map(tuple, snapshot.subgraphs))
+    holders, strays = _match(facets, snapshot.stories)
+    gainers, _ = _match([facet for facet in facets if facet not in current], snapshot.stories)
+
+    def links(state: str, among: set[str]) -> list[StoryLink]:
+        chosen = [story for story in snapshot.stories if story.state == state and story.id in among]
+        return [StoryLink(id=story.id, headline=story.headline) for story in chosen]
+
+    losers = {story.id for story in snapshot.stories} - holders if value > snapshot.threshold else set()
+    new = _apart([facet for facet in strays if facet not in current])
+    return ThresholdPreview(
+        value=value,
+        subgraphs=tracker.core.output_count,
+        capped=tracker.threshold > value,
+        going=links("active", losers),
+        coming=links("fading", gainers),
+        new=[[snapshot.names[node] for node in facet] for facet in new],
+    )
+
+
+def _match(
+    facets: list[tuple[int, ...]], stories: list[GraphStory]
+) -> tuple[set[str], list[tuple[int, ...]]]:
+    """The stories that hold the most, and at least two, of some set's entities; and the sets left over."""
+    stories_of: dict[int, list[str]] = {}
+    for story in stories:
+        for entity in story.entities:
+            stories_of.setdefault(entity, []).append(story.id)
+    holders, strays = set(), []
+    for facet in facets:
+        candidates = [story for entity in facet for story in stories_of.get(entity, ())]
+        best = max(candidates, key=candidates.count, default="")
+        if candidates.count(best) >= 2:
+            holders.add(best)
+        else:
+            strays.append(facet)
+    return holders, strays
+
+
+def _apart(facets: list[tuple[int, ...]]) -> list[tuple[int, ...]]:
+    chosen: list[tuple[int, ...]] = []
+    used: set[int] = set()
+    for facet in facets:
+        if len(chosen) < MOST_NEW and used.isdisjoint(facet):
+            chosen.append(facet)
+            used.update(facet)
+    return chosen
