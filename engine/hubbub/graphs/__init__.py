@@ -2,6 +2,7 @@
 
 from hubbub.graphs.dyndens import DenseChanges, DenseSubgraph, DynDens, TooManySubgraphsError
 from hubbub.graphs.graph import Graph, GraphLike
+from hubbub.graphs.heaviest import HeavySubgraph, heaviest_subgraphs
 from hubbub.graphs.motifs import (
     LabelledGraph,
     Motif,
@@ -12,6 +13,14 @@ from hubbub.graphs.motifs import (
     TableMotif,
     decode_cover,
     motif_anomalies,
+)
+from hubbub.graphs.overlapping import (
+    OverlappingSubgraph,
+    OverlappingSubgraphs,
+    ProfilePoint,
+    overlap_profile,
+    overlap_reward,
+    overlapping_subgraphs,
 )
 from hubbub.graphs.scan import SCAN_STATISTICS, Region, ScanResult, scan_graph
 from hubbub.graphs.steiner import (
@@ -31,10 +40,14 @@ __all__ = [
     "Graph",
     "GraphLike",
     "Guarantee",
+    "HeavySubgraph",
     "LabelledGraph",
     "Motif",
     "MotifAnomalies",
     "Occurrence",
+    "OverlappingSubgraph",
+    "OverlappingSubgraphs",
+    "ProfilePoint",
     "RankedGraph",
     "RareMotif",
     "Region",
@@ -46,7 +59,11 @@ __all__ = [
     "TooManySubgraphsError",
     "decode_cover",
     "heaviest_signed_subgraph",
+    "heaviest_subgraphs",
     "motif_anomalies",
+    "overlap_profile",
+    "overlap_reward",
+    "overlapping_subgraphs",
     "scan_graph",
     "steiner_tree",
 ]
