@@ -1,7 +1,7 @@
 """The undirected weighted graph that the searches share, and the forms it can be given in."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubbub_schemas.errors import InputError
+
+# Leaves the searches room to multiply sums of weights without overflow.
+_MOST_WEIGHT = 1e250
 
 
 @runtime_checkable
@@ -52,6 +55,10 @@ class Graph:
             return cls._of_rows(_array_rows(graph), (), signed)
         if isinstance(graph, NetworkXGraph):
             return cls._of_rows(graph.edges(data="weight", default=1), graph.nodes, signed)
+        if isinstance(graph, str | bytes | Mapping) or not isinstance(graph, Iterable):
+            raise InputError(
+                f"A {type(graph).__name__} is not a graph; give (u, v, weight) rows or a networkx graph."
+            )
         return cls._of_rows(graph, (), signed)
 
     @classmethod
@@ -64,6 +71,11 @@ class Graph:
         high = np.maximum(sources, targets)[proper].astype(np.int64)
         pairs, pair_of_edge = np.unique(low << 32 | high, return_inverse=True)
         sums = np.bincount(pair_of_edge, weights[proper], len(pairs)).astype(np.float64)
+        with np.errstate(over="ignore"):
+            if not np.abs(sums).sum() <= _MOST_WEIGHT:
+                raise InputError(
+                    f"The weights must be numbers that add up to at most {_MOST_WEIGHT:g}. Rescale them."
+                )
         return cls(nodes, (pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32), sums)
 
     def adjacency(self) -> Adjacency:
@@ -80,8 +92,11 @@ class Graph:
         sources, targets, weights = [], [], []
         for number, row in enumerate(rows, 1):
             weights.append(_weight(row, number, signed))
-            sources.append(index.setdefault(row[0], len(index)))
-            targets.append(index.setdefault(row[1], len(index)))
+            try:
+                sources.append(index.setdefault(row[0], len(index)))
+                targets.append(index.setdefault(row[1], len(index)))
+            except TypeError:
+                raise InputError(f"Edge {number} is {row!r}; start it with two hashable nodes.") from None
         return cls.of_indices(list(index), np.array(sources, int), np.array(targets, int), np.array(weights))
 
     def _without_negative_weights(self) -> "Graph":
@@ -94,18 +109,22 @@ def _array_rows(array: NDArray[Any]) -> list[list[Any]]:
     if array.size and (array.ndim != 2 or array.shape[1] not in (2, 3)):
         raise InputError(f"An array of edges has 2 or 3 columns (u, v, weight), not the shape {array.shape}.")
     rows: list[list[Any]] = array.tolist()
-    if array.size and array.dtype.kind == "f" and (array[:, :2] % 1 == 0).all():
+    if array.size and array.dtype.kind == "f" and _are_whole(array[:, :2]):
         # Fractional weights make the whole array float, node numbers included.
         return [[int(row[0]), int(row[1]), *row[2:]] for row in rows]
     return rows
 
 
+def _are_whole(numbers: NDArray[Any]) -> bool:
+    return bool((np.isfinite(numbers) & (numbers == np.floor(numbers))).all())
+
+
 def _weight(row: Sequence[Any], number: int, signed: bool) -> float:
-    if isinstance(row, str) or not hasattr(row, "__len__") or len(row) not in (2, 3):
+    if isinstance(row, str | bytes | Mapping | Set) or not hasattr(row, "__len__") or len(row) not in (2, 3):
         raise InputError(f"Edge {number} is {row!r}; give (u, v) or (u, v, weight).")
     try:
         weight = float(row[2]) if len(row) == 3 else 1.0
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         weight = math.nan
     if not math.isfinite(weight) or (weight < 0 and not signed):
         wanted = "a finite number" if signed else "a finite number, zero or more"

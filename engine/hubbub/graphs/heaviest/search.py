@@ -1,0 +1,122 @@
+"""The top disjoint heaviest subgraphs: find one, take its nodes out, and repeat."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from hubbub.graphs._ranking import strengths
+from hubbub.graphs._subgraphs import Members, describe, heaviest_first, require_count
+from hubbub.graphs.graph import Graph, GraphLike
+from hubbub.graphs.heaviest._solver import Limits, Solver
+from hubbub.graphs.stop import Stop
+from hubbub_schemas.errors import InputError
+
+_ROUNDING = 1e-11
+
+
+@dataclass(frozen=True)
+class HeavySubgraph:
+    nodes: tuple[Hashable, ...]
+    """The most strongly tied first."""
+    weight: float
+    """The sum of the edges among the nodes."""
+    upper_bound: float
+    """No k nodes outside the subgraphs listed before this one weigh more."""
+    optimal: bool
+    """Whether the weight is proven to reach that bound."""
+
+
+def heaviest_subgraphs(
+    graph: GraphLike,
+    k: int,
+    *,
+    top: int = 1,
+    approximation: float = 1.0,
+    method: Literal["exact", "core"] = "exact",
+    max_bytes: int = 1 << 30,
+    stop: Stop | None = None,
+) -> list[HeavySubgraph]:
+    """Up to `top` disjoint sets of k nodes, each the heaviest outside those before it.
+
+    The list ends early once no edge or fewer than k nodes are left. A graph of fewer than k nodes
+    is returned whole.
+
+    `method="exact"` is branch and bound, which settles for `weight * approximation >= upper_bound`.
+    `method="core"` is the weighted core heuristic with local search, which guarantees nothing.
+    If `stop` is set, or the open branches would pass `max_bytes`, each set is the best found so far.
+    """
+    require_count("k", k, 2)
+    require_count("top", top, 1)
+    require_count("max_bytes", max_bytes, 0)
+    if not 1 <= approximation < math.inf:
+        raise InputError(f"approximation is {approximation!r}; give 1 (exact) or more, such as 1.5.")
+    if method not in ("exact", "core"):
+        raise InputError(f"method is {method!r}; give 'exact' or 'core'.")
+    rest = _Remainder(heaviest_first(Graph.of(graph)))
+    k = min(k, len(rest.graph.nodes))
+    found: list[_Found] = []
+    while k and len(found) < top:
+        solver = Solver(rest.graph, rest.adjacency, stop or Stop())
+        limits = Limits(approximation, math.inf, max_bytes)
+        members, bound = solver.exact(k, limits) if method == "exact" else solver.core(k)
+        if found:
+            # What bounded a larger remainder bounds this one, and a stopped search proves little itself.
+            bound = min(bound, found[-1].bound)
+        members = rest.pad(members, k)
+        found.append(_Found(*describe(rest.graph, rest.adjacency, members), bound))
+        rest.remove(members)
+        if not len(rest.graph.weights) or np.count_nonzero(rest.free) < k:
+            break
+    return _ranked(found)
+
+
+class _Found(NamedTuple):
+    nodes: tuple[Hashable, ...]
+    weight: float
+    bound: float
+
+
+class _Remainder:
+    """The graph outside the subgraphs found so far. Their nodes keep their numbers, and lose their edges."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.adjacency = graph.adjacency()
+        self.free = np.ones(len(graph.nodes), bool)
+
+    def pad(self, members: Members, k: int) -> Members:
+        """The members that add weight, filled up to k with the nodes that later subgraphs will miss least."""
+        sources, targets = self.graph.sources, self.graph.targets
+        inner = np.isin(sources, members) & np.isin(targets, members)
+        members = np.union1d(sources[inner], targets[inner])
+        if len(members) == k:
+            return members
+        spare = np.setdiff1d(np.flatnonzero(self.free), members).astype(np.int32)
+        weakest = np.argsort(strengths(self.graph, k - 1)[spare], kind="stable")
+        return np.concatenate([members, spare[weakest[: k - len(members)]]])
+
+    def remove(self, members: Members) -> None:
+        self.free[members] = False
+        graph, (starts, neighbours, weights) = self.graph, self.adjacency
+        kept = self.free[graph.sources] & self.free[graph.targets]
+        self.graph = Graph(graph.nodes, graph.sources[kept], graph.targets[kept], graph.weights[kept])
+        weights[~(self.free[neighbours] & np.repeat(self.free, np.diff(starts)))] = 0
+
+
+def _ranked(found: list[_Found]) -> list[HeavySubgraph]:
+    """Heaviest first. A search that was not exact may have come upon a heavier set later."""
+    ranked = []
+    listed = [False] * (len(found) + 1)
+    earliest = 0
+    for turn in sorted(range(len(found)), key=lambda turn: -found[turn].weight):
+        nodes, weight, _ = found[turn]
+        # The earliest turn not yet listed searched all that lies outside the listed sets.
+        bound = found[earliest].bound
+        optimal = bound <= weight * (1 + _ROUNDING)
+        ranked.append(HeavySubgraph(nodes, weight, weight if optimal else bound, optimal))
+        listed[turn] = True
+        earliest = listed.index(False, earliest)
+    return ranked

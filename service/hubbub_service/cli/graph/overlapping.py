@@ -1,0 +1,92 @@
+"""Finds k dense subgraphs that may share nodes, trading their density against their overlap."""
+
+import argparse
+from dataclasses import asdict, astuple
+from typing import Any
+
+from hubbub.graphs import OverlappingSubgraphs, ProfilePoint, overlap_profile, overlapping_subgraphs
+from hubbub_service.cli.graph.search import add_search_arguments, run_search
+from hubbub_service.cli.terminal import note, print_json, print_table
+from hubbub_workers.files import read_graph
+
+_NODES_SHOWN = 20
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("graph", metavar="GRAPH", help="an edge list, `u v [weight]`; - is standard input")
+    parser.add_argument("-k", type=int, required=True, help="how many subgraphs to find")
+    price = parser.add_mutually_exclusive_group()
+    price.add_argument(
+        "--beta",
+        type=float,
+        metavar="B",
+        help="the price of overlap, as a multiple of the top density (default: 1)",
+    )
+    price.add_argument(
+        "--lambda", type=float, dest="lambda_", metavar="L", help="the price of overlap itself"
+    )
+    price.add_argument(
+        "--profile",
+        type=float,
+        nargs="*",
+        metavar="B",
+        help="print density against overlap for these betas, to help choose one (default: 0.01 to 2)",
+    )
+    parser.add_argument("--max-size", type=int, metavar="N", help="the most nodes that a subgraph may have")
+    parser.add_argument("--connected", action="store_true", help="each subgraph is one piece")
+    parser.add_argument(
+        "--no-improve",
+        dest="improve",
+        action="store_false",
+        help="the paper's DOS alone, without local search",
+    )
+    add_search_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    graph, k = read_graph(arguments.graph), arguments.k
+    options = {name: getattr(arguments, name) for name in ("max_size", "connected", "improve")}
+    if arguments.profile is not None:
+        if arguments.profile:
+            options["betas"] = arguments.profile
+        points = run_search(arguments, lambda stop: overlap_profile(graph, k, stop=stop, **options))
+        _print_profile(points, arguments.json)
+        return
+    options |= {"beta": arguments.beta, "lambda_": arguments.lambda_}
+    result = run_search(arguments, lambda stop: overlapping_subgraphs(graph, k, stop=stop, **options))
+    if len(result.subgraphs) < k:
+        note(f"Only {len(result.subgraphs):,} different subgraphs were found in this graph.")
+    _print_result(result, arguments.json)
+
+
+def _print_result(result: OverlappingSubgraphs, as_json: bool) -> None:
+    if as_json:
+        print_json(_fields(result))
+        return
+    rows = []
+    for rank, subgraph in enumerate(result.subgraphs, 1):
+        names = ", ".join(map(str, subgraph.nodes[:_NODES_SHOWN]))
+        hidden = len(subgraph.nodes) - _NODES_SHOWN
+        more = f" and {hidden:,} more" if hidden > 0 else ""
+        rows.append((rank, subgraph.density, len(subgraph.nodes), names + more))
+    print_table(["#", "density", "size", "nodes"], rows)
+    print(
+        f"reward {result.reward:,.6g} at lambda {result.lambda_:,.6g}; "
+        f"coverage {result.coverage:.1%}, overlap {result.overlap:.1%}"
+    )
+    if any(len(subgraph.nodes) > _NODES_SHOWN for subgraph in result.subgraphs):
+        note("--json lists every node, and --max-size keeps subgraphs small.")
+
+
+def _print_profile(points: list[ProfilePoint], as_json: bool) -> None:
+    if as_json:
+        print_json({"profile": [_fields(point) for point in points]})
+    else:
+        print_table(
+            ["beta", "lambda", "mean density", "mean size", "overlap", "coverage"], map(astuple, points)
+        )
+
+
+def _fields(result: OverlappingSubgraphs | ProfilePoint) -> dict[str, Any]:
+    """`lambda` is a keyword in Python, but not in JSON."""
+    return {name.removesuffix("_"): value for name, value in asdict(result).items()}
