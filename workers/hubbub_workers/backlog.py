@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from hubbub_workers import metrics
+from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.backends.log import Log, Span, Topic
 from hubbub_workers.backends.store import Store
 from hubbub_workers.health import Health
@@ -45,6 +46,7 @@ class Backlog:
         self._log, self._store, self._health = log, store, health
         self._lags = {Topic.POSTS: TopicLag(), Topic.UPDATES: TopicLag()}
         self._measured_at = float("-inf")
+        self._outage: str | None = None
         self._wanted, self._measured = asyncio.Event(), asyncio.Event()
         health.waiting(LOOP, "starting")
 
@@ -60,6 +62,11 @@ class Backlog:
     def is_fresh(self) -> bool:
         return time.monotonic() - self._measured_at < FRESH_SECONDS
 
+    def refuse_during_outage(self) -> None:
+        """The log alone could take a write, but nothing would apply it or notice the backlog growing."""
+        if self._outage:
+            raise UnavailableError(self._outage)
+
     async def refresh(self) -> None:
         """Waits for a measurement that starts after this call, unless the log or store is slow to answer."""
         self._wanted.set()
@@ -71,12 +78,20 @@ class Backlog:
         while True:
             self._wanted.clear()
             measured, self._measured = self._measured, asyncio.Event()
-            await patiently(self._measure, self._health, LOOP)
+            await patiently(self._measure_or_note_outage, self._health, LOOP)
             self._health.working(LOOP)
             measured.set()
             with suppress(TimeoutError):
                 async with asyncio.timeout(EVERY_SECONDS):
                     await self._wanted.wait()
+
+    async def _measure_or_note_outage(self) -> None:
+        try:
+            await self._measure()
+        except UnavailableError as error:
+            self._outage = str(error)
+            raise
+        self._outage = None
 
     async def _measure(self) -> None:
         # In the order that posts travel, so that none slips between two readings.

@@ -15,6 +15,7 @@ POLL_SECONDS = 0.02
 
 async def send(api: Services, command: Command) -> bool:
     """True once readers see its effect; False if it is durable, but that takes too long."""
+    api.backlog.refuse_during_outage()
     value = command.encode()
     if len(value) > MAX_RECORD_BYTES:
         raise InputError(f"The change is over the limit of {MAX_RECORD_BYTES:,} bytes. Make it shorter.")

@@ -47,6 +47,7 @@ async def add_posts(api: Api, request: Request, stream: StreamQuery = DEFAULT_ST
     settings = api.settings
     if request.headers.get("content-encoding", "identity") != "identity":
         raise HTTPException(415, "Send the body uncompressed.")
+    api.backlog.refuse_during_outage()
     if api.backlog.records > settings.max_backlog:
         raise BusyError(f"The detector is {api.backlog.seconds:.0f} s behind. Send these again shortly.")
     body = await request.body()
