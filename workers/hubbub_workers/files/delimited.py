@@ -2,9 +2,10 @@
 
 import csv
 import re
+import unicodedata
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from hubbub_workers.formats.decoding import LINE_TOO_LONG
 
@@ -14,6 +15,8 @@ DELIMITERS = ("\t", ";", ",", "|")
 MAX_TITLE_ROWS = 20
 _MAX_ROW_LINES = 500
 _SPACED_CELL = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+
+_Line: TypeAlias = tuple[int, str | None]
 
 
 class Cells(NamedTuple):
@@ -32,8 +35,10 @@ class Header(NamedTuple):
 
 def split_rows(lines: Iterable[str | None], delimiter: str, first_line: int = 1) -> Iterator[Cells]:
     """The rows that are not empty. A broken quote spoils its own line and no other."""
-    source = _Lines(enumerate(lines, first_line))
-    for number, line in source:
+    source = enumerate(lines, first_line)
+    put_back: deque[_Line] = deque()
+    while entry := put_back.popleft() if put_back else next(source, None):
+        number, line = entry
         if line is None:
             yield Cells(number, [], f"the line is {LINE_TOO_LONG}")
             continue
@@ -43,7 +48,7 @@ def split_rows(lines: Iterable[str | None], delimiter: str, first_line: int = 1)
         elif delimiter == SPACES:
             cells = [quoted or bare for quoted, bare in _SPACED_CELL.findall(line)]
         else:
-            cells = _quoted_row(line, source, delimiter) or _badly_quoted_row(line, delimiter)
+            cells = _quoted_row(line, delimiter, source, put_back) or _badly_quoted_row(line, delimiter)
         if cells is None:
             yield Cells(number, [], "a quote is opened and never closed")
         elif any(map(str.strip, cells)):
@@ -54,6 +59,13 @@ def agreement(sample: Sequence[str], delimiter: str) -> float:
     """The share of rows that have the commonest number of cells, not counting rows of one cell."""
     widths = Counter(len(row.cells) for row in split_rows(sample, delimiter))
     return max((count for width, count in widths.items() if width > 1), default=0) / (widths.total() or 1)
+
+
+def likeliest_delimiter(sample: list[str]) -> str:
+    """Spaces separate cells only if nothing else does, since names may hold them."""
+    best = max(DELIMITERS, key=lambda delimiter: agreement(sample, delimiter))
+    share = agreement(sample, best)
+    return best if share >= 0.5 or (share and share >= agreement(sample, SPACES)) else SPACES
 
 
 def find_header(
@@ -68,28 +80,22 @@ def find_header(
     return best
 
 
-class _Lines:
-    """Numbered lines that can be put back."""
-
-    def __init__(self, lines: Iterator[tuple[int, str | None]]) -> None:
-        self._lines = lines
-        self.put_back: deque[tuple[int, str | None]] = deque()
-
-    def __iter__(self) -> Iterator[tuple[int, str | None]]:
-        return self
-
-    def __next__(self) -> tuple[int, str | None]:
-        return self.put_back.popleft() if self.put_back else next(self._lines)
+def node_name(cell: str) -> str:
+    """Accents are composed, so that a name is the same in files from different systems."""
+    return unicodedata.normalize("NFC", cell.strip())
 
 
-def _quoted_row(line: str, source: _Lines, delimiter: str) -> list[str] | None:
+def _quoted_row(
+    line: str, delimiter: str, source: Iterator[_Line], put_back: deque[_Line]
+) -> list[str] | None:
     """The row that starts on this line, taking further lines only if it is well formed."""
     taken = []
 
     def row_lines() -> Iterator[str]:
         yield line + "\n"
-        for number, following in source:
-            taken.append((number, following))
+        while entry := put_back.popleft() if put_back else next(source, None):
+            taken.append(entry)
+            following = entry[1]
             if following is None or len(taken) > _MAX_ROW_LINES:
                 return
             yield following + "\n"
@@ -97,7 +103,7 @@ def _quoted_row(line: str, source: _Lines, delimiter: str) -> list[str] | None:
     try:
         return next(csv.reader(row_lines(), delimiter=delimiter, strict=True, skipinitialspace=True))
     except csv.Error:
-        source.put_back.extendleft(reversed(taken))
+        put_back.extendleft(reversed(taken))
         return None
 
 

@@ -1,23 +1,27 @@
 """Works out from its first lines how an edge list is laid out."""
 
 import re
+from itertools import permutations
 from typing import NamedTuple
 
-from hubbub_workers.files.delimited import MAX_TITLE_ROWS, SPACES, Cells, split_rows
-from hubbub_workers.files.numbers import is_number
-from hubbub_workers.files.tables import likeliest_delimiter
+from hubbub_workers.files.delimited import MAX_TITLE_ROWS, SPACES, Cells, likeliest_delimiter, split_rows
+from hubbub_workers.files.numbers import decimal_mark, is_number
 from hubbub_workers.formats.columns import column_key
 
 _END_NAMES = re.compile(
     r"u v|i j|src (dst|dest|tgt|trg)|head tail|origin destination"
-    r"|(source|from|start)\w* (target|to|dest|end)\w*|(?P<stem>\w+)[01a] (?P=stem)[12b]"
+    r"|(source|from|start)(node|id|name|nodeid)? (target|to|dest|end)(node|id|name|nodeid)?"
+    r"|(?P<stem>\w+)[01a] (?P=stem)[12b]"
 )
 _WEIGHT_NAMES = ("weight", "w", "weights", "delta", "change", "cost", "value", "count", "strength", "score")
+_NOT_WEIGHTS = ("", "id", "time", "timestamp", "year")
 _NO_VALUE = ("", "nan", "inf", "infinity", "na", "null", "none")
+_MOST_COLUMNS = 30
 _COMMENT = re.compile(r"\s*([#%]+(\s|$)|##|%%|//\s|sep=.$)")
-_TRAILING_COMMENT = re.compile(r"\s#\s[^\t]*[^\W\d][^\t]*$")
+_TRAILING_COMMENT = re.compile(r"\s#\s(?=[^\t]*$).*?[^\W\d].*")
 _ATTRIBUTES = re.compile(r"(?<=[\s,;])\{(?:'.*)?\}\s*$")
 _WEIGHT_ATTRIBUTE = re.compile(r"'weight': (?:np\.\w+\()?([^,)}]*)")
+_LONGEST_WITH_REMARKS = 2000
 _SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,;]+ +[^\s,;]+ +-?\d+(,\d+)?\s*")
 
 
@@ -25,9 +29,10 @@ class EdgeLayout(NamedTuple):
     """`skip` counts the lines above the first edge; `u`, `v` and `weight` are positions among the cells."""
 
     delimiter: str
-    skip: int
-    header: list[str] | None
+    decimal_mark: str | None
     has_numbered_nodes: bool
+    skip: int = 0
+    header: list[str] | None = None
     width: int = 3
     u: int = 0
     v: int = 1
@@ -42,8 +47,8 @@ def without_remarks(line: str, has_numbered_nodes: bool) -> str:
     if "#" in line or line[0] in "%/s":
         if _COMMENT.match(line) or (has_numbered_nodes and line[0] in "#%"):
             return ""
-        line = _TRAILING_COMMENT.sub("", line) if len(line) < 1000 else line
-    if "}" in line and len(line) < 10_000 and (attributes := _ATTRIBUTES.search(line)):
+        line = _TRAILING_COMMENT.sub("", line) if len(line) < _LONGEST_WITH_REMARKS else line
+    if "}" in line and len(line) < _LONGEST_WITH_REMARKS and (attributes := _ATTRIBUTES.search(line)):
         weight = _WEIGHT_ATTRIBUTE.search(attributes[0])
         return line[: attributes.start()] + (weight[1] if weight else "1")
     return line
@@ -56,12 +61,16 @@ def find_layout(sample: list[str]) -> EdgeLayout:
     header = _header_among(rows, delimiter)
     edges = [row.cells for row in rows if row.cells and (not header or row.line > header.line)]
     unmarked = [cells for cells in edges if not cells[0].startswith(("#", "%"))]
-    numbered = len(unmarked) > len(edges) / 2 and all(_has_numbered_ends(cells) for cells in unmarked)
+    layout = EdgeLayout(
+        delimiter,
+        decimal_mark((cell for cells in edges for cell in cells[2:] + cells[:1]), delimiter),
+        has_numbered_nodes=len(unmarked) > len(edges) / 2 and all(map(_has_numbered_ends, unmarked)),
+    )
     if header:
-        return _named_layout(EdgeLayout(delimiter, header.line, header.cells, numbered), header.cells, edges)
+        return _named_layout(layout, header, edges)
     third_cells = [cells[2].strip() for cells in edges if len(cells) > 2]
     ends_in_delimiter = len(third_cells) > 1 and not any(third_cells)
-    return EdgeLayout(delimiter, 0, None, numbered, weight=None if ends_in_delimiter else 2)
+    return layout._replace(weight=None) if ends_in_delimiter else layout
 
 
 def _delimiter_of(lines: list[str]) -> str:
@@ -70,19 +79,18 @@ def _delimiter_of(lines: list[str]) -> str:
         return SPACES
     delimiter = likeliest_delimiter(lines)
     mixes_tabs_and_spaces = delimiter == "\t" and any("\t" not in line for line in filled[1:])
-    return (
-        SPACES if mixes_tabs_and_spaces and all(len(line.split()) in (2, 3) for line in filled) else delimiter
-    )
+    is_spaced = mixes_tabs_and_spaces and all(len(line.split()) in (2, 3) for line in filled)
+    return SPACES if is_spaced else delimiter
 
 
 def _has_numbered_ends(cells: list[str]) -> bool:
     return all(cell.strip().isdigit() for cell in cells[:2])
 
 
-def _end_columns(names: list[str]) -> int | None:
-    """The position of two neighbouring columns that are named like an edge's ends."""
-    pairs = (f"{names[at][:40]} {names[at + 1][:40]}" for at in range(len(names) - 1))
-    return next((at for at, pair in enumerate(pairs) if _END_NAMES.fullmatch(pair)), None)
+def _end_columns(names: list[str]) -> tuple[int, int] | None:
+    """The positions of two columns that are named like an edge's ends."""
+    pairs = permutations(range(min(len(names), _MOST_COLUMNS)), 2)
+    return next(((u, v) for u, v in pairs if _END_NAMES.fullmatch(f"{names[u]} {names[v]}")), None)
 
 
 def _header_among(rows: list[Cells], delimiter: str) -> Cells | None:
@@ -98,7 +106,7 @@ def _header_among(rows: list[Cells], delimiter: str) -> Cells | None:
         if any(map(is_number, filled)) or not _is_header(row.cells, names, below):
             break
         header = row
-        if _end_columns(names) is not None or set(names) & set(_WEIGHT_NAMES):
+        if _end_columns(names) or set(names) & set(_WEIGHT_NAMES):
             break
     return header
 
@@ -108,11 +116,11 @@ def _is_header(cells: list[str], names: list[str], below: list[list[str]]) -> bo
         return True
     if any(cell.strip() in cells[:2] for other in below for cell in other[:2] if cell.strip()):
         return False
-    if ends := _END_NAMES.fullmatch(" ".join(names[:2])[:80]):
+    if ends := _END_NAMES.fullmatch(" ".join(names[:2])):
         # `n1 n2` is an edge if other nodes are named that way too.
-        stem = ends["stem"]
-        return not stem or not any(column_key(cell).startswith(stem) for other in below for cell in other[:2])
-    if _end_columns(names) is not None and len(names) > 2:
+        stem, nodes = ends["stem"], (column_key(cell) for other in below for cell in other[:2])
+        return not stem or (bool(below) and not any(node.startswith(stem) for node in nodes))
+    if len(names) > 2 and _end_columns(names):
         return True
     if len(names) > 2 and names[2] in _NO_VALUE:
         return False
@@ -120,16 +128,14 @@ def _is_header(cells: list[str], names: list[str], below: list[list[str]]) -> bo
     return has_weights_below or (len(below) > 1 and all(map(_has_numbered_ends, below)))
 
 
-def _named_layout(layout: EdgeLayout, header: list[str], edges: list[list[str]]) -> EdgeLayout:
-    names = [column_key(cell) for cell in header]
-    u = _end_columns(names)
-    if u is None:
-        # A data frame's index has a column but no name.
-        u = 0 if names[0] or len(names) < 3 else 1
-    others = [at for at in range(len(names)) if at not in (u, u + 1)]
+def _named_layout(layout: EdgeLayout, header: Cells, edges: list[list[str]]) -> EdgeLayout:
+    names = [column_key(cell) for cell in header.cells]
+    # A data frame's index has a column but no name.
+    u, v = _end_columns(names) or ((0, 1) if names[0] or len(names) < 3 else (1, 2))
+    others = [at for at in range(len(names)) if at not in (u, v)]
     weight = next((at for name in _WEIGHT_NAMES for at in others if names[at] == name), None)
-    third = u + 2
-    if weight is None and third < len(names) and names[third] not in ("", "id", "time", "timestamp", "year"):
-        holds_numbers = any(len(cells) > third and is_number(cells[third]) for cells in edges)
-        weight = third if holds_numbers else None
-    return layout._replace(width=len(names), u=u, v=u + 1, weight=weight)
+    after = max(u, v) + 1
+    if weight is None and after < len(names) and names[after] not in _NOT_WEIGHTS:
+        holds_numbers = any(len(cells) > after and is_number(cells[after]) for cells in edges)
+        weight = after if holds_numbers else None
+    return layout._replace(skip=header.line, header=header.cells, width=len(names), u=u, v=v, weight=weight)

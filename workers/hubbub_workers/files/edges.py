@@ -10,7 +10,7 @@ import numpy as np
 
 from hubbub.graphs import Graph
 from hubbub_schemas.errors import InputError
-from hubbub_workers.files.delimited import split_rows
+from hubbub_workers.files.delimited import node_name, split_rows
 from hubbub_workers.files.documents import open_document
 from hubbub_workers.files.edge_layout import EdgeLayout, find_layout, without_remarks
 from hubbub_workers.files.numbers import parse_number
@@ -65,14 +65,14 @@ def _edge(cells: list[str], line: int, layout: EdgeLayout, signed: bool) -> Edge
             f"{count} cells, but an edge is u v, or u v weight; "
             "quote names that hold the separator, or name further columns in a header"
         )
-    u = cells[layout.u].strip() if layout.u < count else ""
-    v = cells[layout.v].strip() if layout.v < count else ""
+    u = node_name(cells[layout.u]) if layout.u < count else ""
+    v = node_name(cells[layout.v]) if layout.v < count else ""
     if not u or not v:
         raise ValueError("a node is missing; write u v, or u v weight")
     if layout.weight is None or (layout.weight >= count and not layout.header):
         return EdgeRow(u, v, 1.0, line)
     try:
-        weight = parse_number(cells[layout.weight] if layout.weight < count else "", layout.delimiter)
+        weight = parse_number(cells[layout.weight] if layout.weight < count else "", layout.decimal_mark)
     except ValueError as error:
         raise ValueError(f"the weight {error}") from None
     if weight < 0 and not signed:

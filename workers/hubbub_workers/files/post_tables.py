@@ -27,6 +27,7 @@ class PostTable(NamedTuple):
     def rows(self, document: Document) -> Iterator[tuple[int, Record | Broken]]:
         delimiter, header_line, names = self.header
         width, text_at = len(names), self.columns.positions["text"]
+        is_padded = names[text_at].startswith(" ")
         for line, cells, problem in split_rows(document.lines(header_line), delimiter, header_line + 1):
             if len(cells) > width and text_at == width - 1:
                 # Nothing follows the text, so the extra separators were part of it.
@@ -41,7 +42,7 @@ class PostTable(NamedTuple):
             elif text_at >= len(cells) or not cells[text_at].strip():
                 yield line, Broken("text: the post has none")
             elif cells != names:
-                yield line, self.columns.fields(cells)
+                yield line, self.columns.fields([cell.strip() for cell in cells] if is_padded else cells)
 
 
 def find_post_table(

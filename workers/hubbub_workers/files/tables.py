@@ -3,12 +3,13 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from hubbub_schemas.errors import InputError
-from hubbub_workers.files.delimited import DELIMITERS, SPACES, Header, agreement, split_rows
+from hubbub_workers.files.delimited import SPACES, Cells, Header, likeliest_delimiter, node_name, split_rows
 from hubbub_workers.files.documents import Document, open_document
-from hubbub_workers.files.numbers import parse_number
+from hubbub_workers.files.numbers import decimal_mark, is_number, parse_number
 
 _REMARK = re.compile(r"#(\s|$)|sep=.$")
 
@@ -25,13 +26,13 @@ class Row:
         text = self._cell(column)
         if not text:
             raise self._table._error(self.line, f"{column} is missing; fill it in or remove the row")
-        return text
+        return node_name(text)
 
     def number(self, column: str) -> float:
         """A finite number."""
         cell = self._cell(column)
         try:
-            return parse_number(cell, self._table._header.delimiter)
+            return parse_number(cell, self._table._decimal_mark)
         except ValueError as error:
             raise self._table._error(self.line, f"{column} {error}") from None
 
@@ -48,6 +49,10 @@ class Table:
     def __init__(self, document: Document) -> None:
         self._document = document
         self._header = _header_of(document)
+        rows = split_rows(document.sample()[self._header.line :], self._header.delimiter)
+        self._decimal_mark = decimal_mark(
+            (cell for row in rows for cell in row.cells), self._header.delimiter
+        )
         names = _column_names(self._header.cells)
         self.columns = [name for name in names if name]
         self._positions = {name: names.index(name) for name in self.columns}
@@ -86,13 +91,6 @@ def read_table(path: Path | str, *, encoding: str | None = None) -> Table:
     return Table(open_document(path, encoding))
 
 
-def likeliest_delimiter(sample: list[str]) -> str:
-    """Spaces separate cells only if nothing else does, since names may hold them."""
-    best = max(DELIMITERS, key=lambda delimiter: agreement(sample, delimiter))
-    share = agreement(sample, best)
-    return best if share >= 0.5 or (share and share >= agreement(sample, SPACES)) else SPACES
-
-
 def _column_names(cells: list[str]) -> list[str]:
     return [re.sub(r"[\s-]+", "_", cell.strip("# \t\u00a0").lower()) for cell in cells]
 
@@ -101,12 +99,17 @@ def _header_of(document: Document) -> Header:
     """The first row that has names over most of the columns. What is over it is a title."""
     sample = ["" if _REMARK.match(line) else line for line in document.sample()]
     delimiter = likeliest_delimiter(sample)
-    rows = [(row, sum(1 for cell in row.cells if cell.strip())) for row in split_rows(sample, delimiter)]
+    rows = list(split_rows(sample, delimiter))
     if not rows:
         raise InputError(f"{document.name} is empty. It needs a header, and a row for each entry.")
-    width = Counter(len(row.cells) for row, _ in reversed(rows)).most_common(1)[0][0]
-    for row, filled in rows:
+    width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
+    for row, following in pairwise(rows):
         is_prose = delimiter == SPACES and len(row.cells) > width
-        if filled >= min(width, max(2, width // 2 + 1)) and not is_prose:
+        names_groups = _filled(row) < _filled(following) and not any(map(is_number, following.cells))
+        if _filled(row) > width / 2 and not is_prose and not (names_groups and row.cells[0]):
             return Header(delimiter, row.line, row.cells)
-    return Header(delimiter, rows[0][0].line, rows[0][0].cells)
+    return Header(delimiter, rows[0].line, rows[0].cells)
+
+
+def _filled(row: Cells) -> int:
+    return sum(1 for cell in row.cells if cell.strip())

@@ -25,7 +25,7 @@ def parse_payload(data: bytes, *, stream: str = DEFAULT_STREAM, limit: int | Non
     converter = Converter(_settings_for(stream), _STATUS_IDS)
     items: list[Item] = []
     index = 0
-    chunks = list(decode(_in_chunks(data), None, warn=lambda _: None))
+    chunks = list(decode(_in_chunks(data), "utf-8", warn=lambda _: None))
     for line, value in json_values("".join(chunks[:2])[:SAMPLE_SIZE], chunks):
         outcomes: list[Outcome]
         try:

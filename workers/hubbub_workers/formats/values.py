@@ -9,7 +9,7 @@ from hubbub_schemas.posts import MAX_NAME_LENGTH, MAX_TAGS, MAX_TEXT_LENGTH, MAX
 Record: TypeAlias = dict[str, Any]
 
 _ROUNDED_ID = re.compile(r"\d(?:[.,]\d+[eE]\+?|[eE]\+)\d{1,3}")
-_WHOLE_FLOAT = re.compile(r"\d{1,15}\.0")
+_WHOLE_FLOAT = re.compile(r"\d+\.0")
 _UNKNOWN_LANGUAGES = frozenset({"", "und", "zxx", "qam", "qct", "qht", "qme", "qst", "art"})
 _LANGUAGE = re.compile(r"[A-Za-z]{2,3}(?:[-_][A-Za-z0-9]{2,8}){0,3}")
 

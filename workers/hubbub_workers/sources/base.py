@@ -18,7 +18,6 @@ from hubbub_schemas.sources import SourceSettings, SourceState, SourceStatus
 BATCH_SIZE = 500
 BATCH_SECONDS = 0.1
 CURSOR_VERSION = 1
-_REJECTIONS_LOGGED, _THEN_ONE_IN = 100, 1000
 
 logger = logging.getLogger("hubbub.source")
 
@@ -94,18 +93,10 @@ class Source(ABC):
         counts = Counter(map(type, batch.items))
         self.status.posts += counts[Post]
         self.status.deletions += counts[Deletion]
+        self.status.rejected += counts[Rejection]
         if counts[Post]:
             self.status.last_post_at = datetime.now(UTC)
-        if counts[Rejection]:
-            self._log_rejections(batch.items)
         return batch
-
-    def _log_rejections(self, items: list[Item]) -> None:
-        for item in items:
-            if isinstance(item, Rejection):
-                self.status.rejected += 1
-                if self.status.rejected <= _REJECTIONS_LOGGED or self.status.rejected % _THEN_ONE_IN == 0:
-                    logger.warning("Rejected %s: %s", one_line(item.place), one_line(item.reason))
 
     def _set_state(self, state: SourceState, detail: str, level: int = logging.INFO) -> None:
         if detail != self.status.detail:
