@@ -17,7 +17,10 @@ from hubbub.stories.spread_graph import Account, Action, Directory, Link, Role, 
 from hubbub_schemas.posts import Post
 
 MIN_STORIES = 4
-_MIN_LINKS = 3
+# Smaller patterns are chance, unless they close a circle.
+_MIN_LINKS, _MIN_SHARE = 3, 0.1
+# About 10 bits of excess, which the thousand or so patterns of a hundred stories seldom reach by chance.
+_MIN_STRENGTH = 3.5
 _MOTIFS_PER_STORY = 3
 _ACCOUNTS_PER_MOTIF = 10
 # Another story is alike if the motif makes up at least this part of the share that it has here.
@@ -25,7 +28,7 @@ _ALIKE = 0.5
 # A motif is rare if at most this share of the stories is alike.
 _RARE_SHARE = 1 / 3
 # Strangers seldom close a circle, and a handful of other stories cannot show how seldom.
-_CIRCLE_WEIGHTS = {Role.RING: 4.0, Role.PARTNER: 1.5}
+_CIRCLE_WEIGHTS = {Role.RING: 6.0, Role.LOOP: 4.0, Role.PARTNER: 1.5}
 # Occurrences listed over all stories, which keeps the encoding to a fraction of a second.
 _BUDGET, _LEAST_BUDGET = 20_000, 20
 _MAX_NODES = 4
@@ -36,8 +39,10 @@ _VERBS = {
     Action.REPLY: ("replies to", "reply to"),
     Action.MENTION: ("mentions", "mention"),
 }
+_MANNERS = {Role.RING: "in a closed ring", Role.LOOP: "in a loop", Role.PARTNER: "back and forth"}
 _ACCOUNTS = {
-    Role.RING: "account{s} in a ring",
+    Role.RING: "account{s} in a closed ring",
+    Role.LOOP: "account{s} in a loop of conversation",
     Role.PARTNER: "account{s} in a two-way exchange",
     Role.PROLIFIC: "very active account{s}",
     Role.HUB: "widely addressed account{s}",
@@ -91,6 +96,9 @@ class _Pattern(NamedTuple):
 
     source: Role
     target: Role | None
+
+    def is_circle(self) -> bool:
+        return self.source == self.target and self.source in _CIRCLE_WEIGHTS
 
     def motif(self) -> Motif:
         if self.target is None:
@@ -151,15 +159,17 @@ class _Comparison:
 
     def _judge(self, graph: SpreadGraph, pattern: _Pattern, links: list[Link]) -> SpreadMotif | None:
         shares, stories = self._shares[pattern], len(self._graphs)
-        alike = len(shares) - bisect_left(shares, _ALIKE * len(links) / len(graph.links))
-        if len(links) < _MIN_LINKS or alike > _RARE_SHARE * stories:
+        share = len(links) / len(graph.links)
+        alike = len(shares) - bisect_left(shares, _ALIKE * share)
+        slight = len(links) < _MIN_LINKS or (share < _MIN_SHARE and not pattern.is_circle())
+        if slight or alike > _RARE_SHARE * stories:
             return None
         excess = _excess_bits(len(links), self._totals[pattern], len(graph.links) / self._all_links)
         strength = math.log2(1 + excess)
-        if pattern.source == pattern.target and pattern.source in _CIRCLE_WEIGHTS:
+        if pattern.is_circle():
             insularity = graph.insularity(_members(links))
             strength += _CIRCLE_WEIGHTS[pattern.source] * insularity**2 * math.log2(1 + len(links))
-        if not strength:
+        if strength < _MIN_STRENGTH:
             return None
         busiest = Counter(link.source for link in links).most_common(_ACCOUNTS_PER_MOTIF)
         return SpreadMotif(
@@ -209,25 +219,27 @@ def _excess_bits(here: int, everywhere: int, fair_share: float) -> float:
 
 
 def _in_words(pattern: _Pattern, links: list[Link]) -> str:
-    sources = len({link.source for link in links})
-    *others, last = (
-        _VERBS[action][sources > 1] for action, _ in Counter(x.action for x in links).most_common()
-    )
+    sources: set[Account] = {link.source for link in links}
+    actions = Counter(link.action for link in links).most_common()
+    *others, last = (_VERBS[action][len(sources) > 1] for action, _ in actions)
     verbs = f"{', '.join(others)} and {last}" if others else last
     if pattern.target is None:
         return f"{_counted(sources, pattern.source)} {verbs} {len(links)} times without addressing anyone"
-    if pattern.source == pattern.target and pattern.source in _CIRCLE_WEIGHTS:
-        manner = "in a ring" if pattern.source is Role.RING else "back and forth"
+    if pattern.is_circle():
+        manner = _MANNERS[pattern.source]
         return f"{len(_members(links))} accounts {verbs} one another {manner}, {len(links)} times"
     # The verb already says what an account of these roles does.
     plain = pattern.source in (Role.REPOSTER, Role.REPLIER, Role.MENTIONER)
-    targets = _counted(len({link.target for link in links}), pattern.target)
+    targets = _counted({link.target for link in links}, pattern.target)
     return f"{_counted(sources, None if plain else pattern.source)} {verbs} {targets}, {len(links)} times"
 
 
-def _counted(count: int, role: Role | None) -> str:
+def _counted(accounts: set[Account], role: Role | None) -> str:
     noun = _ACCOUNTS[role] if role else "account{s}"
-    return f"{count} " + (noun.format(s="", verb_s="s") if count == 1 else noun.format(s="s", verb_s=""))
+    if len(accounts) > 1:
+        return f"{len(accounts)} {noun.format(s='s', verb_s='')}"
+    (only,) = accounts
+    return f"1 {noun.format(s='', verb_s='s')}" + (f" ({only})" if isinstance(only, str) else "")
 
 
 def _in_comparison(alike: int, others: int) -> str:

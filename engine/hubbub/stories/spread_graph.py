@@ -17,6 +17,8 @@ _MENTIONS_PER_POST = 20
 # Shares as well as counts, so that a large story does not earn these roles by its size.
 _HUB_FOLLOWERS, _HUB_SHARE = 3, 0.25
 _PROLIFIC_POSTS, _PROLIFIC_SHARE = 4, 0.33
+# Where the same people keep talking, loops close by chance. A ring is a loop that keeps to itself.
+_RING_INSULARITY = 0.85
 
 
 class UnseenAuthor(NamedTuple):
@@ -40,6 +42,7 @@ class Role(StrEnum):
     """An account has the first role that fits it; the four named for actions go by what it does most."""
 
     RING = "ring"
+    LOOP = "loop"
     PARTNER = "partner"
     PROLIFIC = "prolific"
     HUB = "hub"
@@ -146,7 +149,15 @@ class SpreadGraph:
         roles |= {account: Role.HUB for account, others in followers.items() if len(others) >= crowd}
         flood = max(_PROLIFIC_POSTS, _PROLIFIC_SHARE * self.posts.total())
         roles |= {author: Role.PROLIFIC for author, count in self.posts.items() if count >= flood}
-        return roles | _circles({author: followers[author] for author in self.posts if author in followers})
+        partners, loops = _circles(
+            {author: followers[author] for author in self.posts if author in followers}
+        )
+        roles |= dict.fromkeys(partners, Role.PARTNER)
+        for loop in loops:
+            roles |= dict.fromkeys(
+                loop, Role.RING if self.insularity(loop) >= _RING_INSULARITY else Role.LOOP
+            )
+        return roles
 
 
 def _mentions(post: Post) -> list[str]:
@@ -155,10 +166,10 @@ def _mentions(post: Post) -> list[str]:
     return (_MENTION.findall(post.text) if "@" in post.text else []) + marked
 
 
-def _circles(followers: Neighbours) -> dict[Account, Role]:
-    """Accounts whose links come back to them are a ring, or partners if that is only ever pair by pair.
+def _circles(followers: Neighbours) -> tuple[set[Account], list[set[Account]]]:
+    """The accounts whose links come back to them, and the groups in which that is not just pair by pair.
 
-    Authors who each deal with three others of a group are a ring too, whichever way the links point.
+    Authors who each deal with three others of a group count as such a loop, whichever way the links point.
     """
     followed: dict[Account, set[Account]] = defaultdict(set)
     either: dict[Account, set[Account]] = defaultdict(set)
@@ -167,16 +178,23 @@ def _circles(followers: Neighbours) -> dict[Account, Role]:
         for source in sources:
             followed[source].add(target)
             either[source].add(target)
-    roles = dict.fromkeys(_core(set(either), either, 3), Role.RING)
-    unplaced = followers.keys() & followed.keys()
+    partners: set[Account] = set()
+    looped = _core(set(either), either, 3)
+    for component in _components(followers.keys() & followed.keys(), followers, followed):
+        partners |= component
+        looped |= _core(component, either, 2)
+    return partners, list(_components(looped, either, either))
+
+
+def _components(accounts: set[Account], backward: Neighbours, forward: Neighbours) -> Iterator[set[Account]]:
+    """The strongly connected components of two accounts or more."""
+    unplaced = set(accounts)
     while unplaced:
         start = next(iter(unplaced))
-        component = _reach(start, followed, _reach(start, followers, unplaced))
+        component = _reach(start, forward, _reach(start, backward, unplaced))
         unplaced -= component
         if len(component) > 1:
-            roles |= dict.fromkeys(component - roles.keys(), Role.PARTNER)
-            roles |= dict.fromkeys(_core(component, either, 2), Role.RING)
-    return roles
+            yield component
 
 
 def _reach(start: Account, neighbours: Neighbours, within: set[Account]) -> set[Account]:

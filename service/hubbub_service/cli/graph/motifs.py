@@ -66,13 +66,11 @@ def run(arguments: argparse.Namespace) -> None:
         arguments, lambda stop: motif_anomalies(database, **options, seed=arguments.seed, stop=stop)
     )
     graphs = sorted(result.graphs, key=lambda graph: -getattr(graph, arguments.by))
-    if len(graphs) < 2:
-        note(
-            f"A graph is unusual only beside others, and {arguments.database} holds {len(graphs) or 'none'}."
-        )
+    if len(graphs) == 1:
+        note(f"A graph is unusual only beside others, and {arguments.database} holds just one.")
     if arguments.json:
         print_json(_as_json(graphs[: arguments.top], result))
-    elif graphs:
+    else:
         _print_ranking(graphs[: arguments.top or _TABLE_ROWS], result)
 
 
@@ -89,6 +87,8 @@ def read_database(path: str) -> dict[str, LabelledGraph]:
             graph.add_edge(source, target, source_label, target_label, multiplicity)
         except InputError as error:
             raise InputError(f"{path}, line {row.line}: {error}") from None
+    if not graphs:
+        raise InputError(f"{path} holds no edges. Give a row for each, under the header.")
     return dict(graphs)
 
 
