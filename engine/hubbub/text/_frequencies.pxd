@@ -13,6 +13,7 @@ cdef class Frequencies:
 
 cdef class Guesser:
     cdef list languages
+    cdef vector[long] handicaps
     cdef object frequencies_of
     cdef vector[uint64_t] first_votes
     cdef vector[Vote] votes

@@ -6,5 +6,8 @@ class Frequencies:
 
 class Guesser:
     def __init__(
-        self, commonest: dict[str, Iterable[list[str]]], frequencies_of: Callable[[str], Frequencies]
+        self,
+        commonest: dict[str, Iterable[list[str]]],
+        handicaps: dict[str, int],
+        frequencies_of: Callable[[str], Frequencies],
     ) -> None: ...

@@ -17,7 +17,6 @@ cdef enum:
     UNLISTED = 650  # half a decade past the end of the lists
     VOTE_FLOOR = 430  # a word's vote is how far its rarity lies below this
     CHALLENGERS = 3
-    HEAD_START = 250  # another language must make the text 300 times likelier than the favourite does
 
 # Rounded, because a power may differ in its last bit between machines, and priors shape the feed.
 cdef list frequency_at = [float(f"{10.0 ** (-rarity / 100):.2e}") for rarity in range(UNLISTED)]
@@ -47,13 +46,15 @@ cdef class Guesser:
 
     `commonest` gives each language's commonest words by rarity, and its first language is the favourite.
     Those words vote; the few languages that outpoll the favourite are then weighed against it on all words.
+    A language's handicap is its own rarity among texts.
     """
 
-    def __cinit__(self, dict commonest not None, frequencies_of):
+    def __cinit__(self, dict commonest not None, dict handicaps not None, frequencies_of):
         cdef vector[pair[uint64_t, pair[int, int]]] cast  # word, language, weight
         cdef pair[uint64_t, pair[int, int]] vote
         cdef size_t index
         self.languages = list(commonest)
+        self.handicaps = [handicaps[language] for language in commonest]
         self.frequencies_of = frequencies_of
         for language, words_by_rarity in enumerate(commonest.values()):
             for rarity, words in zip(range(VOTE_FLOOR), words_by_rarity):
@@ -86,6 +87,9 @@ cdef class Guesser:
                 vote, voted = vote + 1, True
         if not voted:
             return None
+        # A vote says less than a word's full rarity, so only a quarter of the handicap counts in this round.
+        for index in range(tally.size()):
+            tally[index] -= self.handicaps[index] // 4
 
         cdef int winner = 0, challenger, turn
         cdef long least = 0, surprise
@@ -95,7 +99,7 @@ cdef class Guesser:
                 break
             tally[challenger] = 0
             if turn == 0:
-                least = self.surprise(0, words) - HEAD_START
+                least = self.surprise(0, words)
             surprise = self.surprise(challenger, words)
             if surprise < least:
                 winner, least = challenger, surprise
@@ -103,7 +107,7 @@ cdef class Guesser:
 
     cdef long surprise(self, int language, const vector[uint64_t]& words) except -1:
         cdef Frequencies frequencies = <Frequencies?>self.frequencies_of(self.languages[language])
-        cdef long total = 0
+        cdef long total = self.handicaps[language]
         cdef int rarity
         cdef size_t index
         for index in range(words.size()):

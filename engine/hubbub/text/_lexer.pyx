@@ -2,7 +2,6 @@
 """The loop over a batch's tokens: looks each one up, and keeps a post's best as its entities."""
 
 cimport cython
-from cpython.unicode cimport PyUnicode_READ_CHAR
 from libc.stdint cimport uint64_t
 from libcpp.algorithm cimport find, sort
 from libcpp.utility cimport pair
@@ -10,15 +9,12 @@ from libcpp.vector cimport vector
 
 from hubbub.text._frequencies cimport Guesser
 from hubbub.text._scanner cimport HASHTAG, LINK, MENTION, NUMBER, RUN, WORD, Token, digest_span, mixed, scan
-from hubbub.text._vocabulary cimport Reading, Use, Vocabulary
+from hubbub.text._vocabulary cimport Reading, Use, Vocabulary, untracked
 
 from hubbub.text.characters import KANA, script_of
 from hubbub.text.languages import ENGLISH, LANGUAGE_OF_SCRIPT, guesser
 from hubbub_schemas.extraction import NO_POSITION, Extraction, FoundEntity
 from hubbub_schemas.posts import MAX_NAME_LENGTH
-
-cdef extern from "Python.h":
-    void PyObject_GC_UnTrack(object container)
 
 cdef enum Group:
     TAGS
@@ -36,6 +32,7 @@ cdef struct Candidate:
     int position
     int reading  # its index in Lexer.held
     int lead  # the index of a common word that opens its name, or -1
+    int trail  # and of one that ends it
     bint named
     bint kept
 
@@ -63,7 +60,13 @@ cdef class Lexer:
     cdef int position, lead, words, capitals, tags, mentions, links
 
     def __cinit__(
-        self, Vocabulary vocabulary not None, *, int most_words, int most_tags, int most_mentions, handle_prior
+        self,
+        Vocabulary vocabulary not None,
+        *,
+        int most_words,
+        int most_tags,
+        int most_mentions,
+        handle_prior,
     ):
         self.vocabulary, self.handle_prior = vocabulary, handle_prior
         self.most_words, self.most_tags, self.most_mentions = most_words, most_tags, most_mentions
@@ -89,21 +92,24 @@ cdef class Lexer:
 
     cdef str guess(self, str text):
         cdef Token token
-        cdef Py_ssize_t unspaced = 0, spaced = 0, last = -1
+        cdef Py_ssize_t unspaced = 0, spaced = 0, longest = 0, first = 0
         self.digests.clear()
         for token in self.tokens:
             if token.kind == WORD:
                 self.digests.push_back(digest_span(text, token.start, token.end))
                 spaced += token.end - token.start
-                last = token.start
+                if token.end - token.start > longest:
+                    longest, first = token.end - token.start, token.start
+            elif token.kind == HASHTAG:
+                self.digests.push_back(digest_span(text, token.start + 1, token.end))
             elif token.kind == RUN:
                 unspaced += token.end - token.start
         # One character of Japanese or Chinese says about as much as three letters.
         if 3 * unspaced > spaced:
             return "ja" if KANA.search(text) else "zh"
         language = (<Guesser>guesser()).guess(self.digests)
-        if language is None and last >= 0 and PyUnicode_READ_CHAR(text, last) >= 128:
-            language = LANGUAGE_OF_SCRIPT.get(script_of(text[last]))
+        if language is None and longest and not text.isascii():
+            language = LANGUAGE_OF_SCRIPT.get(script_of(text[first]))
         return language or ENGLISH
 
     cdef dict given_tags(self, tags):
@@ -158,7 +164,7 @@ cdef class Lexer:
             self.fingerprint = mixed(self.fingerprint, spelling)
 
     cdef int add(self, Group group, Reading reading, int position, bint named=False, int lead=-1) except -1:
-        self.candidates.push_back(Candidate(group, position, len(self.held), lead, named, False))
+        self.candidates.push_back(Candidate(group, position, len(self.held), lead, -1, named, False))
         self.held.append(reading)
         return 0
 
@@ -171,18 +177,21 @@ cdef class Lexer:
         self.capitals += reading.capitalised
         if reading.use == Use.ENTITY:
             named = reading.capitalised and not (opens_sentence and reading.listed)
+            # A sentence's first word is a name after all when another follows it: Lance Armstrong.
             if named and self.follows_capital():
                 self.candidates.back().named = True
             self.add(WORDS, reading, self.position, named, lead)
+        elif reading.use == Use.IN_NAMES and reading.capitalised and not opens_sentence:
+            if self.follows_capital() and self.candidates.back().named:
+                self.candidates.back().trail = len(self.held)
+            else:
+                self.lead = len(self.held)
+            self.held.append(reading)
         if reading.cut_after:
             self.leave_gap()
-        elif reading.use == Use.IN_NAMES and reading.capitalised and not opens_sentence:
-            self.lead = len(self.held)
-            self.held.append(reading)
         return 0
 
     cdef bint follows_capital(self) except -1:
-        """A sentence's first word is a name after all when another follows it: Lance Armstrong."""
         if self.candidates.empty() or self.candidates.back().position != self.position - 1:
             return False
         return (<Reading>self.held[self.candidates.back().reading]).capitalised
@@ -247,6 +256,8 @@ cdef class Lexer:
                 kind = "name"
                 if cased and candidate.lead >= 0:
                     form = f"{(<Reading>self.held[candidate.lead]).form} {form}"
+                if cased and candidate.trail >= 0:
+                    form = f"{form} {(<Reading>self.held[candidate.trail]).form}"
             fields = reading.key, form, kind, reading.prior, candidate.position
             entities.append(untracked(new_tuple(FoundEntity, fields)))
         return untracked(tuple(entities)) if entities else ()
@@ -274,12 +285,6 @@ cdef class Lexer:
                 self.candidates[rank.second].kept = True
                 kept += 1
         return kept
-
-
-cdef inline object untracked(object values):
-    """Tuples of plain values can be in no cycle. Sparing the collector them saves a fifth of the time."""
-    PyObject_GC_UnTrack(values)
-    return values
 
 
 cdef bint is_cut_short(str text, Py_ssize_t end) except -1:

@@ -2,9 +2,19 @@ from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
 
+cdef extern from "Python.h":
+    void PyObject_GC_UnTrack(object container)
+
+
+cdef inline object untracked(object plain_values):
+    """For a container that can be in no cycle. The collector's passes would take a fifth of the time."""
+    PyObject_GC_UnTrack(plain_values)
+    return plain_values
+
+
 cpdef enum class Use:
     NONE  # a stop word, a number
-    IN_NAMES  # too common to be an entity, but shown as the start of a name: New York
+    IN_NAMES  # too common to be an entity, but shown as part of a name: New York, White House
     ENTITY
 
 
@@ -33,4 +43,4 @@ cdef class Vocabulary:
 
     cdef int speak(self, str language) except -1
     cdef Reading read(self, str text, Py_ssize_t start, Py_ssize_t end, bint is_tag)
-    cdef int remember(self, Reading reading, uint64_t digest) except -1
+    cdef int forget(self) except -1

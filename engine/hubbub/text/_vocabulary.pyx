@@ -45,8 +45,8 @@ cdef class Vocabulary:
         if not 0 < capacity < table.VALUE_MASK:
             raise ValueError(f"the capacity must lie between 0 and {table.VALUE_MASK}, not {capacity}")
         self.reader_of, self.capacity = reader_of, capacity
-        self.readers, self.readings = {}, []
-        table.reserve(self.places, capacity)
+        self.readers = {}
+        self.forget()
 
     def __len__(self):
         return len(self.readings)
@@ -74,16 +74,16 @@ cdef class Vocabulary:
         token = text[start:end]
         reading = <Reading?>(self.reader.hashtag(token) if is_tag else self.reader.word(token))
         reading.token, reading.reader = reading.form if token == reading.form else token, self.reader
-        self.remember(reading, digest)
-        return reading
-
-    cdef int remember(self, Reading reading, uint64_t digest) except -1:
         if self.load >= self.capacity:
-            self.readings, self.load = [], 0
-            table.reserve(self.places, self.capacity)
+            self.forget()
         self.readings.append(reading)
         self.load += 1 + len(reading.token) // ORDINARY_LENGTH
         table.put(self.places, digest, len(self.readings) - 1)
+        return reading
+
+    cdef int forget(self) except -1:
+        self.readings, self.load = untracked([]), 0
+        table.reserve(self.places, self.capacity)
         return 0
 
 

@@ -11,6 +11,8 @@ UNSPACED = re.compile("[々〆ぁ-ゖゝゞァ-ヺー-ヾㇰ-ㇿ㐀-䶿一-鿿\u
 _EMOJI_MARKS = "\ufe0e\ufe0f\u20e3"
 # Letters by category, though they print as blanks.
 _FILLERS = "\u115f\u1160\u3164\uffa0"
+# Korean letters outside a syllable are laughter and tears.
+_LOOSE_JAMO = re.compile("[ㄱ-ㆎ]")
 _STOPS = '.!?:|"“¡¿…。！？؟।\n\r'
 
 
@@ -33,6 +35,8 @@ def role_of(character: str) -> Role:
         return Role.SPACE
     if UNSPACED.match(character):
         return Role.UNSPACED
+    if _LOOSE_JAMO.match(character):
+        return Role.OTHER
     if category == "Nd":
         return Role.DIGIT
     if category == "Cf":

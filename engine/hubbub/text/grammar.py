@@ -1,6 +1,7 @@
 """What is folded in each language. A language that is not named here keeps its endings."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 
 @dataclass(frozen=True)
@@ -16,8 +17,8 @@ class Grammar:
     """A word with one of these always keeps its accents."""
     digraphs: dict[str, str] = field(default_factory=dict)
     """How letters are typed on a keyboard without them."""
-    elides: bool = False
-    """Whether an apostrophe follows an article, as in `l'Élysée`, and not the word itself."""
+    apostrophe_follows: Literal["article", "name"] | None = None
+    """As in `l'Élysée`, or in `İzmir'de`."""
 
 
 def _after(letters: str, ending: str) -> dict[str, str]:
@@ -28,8 +29,8 @@ def _after(letters: str, ending: str) -> dict[str, str]:
 _CASUAL = 0.3
 
 GRAMMARS = {
-    "ar": Grammar(prefixes=("ال", "وال", "بال", "فال", "كال", "لل")),
-    "ca": Grammar({"s": "", "es": "a"}, accent_doubt=_CASUAL, elides=True),
+    "ar": Grammar(prefixes=("و", "ال", "وال", "بال", "فال", "كال", "لل")),
+    "ca": Grammar({"s": "", "es": "a"}, accent_doubt=_CASUAL, apostrophe_follows="article"),
     "de": Grammar(digraphs={"ae": "ä", "oe": "ö", "ue": "ü"}),
     "el": Grammar(accent_doubt=_CASUAL),
     "en": Grammar({"s": "", "ies": "y", **_after("s x z ch sh o", "es")}, accent_doubt=float("inf")),
@@ -38,9 +39,11 @@ GRAMMARS = {
         accent_doubt=_CASUAL,
         own_letters="ñ",
     ),
-    "fr": Grammar({"s": "", "aux": "al", **_after("au eu", "x")}, accent_doubt=_CASUAL, elides=True),
+    "fr": Grammar(
+        {"s": "", "aux": "al", **_after("eau eu", "x")}, accent_doubt=_CASUAL, apostrophe_follows="article"
+    ),
     "id": Grammar({"nya": ""}, shortest_stem=4),
-    "it": Grammar(accent_doubt=_CASUAL, elides=True),
+    "it": Grammar(accent_doubt=_CASUAL, apostrophe_follows="article"),
     "ko": Grammar(
         dict.fromkeys([*"은는이가을를의에와과도로들", "에서", "으로", "에게", "까지", "부터"], ""),
         shortest_stem=2,
@@ -50,6 +53,6 @@ GRAMMARS = {
         accent_doubt=_CASUAL,
     ),
     "ro": Grammar(accent_doubt=_CASUAL),
-    "tr": Grammar(accent_doubt=_CASUAL),
+    "tr": Grammar(accent_doubt=_CASUAL, apostrophe_follows="name"),
     "vi": Grammar(accent_doubt=0.0),
 }

@@ -58,6 +58,9 @@ _ALIASES = {tag: language for language, tags in _OTHER_TAGS.items() for tag in t
 _WORDFREQ_NAMES = {"hr": "sh", "nn": "nb", "sr": "sh", "tl": "fil"}
 # Script tells the first two. The rest share another's list, or nearly: Malay is taken for Indonesian.
 _NOT_GUESSED = {"ja", "zh", "ms", "nn", "sr"}
+# Rarity among posts, in centibels beside English. A language with little text needs more evidence.
+_HANDICAPS = {ENGLISH: 0, **dict.fromkeys(["ar", "de", "es", "fr", "hi", "id", "it", "ko", "pt", "ru", "tl", "tr"], 200)}
+_USUAL_HANDICAP = 450
 _COMMON_RARITY = 400  # Zipf 5: about a thousand words a language
 
 
@@ -133,5 +136,6 @@ def guesser() -> Guesser:
             for language in candidates
             if _frequency_file(language).exists()
         },
+        dict.fromkeys(candidates, _USUAL_HANDICAP) | _HANDICAPS,
         frequencies,
     )

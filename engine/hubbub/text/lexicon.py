@@ -56,9 +56,10 @@ class Lexicon:
             stem, frequency = self._stem(word, frequency)
         if stem.isascii():
             return as_key(stem), frequency or UNLISTED_PRIOR
-        if self.language == "zh":
+        if self.language in ("ja", "zh"):
+            # Japanese too, since a text in kanji alone may be taken for Chinese.
             stem = stem.translate(languages.simplified_characters())
-            return as_key(stem), self.frequency(stem) or UNLISTED_PRIOR
+            return as_key(stem), max(frequency, self.frequency(stem)) or UNLISTED_PRIOR
         bare = unaccented(stem)
         if bare != stem and self._may_drop_accents(stem, bare):
             frequency = max(frequency, self.frequency(bare))

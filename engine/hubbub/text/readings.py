@@ -4,6 +4,8 @@ import re
 
 from hubbub.text._vocabulary import Reading, Use
 from hubbub.text.characters import UNSPACED, script_of
+from hubbub.text.grammar import Grammar
+from hubbub.text.languages import ENGLISH
 from hubbub.text.lexicon import TOO_COMMON, UNLISTED_PRIOR, Lexicon, lexicon
 from hubbub.text.segmenting import segment
 from hubbub.text.spelling import as_key, hashtag_parts, lowered, shown, unaccented
@@ -12,7 +14,9 @@ from hubbub_schemas.posts import MAX_NAME_LENGTH
 _LONGEST_WORD = 48
 _SHORTEST_WORD = 3
 _MOST_PARTS = 6
+_COMMONEST_NAME = 4e-3
 _APOSTROPHE = re.compile("['’ʼ]")
+_ENGLISH_CLITIC = re.compile("(?<=.)['’ʼ](s|d|m|ll|re|ve)$", re.IGNORECASE)
 _HIRAGANA = re.compile("[ぁ-ゖー]{1,4}")  # short runs of it are endings and particles
 # Looking up an enum's member is slow, and this module is the extractor's hot spot.
 _NONE, _IN_NAMES, _ENTITY = Use.NONE, Use.IN_NAMES, Use.ENTITY
@@ -31,11 +35,11 @@ class Reader:
             return self._reading(token, word, word)
         whole = shown(token)
         word = self._lowered(whole)
-        if not 0 < len(word) <= _LONGEST_WORD:
+        if not word or len(whole) > _LONGEST_WORD:
             return Reading("", "", UNLISTED_PRIOR, _NONE)
         if "'" not in word or word.endswith("n't") or word in self._lexicon.stop_words:
             return self._reading(whole, word, unaccented(word))
-        form = _without_clitic(whole, elides=self._lexicon.grammar.elides and not word.endswith("'s"))
+        form = _without_clitic(whole, self._lexicon.grammar)
         cuts = not whole.startswith(form), not whole.endswith(form)
         return self._reading(form, self._lowered(form), unaccented(word), *cuts)
 
@@ -68,7 +72,7 @@ class Reader:
         key, prior = owner.fold(word)
         if word in owner.stop_words or word.endswith("n't"):
             use = _NONE
-        elif prior >= TOO_COMMON:
+        elif prior >= TOO_COMMON and not _may_be_homeland(form, prior, owner):
             use = _IN_NAMES
         elif len(key) >= _SHORTEST_WORD and key.isascii() and not key.isdigit():
             use = _ENTITY
@@ -77,16 +81,20 @@ class Reader:
         return Reading(key, form, prior, use, spelling, prior != UNLISTED_PRIOR, cut_before, cut_after)
 
 
-def _without_clitic(form: str, *, elides: bool) -> str:
+def _without_clitic(form: str, grammar: Grammar) -> str:
     """`Merkel` for `Merkel's` and `Élysée` for `l'Élysée`, but `O'Neill` stays whole."""
+    if ending := _ENGLISH_CLITIC.search(form):
+        return form[: ending.start()]
     pieces = _APOSTROPHE.split(form)
     head, tail = pieces[0], pieces[-1]
-    if elides and head.lower() != "o":
+    if grammar.apostrophe_follows == "article" and head.lower() != "o":
         return tail or form
-    if len(tail) > 2 and tail[0].isupper():
-        return form
-    stem = form[: -len(tail) - 1]
-    return stem if len(stem) > 1 else form
+    return head if grammar.apostrophe_follows == "name" and len(head) > 1 else form
+
+
+def _may_be_homeland(form: str, prior: float, owner: Lexicon) -> bool:
+    """`Brasil`, `France` and `مصر` are among their own languages' commonest words, yet are names."""
+    return owner.language != ENGLISH and prior < _COMMONEST_NAME and not form.islower()
 
 
 def _says_something(form: str, key: str, owner: Lexicon) -> bool:

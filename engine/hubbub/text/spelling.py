@@ -17,7 +17,7 @@ _VARIANT_LETTERS = str.maketrans("أإآٱىیةکё", "ااااييهكе")
 _STROKED_LETTERS = str.maketrans({"ı": "i", "ł": "l", "ø": "o", "đ": "d", "œ": "oe", "æ": "ae"})
 # Marks on other letters are not accents: й is no kind of и, nor が of か.
 _ACCENTS = re.compile("(?<=[a-zα-ω])[\u0300-\u036f]+")
-_INNER_PUNCTUATION = re.compile("[-'._·・]")
+_INNER_PUNCTUATION = re.compile("[-'._&·・]")
 _PART = re.compile("[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+|一+")
 
 
@@ -29,7 +29,12 @@ def shown(text: str) -> str:
             for character in " ".join(text.split())
             if character in _JOINERS or unicodedata.category(character) not in _UNPRINTABLE
         ).strip(_JOINERS)
-    return unicodedata.normalize("NFKC", text)
+    # The normal form takes one Thai vowel and one Lao vowel apart, as nobody writes them.
+    return (
+        unicodedata.normalize("NFKC", text)
+        .replace("\u0e4d\u0e32", "\u0e33")
+        .replace("\u0ecd\u0eb2", "\u0eb3")
+    )
 
 
 def lowered(form: str) -> str:
