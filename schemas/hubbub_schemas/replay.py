@@ -14,7 +14,7 @@ class ReplayedStory(StoryDetail):
     """A story's last state: a line of stories.jsonl."""
 
     stream: str
-    peak_score: float = Field(description="Its highest score while it was listed; 0 if it never was.")
+    prominence: float = Field(description="How long it led: the sum of 1 / rank over the lists of top.jsonl.")
 
 
 class ReplaySummary(BaseModel):

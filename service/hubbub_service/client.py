@@ -92,7 +92,7 @@ class Client:
         return Blocklist.model_validate_json(response.content) if response.status_code == 200 else None
 
     def add_posts(self, posts: Iterable[Post | Deletion]) -> Receipt:
-        """One request, within the server's limits. Give posts ids, and it is safe to repeat after an error."""
+        """One request, within the server's limits. If the posts have ids, it is safe to repeat."""
         if not (lines := b"".join(json_line(post).rstrip() + b"\n" for post in posts)):
             return Receipt(accepted=0, rejected=[])
         return Receipt.model_validate_json(self._call("POST", "posts", lines).content)

@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Awaitable, Callable, Sequence
+from contextlib import aclosing
 from functools import partial
 from typing import TypeAlias, get_args
 
@@ -33,15 +34,16 @@ class Pump:
         """Returns when the source has no more."""
         key, cursors = self.source.cursor_key, self._cursors
         saved = cursors.load(key) if cursors else None
-        async for batch in self.source.batches(saved):
-            if batch.items:
-                self._count(await patiently(partial(self._deliver, batch.items), self._health, LOOP))
-            if cursors and batch.cursor not in (None, saved):
-                saved = batch.cursor
-                await patiently(partial(asyncio.to_thread, cursors.save, key, saved), self._health, LOOP)
-            # A source may be silent for long, which is no sign of a hung process.
-            self._health.finished(LOOP)
-            after_batch()
+        async with aclosing(self.source.batches(saved)) as batches:
+            async for batch in batches:
+                if batch.items:
+                    self._count(await patiently(partial(self._deliver, batch.items), self._health, LOOP))
+                if cursors and batch.cursor not in (None, saved):
+                    saved = batch.cursor
+                    await patiently(partial(asyncio.to_thread, cursors.save, key, saved), self._health, LOOP)
+                # A source may be silent for long, which is no sign of a hung process.
+                self._health.finished(LOOP)
+                after_batch()
 
     async def _deliver(self, items: Sequence[Item]) -> Receipt:
         try:

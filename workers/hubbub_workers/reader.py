@@ -12,6 +12,7 @@ from hubbub_schemas.published import Ranking, StreamStatus
 from hubbub_schemas.state import GraphSnapshot
 from hubbub_schemas.stories import RankedStory, Standing, StoryDetail
 from hubbub_workers.backends.store import Document, Event, Store
+from hubbub_workers.redaction import redact
 
 Decoded = TypeVar("Decoded")
 MAX_MERGE_STEPS = 100
@@ -36,8 +37,7 @@ class StoreReader:
         stories = [(orjson.loads(stored[line.id]), line) for line in ranked if line.id in stored]
         # One may have merged since the ranking was read.
         current = [story | _standing(line) for story, line in stories if "merged_into" not in story]
-        await self._join(stream, current)
-        return [StoryDetail.model_validate(story) for story in current]
+        return await self._complete(stream, current)
 
     async def story(self, stream: str, story_id: str) -> StoryDetail | None:
         """The story itself, or the one that it has merged into."""
@@ -49,8 +49,7 @@ class StoreReader:
                 for line in (await self.ranking(stream)).stories:
                     if line.id == story_id:
                         story |= _standing(line)
-                await self._join(stream, [story])
-                return StoryDetail.model_validate(story)
+                return (await self._complete(stream, [story]))[0]
             story_id = story["merged_into"]
         return None
 
@@ -65,6 +64,15 @@ class StoreReader:
         return await asyncio.to_thread(
             lambda: {id_: Post.model_validate(post) for id_, post in shown.items()}
         )
+
+    async def _complete(self, stream: str, stored: list[dict[str, Any]]) -> list[StoryDetail]:
+        await self._join(stream, stored)
+        stories = [StoryDetail.model_validate(story) for story in stored]
+        ended = [story for story in stories if story.state == "ended"]
+        if ended and (status := await self.status(stream)) and status.blocklist.entities:
+            for story in ended:
+                redact(story, status.blocklist.entities)
+        return stories
 
     async def _join(self, stream: str, stories: list[dict[str, Any]]) -> None:
         posts = await self._shown_posts(stream, (id_ for story in stories for id_ in story["posts"]))

@@ -73,5 +73,6 @@ def _screen(client: Client, limit: int, search: str) -> Group:
     stories = table(["", "story", "trend", "posts", "an hour", "since (UTC)"], rows)
     nothing = Text(printable(status.why_no_stories or "No story matches."))
     clock = f"{listed.time:%Y-%m-%d %H:%M:%S} UTC" if listed.time else "no posts yet"
-    footer = f"{client.url}, stream {client.stream}: {clock}, {status.posts:,} posts, {status.lag_seconds:.0f} s behind"
+    counts = f"{status.posts:,} posts, {status.lag_seconds:.0f} s behind"
+    footer = f"{client.url}, stream {client.stream}: {clock}, {counts}"
     return Group(stories if rows else nothing, Text(printable(footer), "dim"))

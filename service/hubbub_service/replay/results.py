@@ -2,6 +2,7 @@
 
 import heapq
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
@@ -11,7 +12,7 @@ import orjson
 from pydantic import BaseModel
 
 from hubbub_schemas.errors import InputError
-from hubbub_schemas.feed import FeedEvent, StoryMerged, ThresholdChanged
+from hubbub_schemas.feed import FeedEvent, StoryMerged
 from hubbub_schemas.replay import ReplayedStory, ReplaySummary
 from hubbub_schemas.stories import Story, StoryDetail
 from hubbub_service.replay.tags import Tags
@@ -38,7 +39,7 @@ class Results:
         self.deleted: set[tuple[str, str]] = set()
         self.story_count = 0
         self._merged: dict[tuple[str, str], str] = {}
-        self._peaks: dict[tuple[str, str], float] = {}
+        self._prominence: dict[tuple[str, str], float] = defaultdict(float)
         self._leading: list[tuple[float, int, int, ReplayedStory]] = []
 
     def add_events(self, events: Iterable[FeedEvent]) -> None:
@@ -46,25 +47,26 @@ class Results:
             self._write(EVENTS, event)
             if isinstance(event, StoryMerged):
                 self._merged[event.stream, event.story.id] = event.into
-                self._raise_peak(event.stream, event.into, self._peaks.pop((event.stream, event.story.id), 0))
-            elif not isinstance(event, ThresholdChanged) and event.story.listed:
-                self._raise_peak(event.stream, event.story.id, event.story.score)
+                self._prominence[event.stream, event.into] += self._prominence.pop(
+                    (event.stream, event.story.id), 0
+                )
 
     def add_top(self, stream: str, time: datetime, stories: list[Story]) -> None:
         self._write(TOP, _Top(time=time, stream=stream, stories=stories))
-        for story in stories:
-            self._raise_peak(stream, story.id, story.score)
+        for rank, story in enumerate(stories, 1):
+            self._prominence[stream, story.id] += 1 / rank
 
     def add_last_state(self, stream: str, story: StoryDetail) -> None:
-        last = ReplayedStory(**dict(story), stream=stream, peak_score=self._peaks.pop((stream, story.id), 0))
+        prominence = round(self._prominence.pop((stream, story.id), 0), 3)
+        last = ReplayedStory(**dict(story), stream=stream, prominence=prominence)
         self._write(STORIES, last)
         self.story_count += 1
-        heapq.heappush(self._leading, (last.peak_score, last.post_count, -self.story_count, last))
+        heapq.heappush(self._leading, (last.prominence, last.post_count, -self.story_count, last))
         if len(self._leading) > MAX_LEADING_STORIES:
             heapq.heappop(self._leading)
 
     def leading_stories(self) -> list[ReplayedStory]:
-        """By their peak score, best first."""
+        """The most prominent first."""
         stories = [entry[-1] for entry in sorted(self._leading, reverse=True)]
         for story in stories:
             story.posts = [post for post in story.posts if (story.stream, post.id) not in self.deleted]
@@ -80,9 +82,6 @@ class Results:
 
     def _write(self, name: str, line: BaseModel) -> None:
         self._files[name].write(line.__pydantic_serializer__.to_json(line) + b"\n")
-
-    def _raise_peak(self, stream: str, story_id: str, score: float) -> None:
-        self._peaks[stream, story_id] = max(score, self._peaks.get((stream, story_id), 0))
 
     def _survivor(self, stream: str, story_id: str) -> str:
         while (stream, story_id) in self._merged:

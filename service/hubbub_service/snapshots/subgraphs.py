@@ -12,6 +12,8 @@ from hubbub_schemas.snapshots import (
 from hubbub_schemas.state import GraphSnapshot
 from hubbub_service.snapshots.entity_graph import EntityGraph
 
+MAX_SEARCH_BYTES = 128 * 2**20
+
 
 def heaviest(snapshot: GraphSnapshot, query: HeaviestQuery, stop: Stop) -> HeaviestSnapshot:
     entities = EntityGraph(snapshot, query.weights)
@@ -21,6 +23,7 @@ def heaviest(snapshot: GraphSnapshot, query: HeaviestQuery, stop: Stop) -> Heavi
         top=query.top,
         approximation=query.approximation,
         method=query.method,
+        max_bytes=MAX_SEARCH_BYTES,
         stop=stop,
     )
     return HeaviestSnapshot(
