@@ -11,7 +11,7 @@ install: .venv/installed
 	@sh scripts/check-tools.sh "$(PYTHON)"
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing, and compiling the engine. The first time takes a few minutes."
-	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev,cjk]'
 	touch $@
 
 run: install
@@ -33,6 +33,13 @@ format: install
 
 quality: install
 	$(BIN)/python -m loadtest.quality $(ARGS)
+
+up:
+	$(PYTHON) scripts/make_env.py
+	docker compose up --build $(ARGS)
+
+down:
+	docker compose down
 
 clean:
 	rm -rf .venv build *.egg-info

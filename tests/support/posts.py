@@ -7,17 +7,21 @@ START = datetime(2024, 3, 2, 9, tzinfo=UTC)
 FLOOD = ("Kestrel Bridge", "Varnholm", "floodwater")
 STRIKE = ("Orrin Docks", "Talmouth", "stevedores")
 COMET = ("Brisk Observatory", "Quennell", "comet")
-_ASIDES = ["apple", "basket", "candle", "dolphin", "engine", "feather", "garden", "hammer", "island", "jacket", "kettle", "ladder", "magnet", "needle", "orange", "pencil", "quilt", "rabbit", "saddle", "tunnel", "umbrella", "velvet", "walnut", "yellow", "zipper", "anchor", "blanket", "cactus", "dragon", "elbow", "fossil", "glacier", "helmet", "insect", "jungle", "kitten", "lantern", "marble", "napkin", "oyster", "parrot", "ribbon", "spider", "trumpet", "violin"]
+_ASIDES = """
+    apple basket candle dolphin engine feather garden hammer island jacket kettle ladder magnet needle orange
+    pencil quilt rabbit saddle tunnel umbrella velvet walnut yellow zipper anchor blanket cactus dragon elbow
+    fossil glacier helmet insect jungle kitten lantern marble napkin oyster parrot ribbon spider violin
+"""
 
 
 def burst(subject, count=30, *, start=START, prefix=None, **fields):
-    """Posts by different people that all name the subject, a second apart. `start=None` leaves them undated."""
+    """Posts by different people that all name the subject, a second apart; undated if `start` is None."""
     chance = random.Random(repr((subject, prefix)))
     prefix = prefix or subject[1].lower()
     posts = []
     for number in range(count):
         first, second, third = chance.sample(subject, 3)
-        asides = chance.sample(_ASIDES, 2)
+        asides = chance.sample(_ASIDES.split(), 2)
         posts.append(
             {
                 "id": f"{prefix}-{number}",

@@ -13,6 +13,7 @@ from tests.support.posts import FLOOD, START, STRIKE, burst, story_about, three_
 from tests.support.processes import HubbubProcess, eventually, run_hubbub
 
 BATCH = 100
+NEWEST = "(SELECT max(id) FROM checkpoints)"
 
 
 def batches(count):
@@ -82,7 +83,7 @@ def test_a_damaged_checkpoint_gives_way_to_the_previous_one(serve, tmp_path):
             if subject is STRIKE:
                 edit_database(
                     tmp_path,
-                    "UPDATE checkpoints SET value = substr(value, 1, 99) WHERE id = (SELECT max(id) FROM checkpoints)",
+                    f"UPDATE checkpoints SET value = substr(value, 1, 99) WHERE id = {NEWEST}",
                 )
             server.start().ready()
         assert "damaged checkpoint" in server.output
