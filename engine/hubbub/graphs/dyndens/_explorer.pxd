@@ -21,11 +21,12 @@ cdef class Explorer:
     cdef int after_rise(self, int a, int b, int64_t old, int64_t new) except -1 nogil
     cdef int everywhere(self, const vector[int64_t]& known) except -1 nogil
     cdef void _find_light_sizes(self, int end, int other, int64_t weight) noexcept nogil
+    cdef int _gather_cheap(self, int inside, int outside, int64_t old, int64_t new) except -1 nogil
     cdef int _cheap_explore(self, int inside, int outside) except -1 nogil
     cdef int _join_stars(self, int a, int b, int64_t old, int64_t new) except -1 nogil
     cdef int _explore_pending(self) except -1 nogil
     cdef int _add_neighbours(self, const int* members, int size, int64_t score) except -1 nogil
-    cdef int _sum_pulls(self, int member) except -1 nogil
+    cdef int64_t _sum_pulls(self, int member, int64_t least) except -1 nogil
     cdef int _add_edge(self, const int* members, int size, int64_t score, int u, int v,
                        int64_t weight) except -1 nogil
     cdef int64_t _most_pull(self, int size, int64_t score) noexcept nogil

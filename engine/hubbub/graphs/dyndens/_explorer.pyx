@@ -17,6 +17,7 @@ from hubbub.graphs.dyndens._weights cimport Edge, Neighbour
 
 cdef enum:
     LOOKUP_COST = 4  # of finding an edge by its ends, in steps along an adjacency list
+    LONG_LIST = 256  # an inverted list that is worth the search for a shorter way
 
 
 cdef inline void insert_sorted(const int* members, int size, int node, int* result) noexcept nogil:
@@ -50,7 +51,9 @@ cdef class Explorer:
         if self.max_explore and not (self.index.growable[a].empty() and self.index.growable[b].empty()):
             self._find_light_sizes(a, b, new)
             self._find_light_sizes(b, a, new)
+        self._gather_cheap(a, b, old, new)
         self._cheap_explore(a, b)
+        self._gather_cheap(b, a, old, new)
         self._cheap_explore(b, a)
         self._join_stars(a, b, old, new)
         return self._explore_pending()
@@ -97,22 +100,40 @@ cdef class Explorer:
             if weight <= self.index.dense[size] - self.index.dense[size - 1]:
                 self.light_end[size] = end
 
+    cdef int _gather_cheap(self, int inside, int outside, int64_t old, int64_t new) except -1 nogil:
+        """Leaves in `found` the sets that hold `inside` and might take `outside`."""
+        cdef vector[int]* inverted = &self.index.growable[inside]
+        cdef int64_t reach = new + (self.index.max_size - 2) * self.weights.heaviest[outside]
+        cdef size_t kept = 0
+        cdef int slot
+        if inverted.size() < LONG_LIST or inverted.size() < self.index.by_shortfall.count(old, reach):
+            self.found.assign(inverted.begin(), inverted.end())
+            return 0
+        # A hub lies in many sets, of which a light node can complete few.
+        self.index.by_shortfall.gather(old, reach, self.found)
+        self.work += self.found.size()
+        for slot in self.found:
+            self.found[kept] = slot
+            kept += holds(
+                &self.index.members[<size_t>slot * self.index.max_size], self.index.entries[slot].size, inside
+            )
+        self.found.resize(kept)
+        return 0
+
     cdef int _cheap_explore(self, int inside, int outside) except -1 nogil:
-        """Tries one end of the updated edge on each set that holds only the other."""
-        cdef size_t position, count = self.index.growable[inside].size()
+        """Tries one end of the updated edge on each set in `found`, which holds the other."""
         cdef vector[Neighbour]* neighbours = &self.weights.neighbours[outside]
-        cdef bint spread = neighbours.size() < count * LOOKUP_COST
+        cdef bint spread = neighbours.size() < self.found.size() * LOOKUP_COST
         cdef Neighbour neighbour
         cdef Entry entry
         cdef const int* members
         cdef int i, slot, light
         cdef int64_t pull
-        self.work += count
+        self.work += self.found.size()
         if spread:
             for neighbour in neighbours[0]:
                 self.pulls[neighbour.node] = neighbour.weight
-        for position in range(count):
-            slot = self.index.growable[inside][position]
+        for slot in self.found:
             entry = self.index.entries[slot]
             light = self.light_end[entry.size + 1]
             if light == inside:
@@ -180,52 +201,50 @@ cdef class Explorer:
     cdef int _add_neighbours(self, const int* members, int size, int64_t score) except -1 nogil:
         cdef int64_t least = max(self.index.dense[size + 1] - score, 1)
         cdef int64_t most = min(self.known[size + 1] - score - 1, self._most_pull(size, score))
-        cdef int64_t pull, reach = 0
-        cdef size_t steps = 0
-        cdef int i, node, hub = members[0]
+        cdef int64_t pull, reach = 0, unread = 0
+        cdef int i, node
         for i in range(size):
             reach += self.weights.heaviest[members[i]]
-            steps += self.weights.neighbours[members[i]].size()
-            if self.weights.neighbours[members[i]].size() > self.weights.neighbours[hub].size():
-                hub = members[i]
         if min(reach, most) < least:
             return 0
-        # A long adjacency list need not be read if none of its edges is enough alone.
-        steps -= self.weights.neighbours[hub].size()
-        if self.weights.heaviest[hub] >= least or self.weights.neighbours[hub].size() < steps * LOOKUP_COST:
-            hub = NONE
+        # Edges this light bring a third of enough at most, so a hub's many weak ones go unread.
         self.touched.clear()
         for i in range(size):
-            if members[i] != hub:
-                self._sum_pulls(members[i])
+            unread += self._sum_pulls(members[i], least // (3 * size))
         for i in range(size):
             self.pulls[members[i]] = 0
         for node in self.touched:
             pull = self.pulls[node]
             self.pulls[node] = 0
-            if hub != NONE and pull + self.weights.heaviest[hub] >= least:
-                pull += self.weights.get(hub, node)
+            if unread and least - unread <= pull <= most:
+                pull = self.weights.pull(node, members, size)
             if least <= pull <= most:
                 self._admit(members, size, node, score + pull)
         return 0
 
-    cdef int _sum_pulls(self, int member) except -1 nogil:
-        """Adds a node's weights to `pulls`, and lists in `touched` the entries that were zero."""
-        cdef size_t count = self.touched.size(), degree = self.weights.neighbours[member].size()
-        cdef int64_t heaviest = 0
+    cdef int64_t _sum_pulls(self, int member, int64_t least) except -1 nogil:
+        """Adds a node's weights to `pulls`, and lists in `touched` the entries that were zero.
+
+        It may pass over weights under `least`, and returns the largest of those.
+        """
+        cdef size_t position, heavy = self.weights.count_heavy(member, least), count = self.touched.size()
+        cdef vector[Neighbour]* neighbours = &self.weights.neighbours[member]
+        cdef int64_t unread = neighbours[0][heavy].weight if heavy < neighbours.size() else 0
+        cdef int64_t heaviest = unread
         cdef int64_t* pulls = self.pulls.data()
         cdef Neighbour neighbour
-        self.touched.resize(count + degree)
+        self.touched.resize(count + heavy)
         cdef int* touched = self.touched.data()
-        for neighbour in self.weights.neighbours[member]:
+        for position in range(heavy):
+            neighbour = neighbours[0][position]
             touched[count] = neighbour.node
             count += pulls[neighbour.node] == 0
             pulls[neighbour.node] += neighbour.weight
             heaviest = max(heaviest, neighbour.weight)
         self.touched.resize(count)
         self.weights.heaviest[member] = heaviest
-        self.work += degree
-        return 0
+        self.work += heavy + 1
+        return unread
 
     cdef int _add_edge(self, const int* members, int size, int64_t score, int u, int v,
                        int64_t weight) except -1 nogil:

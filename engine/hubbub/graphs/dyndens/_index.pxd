@@ -46,6 +46,7 @@ cdef class Index:
     cdef vector[int] positions
     cdef vector[vector[int]] growable
     cdef vector[vector[int]] full
+    cdef Shelves by_shortfall
     cdef Shelves stars
     cdef Py_ssize_t too_dense_counts[SIZES]
     cdef Py_ssize_t output_count

@@ -22,6 +22,7 @@ cdef class Index:
 
     Each node has two inverted lists: `full` for its sets of the largest size, which exploration never
     needs, and `growable` for the rest. `positions` lies parallel to `members` and points into them.
+    `by_shortfall` has the growable sets again, by the weight that one more node must bring.
 
     A too-dense set stands for itself plus any unrelated node. `stars` is the inverted list of that
     wildcard: the too-dense sets with room for an unrelated edge, by the weight this edge needs.
@@ -33,6 +34,7 @@ cdef class Index:
         self.weights = weights
         self.max_size = max_size
         self.slots = Slots()
+        self.by_shortfall = Shelves()
         self.stars = Shelves()
 
     cdef int reserve(self, size_t nodes) except -1 nogil:
@@ -74,6 +76,8 @@ cdef class Index:
         if score < self.dense[size]:
             return self.evict(slot)
         entry.score = score
+        if size < self.max_size:
+            self.by_shortfall.put(slot, self.dense[size + 1] - score)
         if size + 2 <= self.max_size:
             self._mark_too_dense(slot, score >= self.dense[size + 1])
         if score < self.output[size]:
@@ -90,6 +94,7 @@ cdef class Index:
         cdef vector[int]* inverted
         self._stand(slot, UNREPORTED)
         self._mark_too_dense(slot, False)
+        self.by_shortfall.drop(slot)
         for i in range(size):
             node = self.members[start + i]
             inverted = self._list(node, size)

@@ -44,4 +44,5 @@ cdef class Shelves:
 
     cdef int put(self, int item, int64_t value) except -1 nogil
     cdef void drop(self, int item) noexcept nogil
+    cdef size_t count(self, int64_t low, int64_t high) noexcept nogil
     cdef int gather(self, int64_t low, int64_t high, vector[int]& found) except -1 nogil

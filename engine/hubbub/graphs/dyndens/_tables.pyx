@@ -100,6 +100,14 @@ cdef class Shelves:
         self.places[last].position = place.position
         self.places[item].shelf = NONE
 
+    cdef size_t count(self, int64_t low, int64_t high) noexcept nogil:
+        """How many items `gather` would find."""
+        cdef size_t total = 0
+        cdef int shelf
+        for shelf in range(shelf_of(low), min(shelf_of(high), self.top) + 1):
+            total += self.shelves[shelf].size()
+        return total
+
     cdef int gather(self, int64_t low, int64_t high, vector[int]& found) except -1 nogil:
         """Finds every item with a value from low to high, and some that lie just outside."""
         cdef int shelf

@@ -24,6 +24,7 @@ cdef class Weights:
     cdef vector[Edge] edges
     cdef vector[vector[Neighbour]] neighbours
     cdef vector[int64_t] heaviest
+    cdef vector[int] reads
 
     cdef int reserve(self, size_t nodes) except -1 nogil
     cdef int64_t get(self, int u, int v) noexcept nogil
@@ -31,4 +32,6 @@ cdef class Weights:
     cdef int64_t pull(self, int node, const int* members, int size) noexcept nogil
     cdef int64_t score(self, const int* members, int size) noexcept nogil
     cdef bint is_connected(self, const int* members, int size) noexcept nogil
+    cdef size_t count_heavy(self, int node, int64_t least) noexcept nogil
+    cdef void _place(self, int node, int position) noexcept nogil
     cdef void _unlist(self, int node, int position) noexcept nogil

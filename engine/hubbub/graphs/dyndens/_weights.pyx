@@ -2,12 +2,22 @@
 """The changing graph: adjacency lists, with edges also found by their ends and by their weight."""
 
 from libc.stdint cimport int64_t, uint32_t, uint64_t
+from libcpp.algorithm cimport sort
 
 from hubbub.graphs.dyndens._tables cimport NONE, Shelves, Slots, scramble
+
+cdef enum:
+    # An adjacency list this long is sorted once it has been read this often without a change.
+    LONG_LIST = 32
+    READS_BEFORE_SORT = 12
 
 
 cdef inline uint64_t key_of(int u, int v) noexcept nogil:
     return scramble(<uint64_t>min(u, v) << 32 | <uint64_t>max(u, v))
+
+
+cdef bint heavier(const Neighbour& first, const Neighbour& second) noexcept nogil:
+    return first.weight > second.weight
 
 
 cdef class Weights:
@@ -20,6 +30,7 @@ cdef class Weights:
     cdef int reserve(self, size_t nodes) except -1 nogil:
         self.neighbours.resize(nodes)
         self.heaviest.resize(nodes)
+        self.reads.resize(nodes)
         return 0
 
     cdef int64_t get(self, int u, int v) noexcept nogil:
@@ -37,6 +48,7 @@ cdef class Weights:
             self.neighbours[v].push_back(Neighbour(u, slot, 0))
         cdef Edge* edge = &self.edges[slot]
         edge.weight = weight
+        self.reads[u] = self.reads[v] = 0
         if weight == 0:
             self._unlist(u, edge.at_u)
             self._unlist(v, edge.at_v)
@@ -80,14 +92,35 @@ cdef class Weights:
                     reached |= 1u << j
         return reached == everyone
 
-    cdef void _unlist(self, int node, int position) noexcept nogil:
-        cdef Neighbour last = self.neighbours[node].back()
-        self.neighbours[node][position] = last
-        self.neighbours[node].pop_back()
-        if node < last.node:
-            self.edges[last.edge].at_u = position
+    cdef size_t count_heavy(self, int node, int64_t least) noexcept nogil:
+        """How far to read a node's neighbours to meet all that weigh `least`. The next outweighs the rest."""
+        cdef size_t position, degree = self.neighbours[node].size()
+        if degree < LONG_LIST:
+            return degree
+        if self.reads[node] < READS_BEFORE_SORT:
+            self.reads[node] += 1
+            if self.reads[node] < READS_BEFORE_SORT:
+                return degree
+            sort(self.neighbours[node].begin(), self.neighbours[node].end(), heavier)
+            for position in range(degree):
+                self._place(node, position)
+        position = 0
+        while position < degree and self.neighbours[node][position].weight >= least:
+            position += 1
+        return position
+
+    cdef void _place(self, int node, int position) noexcept nogil:
+        """Tells an edge where it now lies among a node's neighbours."""
+        cdef Neighbour neighbour = self.neighbours[node][position]
+        if node < neighbour.node:
+            self.edges[neighbour.edge].at_u = position
         else:
-            self.edges[last.edge].at_v = position
+            self.edges[neighbour.edge].at_v = position
+
+    cdef void _unlist(self, int node, int position) noexcept nogil:
+        self.neighbours[node][position] = self.neighbours[node].back()
+        self._place(node, position)
+        self.neighbours[node].pop_back()
         if self.neighbours[node].empty():
             # The number may go to another node, which should not inherit a hub's memory.
             self.neighbours[node].shrink_to_fit()

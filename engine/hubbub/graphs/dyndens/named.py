@@ -190,7 +190,7 @@ class DynDens(Generic[Node]):
         if new > MAX_WEIGHT:
             raise InputError(
                 f"The weight of {u!r} - {v!r} would pass {MAX_WEIGHT / self._scale:g}, the most that "
-                f"{math.log10(self._scale):.0f} decimals leave room for. Use fewer, or scale the weights down."
+                f"{math.log10(self._scale):.0f} decimals leave room for. Use fewer, or smaller weights."
             )
         return max(new, 0)
 

@@ -60,16 +60,20 @@ def test_matches_brute_force_after_every_update_and_threshold_change(density):
     assert seen["disconnected"] > 20
 
 
-def test_sets_around_a_hub_match_brute_force():
-    rng = random.Random(1)
-    weights = {(0, leaf): rng.randint(8, 14) for leaf in range(1, 45)}
-    weights |= {(leaf, leaf + 1): rng.randint(1, 12) for leaf in range(1, 44, 2)}
-    tracker = Tracker(10, 3, scale=1)
-    for (u, v), weight in rng.sample(list(weights.items()), len(weights)):
-        tracker.set_weights([u], [v], [weight])
-    assert tracker.core.sets() == brute_force(weights, 10, 3)
-    tracker.set_threshold(8)
-    assert tracker.core.sets() == brute_force(weights, 8, 3)
+@pytest.mark.parametrize("seed", range(3))
+def test_sets_around_hubs_match_brute_force(seed):
+    """Long adjacency lists and long inverted lists are read by shortcuts that small graphs never reach."""
+    rng, weights = random.Random(seed), {(0, 1): 400, (0, 2): 250, (1, 2): 330}
+    tracker = Tracker(100, 4, scale=1, delta_it=0.3)
+    tracker.set_weights(*columns([(*pair, weight) for pair, weight in weights.items()]))
+    for _ in range(600):
+        u = rng.randrange(3 if rng.random() < 0.7 else 35)
+        v = rng.randrange(u + 1, 36)
+        weights[u, v] = rng.randint(200, 450) if v < 3 else rng.randint(1, rng.choice([10, 10, 280]))
+        tracker.set_weights([u], [v], [weights[u, v]])
+    assert tracker.core.sets() == brute_force(weights, 100, 4)
+    tracker.set_threshold(85)
+    assert tracker.core.sets() == brute_force(weights, 85, 4)
 
 
 def test_a_rescan_finishes_a_costly_batch_with_the_same_changes_for_less_work():
