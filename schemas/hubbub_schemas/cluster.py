@@ -1,4 +1,4 @@
-"""Settings of the two services that a cluster runs on."""
+"""Settings of a cluster: the two services that it runs on, and its workers' ports."""
 
 import re
 from typing import Annotated, Literal, Self, TypeAlias
@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from hubbub_schemas.durations import Duration
-from hubbub_schemas.settings import Settings
+from hubbub_schemas.settings import ListenSettings, Settings
 
 DEFAULT_REDIS_URL = "redis://127.0.0.1:6379"
 _SERVER = re.compile(r"(\[[0-9A-Fa-f:.]+\]|[\w.-]+)(:(?P<port>\d{1,5}))?", re.ASCII)
@@ -43,6 +43,13 @@ def _redis_address(url: SecretStr) -> SecretStr:
 Server: TypeAlias = Annotated[str, AfterValidator(_host_and_port)]
 RedisUrl: TypeAlias = Annotated[SecretStr, AfterValidator(_redis_address)]
 ServiceName: TypeAlias = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_][A-Za-z0-9_.-]{0,199}$")]
+
+
+class ProbeSettings(ListenSettings):
+    """Health, readiness and metrics"""
+
+    # So that any number of workers can share a machine.
+    port: int = Field(0, ge=0, le=65_535, description="port to listen on; 0 takes a free one")
 
 
 class KafkaSettings(Settings):

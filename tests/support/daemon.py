@@ -1,32 +1,11 @@
 """A server program that a test starts on a loopback port, and can kill, freeze and start again."""
 
-import random
 import signal
 import socket
 import subprocess
-import time
 from contextlib import contextmanager, suppress
 
-PATIENCE_SECONDS = 120
-# Below the range of outgoing connections, one of which could take the port while its server restarts.
-_UNUSED_PORTS = iter(random.SystemRandom().sample(range(15_000, 32_000), 5_000))
-
-
-def free_port():
-    for port in _UNUSED_PORTS:
-        with socket.socket() as probe, suppress(OSError):
-            probe.bind(("127.0.0.1", port))
-            return port
-    raise RuntimeError("no loopback port is free")
-
-
-def wait_until(condition, what, seconds=PATIENCE_SECONDS):
-    """Returns the first true value of `condition()`."""
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, f"waited {seconds} s until {what}"
-        time.sleep(0.1)
-    return value
+from tests.support.processes import eventually
 
 
 class Daemon:
@@ -62,7 +41,7 @@ class Daemon:
             with suppress(OSError):
                 return self.is_ready()
 
-        wait_until(ready, f"{self.log_file.stem} is ready")
+        eventually(ready)
 
     def is_ready(self):
         socket.create_connection(("127.0.0.1", self.port), timeout=5).close()
@@ -72,10 +51,6 @@ class Daemon:
         if self.process:
             self.process.kill()
             self.process.wait()
-
-    def stop(self):
-        self.process.terminate()
-        return self.process.wait(PATIENCE_SECONDS)
 
     def log(self):
         return self.log_file.read_text(errors="replace")
@@ -88,10 +63,11 @@ class Daemon:
         finally:
             self.start()
 
-    @contextmanager
-    def frozen(self):
-        self.process.send_signal(signal.SIGSTOP)
-        try:
-            yield
-        finally:
-            self.process.send_signal(signal.SIGCONT)
+
+@contextmanager
+def frozen(process):
+    process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        process.send_signal(signal.SIGCONT)

@@ -1,18 +1,22 @@
-"""A real single-node Apache Kafka, from jars that Maven fetches once into the user's cache.
+"""A real Apache Kafka, of the version and configuration in docker-compose.yml.
 
-`python -m tests.support.kafka` fetches them ahead of the tests.
+Maven fetches its jars once, into the user's cache. `python -m tests.support.kafka` does so at once.
 """
 
 import os
+import re
 import secrets
 import subprocess
 import tempfile
 from pathlib import Path
 
 from hubbub_schemas.cluster import KafkaSettings
-from tests.support.daemon import Daemon, free_port
+from tests.support.compose import read_compose
+from tests.support.daemon import Daemon
+from tests.support.processes import free_port
 
-VERSION = "4.3.1"
+_SERVICE = read_compose()["services"]["kafka"]
+VERSION = _SERVICE["image"].rpartition(":")[2]
 JARS = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hubbub" / f"kafka-{VERSION}"
 USERNAME = "newsroom"
 # slf4j-simple has the major version of the API that Kafka's jars bring.
@@ -55,7 +59,12 @@ class Broker(Daemon):
         self._starts = 0
         properties.write_text(self._properties(folder, certificates))
         scram_user = f"SCRAM-SHA-512=[name={USERNAME},password={self.password}]"
-        formatting = ["format", "--cluster-id=aHViYnViLXRlc3QtYnJrcg", "--config", properties]
+        formatting = [
+            "format",
+            f"--cluster-id={_SERVICE['environment']['CLUSTER_ID']}",
+            "--config",
+            properties,
+        ]
         with self.log_file.open("wb") as log:
             command = [*_JAVA, "kafka.tools.StorageTool", *formatting, "--add-scram", scram_user]
             subprocess.run(command, stdout=log, stderr=log, check=True)
@@ -74,32 +83,36 @@ class Broker(Daemon):
         return KafkaSettings(**{**fresh, "kafka_partitions": 2, **changes})
 
     def _properties(self, folder, certificates):
-        controller = f"127.0.0.1:{free_port()}"
-        listeners = f"PLAINTEXT://{self.address},SASL_SSL://{self.secure_address}"
+        """Those of docker-compose.yml on other ports, and one more listener."""
+        listed = {
+            name.removeprefix("KAFKA_").lower().replace("_", "."): value
+            for name, value in _SERVICE["environment"].items()
+            if name.startswith("KAFKA_")
+        }
+        addresses = {"9092": self.address} | {port: f"127.0.0.1:{free_port()}" for port in ("19092", "9093")}
+        properties = {
+            name: re.sub(r"[\w.]*:(\d+)", lambda match: addresses[match[1]], value)
+            for name, value in listed.items()
+        }
+        for name in ("listeners", "advertised.listeners"):
+            properties[name] += f",SASL_SSL://{self.secure_address}"
+        properties["listener.security.protocol.map"] += ",SASL_SSL:SASL_SSL"
         security = "org.apache.kafka.common.security"
-        return f"""
-            node.id=1
-            process.roles=broker,controller
-            listeners={listeners},CONTROLLER://{controller}
-            advertised.listeners={listeners}
-            listener.security.protocol.map=PLAINTEXT:PLAINTEXT,SASL_SSL:SASL_SSL,CONTROLLER:PLAINTEXT
-            controller.listener.names=CONTROLLER
-            controller.quorum.voters=1@{controller}
-            log.dirs={folder / "data"}
-            offsets.topic.replication.factor=1
-            offsets.topic.num.partitions=1
-            transaction.state.log.replication.factor=1
-            transaction.state.log.min.isr=1
-            transaction.state.log.num.partitions=1
-            group.initial.rebalance.delay.ms=0
-            log.cleaner.dedupe.buffer.size=2097152
-            ssl.keystore.type=PEM
-            ssl.keystore.location={certificates.key_and_certificate}
-            sasl.enabled.mechanisms=PLAIN,SCRAM-SHA-512
-            listener.name.sasl_ssl.plain.sasl.jaas.config=\\
-                {security}.plain.PlainLoginModule required user_{USERNAME}="{self.password}";
-            listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config={security}.scram.ScramLoginModule required;
-        """
+        properties |= {
+            "log.dirs": folder / "data",
+            # As on many a broker, where asking for a topic would make it with one partition.
+            "auto.create.topics.enable": "true",
+            "ssl.keystore.type": "PEM",
+            "ssl.keystore.location": certificates.key_and_certificate,
+            "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-512",
+            "listener.name.sasl_ssl.plain.sasl.jaas.config": (
+                f'{security}.plain.PlainLoginModule required user_{USERNAME}="{self.password}";'
+            ),
+            "listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config": (
+                f"{security}.scram.ScramLoginModule required;"
+            ),
+        }
+        return "".join(f"{name}={value}\n" for name, value in properties.items())
 
 
 if __name__ == "__main__":

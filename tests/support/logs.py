@@ -7,10 +7,10 @@ from hubbub_workers.backends.kafka import open_kafka_log
 from hubbub_workers.backends.log import Outgoing
 from hubbub_workers.health import Health
 from hubbub_workers.retry import patiently
-from tests.support.daemon import PATIENCE_SECONDS
+from tests.support.processes import PATIENCE_SECONDS
 
 
-async def eventually(call):
+async def retried(call):
     """Waits out `UnavailableError`, as the workers do."""
     async with asyncio.timeout(PATIENCE_SECONDS):
         return await patiently(call, Health(), "test")
@@ -19,7 +19,7 @@ async def eventually(call):
 @asynccontextmanager
 async def kafka_log(settings):
     async with AsyncExitStack() as stack:
-        yield await eventually(lambda: stack.enter_async_context(open_kafka_log(settings)))
+        yield await retried(lambda: stack.enter_async_context(open_kafka_log(settings)))
 
 
 async def write(log, topic, *values, partition=0):
@@ -30,7 +30,7 @@ async def read_at_least(reader, count):
     records = []
     async with asyncio.timeout(PATIENCE_SECONDS):
         while len(records) < count:
-            records += await eventually(reader.read)
+            records += await retried(reader.read)
     return records
 
 

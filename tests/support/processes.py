@@ -2,23 +2,30 @@
 
 import json
 import os
+import random
 import signal
 import socket
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 
 import httpx
 from websockets.sync.client import connect
 
 PATIENCE_SECONDS = 90
 HUBBUB = [sys.executable, "-m", "hubbub_service"]
+# Below the range of outgoing connections, one of which could take the port while its server restarts.
+_UNUSED_PORTS = iter(random.SystemRandom().sample(range(15_000, 32_000), 5_000))
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as listener:
-        return listener.getsockname()[1]
+    for port in _UNUSED_PORTS:
+        with socket.socket() as probe, suppress(OSError):
+            probe.bind(("127.0.0.1", port))
+            return port
+    raise RuntimeError("no loopback port is free")
 
 
 def eventually(check, seconds=PATIENCE_SECONDS):

@@ -8,7 +8,8 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from hubbub_schemas.cluster import RedisSettings
-from tests.support.daemon import Daemon, free_port
+from tests.support.daemon import Daemon
+from tests.support.processes import free_port
 
 DURABLE = ("--appendonly", "yes", "--appendfsync", "always", "--save", "")
 

@@ -13,9 +13,10 @@ from hubbub_schemas.errors import HubbubError, InputError
 from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.backends.kafka import open_kafka_log
 from hubbub_workers.backends.log import Outgoing, Span, Topic
-from tests.support.daemon import free_port
+from tests.support.daemon import frozen
 from tests.support.kafka import USERNAME
-from tests.support.logs import eventually, kafka_log, read_at_least, values_of, write
+from tests.support.logs import kafka_log, read_at_least, retried, values_of, write
+from tests.support.processes import free_port
 
 pytestmark = pytest.mark.anyio
 
@@ -123,7 +124,7 @@ async def test_the_same_log_and_readers_work_again_after_an_outage(broker):
         log.read(Topic.POSTS, 0, 0) as reader,
         log.read_posts() as member,
     ):
-        await eventually(lambda: write(log, Topic.POSTS, b"before"))
+        await retried(lambda: write(log, Topic.POSTS, b"before"))
         await read_at_least(reader, 1)
         uncommitted = await read_at_least(member, 1)
         with broker.down():
@@ -136,7 +137,7 @@ async def test_the_same_log_and_readers_work_again_after_an_outage(broker):
                 return_exceptions=True,
             )
         assert [type(failure) for failure in failures] == [UnavailableError] * 5
-        await eventually(lambda: write(log, Topic.POSTS, b"after"))
+        await retried(lambda: write(log, Topic.POSTS, b"after"))
         # A write that timed out may be repeated, but the one that was refused must never turn up.
         for source, expected in ((reader, {b"after"}), (member, {b"before", b"after"})):
             seen = set()
@@ -147,8 +148,8 @@ async def test_the_same_log_and_readers_work_again_after_an_outage(broker):
 
 async def test_a_broker_that_hangs_counts_as_down(broker):
     async with kafka_log(broker.settings(kafka_timeout=2)) as log:
-        await eventually(lambda: write(log, Topic.POSTS, b"before"))
-        with broker.frozen(), pytest.raises(UnavailableError):
+        await retried(lambda: write(log, Topic.POSTS, b"before"))
+        with frozen(broker.process), pytest.raises(UnavailableError):
             await write(log, Topic.POSTS, b"unanswered")
 
 

@@ -9,7 +9,7 @@ import pytest
 
 from hubbub_workers.backends.log import MAX_RECORD_BYTES, Outgoing, Span, Topic
 from hubbub_workers.backends.sqlite import open_sqlite
-from tests.support.logs import eventually, kafka_log, read_at_least, values_of, write
+from tests.support.logs import kafka_log, read_at_least, retried, values_of, write
 
 pytestmark = pytest.mark.anyio
 
@@ -39,7 +39,7 @@ async def test_a_new_log_is_empty(log):
     assert len({log.name(topic) for topic in Topic}) == len(Topic)
     for topic in Topic:
         assert await log.spans(topic) == [Span(0, 0)] * log.partitions(topic)
-    assert await eventually(log.committed) == [0] * log.partitions(Topic.POSTS)
+    assert await retried(log.committed) == [0] * log.partitions(Topic.POSTS)
     assert await log.append(Topic.UPDATES, []) == []
     async with log.read(Topic.UPDATES, 0, 0) as reader:
         assert await reader.read() == []

@@ -13,7 +13,8 @@ from hubbub_workers.backends.redis import open_redis_store
 from hubbub_workers.backends.redis.connection import Connection
 from hubbub_workers.backends.redis.store import CHUNK_BYTES
 from hubbub_workers.backends.store import Event, Lease, Publication
-from tests.support.daemon import free_port
+from tests.support.daemon import frozen
+from tests.support.processes import free_port
 from tests.support.redis_server import DURABLE, RedisServer
 from tests.support.services import require
 
@@ -57,7 +58,7 @@ async def test_the_same_store_works_again_after_a_crash(redis_server, settings, 
 
 
 async def test_a_server_that_hangs_counts_as_down(redis_server):
-    with redis_server.frozen(), pytest.raises(UnavailableError):
+    with frozen(redis_server.process), pytest.raises(UnavailableError):
         await enter(redis_server.settings(redis_timeout=0.2))
 
 

@@ -69,8 +69,8 @@ class _Reader(ABC):
             # Offsets are about to be used a second time, and new posts would be taken for repeats.
             raise HubbubError(
                 f"Partition {part.partition} of {part.topic} ends at offset {end}, but was read up to "
-                f"{wanted}: Kafka has lost data, or the topic was made again. Start afresh under another "
-                "--kafka-prefix and --redis-prefix."
+                f"{wanted}: Kafka has lost data, or the topic was made again. Start this process again; if "
+                "that does not help, start afresh under another --kafka-prefix and --redis-prefix."
             )
         if part in consumer.assignment():
             if wanted < first:

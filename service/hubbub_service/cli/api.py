@@ -1,0 +1,29 @@
+"""Serves the HTTP API, the feed and the page of a cluster. It keeps no state, so any number can run."""
+
+import argparse
+
+from hubbub_schemas.settings import ApiSettings, ListenSettings, StreamSettings
+from hubbub_service.api.access import require_token_to_leave_loopback
+from hubbub_service.api.app import create_app
+from hubbub_service.api.services import Services
+from hubbub_service.cli.cluster import Cluster
+from hubbub_service.cli.flags import add_flags, settings_from
+from hubbub_service.process import Process, run_process
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_flags(parser, ListenSettings, ApiSettings, StreamSettings, *Cluster.SETTINGS)
+
+
+def run(arguments: argparse.Namespace) -> None:
+    cluster, listen = Cluster(arguments), settings_from(arguments, ListenSettings)
+    settings, streams = settings_from(arguments, ApiSettings), settings_from(arguments, StreamSettings)
+    require_token_to_leave_loopback(listen.host, settings)
+
+    async def main(process: Process) -> None:
+        log, store = await cluster.join(process)
+        services = Services(log, store, settings, streams, process.health)
+        process.serve(create_app(services))
+        await process.work(services.backlog.run())
+
+    run_process(listen, main)
