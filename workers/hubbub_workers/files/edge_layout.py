@@ -112,7 +112,8 @@ def _header_among(rows: list[Cells], delimiter: str) -> Cells | None:
 
 
 def _is_header(cells: list[str], names: list[str], below: list[list[str]]) -> bool:
-    if set(names[2:]) & set(_WEIGHT_NAMES):
+    is_over_an_index = not names[0] and len(names) > 2 and all(other[0].isdigit() for other in below if other)
+    if is_over_an_index or set(names[2:]) & set(_WEIGHT_NAMES):
         return True
     if any(cell.strip() in cells[:2] for other in below for cell in other[:2] if cell.strip()):
         return False

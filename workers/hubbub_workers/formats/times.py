@@ -20,6 +20,7 @@ _ZONE_HOURS = {
 _LONGEST = 100
 _NUMBER = re.compile(r"\d+([.,]\d*)?(e\+?\d+)?")
 _COMPACT = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?")
+_ISO = re.compile(r"\d{8}[t ].*|\d{4}-\d\d-\d\dt\d\d:[\d:.,]+(z|[+-][\d:]+)?")
 _CLOCK = re.compile(
     r"(?<![\d:])t?(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]m\b))"
     r" ?(?:(?P<half>[ap])\.?m\b\.?)?"
@@ -74,8 +75,8 @@ class TimeReader:
             time = datetime.fromisoformat(f"{text[:8]}T{text[8:] or '00'}")
         elif _NUMBER.fullmatch(text):
             time = self._from_number(text.replace(",", "."))
-        elif text[:8].isdigit():
-            time = datetime.fromisoformat(written)
+        elif _ISO.fullmatch(text):
+            time = datetime.fromisoformat(text.upper())
         else:
             time = self._from_words(text, written)
         return time if time.tzinfo else time.replace(tzinfo=self._zone)

@@ -1,0 +1,59 @@
+import asyncio
+from collections import Counter
+from datetime import UTC, datetime, timedelta
+from itertools import islice
+
+from hubbub.stories import Detector
+from hubbub.text import Extractor
+from hubbub_schemas.settings import DetectionSettings, ExtractionSettings
+from hubbub_schemas.sources import SourceSettings
+from hubbub_workers.sources import demo_posts, open_source
+from tests.support.networks import listen
+
+START = datetime(2026, 5, 1, tzinfo=UTC)
+
+
+def test_a_seed_fixes_the_posts_and_two_runs_share_no_ids():
+    first, again, other = (list(islice(demo_posts(seed, START), 200)) for seed in (1, 1, 2))
+    later = list(islice(demo_posts(1, START + timedelta(hours=1)), 200))
+    assert first == again
+    assert [post.text for post in first] != [post.text for post in other]
+    assert len({post.id for post in first + other + later}) == 600
+
+
+def test_it_keeps_its_pace_and_looks_like_a_conversation():
+    posts = list(islice(demo_posts(0, START), 20_000))
+    per_ten_seconds = Counter((post.time - START).seconds // 10 for post in posts)
+    assert all(300 <= count <= 500 for count in list(per_ten_seconds.values())[:-1])
+    by_id = {post.id: post for post in posts}
+    reposts, replies = [post for post in posts if post.repost_of], [post for post in posts if post.reply_to]
+    assert min(len(reposts), len(replies)) > 1000
+    assert all(post.text == by_id[post.repost_of].text for post in reposts)
+    assert all(post.text.startswith(f"@{by_id[post.reply_to].author} ") for post in replies)
+    assert not any(mark in post.text for post in posts for mark in "[]{}|")
+
+
+def test_stories_show_within_five_seconds_and_new_ones_follow():
+    stream, detector, extractor = (
+        demo_posts(0, START),
+        Detector(DetectionSettings()),
+        Extractor(ExtractionSettings()),
+    )
+
+    def stories_after(seconds):
+        posts = list(islice(stream, 40 * seconds))
+        detector.add_posts(
+            zip(posts, extractor.extract(posts), (p.time.timestamp() for p in posts), strict=True)
+        )
+        return {story.id for story in detector.top(100)}
+
+    opening = stories_after(5)
+    assert len(opening) >= 4
+    assert len(stories_after(120) - opening) >= 2
+
+
+def test_the_source_plays_in_real_time_and_says_it_is_invented():
+    source = open_source("demo", SourceSettings(stream="practice"))
+    posts, _ = asyncio.run(listen(source, count=5))
+    assert all(post.time <= datetime.now(UTC) and post.stream == "practice" for post in posts)
+    assert "invented" in source.status.detail
