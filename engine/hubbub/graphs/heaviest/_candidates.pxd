@@ -136,10 +136,13 @@ cdef inline void reach_by_shares(Candidates& nodes, Edges& edges, double least) 
 
 
 cdef inline int most_loaded(Candidates& nodes) noexcept nogil:
+    """Neighbours of the chosen nodes count a little more: once they are used up, the ceilings prune."""
     cdef int i, best = 0
+    cdef double load, best_load = 0
     for i in range(<int>nodes.size()):
-        if nodes[i].load > nodes[best].load:
-            best = i
+        load = nodes[i].load * (1.25 if nodes[i].tie > 0 else 1)
+        if load > best_load:
+            best, best_load = i, load
     return best
 
 

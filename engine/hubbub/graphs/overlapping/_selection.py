@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hubbub.graphs._ranking import peel, strengths
-from hubbub.graphs._subgraphs import Members
+from hubbub.graphs._subgraphs import Members, describe
 from hubbub.graphs.graph import Adjacency, Graph
 from hubbub.graphs.overlapping._climber import Climber
 from hubbub.graphs.stop import Stop
@@ -19,6 +19,8 @@ _DENSEST_PASSES = 12
 # The first rounds of local search look for a replacement anywhere, the later ones only nearby.
 _WIDE_ROUNDS = 2
 _ROUNDS = 20
+# The reward alone would often carve up the densest subgraph, which is the one that readers came for.
+_TOP_DENSITY_KEPT = 0.85
 _ROUNDING = 1e-9
 
 
@@ -34,6 +36,7 @@ class Selection:
 
     def __init__(self, graph: Graph, adjacency: Adjacency, k: int, shape: Shape, stop: Stop) -> None:
         self.sets: list[Members] = []
+        self.first_density = 0.0
         self._graph = graph
         self._adjacency = adjacency
         self._k = k
@@ -54,6 +57,7 @@ class Selection:
             self._offer_seeds()
             self._climb_from_best()
         self._choose_next()
+        self.first_density = self._density(self.sets[0])
 
     def choose_rest(self, lambda_: float) -> None:
         """DOS (Algorithm 1), whose gain counts density at half its worth."""
@@ -93,10 +97,19 @@ class Selection:
             self._offer_seeds()
         self._climber.climb(current)
         after = self._climber.take_best()
-        if before and after and after[0] > before[0] + _ROUNDING * (abs(before[0]) + self._climber.price):
+        if (
+            before
+            and after
+            and after[0] > before[0] + _ROUNDING * (abs(before[0]) + self._climber.price)
+            and self._keeps_top_density(slot, after[1])
+        ):
             self.sets[slot] = after[1]
         self._hold(slot)
         return self.sets[slot] is not current
+
+    def _keeps_top_density(self, slot: int, replacement: Members) -> bool:
+        sets = [*self.sets[:slot], replacement, *self.sets[slot + 1 :]]
+        return any(self._density(members) >= _TOP_DENSITY_KEPT * self.first_density for members in sets)
 
     def _hold(self, slot: int) -> None:
         self._climber.hold(slot, self.sets[slot])
@@ -139,6 +152,9 @@ class Selection:
         for centre in np.argsort(-self._strength, kind="stable"):
             for ends in combinations(neighbours[starts[centre] : starts[centre + 1]], 2):
                 yield np.array([centre, *ends], np.int32)
+
+    def _density(self, members: Members) -> float:
+        return describe(self._graph, self._adjacency, members)[1] / len(members)
 
     def _is_unlimited(self) -> bool:
         return self._shape.max_size == len(self._graph.nodes)

@@ -47,8 +47,7 @@ def overlapping_subgraphs(
     selection = Selection(graph, adjacency, k, shape, stop)
     selection.choose_first(thorough=improve)
     if lambda_ is None:
-        first = _subgraph(graph, adjacency, selection.sets[0])
-        lambda_ = (_DEFAULT_BETA if beta is None else beta) * first.density
+        lambda_ = (_DEFAULT_BETA if beta is None else beta) * selection.first_density
     if not math.isfinite(4.0 * lambda_ * k * (k + len(graph.nodes))):
         raise InputError(
             f"A lambda of {lambda_:g} is too large to compute with; give a smaller beta or lambda."

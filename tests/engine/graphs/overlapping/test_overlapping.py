@@ -144,6 +144,11 @@ def test_no_single_node_added_or_dropped_raises_the_reward(seed):
                 assert reward(graph, [*others, changed], result.lambda_) <= result.reward * (1 + 1e-8)
 
 
+def test_local_search_does_not_carve_up_the_densest_subgraph():
+    result = overlapping_subgraphs(clique(range(20)), 10, beta=2)
+    assert result.subgraphs[0].density >= 0.85 * 9.5
+
+
 def test_modify_varies_a_subgraph_that_peeling_finds_again():
     edges = [*clique(range(6)), (5, 6, 1), (6, 7, 1)]
     result = overlapping_subgraphs(edges, 8, lambda_=0, improve=False)
