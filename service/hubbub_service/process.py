@@ -60,6 +60,8 @@ class Process:
                 access_log=False,
                 server_header=False,
                 timeout_graceful_shutdown=HTTP_GRACE_SECONDS,
+                # Longer than clients and proxies keep a connection, so that none sends into one as it closes.
+                timeout_keep_alive=75,
                 ws_max_size=MAX_CLIENT_MESSAGE_BYTES,
                 # Compressing each event for each client would cost more than all else that the feed does.
                 ws_per_message_deflate=False,

@@ -7,6 +7,7 @@ from starlette.requests import HTTPConnection
 
 from hubbub_schemas.posts import DEFAULT_STREAM, StreamName
 from hubbub_schemas.settings import ApiSettings, StreamSettings
+from hubbub_service.api.answers import SharedAnswers
 from hubbub_service.api.feed_hub import FeedHub
 from hubbub_service.api.snapshot_runner import SnapshotRunner
 from hubbub_workers.backends.log import Log
@@ -30,6 +31,7 @@ class Services:
         self.intake = Intake(log, self.streams)
         self.backlog = Backlog(log, store, health)
         self.reader = StoreReader(store)
+        self.answers = SharedAnswers(store)
         self.feeds = FeedHub(store, self.reader)
         self.snapshots = SnapshotRunner(settings.max_snapshots)
         self.source: Source | None = None

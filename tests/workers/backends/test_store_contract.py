@@ -168,6 +168,17 @@ async def test_a_tombstone_removes_a_post_and_covers_one_on_its_way(store):
     assert await store.posts("news", ["here", "stays", "coming"]) == {"stays": b"2"}
 
 
+async def test_a_revision_changes_with_what_readers_of_its_stream_are_shown(store):
+    revisions = [await store.revision("news")]
+    await publish(store, posts={"a": b"text"})
+    revisions.append(await store.revision("news"))
+    await store.bury("news", "a")
+    revisions.append(await store.revision("news"))
+    assert len(set(revisions)) == 3
+    await publish(store, stream="other")
+    assert await store.revision("news") == revisions[-1]
+
+
 async def test_capped_tables_agree_with_a_plain_model(store):
     rng, ids = random.Random(2), list("abcdefgh")
     stories, posts, tombstones = {}, {}, {}

@@ -101,6 +101,9 @@ class Store(Protocol):
     async def bury(self, stream: str, post_id: str) -> None:
         """Removes a post's text, and leaves a tombstone that keeps it from being written again."""
 
+    async def revision(self, stream: str) -> str:
+        """Changes with every publication and burial in the stream, and if the store is lost."""
+
     async def feed_span(self, stream: str) -> FeedSpan: ...
 
     async def events(self, stream: str, after: int, limit: int) -> list[Event]:

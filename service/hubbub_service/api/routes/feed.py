@@ -76,12 +76,16 @@ class _Subscriber:
                         await self._socket.close(TRY_AGAIN_LATER, "too slow; resume with ?after=SEQ")
 
     async def _send_snapshot(self) -> int:
-        listed = await outlasting_outages(
-            lambda: list_stories(self._api, self._stream, limit=SNAPSHOT_STORIES)
+        self._span, text = await outlasting_outages(
+            lambda: self._api.answers.get(self._stream, "snapshot", self._render_snapshot)
         )
-        self._span = FeedSpan(listed.epoch, 1, listed.seq)
-        await self._send([FeedSnapshot(stream=self._stream, **dict(listed)).model_dump_json()])
-        return listed.seq
+        await self._send([text])
+        return self._span.last
+
+    async def _render_snapshot(self) -> tuple[FeedSpan, str]:
+        listed = await list_stories(self._api, self._stream, limit=SNAPSHOT_STORIES)
+        text = FeedSnapshot(stream=self._stream, **dict(listed)).model_dump_json()
+        return FeedSpan(listed.epoch, 1, listed.seq), text
 
     async def _send_events(self, after: int) -> int | None:
         """Returns the client's new position, or None if the feed no longer goes on from its old one."""

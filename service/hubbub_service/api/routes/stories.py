@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, HTTPException, Path, Query
+from fastapi import APIRouter, HTTPException, Path, Query, Response
 
 from hubbub_schemas.responses import StoryList
 from hubbub_schemas.stories import StoryDetail
@@ -14,7 +14,7 @@ MAX_LIMIT = 200
 SEARCH = "Words that a story's headline or entities must all hold. Commas part alternatives."
 
 
-@router.get("/v1/stories")
+@router.get("/v1/stories", response_model=StoryList)
 async def list_stories(
     api: Api,
     stream: Stream,
@@ -22,9 +22,15 @@ async def list_stories(
     q: Annotated[str, Query(max_length=1_000, description=SEARCH, examples=["storm coast, strike"])] = "",
     state: listing.StateFilter = "active",
     slight: Annotated[bool, Query(description="Also list active stories too slight to be shown.")] = False,
-) -> StoryList:
+) -> Response:
     """The stories, best first."""
-    return await listing.list_stories(api, stream, limit=limit, query=q, state=state, slight=slight)
+
+    async def render() -> bytes:
+        listed = await listing.list_stories(api, stream, limit=limit, query=q, state=state, slight=slight)
+        return listed.model_dump_json().encode()
+
+    body = await api.answers.get(stream, (limit, q, state, slight), render)
+    return Response(body, media_type="application/json")
 
 
 @router.get("/v1/stories/{id}")

@@ -8,6 +8,7 @@ Keys of format 1, each after "PREFIX:":
   detectors                    zset    name, by the time until which it counts as alive
   positions                    hash    partition -> first update not yet published
   streams                      set
+  revisions                    hash    stream -> count of its publications and burials
   lease:PARTITION              hash    token, expires
   checkpoint:PARTITION:AGE     hash    digest, chunks, 0, 1, ...; AGE is draft, newest or previous
   feed:STREAM                  stream  the events, under the ids SEQ-0
@@ -175,6 +176,11 @@ end
 function operations.bury()
   local stream, id, cap = take(), take(), take_number()
   bury(stream, { id }, cap)
+  redis.call('HINCRBY', key('revisions'), stream, 1)
+end
+
+function operations.revision()
+  return epoch() .. ':' .. (redis.call('HGET', key('revisions'), take()) or 0)
 end
 
 function operations.look_up()
@@ -227,6 +233,7 @@ end
 local function write_publication(publication, caps)
   local stream, documents = publication.stream, publication.documents
   redis.call('SADD', key('streams'), stream)
+  redis.call('HINCRBY', key('revisions'), stream, 1)
   for _, event in ipairs(publication.events) do
     redis.call('XADD', key('feed', stream), 'MAXLEN', caps.events, event.id, 'event', event.value)
   end

@@ -76,6 +76,9 @@ class RedisStore:
     async def bury(self, stream: str, post_id: str) -> None:
         await self._run("bury", stream, post_id, self._caps.tombstones)
 
+    async def revision(self, stream: str) -> str:
+        return str(await self._run("revision", stream), "ascii")
+
     async def feed_span(self, stream: str) -> FeedSpan:
         epoch, first, last = await self._run("feed_span", stream)
         return FeedSpan(epoch.decode(), first, last)

@@ -19,7 +19,7 @@ CREATE TABLE records (
 CREATE TABLE partitions (partition INTEGER PRIMARY KEY, token TEXT, expires REAL, position INTEGER);
 CREATE TABLE checkpoints (id INTEGER PRIMARY KEY, partition INTEGER NOT NULL, value BLOB NOT NULL);
 
-CREATE TABLE streams (stream TEXT PRIMARY KEY);
+CREATE TABLE streams (stream TEXT PRIMARY KEY, revision INTEGER NOT NULL DEFAULT 0);
 CREATE TABLE events (stream TEXT NOT NULL, seq INTEGER NOT NULL, value TEXT NOT NULL, UNIQUE (stream, seq));
 CREATE TABLE documents (stream TEXT NOT NULL, name TEXT NOT NULL, value BLOB NOT NULL, UNIQUE (stream, name));
 

@@ -81,7 +81,7 @@ class SqliteStore:
     async def register_stream(self, stream: str, limit: int) -> bool:
         def register(db: sqlite3.Connection) -> bool:
             db.execute(
-                "INSERT OR IGNORE INTO streams SELECT ? WHERE (SELECT count(*) FROM streams) < ?",
+                "INSERT OR IGNORE INTO streams SELECT ?, 0 WHERE (SELECT count(*) FROM streams) < ?",
                 (stream, limit),
             )
             return db.execute("SELECT 1 FROM streams WHERE stream = ?", (stream,)).fetchone() is not None
@@ -94,6 +94,11 @@ class SqliteStore:
 
     async def bury(self, stream: str, post_id: str) -> None:
         await self._database.write(lambda db: self._bury(db, stream, [post_id]))
+
+    async def revision(self, stream: str) -> str:
+        statement = "SELECT value, (SELECT revision FROM streams WHERE stream = ?) FROM epoch"
+        ((epoch, count),) = await self._database.rows(statement, stream)
+        return f"{epoch}:{count or 0}"
 
     async def feed_span(self, stream: str) -> FeedSpan:
         ((epoch, first, last),) = await self._database.rows(
@@ -126,7 +131,8 @@ class SqliteStore:
 
     def _write_publication(self, db: sqlite3.Connection, publication: Publication) -> None:
         stream = publication.stream
-        db.execute("INSERT OR IGNORE INTO streams VALUES (?)", (stream,))
+        db.execute("INSERT OR IGNORE INTO streams VALUES (?, 0)", (stream,))
+        _revise(db, stream)
         if publication.events:
             self._extend_feed(db, stream, publication.events)
         db.executemany(
@@ -156,8 +162,13 @@ class SqliteStore:
         db.execute("DELETE FROM events WHERE stream = ? AND seq <= ?", (stream, oldest))
 
     def _bury(self, db: sqlite3.Connection, stream: str, ids: Sequence[str]) -> None:
+        _revise(db, stream)
         Entries(stream, "post").remove(db, ids)
         Entries(stream, "tombstone").put(db, dict.fromkeys(ids, b""), self._caps.tombstones)
+
+
+def _revise(db: sqlite3.Connection, stream: str) -> None:
+    db.execute("UPDATE streams SET revision = revision + 1 WHERE stream = ?", (stream,))
 
 
 def _update_owned(db: sqlite3.Connection, lease: Lease, column: str, value: object) -> None:
