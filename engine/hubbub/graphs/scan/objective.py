@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hubbub.graphs.scan.statistics import Expected
-from hubbub.graphs.steiner.reshape import Floats, Indices, positions
+from hubbub.graphs.steiner.reshape import Floats, Indices, Mask, positions
 
 # Sums taken in different orders differ by rounding; scores closer than this are equal.
 _TOLERANCE = 1e-10
@@ -30,6 +30,15 @@ class Objective:
         with np.errstate(all="ignore"):
             unusual = (a > b * self.expected.rate * (1 + _TOLERANCE)) & (b > 0)
             return np.where(unusual, self.formula(a, b, self.expected), 0.0)
+
+    def centres(self, k: int, score: float) -> Mask:
+        """Every set of at most k nodes that beats the score holds one of these.
+
+        By quasi-convexity, k nodes score no more than k copies of one of them would. Copies that count more
+        than the whole graph have no score to go by.
+        """
+        beyond_all = k * self.gains > (self.expected.total or np.inf)
+        return (self.scores(k * self.gains, k * self.sizes) > score) | beyond_all
 
     def sums(self, nodes: Indices) -> tuple[float, float]:
         return float(self.gains[nodes].sum()), float(self.sizes[nodes].sum())
@@ -54,8 +63,8 @@ class Objective:
     @cached_property
     def _prefixes(self) -> tuple[Floats, Floats]:
         """Running sums of the nodes by falling ratio. If sets need not be connected, one of these is best."""
-        unusual = positions(self.ratios > self.expected.rate)
-        order = unusual[np.argsort(-self.ratios[unusual])]
+        useful = positions(self.ratios > self.expected.least_useful_ratio)
+        order = useful[np.argsort(-self.ratios[useful])]
         return np.cumsum(self.gains[order]), np.cumsum(self.sizes[order])
 
     def upper_bound(self, limit: int) -> float:

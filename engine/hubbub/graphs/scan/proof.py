@@ -1,6 +1,6 @@
 """Checks a found set against all small ones by colour coding (FastColCodeNP and FastColCodeP)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -55,18 +55,18 @@ class Prover:
         gains = np.bincount(groups, objective.gains).astype(np.float64)
         sizes = np.bincount(groups, objective.sizes).astype(np.float64)
         limit = min(problem.limit, len(gains))
-        # By quasi-convexity, k nodes score no more than k copies of one of them would.
+        merged = replace(objective, gains=gains, sizes=sizes)
         small = self.colouring.search(
             graph,
             gains,
             sizes,
-            lambda k: objective.scores(k * gains, k * sizes) > known_score,
+            lambda k: merged.centres(k, known_score),
             limit=limit,
             budget=budget,
             random=self.random,
             stop=self.stop,
         )
-        best = sorted(small.sets, key=lambda s: float(objective.scores(gains[s].sum(), sizes[s].sum())))[-1:]
+        best = sorted(small.sets, key=lambda s: float(merged.scores(*merged.sums(s))))[-1:]
         return small._replace(sets=[positions(np.isin(groups, each)) for each in best]), small.k == limit
 
     def _guarantee(self, problem: Problem, searches: list[tuple[SmallSets, bool]]) -> Guarantee:

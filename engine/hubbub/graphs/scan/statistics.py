@@ -27,10 +27,15 @@ class Readings(NamedTuple):
 
 
 class Expected(NamedTuple):
-    """The gain per size of an unremarkable set, and the count of the whole graph."""
+    """The gain per size of an unremarkable set, and the graph's count if a set is compared with the rest."""
 
     rate: Level
     total: float = 0.0
+
+    @property
+    def least_useful_ratio(self) -> float:
+        """Against the rest of the graph, even a node below the rate can help, by leaving the rest lower."""
+        return 0.0 if self.total else float(self.rate)
 
 
 class Statistic(NamedTuple):

@@ -6,6 +6,7 @@ weights, so the work here is choosing the prices.
 """
 
 import math
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,14 +18,24 @@ from hubbub.graphs.steiner.local_search import TreeSearch
 from hubbub.graphs.steiner.reshape import Indices
 from hubbub.graphs.stop import Stop
 
-_PROBES_PER_LEVEL = 6
+_PROBES_PER_LEVEL = 10
 # Levels are sampled, as many as this many arcs pay for. Polishing then moves to a set's own best level.
 _LEVEL_ARCS, _FEWEST_LEVELS, _MOST_LEVELS = 200_000, 5, 16
 # A rough set can gain this much by polishing, and large sets gain most. So near rivals are followed up too.
 _POLISH_GAIN = 1.25
 _RIVALS = 3
-_MOST_PRICES = 4
-_STEPS, _STEPS_IF_LIMITED = 1e7, 2.5e5
+_STEPS, _STEPS_IF_LIMITED = 1.5e6, 3e4
+
+
+class _Round(NamedTuple):
+    """A set is improved at its own price, or a share above or below it, where the next corners lie."""
+
+    nudge: float
+    effort: float
+
+
+_TRIAL = (_Round(0, 0.5), _Round(0, 1))
+_POLISH = (_Round(0, 2), _Round(0.12, 1), _Round(-0.12, 1), _Round(-0.3, 1), _Round(0, 4), _Round(0, 1))
 
 
 class _Probe(NamedTuple):
@@ -56,23 +67,22 @@ class Sweep:
         for found in candidates:
             if found.score * _POLISH_GAIN > candidates[0].score and len(rivals) < _RIVALS:
                 rivals.setdefault(round(math.log2(len(found.nodes))), found)
-        rough = max(
-            (self.polish(found, effort=0.25) for found in rivals.values()), key=by_score, default=NOTHING
-        )
-        return self.polish(rough)
+        tried = [self._improve(found, _TRIAL) for found in rivals.values()]
+        return self.polish(max(tried, key=by_score, default=NOTHING))
 
-    def polish(self, found: Found, effort: float = 1.0) -> Found:
-        """Grows and improves a set at its own price, and again if that changes the price."""
-        steps = effort * (_STEPS_IF_LIMITED if self._problem.is_limited else _STEPS + 2 * self._arcs)
-        for _ in range(_MOST_PRICES if found.score else 0):
+    def polish(self, found: Found) -> Found:
+        return self._improve(found, _POLISH)
+
+    def _improve(self, found: Found, schedule: Sequence[_Round]) -> Found:
+        steps = _STEPS_IF_LIMITED if self._problem.is_limited else _STEPS + self._arcs
+        for nudge, effort in schedule if found.score else ():
             objective = self._problem.objective(found.alpha)
             if self._stop.is_set() or not beats(objective.upper_bound(self._problem.limit), found.score):
                 break
-            search = self._search(objective, objective.price(found.nodes))
-            better = self._problem.rated(search.improve(search.span(found.nodes), steps).nodes)
-            if not beats(better.score, found.score):
-                break
-            found = better
+            price = objective.price(found.nodes)
+            search = self._search(objective, price + nudge * (price - objective.expected.least_useful_ratio))
+            tree = search.improve(search.span(found.nodes), effort * steps)
+            found = max(found, self._problem.rated(tree.nodes), key=by_score)
         return found
 
     def _sampled_levels(self) -> list[float]:
@@ -86,7 +96,7 @@ class Sweep:
         """Probes between the neighbouring corners that leave most room for a better score."""
         bound = objective.upper_bound(self._problem.limit)
         probes = [_Probe(float(objective.ratios.max()), 0.0, 0.0)]
-        price = float(objective.expected.rate)
+        price = objective.expected.least_useful_ratio
         for _ in range(_PROBES_PER_LEVEL):
             best = max(each.score for each in found)
             if self._stop.is_set() or not beats(bound, best):

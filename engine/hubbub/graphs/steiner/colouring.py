@@ -84,9 +84,12 @@ class ColourCoding:
             nodes, edges = int(balls.sum()), int(balls[graph.sources].sum())
             colours = min(k, nodes)
             steps = self._colourings(k, nodes) * (nodes * 3**colours + 3 * edges * 2**colours)
-            if stop.is_set() or nodes << colours > _MOST_CELLS or (self.k is None and steps > budget):
+            if stop.is_set() or nodes << colours > _MOST_CELLS:
                 break
-            chosen = k, balls
+            if self.k or steps <= budget:
+                chosen = k, balls
+            elif nodes > MAX_K:  # fewer are cheap again once each has a colour of its own
+                break
         return chosen
 
     def _colourings(self, k: int, nodes: int) -> int:

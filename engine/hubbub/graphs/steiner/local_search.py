@@ -21,7 +21,7 @@ _NO_NODES: Indices = np.empty(0, np.int32)
 _STEPS_PER_MOVE = 1500
 # How far a tree grows before it is pruned: this many times the size it may keep, and a few nodes more.
 _HORIZON_FACTOR, _HORIZON_MARGIN = 3, 60
-_RESTART_SHARE = 0.3
+_RESTART_SHARE, _SHAKES_PER_RESTART = 0.25, 3
 
 
 class Tree(NamedTuple):
@@ -30,6 +30,11 @@ class Tree(NamedTuple):
     nodes: Indices
     parents: Indices
     worth: float
+
+
+def _better(tree: Tree, rival: Tree) -> Tree:
+    """A tie goes to the rival, so that the search drifts along plateaus."""
+    return rival if rival.worth >= tree.worth else tree
 
 
 def seeded(seed: int) -> np.random.Generator:
@@ -47,6 +52,7 @@ class TreeSearch:
         prized = positions(weights > 0) if weights.max() > 0 else positions(weights == weights.max())[:1]
         self._roots = prized[np.argsort(-weights[prized], kind="stable")]
         self._steps = 0
+        self._anchor = -1
 
     def survey(self) -> Tree:
         """One pass over the whole graph, starting from its heaviest nodes."""
@@ -62,20 +68,21 @@ class TreeSearch:
         tree = self._settle(tree, end)
         # With few positive nodes there are few trees to try.
         for _ in range(2 * len(self._roots) ** 2):
-            if self._steps >= end or self._stop.is_set():
+            if not self._may_go_on(end):
                 break
-            rival = self._restart(tree) if self._random.random() < _RESTART_SHARE else self._shake(tree)
-            rival = self._settle(rival, end)
-            if rival.worth >= tree.worth:
-                tree = rival
+            # Restarts thin out, leaving the last steps to the tree that has won.
+            if self._random.random() < _RESTART_SHARE * (end - self._steps) / steps:
+                tree = _better(tree, self._settle(self._restart(len(tree.nodes), end), end))
+            else:
+                tree = _better(tree, self._settle(self._shake(tree), end))
         return tree
 
     def _settle(self, tree: Tree, end: float) -> Tree:
         """Renews the paths between the tree's positive nodes and forks, while that helps."""
-        while self._steps < end and not self._stop.is_set():
+        while self._may_go_on(end):
             rival = self._rejoin(tree, self._key_nodes(tree), noise=0.01)
             if rival.worth <= tree.worth:
-                return rival if rival.worth == tree.worth else tree
+                return _better(tree, rival)
             tree = rival
         return tree
 
@@ -87,10 +94,22 @@ class TreeSearch:
         kept = np.concatenate([keys[:start], keys[start + length :]])
         return self._rejoin(tree, kept, noise=self._random.random() ** 2, optimism=self._optimism())
 
-    def _restart(self, tree: Tree) -> Tree:
+    def _restart(self, size: int, end: float) -> Tree:
+        """A new tree, held to a random root while it is rough. Pruning would else leave just the old best."""
         root = self._roots[int(len(self._roots) * self._random.random() ** 2) :][:1]
-        horizon = 2 + int(self._horizon(len(tree.nodes)) * self._random.random())
-        return self._move(root, _NO_NODES, horizon, self._random.random(), 0.3, self._optimism())
+        horizon = 2 + int(self._horizon(size) * self._random.random())
+        self._anchor = root[0]
+        tree = self._settle(
+            self._move(root, _NO_NODES, horizon, self._random.random(), 0.3, self._optimism()), end
+        )
+        for _ in range(_SHAKES_PER_RESTART):
+            if self._may_go_on(end):
+                tree = _better(tree, self._settle(self._shake(tree), end))
+        self._anchor = -1
+        return tree
+
+    def _may_go_on(self, end: float) -> bool:
+        return self._steps < end and not self._stop.is_set()
 
     def _rejoin(self, tree: Tree, kept: Indices, noise: float, optimism: float = 1.0) -> Tree:
         kept = kept.copy()
@@ -109,7 +128,10 @@ class TreeSearch:
         )
         self._steps += _STEPS_PER_MOVE + arcs + len(self._weights) // 8
         weights = self._weights[nodes]
-        chosen = prune(np.maximum(weights, weights * optimism), parents, costs, self._limit)
+        hoped = np.maximum(weights, weights * optimism)
+        if self._anchor >= 0:
+            hoped[nodes == self._anchor] += np.maximum(hoped, 0).sum()
+        chosen = prune(hoped, parents, costs, self._limit)
         new_parents = np.searchsorted(chosen, parents[chosen]).astype(np.int32)
         new_parents[0] = -1
         return Tree(nodes[chosen], new_parents, float(weights[chosen].sum() - costs[chosen[1:]].sum()))

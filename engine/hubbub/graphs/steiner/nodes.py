@@ -1,6 +1,6 @@
 """Lines up the values a caller gives for nodes with the graph's own order."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, TypeAlias
 
@@ -15,9 +15,11 @@ NodeValues: TypeAlias = Mapping[Any, float]
 _LARGEST = 1e100
 
 
-def with_nodes(graph: Graph, names: Iterable[Hashable]) -> Graph:
+def with_nodes(graph: Graph, values: NodeValues) -> Graph:
     """An edge list cannot name a node that has no edge, so the values may."""
-    nodes = list(dict.fromkeys([*graph.nodes, *names]))
+    if not isinstance(values, Mapping):
+        return graph  # `in_node_order` says what is wrong
+    nodes = list(dict.fromkeys([*graph.nodes, *values]))
     return replace(graph, nodes=nodes) if len(nodes) > len(graph.nodes) else graph
 
 
