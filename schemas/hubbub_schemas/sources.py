@@ -12,7 +12,7 @@ from hubbub_schemas.posts import DEFAULT_STREAM, StreamName, UtcTime
 from hubbub_schemas.settings import Settings
 
 
-def _known_encoding(name: str) -> str:
+def known_encoding(name: str) -> str:
     try:
         b"text".decode(name, "replace")
     except (LookupError, ValueError):
@@ -56,7 +56,7 @@ class FileSettings(Settings):
     input_format: Literal["json", "table", "text"] | None = Field(
         None, description="what the files hold; found from their content if unset"
     )
-    encoding: Annotated[str, AfterValidator(_known_encoding)] | None = Field(
+    encoding: Annotated[str, AfterValidator(known_encoding)] | None = Field(
         None, description="encoding of files with no byte-order mark, as cp1251; guessed if unset"
     )
     text_column: str | None = Field(None, description="name or number of the column with a post's text")

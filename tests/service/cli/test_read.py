@@ -24,6 +24,13 @@ def test_every_real_export_gives_its_expected_posts(shared, capfd):
         assert any(post.get("time", "").startswith(known.get("time", "")) for post in matching), name
 
 
+@pytest.mark.parametrize("command", [["heaviest", "-k", "2"], ["dense", "--threshold", "1"]])
+def test_the_graph_commands_take_an_encoding_too(tmp_path, capfd, command):
+    (path := tmp_path / "edges").write_text("Жж Ыы 2\n", "koi8_r")
+    assert main(["graph", *command, str(path), "--encoding", "koi8-r", "--json"]) == 0
+    assert sorted(json.loads(capfd.readouterr().out)["subgraphs"][0]["nodes"]) == ["Жж", "Ыы"]
+
+
 def test_posts_go_to_standard_output_and_the_rest_to_standard_error(tmp_path, capfd):
     (path := tmp_path / "posts").write_text(
         '{"id": "1", "text": "a\\u001b[2J\\u009b"}\n{oops\n{"delete": "1"}\n'

@@ -10,6 +10,7 @@ from hubbub.graphs import DenseChanges, DenseSubgraph, DynDens
 from hubbub.graphs.dyndens.density import DENSITIES
 from hubbub.graphs.dyndens.named import MAX_DECIMALS, NegativeWeightError
 from hubbub_schemas.errors import InputError
+from hubbub_service.cli.graph.encoding import add_encoding_argument
 from hubbub_service.cli.terminal import note, print_json, print_table, printable
 from hubbub_workers.files import EdgeRow, read_edges
 
@@ -33,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--changes", action="store_true", help="list instead the sets that each update brings or ends")
     add("--clamp", action="store_true", help="stop at zero a weight that would fall below it")
     add("--json", action="store_true", help="print one JSON object; with --changes, one for each update")
+    add_encoding_argument(parser)
 
     add = parser.add_argument_group("Memory and speed").add_argument
     add("--max-subgraphs", type=int, default=1_000_000, metavar="N", help="most sets kept (default: 1000000)")
@@ -45,7 +47,7 @@ def run(arguments: argparse.Namespace) -> None:
     if arguments.top is not None and arguments.top < 1:
         raise InputError(f"--top is 1 or more, not {arguments.top}.")
     _create(arguments, decimals=0)  # so that a bad setting is refused before a long read
-    rows = list(read_edges(arguments.updates, signed=True))
+    rows = list(read_edges(arguments.updates, signed=True, encoding=arguments.encoding))
     if not rows:
         raise InputError(f"{arguments.updates} holds no updates. Write one a line: u v, or u v change.")
     dense = _create(arguments, _decimals(rows))

@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    graph = read_graph(arguments.graph)
+    graph = read_graph(arguments.graph, encoding=arguments.encoding)
     subgraphs = run_search(
         arguments,
         lambda stop: heaviest_subgraphs(

@@ -60,7 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     if arguments.top is not None and arguments.top < 1:
         raise InputError(f"--top is {arguments.top}; give 1 or more.")
-    database = read_database(arguments.database)
+    database = read_database(arguments.database, arguments.encoding)
     options = {name: getattr(arguments, name) for name in ("max_nodes", "budget", "min_support", "weighted")}
     result = run_search(
         arguments, lambda stop: motif_anomalies(database, **options, seed=arguments.seed, stop=stop)
@@ -74,8 +74,8 @@ def run(arguments: argparse.Namespace) -> None:
         _print_ranking(graphs[: arguments.top or _TABLE_ROWS], result)
 
 
-def read_database(path: str) -> dict[str, LabelledGraph]:
-    table = read_table(path)
+def read_database(path: str, encoding: str | None = None) -> dict[str, LabelledGraph]:
+    table = read_table(path, encoding=encoding)
     table.require("graph", *_EDGE_COLUMNS)
     counts = next((column for column in _COUNT_COLUMNS if column in table.columns), None)
     graphs: dict[str, LabelledGraph] = defaultdict(LabelledGraph)

@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    graph, k = read_graph(arguments.graph), arguments.k
+    graph, k = read_graph(arguments.graph, encoding=arguments.encoding), arguments.k
     options = {name: getattr(arguments, name) for name in ("max_size", "connected", "improve")}
     if arguments.profile is not None:
         if arguments.profile:

@@ -55,8 +55,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    graph = read_graph(arguments.graph, signed=True)
-    table = read_table(arguments.values)
+    graph = read_graph(arguments.graph, signed=True, encoding=arguments.encoding)
+    table = read_table(arguments.values, encoding=arguments.encoding)
     name = arguments.statistic or ("poisson" if "count" in table.columns else "berk-jones")
     statistic = SCAN_STATISTICS[name]
     columns = [

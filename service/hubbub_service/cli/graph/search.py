@@ -10,6 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from hubbub.graphs import Stop
 from hubbub_schemas.durations import Duration
+from hubbub_service.cli.graph.encoding import add_encoding_argument
 from hubbub_service.cli.terminal import note
 from hubbub_service.deadline import deadline
 
@@ -26,6 +27,7 @@ def add_search_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="search at most this long after loading, then print the best result so far, as Ctrl-C does",
     )
+    add_encoding_argument(parser)
 
 
 def run_search(arguments: argparse.Namespace, search: Callable[[Stop], Result]) -> Result:

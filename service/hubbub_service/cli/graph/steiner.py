@@ -25,14 +25,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    graph = read_graph(arguments.graph, signed=arguments.signed)
+    graph = read_graph(arguments.graph, signed=arguments.signed, encoding=arguments.encoding)
     options = {"k": arguments.k, "epsilon": arguments.epsilon, "seed": arguments.seed}
     result: SteinerTree | SignedSubgraph
     if arguments.signed:
         result = run_search(arguments, lambda stop: heaviest_signed_subgraph(graph, **options, stop=stop))
         total = {"weight": result.weight}
     else:
-        prizes = node_values(read_table(arguments.prizes), arguments.prizes, ["prize"], graph)["prize"]
+        prizes = node_values(
+            read_table(arguments.prizes, encoding=arguments.encoding), arguments.prizes, ["prize"], graph
+        )["prize"]
         result = run_search(arguments, lambda stop: steiner_tree(graph, prizes, **options, stop=stop))
         total = {"net worth": result.net_worth}
     if arguments.json:
