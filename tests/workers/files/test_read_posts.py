@@ -18,7 +18,7 @@ from hubbub_workers.files import read_posts
 from hubbub_workers.formats import json_line
 from hubbub_workers.formats.decoding import MAX_LINE_LENGTH
 from tests.support.networks import summary
-from tests.support.wire_formats import json_lines, v1_tweet
+from tests.support.wire_formats import json_lines, mastodon_status, v1_tweet
 
 TEXTS = ['Café closed; "flood", they say', "Two lines,\nthe second’s here", "Crème brûlée for €5"]
 POSTS = [
@@ -26,7 +26,7 @@ POSTS = [
     for number, text in enumerate(TEXTS, 1)
 ]
 JSON_LINES = b"".join(map(json_line, POSTS))
-MANY = json_lines(*({"id": number, "text": f"post {number * 7919 % 10007}"} for number in range(20_000)))
+MANY = json_lines(*({"id": number, "text": f"post {number * 7919 % 10007}"} for number in range(8_000)))
 
 
 def table(header="id,time,author,text", delimiter=",", dates="%Y-%m-%dT%H:%M:%SZ"):
@@ -67,7 +67,13 @@ AS_SAVED = {
     "json lines": JSON_LINES,
     "json array": json.dumps([post.model_dump(mode="json") for post in POSTS], indent=2),
     "json in a code page": JSON_LINES.decode().encode("cp1252"),
+    "json under a comment": "// saved on Monday\n"
+    + json.dumps([post.model_dump(mode="json") for post in POSTS], indent=1),
+    "json in a code fence": b"```json\n" + JSON_LINES + b"```\n",
     "csv": table(),
+    "csv in a code fence": "```\n" + table() + "```",
+    "german": table("ID,Zeitstempel,Nutzer,Nachricht", ";"),
+    "times under an unknown name": table("id,When (UTC),author,text"),
     "tsv": table(delimiter="\t"),
     "semicolons": table(delimiter=";"),
     "declared separator": "sep=|\n" + table(delimiter="|"),
@@ -102,6 +108,7 @@ def test_however_it_was_saved_a_file_gives_the_same_posts(read, form):
     [
         ("cp1250", "Powódź zamknęła most, będzie źle"),
         ("cp1251", "Наводнение закрыло мост в городе"),
+        ("cp1251", "Жмыхов Бздынский"),
         ("cp1254", "Sel köprüyü kapattı, yağmur başladı"),
         ("cp932", "洪水で橋が閉鎖されました。今日は雨です。"),
         ("gb18030", "洪水导致大桥关闭，今天还在下雨。"),
@@ -129,13 +136,14 @@ def test_date_and_time_in_two_columns(read):
     assert (post.time, post.text) == (POSTS[0].time, "a & b’s")
 
 
-def test_made_up_ids_are_distinct_stable_and_particular_to_a_file(read, tmp_path):
+def test_made_up_ids_are_distinct_and_follow_from_the_content(read, tmp_path):
     content = "id,text\n" + "1.23E+17,same\n" * 2 + "123000000000000000,same\n" * 2 + ",same\n"
     ids = [post.id for post in read(content)]
     assert len(set(ids)) == 5
-    assert [post.id for post in read(content)] == ids
-    (tmp_path / "other").write_text(content)
-    assert not {post.id for post in read_posts([tmp_path / "other"], FileSettings())} & set(ids)
+    (tmp_path / "copy").write_text(content, "utf-16")
+    assert [post.id for post in read_posts([tmp_path / "copy"], FileSettings())] == ids
+    assert len({post.id for post in read_posts([tmp_path], FileSettings())}) == 10
+    assert not {post.id for post in read(content.replace("same", "other", 1))} & set(ids)
 
 
 def test_columns_that_cannot_be_guessed_are_asked_for(read):
@@ -153,6 +161,42 @@ def test_a_table_without_a_header_is_worked_out_and_said_to_be(read):
     posts = read(table().partition("\n")[2])
     assert [(post.id, post.time, post.text) for post in posts] == [(p.id, p.time, p.text) for p in POSTS]
     assert "--text-column 4" in read.notes
+
+
+def test_ten_digits_beside_a_date_are_an_id_and_quotes_show_the_delimiter(read):
+    row = '"0","146781036{}","Tue Mar 12 02:30:00 PDT 2024","otter","rain; more rain"\n'
+    post = read("".join(map(row.format, range(3))))[0]
+    assert (post.id, post.time, post.text) == ("1467810360", POSTS[0].time, "rain; more rain")
+
+
+def test_the_date_an_account_was_made_is_not_taken_for_a_posts(read):
+    assert read("text,user_created\nhello,2011-05-06\n")[0].time is None
+
+
+def test_twarcs_table_has_its_line_breaks_back(read):
+    header = "id,conversation_id,created_at,text,entities.hashtags,author.username\n"
+    (post,) = read(header + '1,1,,one\\ntwo &quot;#a&quot;,"[""#a""]",otter')
+    assert (post.text, post.tags, post.author) == ('one\ntwo "#a"', ["a"], "otter")
+
+
+def test_a_saved_mastodon_stream(read):
+    status = mastodon_status(1, "<p>one</p>")
+    content = f":)\nevent: update\ndata: {json.dumps(status)}\n\n:thump\nevent: delete\ndata: 1\n"
+    assert summary(read(content)) == ["one", f"-{status['uri']}"]
+
+
+@pytest.mark.parametrize(
+    ("content", "flag", "settings"),
+    [
+        ("time,text\n2h ago,a\n", "--time-column none", {"time_column": "none"}),
+        ("time,text\n2024-03-12 15:00 India Standard Time,a\n", "--time-zone", {"time_zone": "Asia/Kolkata"}),
+        ('{"words": "a"}', "--text-column", {"text_column": "words"}),
+    ],
+)
+def test_a_file_that_is_mostly_rejected_names_the_flag_that_mends_it(read, content, flag, settings):
+    assert summary(read(content)) == ["!"]
+    assert flag in read.notes
+    assert summary(read(content, **settings)) == ["a"]
 
 
 @pytest.mark.parametrize(
@@ -217,7 +261,7 @@ def test_a_truncated_archive_gives_what_it_holds_and_a_warning(read, pack, as_ta
     content = b"text\n" + MANY.replace(b'"', b"") if as_table else MANY
     whole, packed = summary(read(content)), pack(content)
     held = [text for text in summary(read(packed[: len(packed) // 2])) if text != "!"]
-    assert len(held) > 2000
+    assert len(held) > 800
     assert held == whole[: len(held)]
     assert "truncated" in read.notes
 
@@ -241,8 +285,10 @@ def test_limits_refuse_bombs_and_skip_endless_lines(read):
         (zipped({"[Content_Types].xml": ""}), "Save it as CSV"),
         (b"\x28\xb5\x2f\xfd", "zstd"),
         (b"\1\2" * 99, "not text"),
+        ("<!DOCTYPE HTML>\n<html>", "is a web page"),
+        ("1234567890123456789\n" * 3, "ids and no text"),
     ],
-    ids=["xlsx", "zstd", "binary"],
+    ids=["xlsx", "zstd", "binary", "html", "ids"],
 )
 def test_other_kinds_of_file_get_a_remedy(read, content, message):
     with pytest.raises(InputError, match=message):

@@ -28,6 +28,9 @@ EVENING = datetime(2024, 3, 25, 21, 5, tzinfo=UTC)
         "Mar 25, 2024 · 9:05 PM UTC",
         "9:05 PM - 25 Mar 2024",
         "25-Mar-24 21:05",
+        "25. März 2024 um 21:05 Uhr",
+        "25 de marzo de 2024, 21:05",
+        {"$date": {"$numberLong": "1711400700000"}},
         "3/25/2024 9:05:00 PM",
         "3/25/24 21:05",
         "25/03/2024 21:05",
@@ -51,7 +54,7 @@ def test_spellings_of_one_time(written):
     ["soon", "21:05", "2024-02-30", "25/25/2024", "1.7114E+12", "2024-03-25 25:61", True, [1], -5, 1e400],
 )
 def test_what_is_no_time_is_refused(written):
-    with pytest.raises(ValueError, match="is not a date"):
+    with pytest.raises(ValueError, match=r"is not a date|was rounded by a spreadsheet"):
         TimeReader().read(written)
 
 

@@ -61,9 +61,15 @@ def agreement(sample: Sequence[str], delimiter: str) -> float:
     return max((count for width, count in widths.items() if width > 1), default=0) / (widths.total() or 1)
 
 
+def best_delimiter(sample: Sequence[str]) -> str:
+    """The one that the rows agree on most, or else that stands most often between quotes."""
+    text = "\n".join(sample)
+    return max(DELIMITERS, key=lambda delimiter: (agreement(sample, delimiter), text.count(f'"{delimiter}"')))
+
+
 def likeliest_delimiter(sample: list[str]) -> str:
     """Spaces separate cells only if nothing else does, since names may hold them."""
-    best = max(DELIMITERS, key=lambda delimiter: agreement(sample, delimiter))
+    best = best_delimiter(sample)
     share = agreement(sample, best)
     return best if share >= 0.5 or (share and share >= agreement(sample, SPACES)) else SPACES
 

@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from hubbub_workers.formats.decoding import SAMPLE_SIZE, Warn, decode, marked_en
 
 _SAMPLE_LINES = 200
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 _OTHER_KINDS = {
     b"\x28\xb5\x2f\xfd": "is compressed with zstd. Unpack it first, or pipe it in and name the file -.",
     b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it first.",
@@ -20,6 +22,9 @@ _OTHER_KINDS = {
     b"\xd0\xcf\x11\xe0": "is a spreadsheet or document. Save it as CSV, and give that.",
     b"PAR1\x15": "is a Parquet file. Export it as CSV or JSON lines.",
     b"SQLite format 3": "is a SQLite database. Export the table as CSV or JSON lines.",
+    b"<!doctype html": "is a web page. If it was a download, fetch the raw file instead.",
+    b"<?xml ": "is XML. Give JSON, CSV or plain text.",
+    b"version https://git-lfs": "is only a Git LFS pointer. Fetch the file with `git lfs pull`.",
     b"%PDF-": "is a PDF. Give JSON, CSV or plain text.",
 }
 
@@ -38,6 +43,9 @@ class Document:
         _refuse_binary(self.name, start[:4096])
         text = decode(data, encoding, lambda message: warn(f"{self.name}: {message}."))
         head, self.chunks = peek(text, "", SAMPLE_SIZE)
+        if _CODE_FENCE.match(head):
+            # Text copied from a README or a chat. Emptying those lines keeps the others' numbers.
+            head, self.chunks = _CODE_FENCE.sub("", head), map(partial(_CODE_FENCE.sub, ""), self.chunks)
         self.head = head[:SAMPLE_SIZE]
 
     def sample(self) -> list[str]:
@@ -81,7 +89,7 @@ def _nothing_more(path: Path, members: Iterator[Member]) -> Iterator[bytes]:
 
 def _refuse_binary(name: str, start: bytes) -> None:
     for mark, problem in _OTHER_KINDS.items():
-        if start.startswith(mark):
+        if start.lower().startswith(mark.lower()):
             raise UnreadableError(f"{name} {problem}")
     is_json = start.lstrip().startswith((b'{"', b"[{"))
     if (

@@ -59,12 +59,14 @@ def find_layout(sample: list[str]) -> EdgeLayout:
     delimiter = _delimiter_of(lines)
     rows = list(split_rows(lines, delimiter))
     header = _header_among(rows, delimiter)
-    edges = [row.cells for row in rows if row.cells and (not header or row.line > header.line)]
+    skip = header.line if header else _title_lines(rows, sample, delimiter)
+    edges = [row.cells for row in rows if row.cells and row.line > skip]
     unmarked = [cells for cells in edges if not cells[0].startswith(("#", "%"))]
     layout = EdgeLayout(
         delimiter,
         decimal_mark((cell for cells in edges for cell in cells[2:] + cells[:1]), delimiter),
         has_numbered_nodes=len(unmarked) > len(edges) / 2 and all(map(_has_numbered_ends, unmarked)),
+        skip=skip,
     )
     if header:
         return _named_layout(layout, header, edges)
@@ -81,6 +83,15 @@ def _delimiter_of(lines: list[str]) -> str:
     mixes_tabs_and_spaces = delimiter == "\t" and any("\t" not in line for line in filled[1:])
     is_spaced = mixes_tabs_and_spaces and all(len(line.split()) in (2, 3) for line in filled)
     return SPACES if is_spaced else delimiter
+
+
+def _title_lines(rows: list[Cells], sample: list[str], delimiter: str) -> int:
+    """Where there is no header, a title is a first row that is no edge, with an empty row below it."""
+    if len(rows) < 2 or sample[rows[0].line].strip(f" {delimiter}"):
+        return 0
+    filled = [cell for cell in rows[0].cells if cell.strip()]
+    is_prose = delimiter == SPACES and len(filled) > 2 and (len(filled) > 3 or not is_number(filled[2]))
+    return rows[0].line if len(filled) == 1 or is_prose else 0
 
 
 def _has_numbered_ends(cells: list[str]) -> bool:
@@ -139,4 +150,4 @@ def _named_layout(layout: EdgeLayout, header: Cells, edges: list[list[str]]) -> 
     if weight is None and after < len(names) and names[after] not in _NOT_WEIGHTS:
         holds_numbers = any(len(cells) > after and is_number(cells[after]) for cells in edges)
         weight = after if holds_numbers else None
-    return layout._replace(skip=header.line, header=header.cells, width=len(names), u=u, v=v, weight=weight)
+    return layout._replace(header=header.cells, width=len(names), u=u, v=v, weight=weight)

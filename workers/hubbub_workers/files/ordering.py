@@ -48,11 +48,13 @@ class OrderedPosts:
 
     def __iter__(self) -> Iterator[Item]:
         if self._may_skip_sorting and _plainly_in_order([file for file, _ in self.reader.files]):
-            yield from self.reader
-        else:
-            self._reading_share = _READING_SHARE
-            with ExitStack() as temporary_files:
-                yield from self._sorted(_Sorter(temporary_files))
+            return iter(self.reader)
+        return self._through_temporary_files()
+
+    def _through_temporary_files(self) -> Iterator[Item]:
+        self._reading_share = _READING_SHARE
+        with ExitStack() as temporary_files:
+            yield from self._sorted(_Sorter(temporary_files))
 
     def _sorted(self, sorter: "_Sorter") -> Iterator[Item]:
         first_time, time, untimed = None, _NO_TIME, 0

@@ -1,12 +1,13 @@
 """Posts in CSV and its kin: finds the header or does without, and gives each row's fields."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from hubbub_workers.files.delimited import DELIMITERS, Header, agreement, find_header, split_rows
+from hubbub_workers.files.delimited import Header, agreement, best_delimiter, find_header, split_rows
 from hubbub_workers.files.documents import Document, UnreadableError
+from hubbub_workers.files.numbers import is_number
 from hubbub_workers.formats.columns import KNOWN_KEYS, Columns, column_key
 from hubbub_workers.formats.decoding import Warn
 from hubbub_workers.formats.json_values import Broken
@@ -16,6 +17,8 @@ from hubbub_workers.formats.values import Record
 _LABEL = re.compile(r"[^\W\d][\w.()/-]*( [\w.()/-]+){0,2}|")
 _ID = re.compile(r"\d+|\d[.,]\d+[eE]\+\d+")
 _MOST_ROWS = 0.8
+_ROWS_TRIED_AS_DATES = 20
+_ABOUT_THE_AUTHOR = re.compile(r"user|account|author|profile|join|birth", re.IGNORECASE)
 
 
 class PostTable(NamedTuple):
@@ -54,7 +57,7 @@ def find_post_table(
     if header and not _is_borne_out(header, sample):
         header = None
     if header is None:
-        delimiter = max(DELIMITERS, key=lambda delimiter: agreement(sample, delimiter))
+        delimiter = best_delimiter(sample)
         rows = [row for row in split_rows(sample, delimiter) if len(row.cells) > 1]
         if rows and agreement(sample, delimiter) >= _MOST_ROWS:
             if all(map(_LABEL.fullmatch, rows[0].cells)) and (len(rows) > 1 or chosen):
@@ -67,7 +70,11 @@ def find_post_table(
         if insist or "text" in chosen:
             raise UnreadableError(f"{document.name} has no header that names its text column. Add one.")
         return None
-    return PostTable(header, _columns_of(document.name, header, chosen))
+    columns = _columns_of(document.name, header, chosen)
+    if "time" not in {*columns.positions, *chosen} and (at := _column_of_dates(header, sample)) is not None:
+        columns.positions["time"] = at
+        warn(f"{document.name}: times were taken from {header.cells[at]!r}; --time-column names another.")
+    return PostTable(header, columns)
 
 
 def _header_score(cells: list[str], chosen: Mapping[str, str]) -> float:
@@ -106,13 +113,25 @@ def _columns_of(name: str, header: Header, chosen: Mapping[str, str]) -> Columns
     return columns
 
 
+def _column_of_dates(header: Header, sample: list[str]) -> int | None:
+    """The first column that holds dates, under a name that is not known, unless they are the author's."""
+    rows = [row.cells for row in split_rows(sample[header.line :], header.delimiter)]
+    whole_rows = [cells for cells in rows if len(cells) == len(header.cells)][:_ROWS_TRIED_AS_DATES]
+    for at, cells in enumerate(zip(*whole_rows, strict=True)):
+        if _holds_dates(cells) and not _ABOUT_THE_AUTHOR.search(header.cells[at]):
+            return at
+    return None
+
+
 def _guess_columns(rows: list[list[str]], chosen: Mapping[str, str]) -> dict[str, str] | None:
     """Column numbers by field. Prose has commas too, so a table must show a column of times or ids."""
     columns = list(zip(*(row for row in rows if len(row) == len(rows[0])), strict=True))
     guessed: dict[str, str] = {}
     prose: dict[int, float] = {}
+    has_dates = any(map(_holds_dates, columns))
     for number, cells in enumerate(columns, 1):
-        if fmean(map(_is_time, cells)) >= _MOST_ROWS:
+        # Ten digits may be a time or an id. Beside a column of dates they are an id.
+        if _holds_dates(cells) or (not has_dates and fmean(map(_is_time, cells)) >= _MOST_ROWS):
             guessed.setdefault("time", str(number))
         elif all(map(_ID.fullmatch, cells)):
             if len(set(cells)) == len(cells) > 2:
@@ -122,6 +141,10 @@ def _guess_columns(rows: list[list[str]], chosen: Mapping[str, str]) -> dict[str
     if not chosen.get("text", "").isdecimal() and (len(prose) == len(columns) or not prose):
         return None
     return {"text": str(max(prose, key=prose.__getitem__, default=1)), **guessed, **chosen}
+
+
+def _holds_dates(cells: Sequence[str]) -> bool:
+    return fmean(not is_number(cell) and _is_time(cell) for cell in cells) >= _MOST_ROWS
 
 
 def _is_time(cell: str) -> bool:

@@ -1,7 +1,9 @@
 """Reads the posts of files and folders, in the order they stand."""
 
+import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from hashlib import blake2b
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -10,6 +12,7 @@ from hubbub_schemas.posts import Item, Post, Rejection
 from hubbub_schemas.sources import FileSettings
 from hubbub_workers.files.choosing import files_under
 from hubbub_workers.files.documents import Document, UnreadableError, members_of
+from hubbub_workers.files.made_up_ids import IdMaker
 from hubbub_workers.files.post_tables import find_post_table
 from hubbub_workers.files.unpacking import Member, Unpacker
 from hubbub_workers.formats.columns import chosen_columns
@@ -18,6 +21,7 @@ from hubbub_workers.formats.json_values import Broken, json_values, looks_like_j
 from hubbub_workers.formats.languages import LanguageRouter
 from hubbub_workers.formats.mastodon import StatusIds
 from hubbub_workers.formats.records import Converter, Outcome
+from hubbub_workers.formats.server_events import looks_like_events, saved_events
 from hubbub_workers.formats.times import AmbiguousDateError
 
 Progress: TypeAlias = Callable[[int, int], None]
@@ -25,6 +29,13 @@ Numbered: TypeAlias = Iterator[tuple[int, Any]]
 
 MAX_UNSETTLED_ROWS = 100_000
 _MAX_NOTES = 50
+_IDS_ALONE = re.compile(r"(\d{15,20}\n+){2,}+\d*")
+# For a file of which most is rejected, by the field at fault.
+_REMEDIES = {
+    "text": "If another column or field holds the text, name it with --text-column.",
+    "time": "Name another column with --time-column, give --time-zone if a zone's name is the trouble, "
+    "or do without times: --time-column none.",
+}
 
 
 class PostReader:
@@ -49,15 +60,18 @@ class PostReader:
         self._index = 0
 
     def __iter__(self) -> Iterator[Item]:
+        return chain.from_iterable(self._items_by_file())
+
+    def _items_by_file(self) -> Iterator[Iterator[Item]]:
         self._index = done = 0
+        first_posts: Counter[str] = Counter()
         for path, is_in_folder in self.files:
             unpacker = Unpacker(self.note)
             for member in members_of(path, unpacker):
                 if self._progress:
                     member.chunks = self._reported(member.chunks, done, unpacker, self._progress)
-                identity = member.name.replace(str(path), str(path.resolve()), 1) if str(path) != "-" else "-"
                 try:
-                    yield from self.items_of(member, unpacker, identity)
+                    yield self.items_of(member, unpacker, IdMaker(first_posts))
                 except UnreadableError as error:
                     if not (is_in_folder or member.is_one_of_many):
                         raise
@@ -73,14 +87,14 @@ class PostReader:
             self.notes.append(message)
 
     def items_of(
-        self, member: Member, unpacker: Unpacker, identity: str, patience: int = MAX_UNSETTLED_ROWS
+        self, member: Member, unpacker: Unpacker, ids: IdMaker, patience: int = MAX_UNSETTLED_ROWS
     ) -> Iterator[Item]:
-        """`identity` goes into made-up ids. `patience` is how many rows may wait for the order of dates."""
+        """`patience` is how many rows may wait for the order of dates."""
         document = Document(member, unpacker, self._settings.encoding, self.note)
         converter = Converter(self._settings, self._status_ids)
         records, convert = self._records(document, converter)
         outcomes = _with_dates_settled(records, convert, converter, document.name, patience)
-        return self.router.route(self._placed(outcomes, document.name, identity))
+        return self.router.route(self._placed(outcomes, document.name, ids))
 
     def _records(
         self, document: Document, converter: Converter
@@ -89,36 +103,44 @@ class PostReader:
             return [fields if isinstance(fields, Broken) else converter.post(fields.copy())]
 
         form = self._settings.input_format
+        if form in (None, "json") and looks_like_events(document.head):
+            return saved_events(document.lines()), converter.convert
         if form == "json" or (form is None and looks_like_json(document.head)):
             return json_values(document.head, document.chunks), converter.convert
         if form != "text" and document.head.strip():
             if table := find_post_table(document, chosen_columns(self._settings), form == "table", self.note):
                 return table.rows(document), convert_fields
+            if _IDS_ALONE.fullmatch(document.head):
+                raise UnreadableError(
+                    f"{document.name} holds ids and no text. Fetch the posts themselves first."
+                )
             self.note(f"{document.name} was read as plain text, one post a line.")
         return _plain_lines(document), convert_fields
 
-    def _placed(self, outcomes: Numbered, name: str, identity: str) -> Iterator[Item]:
+    def _placed(self, outcomes: Numbered, name: str, ids: IdMaker) -> Iterator[Item]:
         """Gives rejections their place, and posts that have no id one that only this record would get."""
-        prefix, first_index = _digest(identity), self._index
-        made_up = notices = 0
+        first_index, notices = self._index, 0
+        faults: Counter[str] = Counter()
         for line, converted in outcomes:
             for outcome in converted:
                 if type(outcome) is Post:
                     if not outcome.id:
-                        made_up += 1
-                        content = _digest(f"{outcome.time}{outcome.text}")
-                        outcome.id = f"{prefix}-{self._index - first_index}-{content}"
+                        outcome.id = ids.id_for(outcome, self._index - first_index)
                     yield outcome
                 elif isinstance(outcome, Broken):
+                    faults.update(field for field in _REMEDIES if outcome.reason.startswith(f"{field}:"))
                     yield Rejection(index=self._index, place=f"{name}, line {line}", reason=outcome.reason)
                 elif outcome is None:
                     notices += 1
                 else:
                     yield outcome
                 self._index += 1
-        if made_up:
+        for field, count in faults.items():
+            if count > (self._index - first_index) / 2:
+                self.note(f"{name}: most of its records have no usable {field}. {_REMEDIES[field]}")
+        if ids.count:
             self.note(
-                f"{name}: {made_up:,} of the ids were missing or rounded (as 1.23E+17), and were made up."
+                f"{name}: ids were made up for posts with none, or a rounded one (1.23E+17): {ids.count:,}."
             )
         if notices:
             self.note(
@@ -168,7 +190,3 @@ def _with_dates_settled(
             break
     if held:
         raise InputError(f"{doubt}. Give --date-order dmy (day first) or --date-order mdy (month first).")
-
-
-def _digest(text: str) -> str:
-    return blake2b(text.encode("utf-8", "replace"), digest_size=5).hexdigest()

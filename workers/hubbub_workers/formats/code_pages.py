@@ -41,6 +41,9 @@ def guess_code_page(data: bytes) -> str:
         shares = {page: _share_of_common_characters(sample, page) for page in _UNSPACED_CODE_PAGES}
         if max(shares.values()) >= 0.5:
             return max(shares, key=shares.__getitem__)
+        # Names are in no word list, but no Western word is all accents, and capitals give Cyrillic away.
+        if best != "cp1253" and sample.decode("cp1251", "replace").istitle():
+            return "cp1251"
     return best
 
 

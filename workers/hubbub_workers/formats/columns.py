@@ -21,19 +21,23 @@ NO_COLUMN = "none"
 _NAMES = {
     "text": "fulltext text tweettext tweet rawcontent content posttext postcontent tweetcontent message body "
     "originaltweet tweets texts post comment commenttext embeddedtext headline title caption "
-    "texte texto testo",
+    "messagetext statustext textcontent msg texte texto testo nachricht beitrag inhalt "
+    "mensaje contenido contenu",
     "id": "idstr tweetid statusid postid id messageid commentid uri",
     "time": "createdat tweetcreatedat tweetcreated datetime timestamp timestampms createdutc createdtime "
     "created publishedat published publishdate pubdate postedat posted datecreated creationdate postdate "
-    "tweetdate tweettime tweetat dateutc timeutc utc epoch ts time date datum fecha",
+    "tweetdate tweettime tweetat dateposted datepublished publisheddate createddate createdon postedon "
+    "createtime posttime sentat createdatutc datetimeutc timestamputc dateutc timeutc utc epoch ts "
+    "time date zeitstempel datum fecha",
     "author": "author screenname userscreenname authorusername username handle userhandle user authorname "
-    "account acct publisher fromuser authorid userid autor auteur",
-    "lang": "lang language tweetlanguage languagecode",
+    "authorhandle postedby sender account acct publisher fromuser authorid userid autor auteur "
+    "nutzer benutzer usuario utilisateur",
+    "lang": "lang language tweetlanguage languagecode sprache idioma langue",
     "repost_of": "repostof retweetstatusid retweetedstatusid retweetid referencedtweetsretweetedid",
     "reply_to": "replyto inreplytostatusidstr inreplytostatusid replytostatusid inreplytotweetid inreplytoid "
     "referencedtweetsrepliedtoid",
     "original_text": "retweettext retweetedstatusfulltext retweetedstatustext",
-    "tags": "tags hashtags",
+    "tags": "tags hashtags entitieshashtags",
     "url": "statusurl tweeturl posturl permalink url link",
     "entities": "entities",
     "bot": "bot",
@@ -66,8 +70,14 @@ def column_key(name: str) -> str:
 
 def chosen_columns(settings: FileSettings) -> dict[str, str]:
     """The columns that the user named, by field."""
-    fields = ("text", "time", "id", "author", "lang")
-    return {field: name for field in fields if (name := getattr(settings, f"{field}_column"))}
+    names = {
+        "text": settings.text_column,
+        "time": settings.time_column,
+        "id": settings.id_column,
+        "author": settings.author_column,
+        "lang": settings.lang_column,
+    }
+    return {field: name for field, name in names.items() if name}
 
 
 class Columns:
@@ -94,6 +104,8 @@ class Columns:
         if "time" in chosen and self.positions.get("time") not in map(self.positions.get, ("date", "clock")):
             self.positions.pop("date", None)
         self._is_from_twitter = any(map(_TWITTER_KEY.search, keys))
+        # twarc-csv writes a line break as a backslash and an n.
+        self._has_escaped_breaks = {"conversation_id", "author.username"} <= set(names)
 
     def fields(self, row: Sequence[object]) -> Record:
         found: Record = {field: row[at] for field, at in self.positions.items() if at < len(row)}
@@ -120,6 +132,8 @@ class Columns:
     def _text(self, text: str) -> str:
         if "<U+" in text:
             text = _R_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
+        if self._has_escaped_breaks:
+            text = text.replace("\\n", "\n")
         return unescaped(text) if self._is_from_twitter else text
 
 

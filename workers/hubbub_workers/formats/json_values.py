@@ -11,8 +11,8 @@ from hubbub_workers.formats.decoding import LINE_TOO_LONG, MAX_LINE_LENGTH, spli
 
 MAX_DEPTH = 1024
 
-# A Twitter account archive is JavaScript: `window.YTD.tweets.part0 = [...]`.
-_ASSIGNMENT = re.compile(r"\s*(?:var )?[A-Za-z][\w.]{0,100}\s*=\s*(?=\[)")
+# What may stand before a document: comments, or `window.YTD.tweets.part0 =` in a Twitter account archive.
+_PREAMBLE = re.compile(r"\s*(?:var )?[A-Za-z][\w.]{0,100}\s*=\s*(?=\[)|(?:\s*+//.*+)++\s*+(?=\[\s*\{|\{\n)")
 _JSON_START = re.compile(r"""\s*(?:\{\s*(?:["'}]|$)|\[\s*(?:[{\["]|\]?\s*$))""")
 _OBJECT_LINE = re.compile(r'^\s{0,8}\{\s?"', re.MULTILINE)
 _BETWEEN_VALUES = re.compile(r"[\s,;\x1e]*")
@@ -30,7 +30,7 @@ class Broken(NamedTuple):
 
 
 def looks_like_json(head: str) -> bool:
-    if _ASSIGNMENT.match(head) or _JSON_START.match(head):
+    if _PREAMBLE.match(head) or _JSON_START.match(head):
         return True
     lines = [line for line in head.split("\n", 50)[:50] if line.strip()]
     return sum(1 for line in lines if _OBJECT_LINE.match(line)) >= max(1, len(lines) / 3)
@@ -38,8 +38,8 @@ def looks_like_json(head: str) -> bool:
 
 def json_values(head: str, chunks: Iterable[str]) -> Iterator[tuple[int, object]]:
     """Each value with the line it starts on. An outermost array gives its elements instead of itself."""
-    if assignment := _ASSIGNMENT.match(head):
-        return _Scanner(chunks).values(assignment.end())
+    if preamble := _PREAMBLE.match(head):
+        return _Scanner(chunks).values(preamble.end())
     return _Scanner(chunks).values(0) if _is_one_document(head) else _line_values(chunks)
 
 

@@ -1,6 +1,9 @@
 """Posts that arrive whole, in a request's body or a Kafka record, and posts on their way there."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
+from itertools import repeat
 
 import orjson
 
@@ -14,6 +17,8 @@ from hubbub_workers.formats.times import AmbiguousDateError
 
 # A Mastodon deletion comes in a later payload than its status.
 _STATUS_IDS = StatusIds()
+# A larger array is read element by element, so that one with too many is refused early.
+_LARGEST_PARSED_WHOLE = 2**20
 
 
 def parse_payload(data: bytes, *, stream: str = DEFAULT_STREAM, limit: int | None = None) -> list[Item]:
@@ -25,8 +30,7 @@ def parse_payload(data: bytes, *, stream: str = DEFAULT_STREAM, limit: int | Non
     converter = Converter(_settings_for(stream), _STATUS_IDS)
     items: list[Item] = []
     index = 0
-    chunks = list(decode(_in_chunks(data), "utf-8", warn=lambda _: None))
-    for line, value in json_values("".join(chunks[:2])[:SAMPLE_SIZE], chunks):
+    for line, value in _values(data):
         outcomes: list[Outcome]
         try:
             outcomes = converter.convert(value)
@@ -56,5 +60,12 @@ def _settings_for(stream: str) -> FileSettings:
     return FileSettings.model_construct(stream=stream)
 
 
-def _in_chunks(data: bytes) -> list[bytes]:
-    return [data[start : start + SAMPLE_SIZE] for start in range(0, len(data), SAMPLE_SIZE)]
+def _values(data: bytes) -> Iterable[tuple[int, object]]:
+    """Each value with its line. One well-formed line, which most payloads are, needs no search for them."""
+    if len(data) <= _LARGEST_PARSED_WHOLE and data.find(b"\n", 0, -1) < 0:
+        with suppress(orjson.JSONDecodeError):
+            value = orjson.loads(data)
+            return zip(repeat(1), value) if type(value) is list else [(1, value)]
+    pieces = (data[start : start + SAMPLE_SIZE] for start in range(0, len(data), SAMPLE_SIZE))
+    chunks = list(decode(pieces, "utf-8", warn=lambda _: None))
+    return json_values("".join(chunks[:2])[:SAMPLE_SIZE], chunks)

@@ -6,7 +6,7 @@ from typing import TypeAlias
 from pydantic import ValidationError
 
 from hubbub_schemas.errors import explain
-from hubbub_schemas.posts import Deletion, Post
+from hubbub_schemas.posts import DEFAULT_STREAM, Deletion, Post
 from hubbub_schemas.sources import FileSettings
 from hubbub_workers.formats import bluesky, mastodon, twitter
 from hubbub_workers.formats.columns import Columns, chosen_columns
@@ -51,7 +51,7 @@ class Converter:
             columns = self._columns(flat)
             if "text" in columns.positions and not columns.absent:
                 return [self.post(columns.fields(list(flat.values())))]
-        elif "text" in value and value.keys() <= _OWN_KEYS:
+        elif "text" in value and _OWN_KEYS.issuperset(value):
             return [self.post(value.copy())]
         if "text" not in value and wrappers < _MAX_WRAPPERS:
             if (contents := _unwrapped(value)) is not None:
@@ -72,8 +72,11 @@ class Converter:
             raise
         except ValueError as error:
             return Broken(str(error))
-        fields["id"] = identifier(fields.get("id")) or ""
-        if fields.get("stream") is None:
+        post_id = fields.get("id")
+        if not (type(post_id) is str and post_id.isalnum()):
+            fields["id"] = identifier(post_id) or ""
+        # Leaving the default out spares each post a check of the name.
+        if (self._stream != DEFAULT_STREAM or "stream" in fields) and fields.get("stream") is None:
             fields["stream"] = self._stream
         try:
             return _validate_post(fields)

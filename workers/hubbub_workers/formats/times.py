@@ -4,13 +4,26 @@ import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
-from hubbub_workers.formats.values import shortened
+from hubbub_workers.formats.values import dig, shortened
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 _SPREADSHEET_DAYS = (32_874, 73_051)  # The years 1990 to 2099.
-_MONTH_NAMES = "january february march april may june july august september october november december"
-_MONTHS = {name[:size]: at for at, name in enumerate(_MONTH_NAMES.split(), 1) for size in (3, 4, 9)}
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december",
+    "januar februar märz april mai juni juli august september oktober november dezember",
+    "janvier février mars avril mai juin juillet août septembre octobre novembre décembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "janeiro fevereiro março abril maio junho julho agosto setembro outubro novembro dezembro",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+)
+_MONTHS = {
+    name[:size]: number
+    for names in _MONTH_NAMES
+    for number, name in enumerate(names.split(), 1)
+    for size in (3, 4, None)
+    if name[:size] != "jui"  # Juin or juillet.
+}
 # CST and IST are left out, since each names several zones.
 _ZONE_HOURS = {
     **{"z": 0, "ut": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
@@ -27,14 +40,18 @@ _CLOCK = re.compile(
     r"(?: ?(?:utc|gmt)? ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?![\d/.-]))?"
 )
 _FILLER = re.compile(
-    r"\(.*\)|\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of|uhr)\b|(?<=\d)(?:st|nd|rd|th)\b"
+    r"\(.*\)|\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of|de|um|uhr)\b|(?<=\d)(?:st|nd|rd|th)\b"
 )
-_PART = re.compile(r"\d+|[a-z]+")
+_PART = re.compile(r"\d+|[a-zäçéû]+")
 
 
 class AmbiguousDateError(ValueError):
     def __init__(self, text: str) -> None:
         super().__init__(f"in {shortened(text)} either the day or the month could come first")
+
+
+class _RoundedError(ValueError):
+    """A number such as 1.7114E+12, which has lost its minutes."""
 
 
 class TimeReader:
@@ -54,13 +71,16 @@ class TimeReader:
                 pass
             else:
                 return time if time.tzinfo else time.replace(tzinfo=self._zone)
-        if isinstance(value, dict) and len(value) == 1 and isinstance(value.get("$date"), str | int):
-            value = value["$date"]
+        if isinstance(value, dict) and "$date" in value:  # As MongoDB exports it.
+            value = dig(value, "$date", "$numberLong") or value["$date"]
         text = str(value).strip() if isinstance(value, str | int | float) else type(value).__name__
         try:
             return self._read_text(text)
         except AmbiguousDateError:
             raise
+        except _RoundedError:
+            problem = "was rounded by a spreadsheet; export it again with that column as text"
+            raise ValueError(f"time: {shortened(text)} {problem}") from None
         except (ValueError, OverflowError):
             order = f", in the order {self.order}" if self.order and text[:1].isdigit() else ""
             raise ValueError(
@@ -84,7 +104,7 @@ class TimeReader:
     def _from_number(self, text: str) -> datetime:
         number = float(text)
         if "e" in text and text.index("e") < 11:
-            raise ValueError  # A spreadsheet has rounded the minutes away.
+            raise _RoundedError
         if self._counts_days is None:
             self._counts_days = _SPREADSHEET_DAYS[0] <= number < _SPREADSHEET_DAYS[1]
         if self._counts_days and number < _SPREADSHEET_DAYS[1]:
@@ -104,7 +124,8 @@ class TimeReader:
         for name in [part for part in parts if part in _ZONE_HOURS]:
             zone = zone or timezone(timedelta(hours=_ZONE_HOURS[name]))
             parts.remove(name)
-        if len(parts) == 4 and parts[3].isalpha() and self._zone is not UTC:
+        # The user's zone stands in for a name that is not known.
+        while len(parts) > 3 and parts[-1].isalpha() and self._zone is not UTC:
             parts.pop()
         year, month, day = self._date(parts, written)
         if year < 100:

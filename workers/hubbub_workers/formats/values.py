@@ -10,6 +10,8 @@ Record: TypeAlias = dict[str, Any]
 
 _ROUNDED_ID = re.compile(r"\d(?:[.,]\d+[eE]\+?|[eE]\+)\d{1,3}")
 _WHOLE_FLOAT = re.compile(r"\d+\.0")
+# The ampersand comes last, so that what it gives is not taken for another escape.
+_ESCAPES = {"&lt;": "<", "&gt;": ">", "&quot;": '"', "&#39;": "'", "&amp;": "&"}
 _UNKNOWN_LANGUAGES = frozenset({"", "und", "zxx", "qam", "qct", "qht", "qme", "qst", "art"})
 _LANGUAGE = re.compile(r"[A-Za-z]{2,3}(?:[-_][A-Za-z0-9]{2,8}){0,3}")
 
@@ -42,6 +44,8 @@ def identifier(value: object) -> str | None:
         )
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 1e15 else None
+    if isinstance(value, dict):
+        return first_text(value.get("$numberLong"))  # As MongoDB exports it.
     return str(value) if type(value) is int else None
 
 
@@ -63,8 +67,12 @@ def web_address(value: object) -> str | None:
 
 
 def unescaped(text: str) -> str:
-    """Undoes, once, the three escapes that Twitter makes."""
-    return text.replace("&lt;", "<").replace("&gt;", ">").replace("&amp;", "&")
+    """Undoes, once, the escapes that Twitter makes. In its early years those included quotes."""
+    if "&" not in text:
+        return text
+    for escape, character in _ESCAPES.items():
+        text = text.replace(escape, character)
+    return text
 
 
 def clipped(text: str | None) -> str | None:

@@ -5,6 +5,7 @@ import queue
 import secrets
 import threading
 import zlib
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import chain, islice
@@ -14,6 +15,7 @@ from typing import TypeAlias
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import Item, Rejection
 from hubbub_schemas.sources import SourceSettings
+from hubbub_workers.files.made_up_ids import IdMaker
 from hubbub_workers.files.ordering import in_time_order
 from hubbub_workers.files.pipes import STANDARD_INPUT, StoppedError, growing_chunks, pipe_chunks
 from hubbub_workers.files.posts import PostReader
@@ -101,9 +103,8 @@ class FileSource(Source):
     def _unsent(self, cursor: dict[str, int], stop: threading.Event) -> Iterator[tuple[Item, _Position]]:
         if self._is_pipe:
             # Each run's input is new, so the same line piped in twice is two posts.
-            yield from _tracked(
-                self._live_items(pipe_chunks(self._path, stop), secrets.token_hex()), _Position()
-            )
+            items = self._live_items(pipe_chunks(self._path, stop), salt=secrets.token_hex())
+            yield from _tracked(items, _Position())
         elif self._settings.follow:
             yield from self._followed(cursor, stop)
         else:
@@ -115,7 +116,7 @@ class FileSource(Source):
         # The cursor is checked against the file as it stands, since following a shorter one would wait.
         is_same_file = bool(cursor and self._skip_sent(iter(self._reader), cursor))
         while True:
-            items = self._live_items(growing_chunks(self._path, stop), str(self._path.resolve()))
+            items = self._live_items(growing_chunks(self._path, stop))
             yield from _tracked(items, (is_same_file and self._skip_sent(items, cursor)) or _Position())
             is_same_file = False
             self._reader.note(f"{self.name} was truncated or replaced, and is followed from its start.")
@@ -131,11 +132,12 @@ class FileSource(Source):
         self._reader = ordered.reader
         return iter(ordered)
 
-    def _live_items(self, chunks: Iterable[bytes], identity: str) -> Iterator[Item]:
+    def _live_items(self, chunks: Iterable[bytes], salt: str = "") -> Iterator[Item]:
         unpacker = Unpacker(self._reader.note)
         members = unpacker.members(self._label, chunks)
+        first_posts: Counter[str] = Counter()
         return chain.from_iterable(
-            self._reader.items_of(each, unpacker, identity, patience=0) for each in members
+            self._reader.items_of(each, unpacker, IdMaker(first_posts, salt), patience=0) for each in members
         )
 
     def _skip_sent(self, items: Iterator[Item], cursor: dict[str, int]) -> _Position | None:

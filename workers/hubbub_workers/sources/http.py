@@ -31,7 +31,7 @@ async def http_client(timeout: float) -> AsyncIterator[httpx.AsyncClient]:
             yield client
     except httpx.ReadTimeout:
         raise DisconnectedError(f"nothing arrived for {timeout:g}s") from None
-    except httpx.HTTPError as error:
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
         raise DisconnectedError(
             f"the connection failed ({one_line(str(error)) or type(error).__name__})"
         ) from None

@@ -6,6 +6,7 @@ import httpx
 
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.sources import SourceSettings
+from hubbub_workers.formats.server_events import EventJoiner
 from hubbub_workers.formats.values import dig, first_text
 from hubbub_workers.sources.http import (
     arriving_lines,
@@ -81,20 +82,12 @@ class MastodonSource(LiveSource):
             )
 
     async def _take_events(self, response: httpx.Response) -> None:
-        event, data = "", ""
+        joiner = EventJoiner()
         async for line in arriving_lines(response, self._unless_stalled):
-            field, _, value = line.partition(":")
-            if field == "event":
-                event = value.strip()
-            elif field == "data":
-                data += value.removeprefix(" ") + "\n"
-                if len(data) > MAX_MESSAGE_BYTES:
-                    raise DisconnectedError(
-                        f"an event passed the limit of {MAX_MESSAGE_BYTES:,} bytes", "server"
-                    )
-            elif not line and data:
-                await self._deliver({"event": event, "payload": data.strip()})
-                event, data = "", ""
+            if event := joiner.add(line):
+                await self._deliver(event)
+            elif joiner.size > MAX_MESSAGE_BYTES:
+                raise DisconnectedError(f"an event passed the limit of {MAX_MESSAGE_BYTES:,} bytes", "server")
 
     def _refusal(self, response: httpx.Response, said: str) -> Exception:
         status = response.status_code
