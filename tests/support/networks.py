@@ -2,11 +2,14 @@
 
 import asyncio
 import json
-from contextlib import aclosing, asynccontextmanager, suppress
+import threading
+from contextlib import aclosing, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass, field
 from urllib.parse import parse_qs, urlsplit
 
 from websockets.asyncio.server import serve
+from websockets.exceptions import ConnectionClosed
+from websockets.sync.server import serve as serve_in_threads
 
 HANG = object()
 
@@ -102,6 +105,29 @@ async def jetstream(*replies):
 
     async with serve(handle, "127.0.0.1", 0, process_request=before_handshake) as server:
         network.url = f"ws://127.0.0.1:{server.sockets[0].getsockname()[1]}"
+        yield network
+
+
+@contextmanager
+def replaying_jetstream(frames):
+    """For other processes. Serves the list `frames` as it grows, from the cursor on, which is inclusive."""
+    network = Network()
+
+    def handle(connection):
+        request = network.record("GET", connection.request.path, {})
+        cursor, sent = int(request.query.get("cursor", 0)), 0
+        with suppress(ConnectionClosed):
+            while True:
+                for frame in frames[sent:]:
+                    sent += 1
+                    if frame["time_us"] >= cursor:
+                        connection.send(json.dumps(frame))
+                with suppress(TimeoutError):
+                    connection.recv(timeout=0.01)
+
+    with serve_in_threads(handle, "127.0.0.1", 0) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        network.url = f"ws://127.0.0.1:{server.socket.getsockname()[1]}"
         yield network
 
 
