@@ -7,9 +7,10 @@ from fastapi import FastAPI
 from hubbub_service.api.access import Access
 from hubbub_service.api.middleware import BodyLimit, Timing
 from hubbub_service.api.problems import answer_errors, documented
-from hubbub_service.api.routes import controls, feed, graph, posts, snapshots, status, stories
+from hubbub_service.api.routes import atom, controls, feed, graph, posts, snapshots, status, stories
 from hubbub_service.api.routes.probes import probes
 from hubbub_service.api.services import Services
+from hubbub_service.page import page_routes
 
 DESCRIPTION = """
 Finds the stories emerging in a stream of social posts.
@@ -22,9 +23,10 @@ websocket `/v1/feed`: it sends a snapshot, then one JSON event a message; `?afte
 def create_app(services: Services) -> FastAPI:
     app = FastAPI(title="Hubbub", version=version("hubbub"), description=DESCRIPTION, redoc_url=None)
     app.state.services = services
-    for module in (stories, feed, posts, controls, graph, snapshots, status):
+    for module in (stories, atom, feed, posts, controls, graph, snapshots, status):
         app.include_router(module.router, responses=documented(401, 403, 404, 422, 503))
     app.include_router(probes(services.health))
+    app.router.routes.extend(page_routes())
     answer_errors(app)
     app.add_middleware(BodyLimit, limit=services.settings.max_body_bytes)
     app.add_middleware(Access, settings=services.settings)

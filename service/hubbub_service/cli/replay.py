@@ -13,6 +13,7 @@ from hubbub_schemas.sources import FileSettings
 from hubbub_service.cli.flags import add_flags, settings_from
 from hubbub_service.cli.progress import progress
 from hubbub_service.cli.terminal import note, print_table, printable
+from hubbub_service.page import write_report
 from hubbub_service.replay.results import open_results
 from hubbub_service.replay.run import Replay
 from hubbub_workers.files import in_time_order
@@ -48,6 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
         replay.run(items, summary, lambda done: report(f"{done:,} posts", share))
         summary.notes, summary.cpu_seconds = list(items.notes), round(time.process_time(), 2)
         results.finish(summary)
+        write_report(settings.out / "report.html", summary, results.leading_stories())
     _warn(summary)
     if not summary.posts and summary.rejected:
         raise InputError("Nothing in the input could be read as a post.")

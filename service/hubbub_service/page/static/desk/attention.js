@@ -1,0 +1,38 @@
+// Tells whether someone is using a pane, so that it can keep still for them.
+
+// A pointer left lying on a second screen must not stop the news for good.
+const ABANDONED_MS = 120_000;
+const TOUCH_MS = 5_000;
+const SCROLLED_PIXELS = 80;
+
+/** Returns `isAttended()`. `onLeave` is called when that may have turned false. */
+export function watchAttention(pane, onLeave) {
+  let [isPointedAt, activeAt, touchedAt] = [false, 0, 0];
+  const noteActivity = () => (activeAt = Date.now());
+  const leave = () => setTimeout(onLeave, 300);
+  for (const type of ["pointermove", "pointerdown"]) {
+    pane.addEventListener(type, (event) => {
+      isPointedAt = event.pointerType !== "touch";
+      touchedAt = isPointedAt ? 0 : Date.now();
+      noteActivity();
+    });
+  }
+  pane.addEventListener("pointerleave", () => {
+    isPointedAt = false;
+    leave();
+  });
+  pane.addEventListener("focusin", noteActivity);
+  pane.addEventListener("focusout", leave);
+  pane.addEventListener("keydown", noteActivity);
+  // On a phone it is the page that scrolls.
+  for (const scroller of [pane, document]) scroller.addEventListener("scroll", noteActivity);
+
+  return () => {
+    const selection = getSelection();
+    const isReading = pane.scrollTop + scrollY > SCROLLED_PIXELS
+      || pane.querySelector("a:focus-visible, button:focus-visible") !== null
+      || (!selection.isCollapsed && pane.contains(selection.anchorNode));
+    const isTouched = Date.now() - touchedAt < TOUCH_MS;
+    return (isPointedAt || isReading || isTouched) && Date.now() - activeAt < ABANDONED_MS;
+  };
+}

@@ -1,0 +1,58 @@
+// The ranked list. While someone attends to it, its lines keep their order and words, and only figures change.
+
+import { byId, html, onAction, show } from "../shared/dom.js";
+import { counted } from "../shared/format.js";
+import { address } from "./api.js";
+import { watchAttention } from "./attention.js";
+import { emptyList } from "./empty.js";
+import { fetchMore, live, MOST_STORIES, onUpdate } from "./live.js";
+import { onMove, place } from "./place.js";
+import { storyRow } from "./row.js";
+
+const [pane, release] = [byId("list-pane"), byId("release")];
+const isAttended = watchAttention(pane, () => update(false));
+let shown = [];
+let openId = null;
+
+export function markOpen(id) {
+  openId = id;
+  draw();
+}
+
+function update(asked) {
+  const ranked = live.list?.stories ?? [];
+  const isHeld = !asked && shown.length > 0 && isAttended();
+  shown = isHeld ? shown.map((story) => withFreshFigures(story, ranked)) : ranked;
+  const added = ranked.filter(({ id }) => !shown.some((story) => story.id === id)).length;
+  release.hidden = shown.length === ranked.length && shown.every(({ id }, index) => id === ranked[index].id);
+  release.textContent = added ? `Show ${counted(added, "new story", "new stories")}` : "Show the new order";
+  draw();
+}
+
+function withFreshFigures(story, ranked) {
+  const fresh = ranked.find(({ id }) => id === story.id);
+  const { headline, entities, posts } = story;
+  return fresh ? { ...fresh, headline, entities, posts } : { ...story, state: "gone" };
+}
+
+function draw() {
+  show(byId("stories"), shown.map((story, index) => storyRow(story, index + 1, live.list?.time, story.id === openId)));
+  const hasMore = shown.length >= live.limit && live.limit < MOST_STORIES;
+  show(byId("list-end"),
+    !shown.length && emptyList(),
+    html("p.list-end",
+      hasMore && html("button", { type: "button", "data-action": "more" }, "More stories"),
+      html("a", { href: address("stories.atom", { q: place.q }) }, place.q ? "Follow this search in a feed reader" : "Atom feed")));
+}
+
+export function setUpList() {
+  onUpdate(update);
+  onMove((before) => update(before.stream !== place.stream || before.view !== place.view));
+  onAction("more", fetchMore);
+  release.addEventListener("click", () => {
+    update(true);
+    for (const scroller of [pane, window]) scroller.scrollTo(0, 0);
+    pane.querySelector("a.row")?.focus({ preventScroll: true });
+  });
+  draw();
+}

@@ -1,0 +1,97 @@
+// Keeps the stream's stories and status fresh: at once when the feed has news, and every few seconds anyway,
+// since rankings move with time and a dead connection is silent.
+
+import { get } from "./api.js";
+import { Feed } from "./feed.js";
+import { onMove, place } from "./place.js";
+import { askForToken, tokenBytes } from "./token.js";
+
+const SOONEST_MS = 1_000;
+const RETRY_MS = 2_000;
+const POLL_MS = 5_000;
+const HIDDEN_MS = 30_000;
+const RATE_SAMPLES = 40;
+const FIRST_STORIES = 25;
+export const MOST_STORIES = 200;
+
+/** `list` and `status` are null until they are known. After an `error` they stay, as of `fetchedAt`. */
+export const live = {
+  list: null, status: null, streams: [], error: null, fetchedAt: null, limit: FIRST_STORIES, counts: [], isPolling: false,
+};
+
+const listeners = [];
+const feed = new Feed(() => refreshWithin(SOONEST_MS - (Date.now() - startedAt)));
+let [timer, dueAt, startedAt, latest] = [0, Infinity, 0, 0];
+let [isFetching, hasMissedNews, isTokenDeclined] = [false, false, false];
+
+/** The listener is told whether the reader asked for this update, and so expects things to move. */
+export const onUpdate = (listener) => listeners.push(listener);
+
+function refreshWithin(delay) {
+  hasMissedNews = isFetching;
+  const wanted = Date.now() + (document.hidden ? HIDDEN_MS : delay);
+  if (isFetching || wanted >= dueAt) return;
+  clearTimeout(timer);
+  dueAt = wanted;
+  timer = setTimeout(() => refresh({ asked: false }), wanted - Date.now());
+}
+
+export async function refresh({ asked = true } = {}) {
+  const turn = ++latest;
+  clearTimeout(timer);
+  [dueAt, startedAt, isFetching, hasMissedNews] = [Infinity, Date.now(), true, false];
+  const answers = await Promise.allSettled([
+    get("stories", { q: place.q, state: place.state, limit: live.limit }), get("status"), get("streams"),
+  ]);
+  if (turn !== latest) return;
+  isFetching = false;
+  take(...answers);
+  refreshWithin(live.error ? RETRY_MS : hasMissedNews ? SOONEST_MS : POLL_MS);
+  for (const listener of listeners) listener(asked);
+  if (live.error?.status === 401 && !isTokenDeclined) unlock();
+}
+
+function take(list, status, streams) {
+  live.streams = streams.value?.streams ?? live.streams;
+  live.error = list.reason ?? status.reason ?? null;
+  if (live.error) return feed.close();
+  Object.assign(live, { list: list.value, status: status.value, fetchedAt: Date.now(), isPolling: feed.isRefused });
+  if (live.fetchedAt - (live.counts.at(-1)?.at ?? 0) >= 2 * SOONEST_MS) {
+    live.counts = [...live.counts.slice(-RATE_SAMPLES), { at: live.fetchedAt, posts: live.status.posts }];
+  }
+  return feed.resume(live.list);
+}
+
+export async function unlock() {
+  const reason = tokenBytes() ? "The server did not accept that token. Try again." : "Reading needs this server's read token.";
+  isTokenDeclined = true;
+  if (!(await askForToken(reason))) return;
+  isTokenDeclined = false;
+  refresh();
+}
+
+export function fetchMore() {
+  live.limit = Math.min(MOST_STORIES, 2 * live.limit);
+  refresh();
+}
+
+/** Posts a second, between each two samples of the stream's count. */
+export function postRates() {
+  return live.counts.slice(1).map(({ at, posts }, index) => {
+    const before = live.counts[index];
+    return Math.max(0, (1000 * (posts - before.posts)) / (at - before.at));
+  });
+}
+
+onMove((before) => {
+  if (before.stream !== place.stream) {
+    feed.close();
+    Object.assign(live, { list: null, status: null, error: null, fetchedAt: null, counts: [] });
+  }
+  if (["stream", "q", "state"].some((name) => before[name] !== place[name])) {
+    live.limit = FIRST_STORIES;
+    refresh();
+  }
+});
+addEventListener("online", () => refresh({ asked: false }));
+document.addEventListener("visibilitychange", () => document.hidden || refresh({ asked: false }));

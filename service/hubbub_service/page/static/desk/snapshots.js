@@ -1,0 +1,63 @@
+// Runs a snapshot and shows what it found.
+
+import { byId, html, onSubmit, show } from "../shared/dom.js";
+import { fullTime, number, withCode } from "../shared/format.js";
+import { get } from "./api.js";
+import { KINDS } from "./kinds.js";
+import { live, onUpdate } from "./live.js";
+import { linkTo, onMove, place } from "./place.js";
+
+const CARD_PADDING = 42;
+const [form, note, results] = [byId("snapshot-form"), byId("snapshot-note"), byId("snapshot-result")];
+let [asking, found, shownFor] = [null, null, null];
+
+function field({ label, options, ...attributes }) {
+  const choices = options && Object.entries(options).map(([value, name]) => html("option", { value }, name));
+  return html("label", label, choices ? html("select", attributes, choices) : html("input", { type: "number", required: "", ...attributes }));
+}
+
+function draw() {
+  if (place.view !== "snapshots") return;
+  const narrow = parseFloat(getComputedStyle(results).gridTemplateColumns) - CARD_PADDING;
+  show(results, found && KINDS[place.snapshot].draw(found, { narrow, wide: results.clientWidth - CARD_PADDING }));
+}
+
+function account({ reason, time, seconds, complete }) {
+  if (reason) return withCode(reason);
+  const cut = complete ? "" : " Time ran out, so this is the best found so far.";
+  return `The graph of ${fullTime(time)}, searched in ${number(seconds)} s.${cut} ${KINDS[place.snapshot].caution ?? ""}`;
+}
+
+async function run() {
+  asking?.abort();
+  const { signal } = (asking = new AbortController());
+  show(note, "Searching…");
+  results.ariaBusy = "true";
+  const answer = await get(`snapshots/${place.snapshot}`, Object.fromEntries(new FormData(form)), signal)
+    .catch((error) => ({ error }));
+  if (signal.aborted) return;
+  results.ariaBusy = "false";
+  found = answer.error ? null : answer;
+  show(note, found ? account(found) : withCode(answer.error.message));
+  draw();
+}
+
+/** Runs the chosen snapshot once it is in view, and keeps its result while the reader looks elsewhere. */
+function arrive() {
+  show(byId("snapshot-kinds"), Object.entries(KINDS).map(([snapshot, { title, purpose }]) =>
+    html("a.card", { href: linkTo({ snapshot }), "aria-current": snapshot === place.snapshot && "true" },
+      html("strong", title), html("span.note", purpose))));
+  const wanted = `${place.stream} ${place.snapshot}`;
+  if (place.view !== "snapshots" || !live.status || wanted === shownFor) return;
+  [shownFor, found] = [wanted, null];
+  form.replaceChildren(...KINDS[place.snapshot].fields.map(field), html("button.primary", "Run"));
+  draw();
+  run();
+}
+
+export function setUpSnapshots() {
+  onSubmit(form, run);
+  onUpdate(arrive);
+  onMove(arrive);
+  addEventListener("resize", () => shownFor === `${place.stream} ${place.snapshot}` && draw());
+}

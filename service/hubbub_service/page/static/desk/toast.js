@@ -1,0 +1,24 @@
+// A passing message, which may offer to undo what it reports.
+
+import { byId, html, onAction, show } from "../shared/dom.js";
+
+const SHOWN_MS = 12_000;
+const element = byId("toast");
+let [timer, undoLast] = [0, null];
+
+function expire() {
+  if (element.matches(":hover, :focus-within")) timer = setTimeout(expire, 1_000);
+  else show(element);
+}
+
+export function toast(message, undo = null) {
+  undoLast = undo;
+  show(element, html("span", message), undo && html("button", { type: "button", "data-action": "undo" }, "Undo"));
+  clearTimeout(timer);
+  timer = setTimeout(expire, undo ? SHOWN_MS : SHOWN_MS / 2);
+}
+
+onAction("undo", () => {
+  show(element);
+  undoLast();
+});

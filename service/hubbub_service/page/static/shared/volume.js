@@ -1,0 +1,44 @@
+// Draws a story's posts over time.
+
+import { html, svg } from "./dom.js";
+import { counted, dayAndClock, duration } from "./format.js";
+
+const SPARK_BARS = 20;
+const CHART_BARS = 60;
+
+/** Regroups a volume into exactly `size` bars, of which the last holds `until`, or else the last post. */
+function regroup({ start, step_seconds: seconds, counts }, size, until) {
+  const [first, step] = [Date.parse(start), seconds * 1000];
+  const steps = Math.max(counts.length, until ? Math.floor((Date.parse(until) - first) / step) + 1 : 0);
+  const joined = Math.ceil(steps / size);
+  const empty = size - Math.ceil(steps / joined);
+  const bars = new Array(size).fill(0);
+  counts.forEach((count, index) => {
+    bars[empty + Math.floor(index / joined)] += count;
+  });
+  return { bars, step: joined * step, start: first - empty * joined * step };
+}
+
+/** `describe` gives a bar's tooltip from its index. */
+export function barChart(bars, label, describe) {
+  const peak = Math.max(1e-9, ...bars);
+  const rectangles = bars.map((count, index) => {
+    const height = count ? Math.max(6, (100 * count) / peak) : 3;
+    const box = { x: index + 0.12, width: 0.76, y: 100 - height, height };
+    return svg(count ? "rect" : "rect.none", box, describe && svg("title", describe(index)));
+  });
+  const frame = { viewBox: `0 0 ${bars.length} 100`, preserveAspectRatio: "none" };
+  return svg("svg.bars", { ...frame, role: "img", "aria-label": label }, rectangles);
+}
+
+export const sparkline = (volume, until) => barChart(regroup(volume, SPARK_BARS, until).bars, "Posts over time");
+
+export function volumeChart(volume, until) {
+  const size = Math.min(CHART_BARS, Math.max(SPARK_BARS, volume.counts.length));
+  const { bars, start, step } = regroup(volume, size, until);
+  const at = (index) => dayAndClock(start + index * step);
+  const peak = `Peak: ${counted(Math.max(...bars), "post")} in ${duration(step / 1000)}`;
+  return html("figure.volume",
+    barChart(bars, `Posts over time. ${peak}`, (index) => `${at(index)}: ${counted(bars[index], "post")}`),
+    html("figcaption", html("span", at(0)), html("span", peak), html("span", at(size))));
+}
