@@ -1,0 +1,42 @@
+"""The posts by which the spread of stories is compared.
+
+The few that a story shows will not do: they leave out copies and replies, which are its spread.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from hubbub.stories.recent import MOST_TEXTS
+from hubbub.stories.story import LiveStory
+from hubbub.stories.world import World
+from hubbub_schemas.posts import Post
+
+LEADING_STORIES = 30
+# Accounts that repeat one another rank low, however much they post. So volume earns a place too.
+BUSIEST_STORIES = 20
+POSTS_PER_STORY = 100
+
+
+def sample_posts(world: World, stories: Sequence[LiveStory]) -> dict[int, list[Post]]:
+    """By story number, the latest posts that have authors, oldest first. `stories` come best first."""
+    window, story_of = world.window, world.profiles.story_of
+    members = defaultdict(list)
+    for serial in reversed(range(max(window.start, window.end - MOST_TEXTS), window.end)):
+        members[story_of(serial)].append(serial)
+    busiest = sorted(stories[LEADING_STORIES:], key=lambda story: -len(members[story.number]))
+    return {
+        story.number: _latest(world, members[story.number]) or [shown.unpacked[0] for shown in story.samples]
+        for story in (*stories[:LEADING_STORIES], *busiest[:BUSIEST_STORIES])
+    }
+
+
+def _latest(world: World, serials: list[int]) -> list[Post]:
+    return list(islice(_with_authors(world, serials), POSTS_PER_STORY))[::-1]
+
+
+def _with_authors(world: World, serials: list[int]) -> Iterator[Post]:
+    for serial in serials:
+        _, _, _, author, _ = world.window.facts(serial)
+        if author and (packed := world.recent.text_of(serial)):
+            yield Post.model_validate_json(packed.rpartition(b"\t")[2])
