@@ -54,9 +54,13 @@ async def test_raw_posts_get_ids_from_their_place_and_the_unusable_are_set_aside
 
 
 async def test_it_stops_and_says_why_past_its_rate_of_dead_letters(backends):
-    await write(backends[0], Topic.POSTS, *[b"{"] * 4)
-    with pytest.raises(HubbubError, match="--max-dead-letters"):
+    log, _ = backends
+    await write(log, Topic.POSTS, *[b"{", b'{"text": "Floodwater in Varnholm"}'] * 5)
+    with pytest.raises(HubbubError, match=r"posts:0 offset 6: .*--max-dead-letters"):
         await start(*backends, max_dead_letters=3)
+    assert await log.committed() == [6]
+    assert (await log.spans(Topic.DEAD_LETTERS))[0].end == 3
+    assert len(decode_detector_record((await written(log, Topic.UPDATES, 1))[0]).updates) == 3
 
 
 async def test_a_record_of_a_newer_format_is_left_in_the_log(backends):

@@ -35,15 +35,19 @@ class DeadLetterRate:
         self._limit = per_minute
         self._times: deque[float] = deque()
 
-    def count(self, letters: Sequence[DeadLetter]) -> None:
-        now = time.monotonic()
-        self._times.extend([now] * len(letters))
-        while self._times and self._times[0] < now - WINDOW_SECONDS:
+    @property
+    def room(self) -> int:
+        """How many more records may be set aside now."""
+        while self._times and self._times[0] < time.monotonic() - WINDOW_SECONDS:
             self._times.popleft()
-        if letters and len(self._times) > self._limit:
-            last = letters[-1]
-            raise HubbubError(
-                f"More than {self._limit} records in a minute could not be used, so the extractor stops and "
-                f"leaves the rest in the log. The latest, at {last.source} offset {last.offset}: "
-                f"{last.reason}. Mend the producer, or raise --max-dead-letters to set them all aside."
-            )
+        return self._limit - len(self._times)
+
+    def count(self, letters: int) -> None:
+        self._times.extend([time.monotonic()] * letters)
+
+    def refusal(self, letter: DeadLetter) -> HubbubError:
+        return HubbubError(
+            f"More than {self._limit} records in a minute could not be used, so the extractor stops and "
+            f"leaves the rest in the log. The next is at {letter.source} offset {letter.offset}: "
+            f"{letter.reason}. Mend the producer, or raise --max-dead-letters to set them all aside."
+        )

@@ -11,7 +11,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import AsyncExitStack
 from datetime import UTC, datetime
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from hubbub.text import Extractor
 from hubbub_schemas.errors import InputError
@@ -51,6 +51,10 @@ class _Placed(NamedTuple):
     arrival: Arrival
 
 
+_Routed: TypeAlias = dict[_Route, list[_Placed]]
+_Letters: TypeAlias = dict[Record, DeadLetter]
+
+
 class ExtractorWorker:
     def __init__(
         self, log: Log, streams: Streams, extractor: Extractor, settings: ExtractorSettings, health: Health
@@ -71,22 +75,36 @@ class ExtractorWorker:
                 self._health.working(LOOP)
 
     async def _forward(self, reader: SharedReader, records: list[Record]) -> None:
+        routed, letters = await self._sort(records)
+        if len(letters) > (room := self._dead_letter_rate.room):
+            one_too_many = [record for record in records if record in letters][room]
+            if before := records[: records.index(one_too_many)]:
+                await self._write(reader, before, *await self._sort(before))
+            raise self._dead_letter_rate.refusal(letters[one_too_many])
+        await self._write(reader, records, routed, letters)
+
+    async def _sort(self, records: list[Record]) -> tuple[_Routed, _Letters]:
         routed, letters = await asyncio.to_thread(self._decode, records)
         for route in list(routed):
             if not await self._streams.admit(route.stream):
-                refused = {placed.record.offset: placed.record for placed in routed.pop(route)}
                 reason = self._streams.refusal(route.stream)
-                letters += [dead_letter(route.source, record, reason) for record in refused.values()]
+                for record in dict.fromkeys(placed.record for placed in routed.pop(route)):
+                    letters[record] = dead_letter(route.source, record, reason)
+        return routed, letters
+
+    async def _write(
+        self, reader: SharedReader, records: list[Record], routed: _Routed, letters: _Letters
+    ) -> None:
         if updates := await asyncio.to_thread(lambda: list(self._extract(routed))):
             await self._log.append(Topic.UPDATES, updates)
         if letters:
-            await set_aside(self._log, letters)
+            await set_aside(self._log, list(letters.values()))
         await reader.commit(records)
-        self._dead_letter_rate.count(letters)
+        self._dead_letter_rate.count(len(letters))
 
-    def _decode(self, records: list[Record]) -> tuple[dict[_Route, list[_Placed]], list[DeadLetter]]:
-        routed: dict[_Route, list[_Placed]] = defaultdict(list)
-        letters = []
+    def _decode(self, records: list[Record]) -> tuple[_Routed, _Letters]:
+        routed: _Routed = defaultdict(list)
+        letters = {}
         for record in records:
             source = f"{self._log.name(Topic.POSTS)}:{record.partition}"
             received, items = _open(record, source)
@@ -94,10 +112,10 @@ class ExtractorWorker:
                 if not isinstance(item, Rejection):
                     routed[_Route(item.stream, source)].append(_Placed(record, index, received, item))
             if bad := [item for item in items if isinstance(item, Rejection)]:
-                letters.append(dead_letter(source, record, f"{bad[0].place}: {bad[0].reason}"))
+                letters[record] = dead_letter(source, record, f"{bad[0].place}: {bad[0].reason}")
         return routed, letters
 
-    def _extract(self, routed: dict[_Route, list[_Placed]]) -> Iterator[Outgoing]:
+    def _extract(self, routed: _Routed) -> Iterator[Outgoing]:
         for route, placed in routed.items():
             posts = [each.arrival for each in placed if isinstance(each.arrival, Post)]
             found = iter(self._extractor.extract(posts))

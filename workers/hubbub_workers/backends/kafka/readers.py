@@ -18,7 +18,9 @@ from hubbub_workers.backends.log import READ_WAIT_SECONDS, Record
 SILENT_READS_BEFORE_ASKING = 20
 SILENT_READS_BEFORE_RECONNECTING = 300
 _GROUP_OPTIONS = {
-    "session_timeout_ms": 10_000,
+    # The least that a broker allows by default. A dead extractor's partitions wait this long.
+    "session_timeout_ms": 6_000,
+    "rebalance_timeout_ms": 10_000,
     "heartbeat_interval_ms": 1_000,
     # A request to join is answered only when the others have joined too, or have timed out.
     "request_timeout_ms": 30_000,
