@@ -9,7 +9,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from hubbub_workers.backends.log import Topic, partition_of
 from tests.support.logs import kafka_log, read_at_least, retried
-from tests.support.processes import HubbubProcess
+from tests.support.processes import HubbubProcess, run_hubbub
 
 PARTITIONS = 4
 
@@ -31,12 +31,21 @@ class Cluster(ExitStack):
     def process(self, *arguments):
         return HubbubProcess(*arguments, env=self.env)
 
-    def start(self):
+    def publish(self, *arguments):
+        """Runs `hubbub publish` to its end, and returns what it said."""
+        published = run_hubbub("publish", *arguments, env=self.env)
+        assert published.returncode == 0, published.stderr
+        return published.stderr
+
+    def launch(self):
         """One process of each kind, until the cluster is left."""
         self.extractor, self.detector, self.api = processes = [
             self.enter_context(self.process(command)) for command in ("extractor", "detector", "api")
         ]
-        for process in processes:
+        return processes
+
+    def start(self):
+        for process in self.launch():
             process.ready()
         return self
 
@@ -70,7 +79,8 @@ def stream_in(partition, name):
     return next(stream for stream in names if partition_of(stream, PARTITIONS) == partition)
 
 
-def metric(process, name):
-    """Its sum over all labels."""
+def metric(process, name, **labels):
+    """The sum of its samples that have these labels."""
     families = text_string_to_metric_families(process.http.get("/metrics").text)
-    return sum(sample.value for family in families for sample in family.samples if sample.name == name)
+    samples = (sample for family in families for sample in family.samples if sample.name == name)
+    return sum(sample.value for sample in samples if sample.labels.items() >= labels.items())

@@ -17,7 +17,7 @@ from hubbub_workers.detector.fold import PartitionState
 from tests.support.cluster import PARTITIONS
 from tests.support.processes import eventually
 
-PAUSE_SECONDS = 0.15
+PAUSE_SECONDS = 0.25
 POSTS_PER_STORY = 8
 
 
@@ -81,15 +81,21 @@ class Flow:
             assert status["duplicates"] <= self.sent_again[stream]
         return statuses
 
-    def verify(self):
+    def verify(self, *, new_epoch=False):
         """Every accepted post counted once, and each feed just what one undisturbed detector would make."""
         self.goes_on()
         for stream, status in self.finish().items():
             last = status["seq"]
-            self._until(lambda s=stream, last=last: len(self.received[s]) >= last)
-            heard = self.received[stream][:last]
-            assert [event["seq"] for event in heard] == list(range(1, last + 1))
-            assert without_posts(heard) == without_posts(fold(self.cluster, stream)[:last])
+            self._until(lambda s=stream, last=last: self.received[s][-1]["seq"] >= last)
+            heard = self.received[stream].copy()
+            expected, seq = fold(self.cluster, stream), 0
+            for event in heard:
+                if event["type"] == "snapshot":
+                    assert new_epoch, "the feed was broken off"
+                    assert event["epoch"] == status["epoch"]
+                else:
+                    assert without_posts(event) == without_posts(expected[seq])
+                seq = event["seq"]
 
     def _until(self, check):
         def holds():
@@ -151,8 +157,6 @@ def fold(cluster, stream):
     return [event.model_dump(mode="json") for event in state.stream(stream).detector.take_events()]
 
 
-def without_posts(events):
+def without_posts(event):
     """Posts are joined to an event when it is read, and are no part of it."""
-    return [
-        event | {"story": event["story"] | {"posts": []}} if "story" in event else event for event in events
-    ]
+    return event | {"story": event["story"] | {"posts": []}} if "story" in event else event

@@ -102,6 +102,9 @@ class Broker(Daemon):
             "log.dirs": folder / "data",
             # As on many a broker, where asking for a topic would make it with one partition.
             "auto.create.topics.enable": "true",
+            # A broker that was killed may not register again until its old session has run out.
+            "broker.session.timeout.ms": 4_000,
+            "broker.heartbeat.interval.ms": 500,
             "ssl.keystore.type": "PEM",
             "ssl.keystore.location": certificates.key_and_certificate,
             "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-512",

@@ -19,7 +19,7 @@ class RedisServer(Daemon):
         port = free_port()
         command = ["redis-server", *options, "--bind", "127.0.0.1", "--port", port, "--dir", folder]
         super().__init__(command, folder / "redis.log", port)
-        self.url = f"redis://127.0.0.1:{port}"
+        self.folder, self.url = folder, f"redis://127.0.0.1:{port}"
         self.client = redis.Redis("127.0.0.1", port, password=password, retry=Retry(NoBackoff(), 0))
 
     def is_ready(self):

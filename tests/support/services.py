@@ -6,6 +6,7 @@ import pytest
 
 from tests.support import kafka
 from tests.support.certificates import issue_certificates
+from tests.support.cluster import Cluster
 from tests.support.redis_server import RedisServer
 
 
@@ -42,6 +43,14 @@ def redis_server(tmp_path_factory):
     require("redis-server")
     with RedisServer(tmp_path_factory.mktemp("redis")) as running:
         yield running
+
+
+@pytest.fixture(scope="module")
+def cluster(broker, tmp_path_factory):
+    """One for a module's tests, which keep to streams of their own and leave it running."""
+    require("redis-server")
+    with RedisServer(tmp_path_factory.mktemp("redis")) as redis, Cluster(broker, redis) as cluster:
+        yield cluster.start()
 
 
 @pytest.hookimpl(tryfirst=True)
