@@ -8,6 +8,7 @@ most loaded candidate in, then goes on without it.
 cimport cython
 from libc.math cimport INFINITY, floor
 from libc.stdint cimport int32_t
+from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
 from hubbub.graphs.heaviest._candidates cimport (
@@ -29,6 +30,9 @@ import numpy as np
 cdef double ROUNDING = 1e-12
 # Tightening goes on while a pass closes this part of the gap, or drops this part of the candidates.
 cdef double WORTHWHILE = 0.1
+# A large branch is not tightened after each pivot while it barely shrinks and its pivots fail in few passes.
+cdef double BARELY_SMALLER = 0.995
+cdef double FEW_PASSES = 12
 
 
 def branch_and_bound(graph, int k, incumbent, ceilings, limits, stop):
@@ -59,7 +63,7 @@ cdef class _Search:
     cdef int k
     cdef vector[double] ceilings
     cdef double approximation
-    cdef double steps_left
+    cdef double steps, most_steps
     cdef double bytes_left
     cdef const unsigned char[::1] flag
     cdef bint whole_weights
@@ -73,13 +77,14 @@ cdef class _Search:
         self.k = k
         self.best_weight, self.best = incumbent
         self.ceilings = ceilings
-        self.approximation, self.steps_left, self.bytes_left = limits
+        self.approximation, self.most_steps, self.bytes_left = limits
         self.flag = stop.flag
         self.whole_weights = True
 
     cdef int explore(self, Candidates& nodes, Edges& edges, double weight, double bound) except -1 nogil:
         """Searches the completions of the chosen nodes, which weigh `weight`."""
-        cdef double size
+        cdef double size, steps_then = -INFINITY
+        cdef size_t count_then = 0
         bound = self.tighten(nodes, edges, weight, bound)
         while not self.sets_aside(bound):
             size = nodes.size() * sizeof(Candidate) + edges.size() * sizeof(Edge)
@@ -89,8 +94,14 @@ cdef class _Search:
             self.bytes_left -= size
             self.explore_with(most_loaded(nodes), nodes, edges, weight, bound)
             self.bytes_left += size
-            if not self.must_end():
-                bound = self.tighten(nodes, edges, weight, bound)
+            if self.must_end() or (
+                nodes.size() > BARELY_SMALLER * count_then
+                and self.steps - steps_then < FEW_PASSES * edges.size()
+            ):
+                continue
+            count_then = nodes.size()
+            bound = self.tighten(nodes, edges, weight, bound)
+            steps_then = self.steps
         return 0
 
     cdef int explore_with(
@@ -117,19 +128,21 @@ cdef class _Search:
 
     cdef double tighten(self, Candidates& nodes, Edges& edges, double weight, double bound) except -1 nogil:
         """Drops candidates and shifts shares while that pays, and returns the branch's bound."""
-        cdef int room = self.room()
+        cdef int strangers, room = self.room()
         cdef double least, by_loads, gap, last_gap = INFINITY
         cdef size_t count
         while True:
             count = nodes.size()
-            self.steps_left -= count + edges.size()
-            reach_by_weights(nodes, edges, room - 1)
+            self.steps += count + edges.size()
+            strangers = room - self.ties_needed(nodes, weight)
+            if strangers < 0:
+                return -INFINITY
+            reach_by_weights(nodes, edges, room - 1, strangers)
             self.drop_hopeless(nodes, edges, self.ceilings[self.k - 1])
             if <int>nodes.size() <= room:
                 return self.offer(nodes, edges, weight, -INFINITY)
-            bound = min(bound, weight + self.largest_ties(nodes) + self.ceilings[room])
-            if self.sets_aside(bound):
-                return bound
+            if nodes.size() < count // 2:
+                continue  # the cheap test is still paying
             compute_loads(nodes, edges, room - 1, self.scratch.data())
             by_loads = weight + self.largest_loads(nodes, &least)
             bound = min(bound, by_loads)
@@ -155,12 +168,20 @@ cdef class _Search:
         if dropped:
             compact(nodes, edges)
 
-    cdef double largest_ties(self, Candidates& nodes) noexcept nogil:
+    cdef int ties_needed(self, Candidates& nodes, double weight) noexcept nogil:
+        """How many neighbours of the chosen nodes a better set takes, at least; over the room if none can."""
+        cdef double* ties = self.scratch.data()
+        cdef double bound = weight + self.ceilings[self.room()]
+        cdef int needed = 0, count = 0
         cdef size_t i
-        cdef double cutoff
         for i in range(nodes.size()):
-            self.scratch[i] = nodes[i].tie
-        return sum_largest(self.scratch.data(), nodes.size(), self.room(), &cutoff)
+            ties[count] = nodes[i].tie
+            count += nodes[i].tie > 0
+        sort(ties, ties + count)
+        while needed <= self.room() and self.sets_aside(bound):
+            needed += 1
+            bound += ties[count - needed] if needed <= count else 0
+        return needed
 
     cdef double largest_loads(self, Candidates& nodes, double* least) noexcept nogil:
         """The sum of the largest loads that there is room for, and the least of those."""
@@ -211,4 +232,4 @@ cdef class _Search:
 
     cdef inline bint must_end(self) noexcept nogil:
         cdef const volatile unsigned char* stop = &self.flag[0]
-        return self.steps_left < 0 or stop[0]
+        return self.steps > self.most_steps or stop[0]

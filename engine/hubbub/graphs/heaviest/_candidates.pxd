@@ -6,6 +6,7 @@ is its tie to the chosen nodes plus its r - 1 largest shares, so no r candidates
 largest loads. That holds for any split, and shifting shares to the lighter ends tightens it.
 """
 
+from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 from libcpp.algorithm cimport nth_element
 from libcpp.vector cimport vector
@@ -18,6 +19,7 @@ cdef struct Candidate:
     double cutoff  # shares up to this size are not among its largest
     double reach  # the most it can add to a set, by the test in hand
     int degree  # its edges, counted up to r - 1
+    int strangers  # how many more candidates without a tie it can have beside it
     int place  # -1 marks it for `compact`
 
 
@@ -102,20 +104,29 @@ cdef inline void balance(Candidates& nodes, Edges& edges, int slots) noexcept no
         v.load += excess - part
 
 
-cdef inline void reach_by_weights(Candidates& nodes, Edges& edges, int slots) noexcept nogil:
-    """Each candidate's tie plus its heaviest edges: the most it can weigh inside a set."""
+cdef inline void reach_by_weights(Candidates& nodes, Edges& edges, int slots, int strangers) noexcept nogil:
+    """Each candidate's tie plus its heaviest edges: the most it can weigh inside a set.
+
+    The set takes at most `strangers` candidates that have no tie.
+    """
     cdef size_t i
     cdef int side
+    cdef bint to_stranger
     cdef Edge edge
     cdef Candidate* end
     for i in range(nodes.size()):
         nodes[i].reach, nodes[i].degree = nodes[i].tie, 0
+        nodes[i].strangers = strangers - (nodes[i].tie == 0)
+        if nodes[i].strangers < 0:
+            nodes[i].reach = -INFINITY
     for edge in edges:
         for side in range(2):
             end = &nodes[edge.v if side else edge.u]
-            if end.degree < slots:
+            to_stranger = nodes[edge.u if side else edge.v].tie == 0
+            if end.degree < slots and end.strangers >= to_stranger:
                 end.reach += edge.weight
                 end.degree += 1
+                end.strangers -= to_stranger
 
 
 cdef inline void reach_by_shares(Candidates& nodes, Edges& edges, double least) noexcept nogil:

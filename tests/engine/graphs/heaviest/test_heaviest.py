@@ -85,6 +85,24 @@ def test_branching_needs_no_good_incumbent_and_its_bound_holds_wherever_it_ends(
                 assert bound >= optima[k] * (1 - 1e-9)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_large_even_graph_agrees_with_trying_every_pair_beside_every_edge(seed):
+    """Only branches of hundreds of candidates go without tightening between pivots."""
+    graph, rng = nx.random_regular_graph(5, 300, seed), np.random.default_rng(seed)
+    graph.add_weighted_edges_from([(u, v, rng.uniform(0.8, 1)) for u, v in graph.edges])
+    weights, optimum = nx.to_numpy_array(graph, range(300)), 0
+    for u, v in graph.edges:
+        ties = weights[u] + weights[v]
+        ties[[u, v]] = -np.inf
+        pairs = weights + ties + ties[:, None]
+        np.fill_diagonal(pairs, 0)
+        optimum = max(optimum, weights[u, v] + pairs.max())
+    ceilings, nothing = [0, 0, 1, 3, math.inf], (0.0, np.empty(0, np.int32))
+    edges = heaviest_first(Graph.of(graph))
+    (weight, _), bound = branch_and_bound(edges, 4, nothing, ceilings, (1, math.inf, 1e9), Stop())
+    assert weight == bound == close_to(optimum)
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_each_of_the_top_sets_is_the_heaviest_outside_those_before(seed):
     graph, k = random_graph(seed, NODES), 2 + seed % 5
