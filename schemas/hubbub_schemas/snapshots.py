@@ -49,7 +49,13 @@ class ScanQuery(SnapshotQuery):
     top: int = Field(5, ge=1, le=MAX_RESULTS, description="How many disjoint regions.")
     max_size: int = Field(12, ge=1, le=1_000, description="Most entities in a region.")
     min_weight: float = Field(0.2, ge=0, le=1e6, description="Weaker edges do not connect a region.")
-    k: int | None = Field(None, ge=1, le=20, description="The size up to which colour coding searches.")
+    k: int | None = Field(
+        None,
+        ge=1,
+        le=20,
+        description="Colour coding checks sets up to this size. Unset or over 12: while quick.",
+    )
+    beta: float = Field(1.0, gt=0, le=1, description="Under 1, supernodes are larger and approximate.")
     epsilon: float = Field(0.01, gt=0, lt=1, description="The chance that colour coding misses the best.")
     alpha: float | None = Field(None, gt=0, lt=1, description="For statistics of p-values: the level.")
     alpha_max: float | None = Field(None, gt=0, lt=1, description="Or try every level up to this.")
@@ -59,6 +65,13 @@ class ScanQuery(SnapshotQuery):
 
 class MotifsQuery(SnapshotQuery):
     top: int = Field(MAX_RESULTS, ge=1, le=1_000, description="How many stories, most unusual first.")
+    by: Literal["score", "bits"] = Field("score", description="The field to rank by.")
+    max_nodes: int = Field(4, ge=2, le=10, description="For `bits`: the size of the largest motif.")
+    budget: int | None = Field(
+        None, ge=1, le=10_000, description="For `bits`: occurrences listed in a story."
+    )
+    min_support: int | None = Field(None, ge=1, description="For `bits`: stories that must use a motif.")
+    weighted: bool = Field(False, description="For `bits`: prefer occurrences that cover many edges.")
     seed: int = Field(0, ge=0, lt=2**32)
 
 
@@ -101,6 +114,7 @@ class UnusualRegion(EntityGroup):
     score: float = 0
     count: float = Field(0, description="The sum of its entities' recent counts.")
     expected: float = Field(0, description="What their earlier rates predict.")
+    alpha: float | None = Field(None, description="For statistics of p-values: the level that it scores at.")
     p_value: float | None = None
     guarantee: str | None = Field(None, description="What is proven about it, in words.")
 

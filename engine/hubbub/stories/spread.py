@@ -31,7 +31,6 @@ _RARE_SHARE = 1 / 3
 _CIRCLE_WEIGHTS = {Role.RING: 6.0, Role.LOOP: 4.0, Role.PARTNER: 1.5}
 # Occurrences listed over all stories, which keeps the encoding to a fraction of a second.
 _BUDGET, _LEAST_BUDGET = 20_000, 20
-_MAX_NODES = 4
 
 _VERBS = {
     Action.POST: ("posts", "post"),
@@ -107,11 +106,19 @@ class _Pattern(NamedTuple):
 
 
 def rank_spread(
-    stories: Mapping[str, Sequence[Post]], *, seed: int = 0, stop: Stop | None = None
+    stories: Mapping[str, Sequence[Post]],
+    *,
+    max_nodes: int = 4,
+    budget: int | None = None,
+    min_support: int | None = None,
+    weighted: bool = False,
+    seed: int = 0,
+    stop: Stop | None = None,
 ) -> SpreadRanking:
     """Compares stories by their sampled posts. Posts without an author are left out.
 
-    `seed` and `stop` bear on `bits` and the motif table only; the ranking is always whole.
+    The options are `motif_anomalies`'s. They bear on `bits` and the motif table only; the ranking is whole
+    even when stopped.
     """
     directory = Directory(chain.from_iterable(stories.values()))
     graphs = {story: SpreadGraph(posts, directory) for story, posts in stories.items()}
@@ -120,8 +127,10 @@ def rank_spread(
         return SpreadRanking(reason=_shortage(stories, len(graphs)))
     encoded = motif_anomalies(
         {story: _rows(graph) for story, graph in graphs.items()},
-        max_nodes=_MAX_NODES,
-        budget=max(_LEAST_BUDGET, _BUDGET // max(len(graphs), 20)),
+        max_nodes=max_nodes,
+        budget=budget or max(_LEAST_BUDGET, _BUDGET // max(len(graphs), 20)),
+        min_support=min_support,
+        weighted=weighted,
         seed=seed,
         stop=stop,
     )

@@ -1,6 +1,6 @@
 """The posts by which the spread of stories is compared.
 
-The few that a story shows will not do: they leave out copies and replies, which are its spread.
+The few that a story shows are not enough: they leave out copies and replies, which are its spread.
 """
 
 from collections import defaultdict
@@ -19,20 +19,22 @@ POSTS_PER_STORY = 100
 
 
 def sample_posts(world: World, stories: Sequence[LiveStory]) -> dict[int, list[Post]]:
-    """By story number, the latest posts that have authors, oldest first. `stories` come best first."""
+    """By story number, the posts it shows and its latest that have authors. `stories` come best first."""
     window, story_of = world.window, world.profiles.story_of
     members = defaultdict(list)
     for serial in reversed(range(max(window.start, window.end - MOST_TEXTS), window.end)):
         members[story_of(serial)].append(serial)
     busiest = sorted(stories[LEADING_STORIES:], key=lambda story: -len(members[story.number]))
     return {
-        story.number: _latest(world, members[story.number]) or [shown.unpacked[0] for shown in story.samples]
+        story.number: _sample(world, story, members[story.number])
         for story in (*stories[:LEADING_STORIES], *busiest[:BUSIEST_STORIES])
     }
 
 
-def _latest(world: World, serials: list[int]) -> list[Post]:
-    return list(islice(_with_authors(world, serials), POSTS_PER_STORY))[::-1]
+def _sample(world: World, story: LiveStory, latest_first: list[int]) -> list[Post]:
+    shown = {sample.id: sample.unpacked[0] for sample in story.samples}
+    latest = {post.id: post for post in islice(_with_authors(world, latest_first), POSTS_PER_STORY)}
+    return list((shown | latest).values())
 
 
 def _with_authors(world: World, serials: list[int]) -> Iterator[Post]:

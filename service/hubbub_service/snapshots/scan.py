@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from typing import cast
 
 from hubbub.graphs import SCAN_STATISTICS, Region, Stop, scan_graph
+from hubbub.graphs.steiner.colouring import MAX_K
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.snapshots import ScanQuery, ScanSnapshot, UnusualRegion
 from hubbub_schemas.state import GraphSnapshot
@@ -28,7 +29,8 @@ def scan(snapshot: GraphSnapshot, query: ScanQuery, stop: Stop) -> ScanSnapshot:
         p={node: _p_value(counts[node], baselines[node]) for node in counts} if of_p_values else None,
         counts=None if of_p_values else counts,
         baselines=None if of_p_values else baselines,
-        **query.model_dump(exclude={"stream", "seconds", "min_weight"}),
+        **query.model_dump(exclude={"stream", "seconds", "min_weight", "k"}),
+        k=query.k if query.k and query.k <= MAX_K else None,
         stop=stop,
     )
     regions = [_describe(region, entities, snapshot) for region in found.regions]
@@ -44,6 +46,7 @@ def _describe(region: Region, entities: EntityGraph, snapshot: GraphSnapshot) ->
         score=region.score,
         count=sum(snapshot.recent[node] for node in nodes),
         expected=sum(snapshot.expected[node] for node in nodes),
+        alpha=region.alpha,
         p_value=region.p_value,
         guarantee=str(region.guarantee),
     )

@@ -15,8 +15,11 @@ def motifs(
     samples = {story.id: [posts[id_] for id_ in story.post_ids if id_ in posts] for story in snapshot.stories}
     headlines = {story.id: story.headline for story in snapshot.stories}
     ranking = rank_spread(
-        {id_: sample for id_, sample in samples.items() if sample}, seed=query.seed, stop=stop
+        {id_: sample for id_, sample in samples.items() if sample},
+        **query.model_dump(exclude={"stream", "seconds", "top", "by"}),
+        stop=stop,
     )
+    stories = sorted(ranking.stories, key=lambda story: -getattr(story, query.by))
     return MotifsSnapshot(
         reason=ranking.reason,
         graphs=[
@@ -29,7 +32,7 @@ def motifs(
                 accounts=each.accounts,
                 rare_motifs=[_rare(motif) for motif in each.rare_motifs],
             )
-            for each in ranking.stories[: query.top]
+            for each in stories[: query.top]
         ],
         motifs=[
             UsedMotif(
