@@ -83,6 +83,13 @@ def test_a_graph_adds_up_repeats_and_may_be_signed(saved):
     assert (graph.nodes, graph.weights.tolist()) == (["1", "2", "3"], [2, 1])
 
 
+def test_a_point_that_may_group_thousands_is_pointed_out(saved, caplog):
+    assert [edge.weight for edge in read_edges(saved("a;b;1.200\nb;c;0,5\n"))] == [1200, 0.5]
+    assert not caplog.text
+    assert [edge.weight for edge in read_edges(saved("a;b;1.200\nb;c;5\n"))] == [1.2, 5]
+    assert "If it groups thousands" in caplog.text
+
+
 def test_a_truncated_edge_list_warns_and_drops_its_half_line(saved, caplog):
     packed = gzip.compress("".join(f"{n} {n + 1} 12345\n" for n in range(5000)).encode())
     assert {edge.weight for edge in read_edges(saved(packed[:5000]))} == {12345}

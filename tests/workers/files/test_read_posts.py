@@ -266,9 +266,17 @@ def test_a_truncated_archive_gives_what_it_holds_and_a_warning(read, pack, as_ta
     assert "truncated" in read.notes
 
 
-def test_limits_refuse_bombs_and_skip_endless_lines(read):
+@pytest.mark.parametrize("as_zip", [False, True])
+def test_a_bomb_is_refused_before_any_of_it_is_parsed(tmp_path, as_zip):
+    lines = b"a\n" * 2**19
+    (path := tmp_path / "bomb").write_bytes(
+        zipped({"p": lines * 40}) if as_zip else gzip.compress(lines) * 200
+    )
     with pytest.raises(InputError, match="500 times its size"):
-        read(bz2.compress(b"a" * 2**20) * 1000)
+        next(iter(read_posts([path], FileSettings())))
+
+
+def test_limits_refuse_deep_nesting_and_skip_endless_lines(read):
     nested = JSON_LINES
     for _ in range(6):
         nested = gzip.compress(nested)

@@ -1,5 +1,6 @@
 """Numbers as spreadsheets write them."""
 
+import logging
 import math
 import re
 import unicodedata
@@ -16,12 +17,20 @@ _DECIMAL_POINT = re.compile(r"[+-]?[\d,]*\.\d+")
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
     """What a file's first cells show its decimal mark to be, which settles `1,234` and `1.234`."""
+    doubtful = None
     for cell in map(str.strip, cells):
         # Spreadsheets separate cells by semicolons exactly where the comma is the decimal mark.
         if _DECIMAL_COMMA.fullmatch(cell) and (delimiter == ";" or not _COMMA_GROUPS.fullmatch(cell)):
             return ","
-        if _DECIMAL_POINT.fullmatch(cell) and not _POINT_GROUPS.fullmatch(cell):
+        if _POINT_GROUPS.fullmatch(cell):
+            doubtful = doubtful or cell
+        elif _DECIMAL_POINT.fullmatch(cell):
             return "."
+    if doubtful and delimiter == ";":
+        logging.getLogger(__name__).warning(
+            "The point in %s is read as a decimal mark. If it groups thousands, save the file without.",
+            doubtful,
+        )
     return "." if delimiter == "," else None
 
 

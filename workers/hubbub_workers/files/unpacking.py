@@ -23,6 +23,7 @@ CHUNK_SIZE = 2**16
 MAX_EXPANSION = 500
 FREE_EXPANSION = 16 * 2**20
 MAX_LAYERS = 4
+_MAX_HELD_BYTES = FREE_EXPANSION + 2 * MAX_EXPANSION * CHUNK_SIZE
 
 _COMPRESSIONS: dict[re.Pattern[bytes], Callable[[IO[bytes]], Any]] = {
     re.compile(rb"\x1f\x8b"): gzip.open,
@@ -53,7 +54,7 @@ class Unpacker:
         self._warn = warn
 
     def members_of_file(self, path: Path) -> Iterator[Member]:
-        with path.open("rb") as file:
+        with path.open("rb", buffering=CHUNK_SIZE) as file:
             archive = _whole_zip(file)
             if archive:
                 yield from self._zip_members(str(path), archive)
@@ -88,6 +89,7 @@ class Unpacker:
             raise InputError(f"{name} is a spreadsheet or document. Save it as CSV, and give that.")
         for inner in worth_reading(archive.namelist()):
             entry = archive.getinfo(inner)
+            _refuse_bomb(f"{name}/{inner}", entry.compress_size, entry.file_size)
             chunks = self._counted(_zip_chunks(archive, entry), entry.compress_size / (entry.file_size or 1))
             yield from self._open_inner(f"{name}/{inner}", chunks, layers=0)
 
@@ -97,15 +99,18 @@ class Unpacker:
             yield chunk
 
     def _guarded(self, name: str, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        """Unpacks all that one read gives before passing any on, so that a bomb is refused unparsed."""
+        held: list[bytes] = []
+        read_before, given_before = self.bytes_read, self._bytes_given
         with self._surviving_damage(name):
             for chunk in chunks:
                 self._bytes_given += len(chunk)
-                if self._bytes_given > FREE_EXPANSION + MAX_EXPANSION * self.bytes_read:
-                    raise InputError(
-                        f"{name} unpacks to more than {MAX_EXPANSION} times its size, which is the limit. "
-                        "If it is genuine, unpack it first."
-                    )
-                yield chunk
+                _refuse_bomb(name, self.bytes_read, self._bytes_given)
+                if self.bytes_read > read_before or self._bytes_given - given_before > _MAX_HELD_BYTES:
+                    yield from held
+                    held, read_before, given_before = [], self.bytes_read, self._bytes_given
+                held.append(chunk)
+        yield from held
 
     @contextmanager
     def _surviving_damage(self, name: str) -> Iterator[None]:
@@ -132,6 +137,14 @@ class _ChunkFile(io.RawIOBase, IO[bytes]):
         size = min(len(buffer), len(self._left))
         buffer[:size], self._left = self._left[:size], self._left[size:]
         return size
+
+
+def _refuse_bomb(name: str, packed_size: int, unpacked_size: int) -> None:
+    if unpacked_size > FREE_EXPANSION + MAX_EXPANSION * packed_size:
+        raise InputError(
+            f"{name} unpacks to more than {MAX_EXPANSION} times its size, which is the limit. "
+            "If it is genuine, unpack it first."
+        )
 
 
 def _chunks_of(file: Any) -> Iterator[bytes]:
