@@ -25,7 +25,7 @@ class Bounds(NamedTuple):
 class Measure:
     """How sets are judged. A weight of 1 is `scale` integer units, and `delta_it` a share of its range."""
 
-    def __init__(self, density: Density, max_size: int, delta_it: float, scale: int) -> None:
+    def __init__(self, density: Density, max_size: int, delta_it: float, scale: int | Fraction) -> None:
         if density not in DENSITIES:
             raise InputError(f"The density is one of {', '.join(DENSITIES)}, not {density!r}.")
         self.density = density

@@ -1,7 +1,7 @@
 """DynDens for any hashable nodes and real weights."""
 
-import math
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from operator import attrgetter
 from typing import Any, Generic, Literal, NamedTuple
 
@@ -15,7 +15,7 @@ from hubbub.graphs.dyndens.tracker import Pruning, SetChanges, Tracker
 from hubbub.graphs.graph import Graph, GraphLike, NetworkXGraph
 from hubbub_schemas.errors import InputError
 
-MAX_DECIMALS = 18
+MIN_DECIMALS, MAX_DECIMALS = -30, 50
 # Changes that should cancel can miss zero by this many units, since each is rounded. If the remainder is
 # also this small a share of the fall that left it, and of a weight of 1, it is neither an edge nor an error.
 _RESIDUE_UNITS, _RESIDUE_SHARE = 100, 1e-6
@@ -73,7 +73,8 @@ class DynDens(Generic[Node]):
             raise InputError(f'on_overflow is "error" or "lift", not {on_overflow!r}.')
         if below_zero not in ("error", "clamp"):
             raise InputError(f'below_zero is "error" or "clamp", not {below_zero!r}.')
-        self._scale: int = 10 ** whole(decimals, "decimals", 0, MAX_DECIMALS)
+        self._decimals = decimals = whole(decimals, "decimals", MIN_DECIMALS, MAX_DECIMALS)
+        self._scale: int | Fraction = 10**decimals if decimals >= 0 else Fraction(10) ** decimals
         self._clamp = below_zero == "clamp"
         self._numbers: NodeNumbers[Node] = NodeNumbers()
         self._tracker = Tracker(
@@ -136,7 +137,7 @@ class DynDens(Generic[Node]):
         return [] if number is None else self._describe(self._core.sets_with(number))
 
     def weight(self, u: Node, v: Node) -> float:
-        return self._score({u, v}) / self._scale
+        return float(self._score({u, v}) / self._scale)
 
     def density_of(self, nodes: Iterable[Node]) -> float:
         """Of any set of 2 to `max_size` nodes, dense or not."""
@@ -174,7 +175,7 @@ class DynDens(Generic[Node]):
             raise InputError(f"An update is (u, v) or (u, v, delta), not {row!r}.")
         amount = row[2] if len(row) == 3 else 1
         try:
-            units = amount * self._scale if type(amount) is int else round(float(amount) * self._scale)
+            units = round((amount if type(amount) is int else float(amount)) * self._scale)
         except (TypeError, ValueError, OverflowError):
             raise InputError(
                 f"The edge {row[0]!r} - {row[1]!r} needs a finite number, not {amount!r}."
@@ -186,11 +187,11 @@ class DynDens(Generic[Node]):
         if abs(new) <= _RESIDUE_UNITS and abs(new) / _RESIDUE_SHARE < min(-delta, self._scale):
             return 0
         if new < 0 and not self._clamp:
-            raise NegativeWeightError(u, v, new / self._scale)
+            raise NegativeWeightError(u, v, float(new / self._scale))
         if new > MAX_WEIGHT:
             raise InputError(
-                f"The weight of {u!r} - {v!r} would pass {MAX_WEIGHT / self._scale:g}, the most that "
-                f"{math.log10(self._scale):.0f} decimals leave room for. Use fewer, or smaller weights."
+                f"The weight of {u!r} - {v!r} would pass {float(MAX_WEIGHT / self._scale):g}, the most that "
+                f"{self._decimals} decimals leave room for. Use fewer, or smaller weights."
             )
         return max(new, 0)
 

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
@@ -27,7 +28,7 @@ STEP = 1.1
 # Lowering the threshold in vain costs about a rebuild, so this share of the edges must change between tries.
 RETRY_SHARE = 1 / 8
 _MOST_SETS = 10**9
-_LOWEST, _HIGHEST = 1e-30, 1e30
+_LOWEST, _HIGHEST = 1e-60, 1e60
 
 
 class TooManySubgraphsError(HubbubError):
@@ -63,7 +64,7 @@ class Tracker:
         max_size: int = 4,
         density: Density = "avg_weight",
         *,
-        scale: int = 1000,
+        scale: int | Fraction = 1000,
         delta_it: float = 0.01,
         max_sets: int = 200_000,
         strict: bool = False,

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from hubbub.graphs import DenseChanges, DenseSubgraph, DynDens
 from hubbub.graphs.dyndens.density import DENSITIES
-from hubbub.graphs.dyndens.named import MAX_DECIMALS, NegativeWeightError
+from hubbub.graphs.dyndens.named import MAX_DECIMALS, MIN_DECIMALS, NegativeWeightError
 from hubbub_schemas.errors import InputError
 from hubbub_service.cli.graph.encoding import add_encoding_argument
 from hubbub_service.cli.terminal import note, print_json, print_table, printable
@@ -17,6 +17,7 @@ from hubbub_workers.files import EdgeRow, read_edges
 TABLE_ROWS = 20
 # A float holds this many digits exactly.
 _DIGITS = 15
+_HARMLESS_ROUNDING = 1e-6
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,7 +51,9 @@ def run(arguments: argparse.Namespace) -> None:
     rows = list(read_edges(arguments.updates, signed=True, encoding=arguments.encoding))
     if not rows:
         raise InputError(f"{arguments.updates} holds no updates. Write one a line: u v, or u v change.")
-    dense = _create(arguments, _decimals(rows))
+    decimals = _decimals(rows)
+    dense = _create(arguments, decimals)
+    _warn_of_rounding(rows, decimals, arguments.threshold)
     with _naming_the_line(arguments.updates, rows) as updates:
         if arguments.changes:
             for row, update in zip(rows, updates, strict=True):
@@ -87,9 +90,22 @@ def _decimals(rows: Sequence[EdgeRow]) -> int:
         if u != v:
             rises[min(u, v), max(u, v)] += max(delta, 0)
     heaviest = max(rises.values(), default=0) or 1
-    if heaviest > 10**_DIGITS:
-        raise InputError(f"An edge gains {heaviest:g} in all, and the most is 1e+15. Scale the weights down.")
+    if heaviest > (most := 10.0 ** (_DIGITS - MIN_DECIMALS)):
+        raise InputError(
+            f"An edge gains {heaviest:g} in all, and the most is {most:g}. Scale the weights down."
+        )
     return min(MAX_DECIMALS, _DIGITS - math.ceil(math.log10(heaviest)))
+
+
+def _warn_of_rounding(rows: Sequence[EdgeRow], decimals: int, threshold: float) -> None:
+    unit = 10.0**-decimals
+    if unit > threshold * _HARMLESS_ROUNDING and any(
+        round(row.weight, decimals) != row.weight for row in rows
+    ):
+        note(
+            f"Weights are rounded to multiples of {unit:g}, so sets near the threshold may be misjudged. "
+            "Bring the heaviest and the lightest weights closer to 1."
+        )
 
 
 @contextmanager

@@ -3,6 +3,7 @@
 import argparse
 
 from hubbub.graphs import heaviest_subgraphs
+from hubbub_schemas.errors import InputError
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
 from hubbub_service.cli.terminal import note, print_json, print_table
 from hubbub_workers.files import read_graph
@@ -38,6 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if arguments.max_megabytes < 0:
+        raise InputError(f"--max-megabytes is 0 or more, not {arguments.max_megabytes}.")
     graph = read_graph(arguments.graph, encoding=arguments.encoding)
     subgraphs = run_search(
         arguments,
@@ -52,7 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
         ),
     )
     if arguments.k > len(graph.nodes):
-        note(f"The graph has only {len(graph.nodes):,} nodes, so this is all of it.")
+        note(f"The graph has fewer than {arguments.k:,} nodes, so this is all of it.")
     elif len(subgraphs) < arguments.top:
         note(f"After {len(subgraphs):,} of {arguments.top:,} subgraphs, too few nodes or no edges are left.")
     if arguments.json:

@@ -54,8 +54,10 @@ def run(arguments: argparse.Namespace) -> None:
         return
     options |= {"beta": arguments.beta, "lambda_": arguments.lambda_}
     result = run_search(arguments, lambda stop: overlapping_subgraphs(graph, k, stop=stop, **options))
-    if len(result.subgraphs) < k:
-        note(f"Only {len(result.subgraphs):,} different subgraphs were found in this graph.")
+    if not result.subgraphs:
+        note("No edge between two nodes weighs more than zero, so no subgraph is dense.")
+    elif len(result.subgraphs) < k:
+        note(f"The graph ran out of different subgraphs after {len(result.subgraphs):,} of {k:,}.")
     _print_result(result, arguments.json)
 
 

@@ -136,7 +136,7 @@ def test_clamping_stops_a_weight_at_zero():
         {"max_subgraphs": 0},
         {"on_overflow": "ignore"},
         {"below_zero": "ignore"},
-        {"decimals": -1},
+        {"decimals": 51},
     ],
 )
 def test_a_bad_setting_is_refused_by_value(setting):

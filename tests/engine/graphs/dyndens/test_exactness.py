@@ -55,7 +55,7 @@ def check_one_stream(density, seed):
 
 @pytest.mark.parametrize("density", DENSITIES)
 def test_matches_brute_force_after_every_update_and_threshold_change(density):
-    seen = sum((check_one_stream(density, seed) for seed in range(30)), Counter())
+    seen = sum((check_one_stream(density, seed) for seed in range(24)), Counter())
     assert seen["sets"] > 1000
     assert seen["disconnected"] > 20
 

@@ -47,10 +47,18 @@ def test_changes_are_given_by_line(dense):
     assert json.loads(out.splitlines()[-1]) == {"line": 6, "appeared": [], "vanished": [["7", "8"]]}
 
 
-@pytest.mark.parametrize("weight", ["3e-12", "0.1", "7e13"])
+@pytest.mark.parametrize("weight", ["1.7e-35", "3e-12", "0.1", "7e13", "1.9e30"])
 def test_weights_of_any_magnitude_are_exact(dense, weight):
-    _, out, _ = dense(f"a b {weight}\nb c {weight}\na c {weight}\n", "--threshold", weight, "--json")
-    assert len(json.loads(out)["subgraphs"]) == 4
+    _, out, err = dense(f"a b {weight}\nb c {weight}\na c {weight}\n", "--threshold", weight, "--json")
+    densities = [found["density"] for found in json.loads(out)["subgraphs"]]
+    assert (densities, err) == (pytest.approx([float(weight)] * 4, abs=0, rel=1e-12), "")
+
+
+@pytest.mark.parametrize(
+    ("text", "threshold"), [("a b 1e12\nc d 0.0004\n", "0.0003"), ("a b 1e-99\n", "1e-99")]
+)
+def test_rounding_that_can_change_the_result_is_told(dense, text, threshold):
+    assert "rounded to multiples of" in dense(text, "--threshold", threshold, "--max-size", "2")[2]
 
 
 def test_an_empty_result_suggests_a_threshold(dense):

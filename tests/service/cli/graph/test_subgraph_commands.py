@@ -39,6 +39,12 @@ def test_overlapping_as_json(hubbub_graph):
     assert (result["lambda"], result["reward"], result["coverage"]) == (9, 4 + 0.5 + 9 * 2, 1)
 
 
+def test_small_graphs_say_why_the_result_is_short(hubbub_graph):
+    assert "fewer than 9 nodes" in hubbub_graph("heaviest", "-k", "9")[2]
+    assert "after 31 of 40" in hubbub_graph("overlapping", "-k", "40")[2]
+    assert "No edge" in hubbub_graph("overlapping", "-k", "2", edges="a b 0\nb b 1\n")[2]
+
+
 def test_the_profile_takes_its_betas(hubbub_graph):
     _, out, _ = hubbub_graph("overlapping", "-k", "2", "--profile", "0.5", "2", "--json")
     assert [point["lambda"] for point in json.loads(out)["profile"]] == [2, 8]
