@@ -26,6 +26,8 @@ lint: install
 	$(BIN)/cython-lint $(COMPILED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm install --no-package-lock --no-audit --no-fund --loglevel=error
+	npm run --silent lint
 
 format: install
 	$(BIN)/ruff format .

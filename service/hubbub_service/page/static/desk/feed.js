@@ -3,9 +3,13 @@
 import { address } from "./api.js";
 import { tokenBytes } from "./token.js";
 
+const SILENCE_MS = 30_000;
+
 export class Feed {
   #socket = null;
   #onNews;
+  #seq = 0;
+  #heardAt = 0;
   /** Whether the last attempt failed to connect, as behind a proxy that does not pass websockets. */
   isRefused = false;
 
@@ -16,7 +20,11 @@ export class Feed {
 
   /** Goes on from a list of stories, unless it is connected already. */
   resume({ seq, epoch }) {
+    // A connection can die without a word. It shows when the stream moves on and the feed stays silent.
+    if (seq !== this.#seq && Date.now() - this.#heardAt > SILENCE_MS) this.close();
+    this.#seq = seq;
     if (this.#socket) return;
+    this.#heardAt = Date.now();
     const url = address("feed", { after: seq, epoch });
     url.protocol = url.protocol.replace("http", "ws");
     const token = btoa(tokenBytes()).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
@@ -26,7 +34,10 @@ export class Feed {
       wasOpen = true;
       this.isRefused = false;
     };
-    socket.onmessage = this.#onNews;
+    socket.onmessage = () => {
+      this.#heardAt = Date.now();
+      this.#onNews();
+    };
     socket.onclose = () => {
       this.#socket = null;
       this.isRefused = !wasOpen;

@@ -28,7 +28,7 @@ function card(groups, describe, widths) {
   const shared = [...new Set(all.filter((name, index) => all.indexOf(name) !== index))];
   const names = [...new Set([...shared, ...all])];
   const edges = new Map(groups.flatMap((group) => group.edges).map((edge) => [JSON.stringify(edge), edge]));
-  const size = names.length > 14 ? "wide" : "narrow";
+  const size = names.length > 14 || groups.length > 1 ? "wide" : "narrow";
   const nodes = names.slice(0, MOST_DRAWN).map((name) => ({ name, weight: 0.4 }));
   return html(`section.card.${size}`,
     groups.map((group) => heading(group, describe)),

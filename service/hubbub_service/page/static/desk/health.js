@@ -15,7 +15,7 @@ function rateTile({ posts }) {
   const recent = rates.slice(-5);
   const mean = recent.reduce((sum, rate) => sum + rate, 0) / recent.length;
   const bars = [...new Array(RATE_BARS).fill(0), ...rates].slice(-RATE_BARS);
-  return tile("Rate", recent.length ? `${number(mean)} posts/s` : "Measuring…",
+  return tile("Rate", recent.length ? `${number(mean)} posts/s` : "…",
     `${counted(posts, "post")} in all`, barChart(bars, "The rate since this page opened"));
 }
 

@@ -39,7 +39,7 @@ export const KINDS = {
   },
   scan: {
     title: "Scan",
-    purpose: "Connected entities mentioned far more than before",
+    purpose: "Linked entities far above their usual rate",
     fields: [
       whole("top", "Groups", 6, 1, 50),
       whole("max_size", "Most entities", 10, 1, 60),

@@ -6,7 +6,7 @@ import { address } from "./api.js";
 import { watchAttention } from "./attention.js";
 import { emptyList } from "./empty.js";
 import { fetchMore, live, MOST_STORIES, onUpdate } from "./live.js";
-import { onMove, place } from "./place.js";
+import { linkTo, onMove, place } from "./place.js";
 import { storyRow } from "./row.js";
 
 const [pane, release] = [byId("list-pane"), byId("release")];
@@ -35,6 +35,13 @@ function withFreshFigures(story, ranked) {
   return fresh ? { ...fresh, headline, entities, posts } : { ...story, state: "gone" };
 }
 
+function slightLink() {
+  if (place.q || place.state !== "active" || !live.list) return null;
+  if (place.slight === "true") return html("a", { href: linkTo({ slight: "false" }) }, "Hide slight stories");
+  const others = (live.status.stories.active ?? 0) - live.list.stories.length;
+  return others > 0 && html("a", { href: linkTo({ slight: "true" }) }, `Show ${counted(others, "slighter story", "slighter stories")}`);
+}
+
 function draw() {
   show(byId("stories"), shown.map((story, index) => storyRow(story, index + 1, live.list?.time, story.id === openId)));
   const hasMore = shown.length >= live.limit && live.limit < MOST_STORIES;
@@ -42,6 +49,7 @@ function draw() {
     !shown.length && emptyList(),
     html("p.list-end",
       hasMore && html("button", { type: "button", "data-action": "more" }, "More stories"),
+      !hasMore && slightLink(),
       html("a", { href: address("stories.atom", { q: place.q }) }, place.q ? "Follow this search in a feed reader" : "Atom feed")));
 }
 

@@ -41,25 +41,35 @@ export async function refresh({ asked = true } = {}) {
   clearTimeout(timer);
   [dueAt, startedAt, isFetching, hasMissedNews] = [Infinity, Date.now(), true, false];
   const answers = await Promise.allSettled([
-    get("stories", { q: place.q, state: place.state, limit: live.limit }), get("status"), get("streams"),
+    get("stories", { q: place.q, state: place.state, slight: place.slight, limit: live.limit }),
+    get("status"),
+    get("streams"),
   ]);
   if (turn !== latest) return;
   isFetching = false;
   take(...answers);
-  refreshWithin(live.error ? RETRY_MS : hasMissedNews ? SOONEST_MS : POLL_MS);
+  refreshWithin(nextDelay());
   for (const listener of listeners) listener(asked);
   if (live.error?.status === 401 && !isTokenDeclined) unlock();
+}
+
+function nextDelay() {
+  if (live.error) return live.error.status === 0 ? RETRY_MS : POLL_MS;
+  return hasMissedNews ? SOONEST_MS : POLL_MS;
 }
 
 function take(list, status, streams) {
   live.streams = streams.value?.streams ?? live.streams;
   live.error = list.reason ?? status.reason ?? null;
-  if (live.error) return feed.close();
+  if (live.error) {
+    feed.close();
+    return;
+  }
   Object.assign(live, { list: list.value, status: status.value, fetchedAt: Date.now(), isPolling: feed.isRefused });
   if (live.fetchedAt - (live.counts.at(-1)?.at ?? 0) >= 2 * SOONEST_MS) {
     live.counts = [...live.counts.slice(-RATE_SAMPLES), { at: live.fetchedAt, posts: live.status.posts }];
   }
-  return feed.resume(live.list);
+  feed.resume(live.list);
 }
 
 export async function unlock() {
@@ -88,7 +98,7 @@ onMove((before) => {
     feed.close();
     Object.assign(live, { list: null, status: null, error: null, fetchedAt: null, counts: [] });
   }
-  if (["stream", "q", "state"].some((name) => before[name] !== place[name])) {
+  if (["stream", "q", "state", "slight"].some((name) => before[name] !== place[name])) {
     live.limit = FIRST_STORIES;
     refresh();
   }

@@ -10,13 +10,15 @@ const MOST_ACCOUNTS = 6;
 
 export function motifCards({ graphs, motifs }) {
   if (!graphs.length) return [];
-  const highest = Math.max(...graphs.map((story) => story.score), 1e-9);
+  const highest = Math.max(...graphs.map((story) => story.score));
   const common = motifs.toSorted((one, other) => other.usage - one.usage).slice(0, MOST_COMMON);
   return [
-    graphs.map((story, index) => spreadCard(story, index + 1, highest)),
+    highest > 0
+      ? graphs.map((story, index) => spreadCard(story, index + 1, highest))
+      : html("section.card.wide", html("h2", "Nothing stands out"), html("p.note", "No story spreads unlike the others.")),
     common.length > 0 && html("section.card.wide",
       html("h2", "The usual patterns"),
-      html("p.note", "What the stories above are measured against. An arrow is a repost, reply or mention; a loop is a plain post."),
+      html("p.note", "What the stories are measured against. An arrow is a repost, reply or mention; a loop is a plain post."),
       html("ul.patterns", common.map((motif) => html("li", motifDrawing(motif), html("p.note", `used ${counted(motif.usage, "time")}`))))),
   ];
 }

@@ -1,9 +1,12 @@
 // Where the reader is. All of it is in the address, so every view can be shared and the back button works.
 
-const DEFAULTS = { view: "stories", stream: "default", state: "active", q: "", story: "", snapshot: "heaviest" };
+const DEFAULTS = {
+  view: "stories", stream: "default", state: "active", slight: "false", q: "", story: "", snapshot: "heaviest",
+};
 const CHOICES = {
   view: ["stories", "snapshots", "tune"],
   state: ["active", "fading", "ended", "all"],
+  slight: ["false", "true"],
   snapshot: ["heaviest", "overlapping", "scan", "motifs"],
 };
 const listeners = [];

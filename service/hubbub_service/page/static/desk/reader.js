@@ -19,25 +19,32 @@ let [story, latest, listScroll] = [null, 0, 0];
 const closeLink = () => html("a.close", { href: linkTo({ story: "" }) }, "← All stories");
 
 async function load(asked) {
-  if (place.view !== "stories" || !pane.offsetParent || live.error) return;
+  if (!pane.offsetParent || live.error) return;
   const isHeld = !asked && story !== null && isAttended();
-  const id = place.story || (isHeld ? story.id : live.list?.stories[0]?.id);
+  const id = place.story || (isHeld ? story : live.list?.stories[0])?.id;
   const turn = ++latest;
-  try {
-    const fresh = id ? await get(`stories/${encodeURIComponent(id)}`) : null;
-    if (turn !== latest) return;
-    const { headline, entities, edges, subgraphs, posts } = story ?? {};
-    story = isHeld && fresh.id === story.id ? { ...fresh, headline, entities, edges, subgraphs, posts } : fresh;
-    draw();
-    if (place.story && story.id !== place.story) {
-      toast("That story has merged into this one.");
-      go(linkToStory(story.id), { replace: true });
-    }
-  } catch (error) {
-    if (turn !== latest || ![404, 422].includes(error.status)) return;
-    story = null;
-    show(pane, html("div.empty", html("h2", "Story not found"), html("p", withCode(error.message)), closeLink()));
+  const answer = id && await get(`stories/${encodeURIComponent(id)}`).catch((error) => error);
+  if (turn !== latest) return;
+  if (answer instanceof Error) explain(answer);
+  else take(answer ?? null, isHeld);
+}
+
+/** While someone reads, the figures move but the words and the drawing stay. */
+function take(fresh, isHeld) {
+  const { id, headline, entities, edges, subgraphs, posts } = story ?? {};
+  story = isHeld && fresh.id === id ? { ...fresh, headline, entities, edges, subgraphs, posts } : fresh;
+  draw();
+  if (place.story && story.id !== place.story) {
+    toast("That story has merged into this one.");
+    go(linkToStory(story.id), { replace: true });
   }
+}
+
+/** Any other trouble is in the banner, and passes. */
+function explain({ status, message }) {
+  if (![404, 422].includes(status)) return;
+  story = null;
+  show(pane, html("div.empty", html("h2", "Story not found"), html("p", withCode(message)), closeLink()));
 }
 
 function draw() {
@@ -55,7 +62,7 @@ function draw() {
     until: story.state === "ended" ? null : now,
     width: roomIn(pane),
     linkTo: linkToStory,
-    entityAction: ({ name }) => blockButton("entities", name, "×"),
+    entityAction: ({ name }) => blockButton("entities", name, "⊘"),
     postAction: ({ author }) => author && blockButton("authors", author, "Block author"),
   }));
 }

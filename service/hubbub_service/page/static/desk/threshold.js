@@ -16,7 +16,7 @@ let [isEditing, timer, asking, shownBounds] = [false, 0, null, null];
 const exact = (value) => String(Number(value.toPrecision(4)));
 
 function describe({ value, requested, auto, subgraphs }) {
-  const now = `It is ${exact(value)}, which ${counted(subgraphs, "group")} of entities ${subgraphs === 1 ? "is" : "are"} dense enough to reach.`;
+  const now = `The density that a group of entities needs. It is ${exact(value)}, with ${counted(subgraphs, "dense group")}.`;
   if (auto) return `${now} It is automatic, keeping them between ${number(auto.min)} and ${number(auto.max)}; apply a value to end that.`;
   return value > requested ? `${now} Overload holds it above the ${exact(requested)} that was set.` : now;
 }

@@ -4,19 +4,21 @@ import { html, isolated } from "./dom.js";
 import { number } from "./format.js";
 import { graphDrawing } from "./graph.js";
 
-export function bondsFigure(story, width) {
-  const nodes = story.entities;
-  if (!nodes.length) return null;
-  const names = new Set(nodes.map((node) => node.name));
-  const core = story.subgraphs.find((subgraph) => subgraph.entities.every((name) => names.has(name)));
-  const weighted = story.edges.map(({ source, target, weight }) => [source, target, weight]);
-  const groups = core ? [{ names: core.entities, colour: 0 }] : [];
-  return html("figure.bonds",
-    graphDrawing({ nodes, edges: weighted.length ? weighted : sharedPosts(story), groups, width }),
-    html("figcaption", weighted.length ? explanation(story.edges, core) : LAPSED));
-}
+const LAPSED = "Most of these no longer come up together more than usual. Lines join those that share a typical post.";
 
-const LAPSED = "These no longer come up together more than usual. Lines join those that share a typical post.";
+export function bondsFigure(story, width) {
+  const weighted = story.edges.map(({ source, target, weight }) => [source, target, weight]);
+  // Weights decay, so an old story may have too few left to say anything.
+  const hasLapsed = weighted.length < (story.subgraphs.length ? 1 : story.entities.length);
+  const edges = hasLapsed ? sharedPosts(story) : weighted;
+  const linked = new Set(edges.flatMap(([one, other]) => [one, other]));
+  const nodes = story.entities.filter(({ name }) => linked.has(name));
+  if (!nodes.length) return html("p.note", "Its entities no longer come up together more than usual.");
+  const core = story.subgraphs.find((subgraph) => subgraph.entities.every((name) => linked.has(name)));
+  return html("figure.bonds",
+    graphDrawing({ nodes, edges, groups: core ? [{ names: core.entities, colour: 0 }] : [], width }),
+    html("figcaption", hasLapsed ? LAPSED : explanation(story.edges, core)));
+}
 
 function explanation(edges, core) {
   const strongest = edges.reduce((best, edge) => (edge.weight > best.weight ? edge : best));

@@ -2,9 +2,10 @@
 
 import { svg } from "./dom.js";
 import { number } from "./format.js";
+import { hullAround } from "./hull.js";
 import { arrange } from "./layout.js";
 
-const MARGIN = 14;
+const MARGIN = 16;
 const LONGEST_LABEL = 22;
 const DOT_SPACING = 11;
 const COLOURS = 8;
@@ -24,10 +25,12 @@ export function graphDrawing({ nodes, edges, groups, width }) {
   arrange(boxes, links, room, Math.max(40 + 18 * Math.min(nodes.length, 10), (1.5 * area) / room));
   const top = Math.min(...boxes.map((box) => box.y - box.height / 2)) - MARGIN;
   const height = Math.max(...boxes.map((box) => box.y + box.height / 2)) + MARGIN - top;
+  // Many strong links would blot out the names.
+  const ink = Math.min(1, (0.8 * boxes.length) / links.reduce((sum, link) => sum + link.strength ** 2, 0));
   const label = `Links among ${nodes.map((node) => node.name).join(", ")}`;
   return svg("svg.graph", { viewBox: `${(room - width) / 2} ${top} ${width} ${height}`, role: "img", "aria-label": label },
-    groups.map((group, index) => halo(group, boxes, links, 5 + 3 * (index % 3))),
-    links.map((link) => edge(link, boxes)),
+    groups.map((group, index) => halo(group, index, boxes)),
+    links.map((link) => edge(link, boxes, ink)),
     boxes.map((box) => pill(box, groups.length > 1)));
 }
 
@@ -50,22 +53,14 @@ function linksAmong(boxes, edges) {
 
 const ends = (from, to) => ({ x1: from.x, y1: from.y, x2: to.x, y2: to.y });
 
-function outline(box, padding = 0) {
-  const [width, height] = [box.width + 2 * padding, box.height + 2 * padding];
-  return { x: box.x - width / 2, y: box.y - height / 2, width, height, rx: height / 2 };
+/** Paddings differ, so that groups with the same outer members keep their own outlines. */
+function halo(group, index, boxes) {
+  const members = boxes.filter((box) => box.memberOf.includes(group));
+  return members.length > 0 && svg(`polygon.halo.${colourClass(group.colour)}`, { points: hullAround(members, 6 + 4 * (index % 3)) });
 }
 
-/** It follows the group's own links: a hull would also cover outsiders that happen to lie between. */
-function halo(group, boxes, links, padding) {
-  const holds = (box) => box.memberOf.includes(group);
-  const inner = links.filter(({ from, to }) => holds(boxes[from]) && holds(boxes[to]));
-  return svg(`g.halo.${colourClass(group.colour)}`,
-    inner.map(({ from, to }) => svg("line", { ...ends(boxes[from], boxes[to]), "stroke-width": 8 + 2 * padding })),
-    boxes.filter(holds).map((box) => svg("rect", outline(box, padding))));
-}
-
-function edge({ from, to, weight, strength }, boxes) {
-  const look = { "stroke-width": 0.6 + 2.6 * strength ** 2, opacity: 0.15 + 0.6 * strength ** 2 };
+function edge({ from, to, weight, strength }, boxes, ink) {
+  const look = { "stroke-width": 0.7 + 2.6 * ink * strength ** 2, opacity: 0.16 + 0.6 * ink * strength ** 2 };
   return svg("line.edge", { ...ends(boxes[from], boxes[to]), ...look },
     svg("title", `${boxes[from].name} and ${boxes[to].name}: ${number(weight)}`));
 }
@@ -73,11 +68,11 @@ function edge({ from, to, weight, strength }, boxes) {
 function pill(box, hasDots) {
   const [first, second] = box.memberOf;
   const kind = second ? ".shared" : first ? `.member.${colourClass(first.colour)}` : "";
-  const left = box.x - box.width / 2 + 13;
+  const left = box.x - box.width / 2;
   return svg(`g.node${kind}`,
     svg("title", box.name),
-    svg("rect", outline(box)),
+    svg("rect", { x: left, y: box.y - box.height / 2, width: box.width, height: box.height, rx: box.height / 2 }),
     hasDots && box.memberOf.map((group, index) =>
-      svg(`circle.${colourClass(group.colour)}`, { cx: left + index * DOT_SPACING, cy: box.y, r: 4 })),
+      svg(`circle.${colourClass(group.colour)}`, { cx: left + 13 + index * DOT_SPACING, cy: box.y, r: 4 })),
     svg("text", { x: box.x + box.dots / 2, y: box.y, "font-size": box.size }, box.label));
 }

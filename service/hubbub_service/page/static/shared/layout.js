@@ -2,7 +2,7 @@
 // Nothing is random, so a graph that changes a little moves a little.
 
 const ROUNDS = 120;
-const GAP = 12;
+const GAP = 14;
 
 /** Gives each box `{ width, height }` an `x` and `y`. Links are `{ from, to, strength }`, by index, up to 1. */
 export function arrange(boxes, links, width, height) {
@@ -18,7 +18,7 @@ export function arrange(boxes, links, width, height) {
 /** Shortest paths, where a weak link is long. Parts with no path between them lie just beyond the rest. */
 function distances(size, links) {
   const table = Array.from({ length: size }, () => new Array(size).fill(Infinity));
-  for (const { from, to, strength } of links) table[from][to] = table[to][from] = 2 - strength;
+  for (const { from, to, strength } of links) table[from][to] = table[to][from] = 2 - 0.7 * strength;
   table.forEach((onward, via) => {
     for (const row of table) row.forEach((known, to) => (row[to] = Math.min(known, row[via] + onward[to])));
   });

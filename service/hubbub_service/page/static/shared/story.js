@@ -42,7 +42,8 @@ export function storyArticle(story, view) {
     posts.length ? html("ul.posts", posts) : html("p.note", "Its posts were deleted, or their authors blocked."),
     html("h3", "Why these belong together"),
     bondsFigure(story, view.width),
-    html("ul.chips", { "aria-label": "Entities" }, entities),
+    html("h3", "Entities"),
+    html("ul.chips", entities),
     html("h3", "Timeline"),
     html("ol.milestones", story.timeline.map((each) => milestone(each, view.linkTo))));
 }

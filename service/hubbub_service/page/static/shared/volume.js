@@ -6,13 +6,14 @@ import { counted, dayAndClock, duration } from "./format.js";
 const SPARK_BARS = 20;
 const CHART_BARS = 60;
 
-/** Regroups a volume into exactly `size` bars, of which the last holds `until`, or else the last post. */
-function regroup({ start, step_seconds: seconds, counts }, size, until) {
+/** Regroups a volume into `fewest` to `most` bars, of which the last holds `until`, or else the last post. */
+function regroup({ start, step_seconds: seconds, counts }, until, fewest, most) {
   const [first, step] = [Date.parse(start), seconds * 1000];
   const steps = Math.max(counts.length, until ? Math.floor((Date.parse(until) - first) / step) + 1 : 0);
-  const joined = Math.ceil(steps / size);
-  const empty = size - Math.ceil(steps / joined);
-  const bars = new Array(size).fill(0);
+  const joined = Math.ceil(steps / most);
+  const used = Math.ceil(steps / joined);
+  const empty = Math.max(0, fewest - used);
+  const bars = new Array(empty + used).fill(0);
   counts.forEach((count, index) => {
     bars[empty + Math.floor(index / joined)] += count;
   });
@@ -31,14 +32,15 @@ export function barChart(bars, label, describe) {
   return svg("svg.bars", { ...frame, role: "img", "aria-label": label }, rectangles);
 }
 
-export const sparkline = (volume, until) => barChart(regroup(volume, SPARK_BARS, until).bars, "Posts over time");
+export function sparkline(volume, until) {
+  return barChart(regroup(volume, until, SPARK_BARS, SPARK_BARS).bars, "Posts over time");
+}
 
 export function volumeChart(volume, until) {
-  const size = Math.min(CHART_BARS, Math.max(SPARK_BARS, volume.counts.length));
-  const { bars, start, step } = regroup(volume, size, until);
+  const { bars, start, step } = regroup(volume, until, SPARK_BARS, CHART_BARS);
   const at = (index) => dayAndClock(start + index * step);
   const peak = `Peak: ${counted(Math.max(...bars), "post")} in ${duration(step / 1000)}`;
   return html("figure.volume",
     barChart(bars, `Posts over time. ${peak}`, (index) => `${at(index)}: ${counted(bars[index], "post")}`),
-    html("figcaption", html("span", at(0)), html("span", peak), html("span", at(size))));
+    html("figcaption", html("span", at(0)), html("span", peak), html("span", at(bars.length))));
 }
