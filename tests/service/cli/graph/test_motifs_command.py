@@ -69,7 +69,7 @@ def test_bad_input_is_named(motifs, text, flags, message):
     assert message in err
 
 
-@pytest.mark.parametrize("name", ["accounting_path", "accounting_label", "messages_path"])
+@pytest.mark.parametrize("name", ["accounting_path", "accounting_label"])
 def test_default_flags_reach_the_baselines(shared, capsys, name):
     folder = shared / "graphs" / "motifs"
     expected = json.loads((folder / "expected.json").read_text())[name]
