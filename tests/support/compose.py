@@ -1,5 +1,6 @@
 """docker-compose.yml, read as Compose would read it."""
 
+import json
 import re
 import subprocess
 import sys
@@ -39,3 +40,18 @@ def host_path(service, container_path):
         if source.startswith("./") and Path(container_path).is_relative_to(target):
             return ROOT / source / Path(container_path).relative_to(target)
     raise AssertionError(f"nothing is mounted at {container_path}")
+
+
+def hubbub_services():
+    """Those that run Hubbub's own image, by name."""
+    return {name: service for name, service in read_compose()["services"].items() if "build" in service}
+
+
+def read_dashboard():
+    return json.loads((ROOT / "deploy" / "grafana" / "dashboards" / "hubbub.json").read_text())
+
+
+def read_prometheus_configuration():
+    """From where the image looks for it."""
+    path = host_path(read_compose()["services"]["prometheus"], "/etc/prometheus/prometheus.yml")
+    return path, yaml.safe_load(path.read_text())

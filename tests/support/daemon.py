@@ -37,11 +37,14 @@ class Daemon:
 
     def wait_until_ready(self):
         def ready():
-            assert self.process.poll() is None, f"{self.log_file.stem} has exited:\n{self.log()[-3000:]}"
+            self.check_running()
             with suppress(OSError):
                 return self.is_ready()
 
         eventually(ready)
+
+    def check_running(self):
+        assert self.process.poll() is None, f"{self.log_file.stem} has exited:\n{self.log()[-3000:]}"
 
     def is_ready(self):
         socket.create_connection(("127.0.0.1", self.port), timeout=5).close()
