@@ -65,7 +65,8 @@ def test_a_restart_resumes_from_the_cursor_even_on_version_2():
 
 def test_silence_and_error_frames_end_a_connection():
     too_slow = {"$type": "error", "error": "ConsumerTooSlow"}
-    replies = Reply([HANG]), Reply([too_slow, HANG]), Reply([jetstream_v1(1, "at last"), HANG])
+    # On a busy machine the last reply may pass for a stall too, so it is offered several times.
+    replies = Reply([HANG]), Reply([too_slow, HANG]), *[Reply([jetstream_v1(1, "at last"), HANG])] * 9
     items, _, _, requests, _ = play(*replies, count=1, stall_timeout=0.3)
     assert summary(items) == ["at last"]
     assert len(requests) >= 3

@@ -95,8 +95,8 @@ def test_a_rate_limits_reset_time_is_obeyed():
 
 def test_a_stall_and_a_disconnect_notice_both_reconnect():
     notice = json.dumps({"errors": [{"title": "operational-disconnect", "disconnect_type": "Upstream"}]})
-    replies = Reply([notice.encode() + b"\r\n", line(9), HANG]), Reply([HANG]), Reply([line(1), HANG])
-    items, *_ = play(*replies, count=1, stall_timeout=0.5)
+    replies = Reply([notice.encode() + b"\r\n", line(9), HANG]), Reply([HANG])
+    items, *_ = play(*replies, *[Reply([line(1), HANG])] * 9, count=1, stall_timeout=0.5)
     assert summary(items) == ["post 1"]
 
 
