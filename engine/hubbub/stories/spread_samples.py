@@ -3,9 +3,10 @@
 The few that a story shows are not enough: they leave out copies and replies, which are its spread.
 """
 
-from collections import defaultdict
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from operator import neg
 
 from hubbub.stories.recent import MOST_TEXTS
 from hubbub.stories.story import LiveStory
@@ -20,15 +21,18 @@ POSTS_PER_STORY = 100
 
 def sample_posts(world: World, stories: Sequence[LiveStory]) -> dict[int, list[Post]]:
     """By story number, the posts it shows and its latest that have authors. `stories` come best first."""
-    window, story_of = world.window, world.profiles.story_of
-    members = defaultdict(list)
-    for serial in reversed(range(max(window.start, window.end - MOST_TEXTS), window.end)):
-        members[story_of(serial)].append(serial)
+    members = {story.number: _with_text(world, story) for story in stories}
     busiest = sorted(stories[LEADING_STORIES:], key=lambda story: -len(members[story.number]))
     return {
         story.number: _sample(world, story, members[story.number])
         for story in (*stories[:LEADING_STORIES], *busiest[:BUSIEST_STORIES])
     }
+
+
+def _with_text(world: World, story: LiveStory) -> list[int]:
+    """The serials of its posts that are recent enough to have their text, latest first."""
+    serials = world.profiles.posts_of(story.number)
+    return serials[: bisect_right(serials, MOST_TEXTS - world.window.end, key=neg)]
 
 
 def _sample(world: World, story: LiveStory, latest_first: list[int]) -> list[Post]:
@@ -39,6 +43,6 @@ def _sample(world: World, story: LiveStory, latest_first: list[int]) -> list[Pos
 
 def _with_authors(world: World, serials: list[int]) -> Iterator[Post]:
     for serial in serials:
-        _, _, _, author, _ = world.window.facts(serial)
+        _, _, _, _, author, _ = world.window.facts(serial)
         if author and (packed := world.recent.text_of(serial)):
             yield Post.model_validate_json(packed.rpartition(b"\t")[2])
