@@ -2,8 +2,9 @@
 
 from datetime import datetime
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, ConfigDict, Field
 
+from hubbub_schemas.columns import Floats, Integers
 from hubbub_schemas.controls import Blocklist, Threshold
 from hubbub_schemas.stories import StoryState
 
@@ -44,18 +45,24 @@ class GraphStory(BaseModel):
 class GraphSnapshot(BaseModel):
     """The entity graph at one moment, in columns. Edges and subgraphs refer to positions in `names`."""
 
+    model_config = ConfigDict(validate_default=True)
+
     time: datetime | None = None
     threshold: float
     density: str
     max_size: int
     max_subgraphs: int
     names: list[str] = Field([], description="As people wrote them, and distinct.")
-    recent: list[float] = Field([], description="Each entity's recent count.")
-    expected: list[float] = Field([], description="The recent count that its earlier rate predicts; above 0.")
-    sources: list[int] = []
-    targets: list[int] = []
-    weights: list[float] = []
-    counts: list[float] = []
-    subgraphs: list[list[int]] = Field([], description="The output-dense sets, densest first.")
-    densities: list[float] = []
+    recent: Floats = Field((), description="Each entity's recent count.")
+    expected: Floats = Field((), description="The recent count that its earlier rate predicts; above 0.")
+    sources: Integers = ()
+    targets: Integers = ()
+    weights: Floats = ()
+    counts: Floats = ()
+    members: Integers = Field((), description="`max_size` for each output-dense set, padded with -1.")
+    densities: Floats = Field((), description="Of those sets, which are in falling order of it.")
     stories: list[GraphStory] = Field([], description="Active ones, best first, then fading ones.")
+
+    def subgraph(self, index: int) -> tuple[int, ...]:
+        padded = self.members[index * self.max_size : (index + 1) * self.max_size]
+        return tuple(node for node in padded if node >= 0)

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hubbub.graphs.dyndens.density import DENSITIES
 from hubbub.graphs.dyndens.tracker import Tracker
 from hubbub.stories._weights import WEIGHT_UNIT
 from hubbub.stories.births import FEWEST_ENTITIES
 from hubbub.stories.portraits import Portraits
+from hubbub.stories.spread_samples import sample_posts
 from hubbub.stories.story import LiveStory
 from hubbub.stories.world import World, as_datetime
 from hubbub_schemas.controls import StoryLink, ThresholdPreview
@@ -17,7 +19,6 @@ from hubbub_schemas.state import GraphSnapshot, GraphStory
 from hubbub_schemas.stories import Subgraph
 
 MOST_STORIES = 500
-SAMPLED_STORIES = 50
 MOST_NEW = 20
 
 
@@ -31,12 +32,14 @@ def take(
     place = {entity: position for position, entity in enumerate(entities)}
     forms = {entity: world.counts.forms[entity] for entity in entities}
     listed, posts = [], []
-    for rank, story in reversed(list(enumerate(stories[:MOST_STORIES]))):  # so the best spells a shared name
+    samples = sample_posts(world, stories[:MOST_STORIES])
+    for story in reversed(stories[:MOST_STORIES]):  # so the best spells a shared name
         portrait = portraits.of(story)
         names = {entity: name for entity, name in portrait.names.items() if entity in place}
         forms.update(names)
-        sampled = [sample.unpacked[0] for sample in story.samples] if rank < SAMPLED_STORIES else []
-        posts += sampled
+        sampled = samples.get(story.number, [])
+        # The shown ones too, so that the store keeps those of a story that has not changed for long.
+        posts += [*sampled, *portrait.posts]
         listed.append(
             GraphStory(
                 id=story.id,
@@ -46,26 +49,37 @@ def take(
                 post_ids=[post.id for post in sampled],
             )
         )
-    tracker, settings, total = world.tracker, world.settings, world.counts.recent_posts
-    sets = sorted((-tracker.density(score, len(nodes)), nodes) for nodes, _, score in tracker.core.sets())
-    snapshot = GraphSnapshot.model_construct(
+    tracker, settings = world.tracker, world.settings
+    members, densities = _densest_first(tracker)
+    shares = np.array([world.counts.usual_share(entity) for entity in entities])
+    columns = {
+        "recent": np.round([world.counts.recent(entity) for entity in entities], 3),
+        "expected": np.maximum(0.001, (world.counts.recent_posts * shares).round(3)),
+        "sources": ends[0::2].astype(np.int32),
+        "targets": ends[1::2].astype(np.int32),
+        "weights": rows[:, 2] / WEIGHT_UNIT,
+        "counts": counts.round(3),
+        "members": np.where(members < 0, -1, np.searchsorted(present, members)).astype(np.int32),
+        "densities": densities.round(6),
+    }
+    snapshot = GraphSnapshot(
         time=None if world.clock.time is None else as_datetime(world.clock.time),
         threshold=tracker.threshold,
         density=settings.density,
         max_size=settings.max_size,
         max_subgraphs=settings.max_subgraphs,
         names=_distinct(list(forms.values())),
-        recent=np.round([world.counts.recent(entity) for entity in entities], 3).tolist(),
-        expected=[max(0.001, round(total * world.counts.usual_share(entity), 3)) for entity in entities],
-        sources=ends[0::2].tolist(),
-        targets=ends[1::2].tolist(),
-        weights=(rows[:, 2] / WEIGHT_UNIT).tolist(),
-        counts=counts.round(3).tolist(),
-        subgraphs=[[place[entity] for entity in nodes] for _, nodes in sets],
-        densities=np.round([-negated for negated, _ in sets], 6).tolist(),
         stories=listed[::-1],
+        **{name: column.tobytes() for name, column in columns.items()},
     )
     return snapshot, posts
+
+
+def _densest_first(tracker: Tracker) -> tuple[NDArray[np.int32], NDArray[np.float64]]:
+    members, scores = tracker.core.table()
+    densities = scores / np.asarray(tracker.measure.divisors)[(members >= 0).sum(axis=1)]
+    order = np.lexsort([*members.T[::-1], -densities])
+    return members[order], densities[order]
 
 
 def _distinct(names: list[str]) -> list[str]:
@@ -78,11 +92,14 @@ def _distinct(names: list[str]) -> list[str]:
     return list(taken)
 
 
-def dense_subgraphs(snapshot: GraphSnapshot) -> list[Subgraph]:
-    """The output-dense sets at the snapshot's threshold, densest first."""
+def dense_subgraphs(snapshot: GraphSnapshot, start: int = 0, stop: int | None = None) -> list[Subgraph]:
+    """The output-dense sets at the snapshot's threshold, densest first, or a slice of them."""
     return [
-        Subgraph(entities=[snapshot.names[node] for node in nodes], density=density)
-        for nodes, density in zip(snapshot.subgraphs, snapshot.densities, strict=True)
+        Subgraph(
+            entities=[snapshot.names[node] for node in snapshot.subgraph(index)],
+            density=snapshot.densities[index],
+        )
+        for index in range(len(snapshot.densities))[start:stop]
     ]
 
 
@@ -91,10 +108,10 @@ def preview(snapshot: GraphSnapshot, value: float) -> ThresholdPreview:
     density = next(density for density in DENSITIES if density == snapshot.density)
     tracker = Tracker(value, snapshot.max_size, density, scale=WEIGHT_UNIT, max_sets=snapshot.max_subgraphs)
     weights = [round(weight * WEIGHT_UNIT) for weight in snapshot.weights]
-    tracker.restore(None, snapshot.sources, snapshot.targets, weights)
+    tracker.restore(None, list(snapshot.sources), list(snapshot.targets), weights)
     scored = sorted(tracker.core.sets(), key=lambda found: -tracker.density(found[2], len(found[0])))
     facets = [nodes for nodes, connected, _ in scored if connected and len(nodes) >= FEWEST_ENTITIES]
-    current = set(map(tuple, snapshot.subgraphs))
+    current = set(map(snapshot.subgraph, range(len(snapshot.densities))))
     holders, strays = _match(facets, snapshot.stories)
     gainers, _ = _match([facet for facet in facets if facet not in current], snapshot.stories)
 

@@ -25,7 +25,7 @@ from hubbub_schemas.records import (
 )
 from hubbub_workers import metrics
 from hubbub_workers.backends.log import Outgoing, Record, Topic, partition_of
-from hubbub_workers.backends.store import Lease
+from hubbub_workers.backends.store import Lease, Publication
 from hubbub_workers.dead_letters import dead_letter, set_aside
 from hubbub_workers.detector.checkpointer import Checkpointer
 from hubbub_workers.detector.context import Context
@@ -36,8 +36,10 @@ from hubbub_workers.retry import patiently
 
 Result = TypeVar("Result")
 LEASE_SECONDS = 6.0
-MIN_PUBLISH_PAUSE_SECONDS, MAX_PUBLISH_PAUSE_SECONDS = 0.05, 0.3
-PUBLISH_TIME_SHARE = 0.15
+PUBLISH_PAUSE_SECONDS = 0.05
+# Events go out after every pause. Redrawing all that changed is dear under load, so a whole publication
+# waits until it has cost only this share of the time.
+WHOLE_TIME_SHARE, MAX_WHOLE_PAUSE_SECONDS = 0.08, 2.0
 logger = logging.getLogger(__name__)
 
 
@@ -52,7 +54,7 @@ class PartitionWorker:
         self._publishers: dict[str, StreamPublisher] = {}
         self._feed_seqs: dict[str, int] = {}
         self._published_position = 0
-        self._publish_due = 0.0
+        self._publish_due = self._whole_due = 0.0
         self._configure_from: int | None = None
         self._receipts: list[float] = []
         context.health.waiting(self._loop, "recovering")
@@ -63,7 +65,7 @@ class PartitionWorker:
             await self._patiently(self._recover)
             await self._follow_log()
             if self._has_caught_up:
-                await self._publish()
+                await self._publish(whole=True)
                 await self._checkpointer.finish(self._state)
         finally:
             self._checkpointer.abandon()
@@ -104,7 +106,7 @@ class PartitionWorker:
                     continue
                 checkpoint_is_due = self._checkpointer.is_due(self._state.position)
                 if checkpoint_is_due or time.monotonic() >= self._publish_due:
-                    await self._publish()
+                    await self._publish(whole=checkpoint_is_due or time.monotonic() >= self._whole_due)
                 if checkpoint_is_due:
                     await self._checkpointer.start(self._state)
                 if own_records := self._own_records():
@@ -136,25 +138,32 @@ class PartitionWorker:
         names = list(self._state.streams) if isinstance(record, Configure) else [record.stream]
         publishers = [self._publisher(name) for name in names]
         self._state.apply(record)
+        if is_command := not isinstance(record, UpdatesRecord | Tick):
+            self._whole_due = 0.0
         for publisher in publishers:
-            publisher.note_change(urgent=not isinstance(record, UpdatesRecord | Tick))
+            publisher.note_change(urgent=is_command)
         if isinstance(record, UpdatesRecord) and record.updates and self._has_caught_up:
             self._idle_clock.note_posts(record.stream)
             self._receipts.append(record.updates[0][2])
 
-    async def _publish(self) -> None:
-        state = self._state
-        with_news = [publisher for publisher in self._publishers.values() if publisher.has_news]
-        if not with_news and state.position == self._published_position:
+    async def _publish(self, *, whole: bool) -> None:
+        """Only a whole publication moves the position, up to which readers take it that they see all."""
+        state, started = self._state, time.monotonic()
+        position = state.position if whole else self._published_position
+        with_news = [publisher for publisher in self._publishers.values() if publisher.has_news(whole=whole)]
+        if not with_news and position == self._published_position:
             return
-        started = time.monotonic()
-        publications = await self._context.compute(
-            lambda: [publisher.collect(state.lost_records) for publisher in with_news]
-        )
-        pause = (time.monotonic() - started) / PUBLISH_TIME_SHARE
-        await self._patiently(partial(self._context.store.publish, self.lease, state.position, publications))
-        self._published_position = state.position
-        self._publish_due = started + min(max(pause, MIN_PUBLISH_PAUSE_SECONDS), MAX_PUBLISH_PAUSE_SECONDS)
+
+        def collect() -> tuple[list[Publication], float]:
+            before = time.thread_time()
+            collected = [publisher.collect(state.lost_records, whole=whole) for publisher in with_news]
+            return collected, time.thread_time() - before
+
+        publications, cost = await self._context.compute(collect)
+        await self._patiently(partial(self._context.store.publish, self.lease, position, publications))
+        self._published_position, self._publish_due = position, started + PUBLISH_PAUSE_SECONDS
+        if whole:
+            self._whole_due = started + min(cost / WHOLE_TIME_SHARE, MAX_WHOLE_PAUSE_SECONDS)
         for received in self._receipts:
             metrics.POST_TO_FEED.observe(max(0.0, time.time() - received))
         self._receipts.clear()

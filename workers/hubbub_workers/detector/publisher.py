@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 import orjson
 
-from hubbub_schemas.feed import FeedEvent, ThresholdChanged
+from hubbub.stories import Changes
+from hubbub_schemas.feed import FeedEvent, StoryStarted, ThresholdChanged
 from hubbub_schemas.posts import Post
 from hubbub_schemas.published import MergedStory, Ranking, StreamStatus
 from hubbub_schemas.stories import Story
@@ -39,39 +40,42 @@ class StreamPublisher:
         # Recovery makes again events that the feed has.
         self._events += [event for event in self._stream.detector.take_events() if event.seq > self._feed_seq]
 
-    @property
-    def has_news(self) -> bool:
-        return self._changed or self._graph_is_due
+    def has_news(self, *, whole: bool) -> bool:
+        return bool(self._events) or (whole and (self._changed or self._graph_is_due))
 
     @property
     def _graph_is_due(self) -> bool:
         return self._graph_changed and time.monotonic() >= self._graph_due
 
-    def collect(self, lost_records: int) -> Publication:
+    def collect(self, lost_records: int, *, whole: bool) -> Publication:
+        """Unless it is `whole`, it has only the events, and the stories that they bring or end."""
         publication = Publication(self._name)
         if len(self._stored_posts) > MAX_REMEMBERED_POSTS:
             self._stored_posts.clear()
-        if self._changed:
-            self._add_stories(publication, lost_records)
-        if self._graph_is_due:
-            self._add_graph(publication)
-        return publication
-
-    def _add_stories(self, publication: Publication, lost_records: int) -> None:
-        detector = self._stream.detector
         events, self._events = self._events, []
         publication.events = [Event(event.seq, self._encode_event(event, publication)) for event in events]
         publication.deleted, self._stream.deleted = self._stream.deleted, []
-        changes = detector.take_changes()
+        started = {event.story.id for event in events if isinstance(event, StoryStarted)}
+        self._add_stories(self._stream.detector.take_changes(None if whole else started), publication)
+        if whole and self._changed:
+            self._add_ranking(publication, lost_records)
+        if whole and self._graph_is_due:
+            self._add_graph(publication)
+        return publication
+
+    def _add_stories(self, changes: Changes, publication: Publication) -> None:
         for story in changes.stories:
             publication.stories[story.id] = orjson.dumps(self._without_text(story, publication))
         for merged, survivor in changes.merged.items():
             publication.stories[merged] = MergedStory(merged_into=survivor).model_dump_json().encode()
+
+    def _add_ranking(self, publication: Publication, lost_records: int) -> None:
+        detector = self._stream.detector
         status = StreamStatus(**dict(detector.status()), lost_records=lost_records)
         ranking = Ranking(time=status.time, seq=status.seq, stories=detector.ranking())
         publication.documents[Document.STATUS] = status.model_dump_json().encode()
         publication.documents[Document.RANKING] = ranking.model_dump_json().encode()
-        self.metrics.report(status, len(events))
+        self.metrics.report(status)
         self._changed = False
 
     def _add_graph(self, publication: Publication) -> None:

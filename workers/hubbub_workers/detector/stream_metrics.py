@@ -14,13 +14,13 @@ class StreamMetrics:
         self._stream, self._last = stream, status
         self._shown: set[tuple[Gauge, tuple[str, ...]]] = set()
 
-    def report(self, status: DetectorStatus, events: int) -> None:
+    def report(self, status: DetectorStatus) -> None:
         last, self._last = self._last, status
         metrics.POSTS_APPLIED.labels(self._stream).inc(status.posts - last.posts)
         metrics.POSTS_DUPLICATE.labels(self._stream).inc(status.duplicates - last.duplicates)
         metrics.POSTS_LATE.labels(self._stream).inc(status.late - last.late)
         metrics.EDGE_UPDATES.labels(self._stream).inc(max(0, status.edge_updates - last.edge_updates))
-        metrics.FEED_EVENTS.labels(self._stream).inc(events)
+        metrics.FEED_EVENTS.labels(self._stream).inc(status.seq - last.seq)
         threshold = status.threshold
         self._show(metrics.ENTITIES, status.entities)
         self._show(metrics.EDGES, status.edges)

@@ -205,6 +205,22 @@ cdef class Core:
         sort(scores.begin(), scores.end())
         return np.array(scores, np.int64)
 
+    def table(self):
+        """The sets of `sets`, in no order: a row of members for each, padded with -1, and their scores."""
+        cdef size_t slot, row = 0, width = self.index.max_size
+        cdef int place
+        members = np.full((self.index.entries.size(), width), -1, np.int32)
+        scores = np.empty(self.index.entries.size(), np.int64)
+        cdef int[:, ::1] member_rows = members
+        cdef int64_t[::1] score_rows = scores
+        for slot in range(self.index.entries.size()):
+            if self.index.entries[slot].standing != UNREPORTED:
+                for place in range(self.index.entries[slot].size):
+                    member_rows[row, place] = self.index.members[slot * width + place]
+                score_rows[row] = self.index.entries[slot].score
+                row += 1
+        return members[:row], scores[:row]
+
     cdef list _describe(self, slots):
         cdef list described = []
         cdef size_t slot

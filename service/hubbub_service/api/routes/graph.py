@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
+from hubbub.stories import dense_subgraphs
 from hubbub_schemas.responses import SubgraphPage
 from hubbub_schemas.snapshots import EdgeWeights, GraphExport
 from hubbub_schemas.state import GraphSnapshot
-from hubbub_schemas.stories import Subgraph
 from hubbub_service.api.services import Api, Stream
 from hubbub_service.snapshots.edge_list import edge_list
 from hubbub_service.snapshots.entity_graph import EntityGraph
@@ -28,16 +28,13 @@ async def list_subgraphs(
     graph = await api.reader.graph(stream)
     if graph is None:
         return SubgraphPage(time=None, threshold=None, total=0, next_offset=None, subgraphs=[])
-    end, total = offset + limit, len(graph.subgraphs)
+    end, total = offset + limit, len(graph.densities)
     return SubgraphPage(
         time=graph.time,
         threshold=graph.threshold,
         total=total,
         next_offset=end if end < total else None,
-        subgraphs=[
-            Subgraph(entities=[graph.names[node] for node in nodes], density=density)
-            for nodes, density in zip(graph.subgraphs[offset:end], graph.densities[offset:end], strict=True)
-        ],
+        subgraphs=dense_subgraphs(graph, offset, end),
     )
 
 
