@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SOURCES := engine schemas workers service
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
+BENCHMARKS ?= replay growth extraction dyndens heaviest overlapping planted_communities scan steiner motifs
 COMPILED := $(shell find engine -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: install run test lint format quality bench up down clean
+.PHONY: install run test lint format export quality bench peers loadtest sanitize up down clean
 
 install: .venv/installed
 
@@ -11,7 +12,12 @@ install: .venv/installed
 	@sh scripts/check-tools.sh "$(PYTHON)"
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing, and compiling the engine. The first time takes a few minutes."
-	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev,cjk]'
+	$(INSTALL) --editable '.[dev,cjk]'
+	touch $@
+
+.venv/measuring: .venv/installed
+	$(INSTALL) --upgrade 'pip>=25.1'
+	$(INSTALL) --group bench
 	touch $@
 
 run: install
@@ -33,8 +39,25 @@ format: install
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
 
+export: install
+	$(BIN)/python -m scripts.export
+
 quality: install
 	$(BIN)/python -m loadtest.quality $(ARGS)
+
+bench: .venv/measuring
+	for benchmark in $(BENCHMARKS); do $(BIN)/python -m loadtest.$$benchmark || exit; done
+
+peers: .venv/measuring
+	$(INSTALL) --group peers
+	$(INSTALL) --no-deps twembeddings
+	$(BIN)/python -m loadtest.peers $(ARGS)
+
+loadtest: .venv/measuring
+	$(BIN)/python -m loadtest.service $(ARGS)
+
+sanitize: install
+	sh scripts/sanitize.sh
 
 up:
 	$(PYTHON) scripts/make_env.py

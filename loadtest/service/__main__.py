@@ -1,0 +1,23 @@
+"""Loads Hubbub on loopback and prints the figures of docs/performance.md. Run it on an idle machine."""
+
+import argparse
+import resource
+
+from loadtest.service.forms import FORMS
+from loadtest.service.scenarios import SCENARIOS, TARGET_RATE, Plan
+
+OPEN_FILES = 8_192
+
+parser = argparse.ArgumentParser(prog="python -m loadtest.service", description=__doc__)
+parser.add_argument("--form", nargs="+", choices=FORMS, default=list(FORMS))
+parser.add_argument("--scenario", nargs="+", choices=SCENARIOS, default=list(SCENARIOS))
+parser.add_argument("--seconds", type=float, default=60, help="length of each run (default: 60)")
+parser.add_argument("--rate", type=int, default=TARGET_RATE, help="posts a second (default: 5000)")
+options = parser.parse_args()
+
+soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(OPEN_FILES, hard)), hard))
+for form in options.form:
+    for name in options.scenario:
+        print(f"{form}, {name}: {SCENARIOS[name].__doc__}", flush=True)
+        SCENARIOS[name](Plan(FORMS[form], options.seconds, options.rate))

@@ -1,0 +1,155 @@
+"""Sends at a fixed rate whatever the replies, and times everything from when it was due to be sent."""
+
+import asyncio
+import itertools
+import socket
+import time
+from collections import Counter, defaultdict
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import AsyncExitStack, suppress
+from dataclasses import dataclass, field
+
+import aiohttp
+from websockets.asyncio.client import connect
+
+from loadtest.service.posts import PROBE_MARK, probe_lines
+
+REQUESTS_PER_SECOND = 50
+PROBES_PER_SECOND = 5
+SNAPSHOTS = ("heaviest?k=5&top=10", "overlapping?k=10", "scan")
+DRAIN_SECONDS = 600
+
+
+@dataclass(frozen=True)
+class Load:
+    posts_per_second: int
+    seconds: float
+    clients: int = 100
+    deaf_clients: int = 0
+    """Websocket clients that never read."""
+    queries_per_second: int = 50
+    snapshots_per_second: float = 0
+
+
+@dataclass
+class Outcome:
+    latencies: dict[str, list[float]] = field(default_factory=lambda: defaultdict(list))
+    statuses: Counter[int] = field(default_factory=Counter)
+    accepted: int = 0
+    applied: int = 0
+    probes_due: dict[int, float] = field(default_factory=dict)
+    probes_seen: set[int] = field(default_factory=set)
+    events: int = 0
+    worst_lag: float = 0
+    catch_up_seconds: float = 0
+
+
+class Generator:
+    def __init__(self, url: str, lines: Iterator[bytes], load: Load) -> None:
+        self._url, self._lines, self._load = url, lines, load
+        self._outcome = Outcome()
+
+    async def run(self, on_sent: Callable[[], None]) -> Outcome:
+        load, outcome = self._load, self._outcome
+        async with AsyncExitStack() as stack:
+            connector = aiohttp.TCPConnector(limit=500)
+            self._http = await stack.enter_async_context(
+                aiohttp.ClientSession(self._url, connector=connector)
+            )
+            for _ in range(load.deaf_clients):
+                stack.enter_context(self._deaf_client())
+            feeds = [await self._feed() for _ in range(load.clients)]
+            listeners = [asyncio.create_task(self._listen(feed)) for feed in feeds]
+            await asyncio.gather(
+                self._at_rate(REQUESTS_PER_SECOND, self._send_posts),
+                self._at_rate(load.queries_per_second, self._query),
+                self._at_rate(load.snapshots_per_second, self._snapshot),
+                self._at_rate(1, self._note_lag),
+            )
+            on_sent()
+            sent = time.monotonic()
+            while (status := await self._status())[
+                "lag_seconds"
+            ] > 0.1 and time.monotonic() < sent + DRAIN_SECONDS:
+                await asyncio.sleep(0.2)
+            outcome.catch_up_seconds = time.monotonic() - sent
+            await asyncio.sleep(2)
+            status = await self._status()
+            outcome.applied, outcome.events = status["posts"], status["seq"]
+            for listener, feed in zip(listeners, feeds, strict=True):
+                listener.cancel()
+                feed.transport.abort()
+        return outcome
+
+    async def _at_rate(self, per_second: float, act: Callable[[int, float], Awaitable[None]]) -> None:
+        start = time.monotonic()
+        async with asyncio.TaskGroup() as group:
+            for number in range(int(per_second * self._load.seconds)):
+                due = start + number / per_second
+                await asyncio.sleep(due - time.monotonic())
+                group.create_task(act(number, due))
+
+    async def _send_posts(self, number: int, due: float) -> None:
+        outcome = self._outcome
+        is_probe = number % (REQUESTS_PER_SECOND // PROBES_PER_SECOND) == 0
+        lines = probe_lines(number) if is_probe else []
+        lines += itertools.islice(
+            self._lines, self._load.posts_per_second // REQUESTS_PER_SECOND - len(lines)
+        )
+        if is_probe:
+            outcome.probes_due[number] = due
+        async with self._http.post("/v1/posts", data=b"".join(lines)) as response:
+            receipt = await response.json()
+        outcome.statuses[response.status] += 1
+        outcome.accepted += receipt.get("accepted", 0)
+        outcome.latencies["POST /v1/posts"].append(time.monotonic() - due)
+        if response.status != 202:
+            outcome.probes_due.pop(number, None)
+
+    async def _query(self, _: int, due: float) -> None:
+        await self._timed_get("GET /v1/stories", "/v1/stories", due)
+
+    async def _snapshot(self, number: int, due: float) -> None:
+        await self._timed_get("snapshot", f"/v1/snapshots/{SNAPSHOTS[number % len(SNAPSHOTS)]}", due)
+
+    async def _timed_get(self, name: str, route: str, due: float) -> None:
+        async with self._http.get(route) as response:
+            await response.read()
+        self._outcome.statuses[response.status] += 1
+        self._outcome.latencies[name].append(time.monotonic() - due)
+
+    async def _note_lag(self, *_: float) -> None:
+        self._outcome.worst_lag = max(self._outcome.worst_lag, (await self._status())["lag_seconds"])
+
+    async def _status(self) -> dict:
+        async with self._http.get("/v1/status") as response:
+            return await response.json()
+
+    def _feed(self) -> connect:
+        return connect(
+            f"ws{self._url.removeprefix('http')}/v1/feed", max_size=None, proxy=None, ping_interval=None
+        )
+
+    async def _listen(self, feed) -> None:
+        outcome, seen = self._outcome, set()
+        while True:
+            message = await feed.recv(decode=False)
+            if b"story.started" in message[:80] and (mark := PROBE_MARK.search(message)):
+                with suppress(KeyError):
+                    if (number := int(mark[1])) not in seen:
+                        outcome.latencies["post to feed"].append(
+                            time.monotonic() - outcome.probes_due[number]
+                        )
+                        seen.add(number)
+                        outcome.probes_seen.add(number)
+
+    def _deaf_client(self) -> socket.socket:
+        host, port = self._url.removeprefix("http://").split(":")
+        client = socket.socket()
+        client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+        client.connect((host, int(port)))
+        client.sendall(
+            f"GET /v1/feed HTTP/1.1\r\nHost: {host}:{port}\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
+            f"Sec-WebSocket-Key: {'A' * 22}==\r\nSec-WebSocket-Version: 13\r\n\r\n".encode()
+        )
+        return client
