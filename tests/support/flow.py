@@ -94,7 +94,8 @@ class Flow:
                     assert new_epoch, "the feed was broken off"
                     assert event["epoch"] == status["epoch"]
                 else:
-                    assert without_posts(event) == without_posts(expected[seq])
+                    got, wanted = without_posts(event), without_posts(expected[seq])
+                    assert got == wanted, f"heard {got}\nnot {wanted}"
                 seq = event["seq"]
 
     def _until(self, check):

@@ -24,7 +24,7 @@ from hubbub_schemas.records import (
     decode_detector_record,
 )
 from hubbub_workers import metrics
-from hubbub_workers.backends.log import Outgoing, Record, Topic, partition_of
+from hubbub_workers.backends.log import Outgoing, Reader, Record, Topic, partition_of
 from hubbub_workers.backends.store import Lease, Publication
 from hubbub_workers.dead_letters import dead_letter, set_aside
 from hubbub_workers.detector.checkpointer import Checkpointer
@@ -98,7 +98,7 @@ class PartitionWorker:
         async with AsyncExitStack() as stack:
             reader = await self._patiently(lambda: stack.enter_async_context(reading()))
             while not self.stopping:
-                records = await self._patiently(reader.read)
+                records = await self._patiently(partial(self._read, reader))
                 if records and (letters := await context.compute(partial(self._apply_all, records))):
                     await self._patiently(partial(set_aside, context.log, letters))
                 if not self._has_caught_up:
@@ -112,6 +112,10 @@ class PartitionWorker:
                 if own_records := self._own_records():
                     await self._patiently(partial(self._append, own_records))
                 context.health.working(self._loop)
+
+    async def _read(self, reader: Reader) -> list[Record]:
+        """A log that is down must not keep a detector that is stopping from its checkpoint."""
+        return [] if self.stopping else await reader.read()
 
     @property
     def _has_caught_up(self) -> bool:
@@ -182,6 +186,8 @@ class PartitionWorker:
         return records
 
     async def _append(self, records: Sequence[LogRecord]) -> None:
+        if self.stopping:
+            return
         # The log knows nothing of leases, so a deposed detector has to find out from the store.
         await self._context.store.renew(self.lease, LEASE_SECONDS)
         outgoing = [Outgoing(self.lease.partition, record.encode()) for record in records]
