@@ -11,13 +11,17 @@ from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from hubbub.graphs.dyndens._index cimport SIZES, Entry, holds
+from hubbub.graphs.dyndens._index cimport SIZES, Entry, Index, holds
 from hubbub.graphs.dyndens._tables cimport NONE
-from hubbub.graphs.dyndens._weights cimport Edge, Neighbour
+from hubbub.graphs.dyndens._weights cimport Edge, Neighbour, Weights
 
 cdef enum:
     LOOKUP_COST = 4  # of finding an edge by its ends, in steps along an adjacency list
     LONG_LIST = 256  # an inverted list that is worth the search for a shorter way
+    AHEAD = 4  # how many sets before their turn their memory is asked for
+
+cdef extern from *:
+    void prefetch "__builtin_prefetch"(const void* address) noexcept nogil
 
 
 cdef inline void insert_sorted(const int* members, int size, int node, int* result) noexcept nogil:
@@ -27,6 +31,21 @@ cdef inline void insert_sorted(const int* members, int size, int node, int* resu
         result[i] = result[i - 1]
         i -= 1
     result[i] = node
+
+
+cdef inline void prefetch_neighbours(Weights weights, Index index, vector[int]& pending) noexcept nogil:
+    """A threshold change explores sets all over a large graph, and would mostly wait for memory."""
+    cdef size_t near, far
+    cdef int i, node
+    if pending.size() <= 2 * AHEAD:
+        return
+    near, far = pending[pending.size() - AHEAD], pending[pending.size() - 2 * AHEAD]
+    for i in range(index.entries[far].size):
+        node = index.members[far * index.max_size + i]
+        prefetch(&weights.neighbours[node])
+        prefetch(&weights.heaviest[node])
+    for i in range(index.entries[near].size):
+        prefetch(weights.neighbours[index.members[near * index.max_size + i]].data())
 
 
 cdef class Explorer:
@@ -61,6 +80,7 @@ cdef class Explorer:
     cdef int everywhere(self, const vector[int64_t]& known) except -1 nogil:
         """Completes an index that holds only dense sets, among them all that score `known` or more."""
         cdef int size, slot
+        cdef size_t i
         cdef Edge edge
         for size in range(2, self.index.max_size + 1):
             self.known[size] = known[size]
@@ -70,8 +90,13 @@ cdef class Explorer:
             if 0 < self.index.entries[slot].size < self.index.max_size:
                 self.pending.push_back(slot)
         self.weights.by_weight.gather(self.index.dense[2], known[2], self.found)
-        for slot in self.found:
-            edge = self.weights.edges[slot]
+        for i in range(self.found.size()):
+            if i + 2 * AHEAD < self.found.size():
+                prefetch(&self.weights.edges[self.found[i + 2 * AHEAD]])
+                edge = self.weights.edges[self.found[i + AHEAD]]
+                prefetch(&self.index.growable[edge.u])
+                prefetch(&self.index.growable[edge.v])
+            edge = self.weights.edges[self.found[i]]
             if self.index.dense[2] <= edge.weight < known[2]:
                 self._admit(&edge.u, 1, edge.v, edge.weight)
         return self._explore_pending()
@@ -177,6 +202,7 @@ cdef class Explorer:
         cdef Entry entry
         cdef Edge edge
         while not self.pending.empty() and not self.overflowed:
+            prefetch_neighbours(self.weights, self.index, self.pending)
             slot = self.pending.back()
             self.pending.pop_back()
             entry = self.index.entries[slot]
