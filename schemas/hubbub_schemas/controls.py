@@ -6,6 +6,8 @@ from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from hubbub_schemas.posts import Identifier, Name
 
+__all__ = ["AutoBounds", "Blocklist", "StoryLink", "Threshold", "ThresholdChange", "ThresholdPreview"]
+
 MAX_BLOCKED = 1_000
 ThresholdValue: TypeAlias = Annotated[float, Field(gt=0, le=1_000_000, allow_inf_nan=False)]
 

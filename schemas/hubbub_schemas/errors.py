@@ -2,6 +2,8 @@
 
 from pydantic import ValidationError
 
+__all__ = ["HubbubError", "InputError", "NewerFormatError"]
+
 
 class HubbubError(Exception):
     """The command line prints one of these as a sentence, without a traceback."""

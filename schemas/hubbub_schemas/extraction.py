@@ -6,6 +6,8 @@ pydantic reads and writes them as JSON arrays. New fields go last, with a defaul
 
 from typing import NamedTuple
 
+__all__ = ["Extraction", "FoundEntity"]
+
 NO_POSITION = -1
 
 

@@ -7,6 +7,16 @@ from pydantic import BaseModel, Field
 
 from hubbub_schemas.stories import ListedStory, Story
 
+__all__ = [
+    "FeedEvent",
+    "FeedSnapshot",
+    "StoryEnded",
+    "StoryMerged",
+    "StoryStarted",
+    "StoryUpdated",
+    "ThresholdChanged",
+]
+
 
 class Event(BaseModel):
     seq: int = Field(description="Counts up by one within a stream, from 1.")

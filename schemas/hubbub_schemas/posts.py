@@ -5,6 +5,8 @@ from typing import Annotated, TypeAlias
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
+__all__ = ["Deletion", "GivenEntity", "Post", "Receipt", "Rejection"]
+
 DEFAULT_STREAM = "default"
 MAX_TEXT_LENGTH = 10_000
 MAX_ID_LENGTH = 512

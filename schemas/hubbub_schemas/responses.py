@@ -10,6 +10,8 @@ from hubbub_schemas.published import StreamStatus
 from hubbub_schemas.sources import SourceStatus
 from hubbub_schemas.stories import ListedStory, Subgraph
 
+__all__ = ["Status", "StoryList"]
+
 
 class Problem(BaseModel):
     """The shape of every error."""

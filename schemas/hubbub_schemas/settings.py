@@ -8,6 +8,8 @@ from pydantic import BaseModel, ConfigDict, Field, SecretStr
 from hubbub_schemas.controls import ThresholdValue
 from hubbub_schemas.durations import Duration
 
+__all__ = ["DetectionSettings", "ExtractionSettings"]
+
 
 class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")

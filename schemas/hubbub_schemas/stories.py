@@ -7,6 +7,8 @@ from pydantic import BaseModel, Field
 
 from hubbub_schemas.posts import Post
 
+__all__ = ["Edge", "Entity", "ListedStory", "Milestone", "Story", "StoryDetail", "Subgraph", "Volume"]
+
 StoryState: TypeAlias = Literal["active", "fading", "ended"]
 Trend: TypeAlias = Literal["new", "rising", "steady", "falling"]
 

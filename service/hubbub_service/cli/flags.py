@@ -22,12 +22,16 @@ def variable_of(name: str) -> str:
     return "HUBBUB_" + name.upper()
 
 
+def group_title(model: type[BaseModel]) -> str:
+    return (model.__doc__ or "").partition("\n")[0].rstrip(".").lower()
+
+
 def add_flags(parser: argparse.ArgumentParser, *models: type[BaseModel]) -> None:
     parser.epilog = (
         "Each setting is also a variable: --max-size is HUBBUB_MAX_SIZE. Durations read 90s, 10m, 2h."
     )
     for model in models:
-        group = parser.add_argument_group((model.__doc__ or "").partition("\n")[0].rstrip(".").lower())
+        group = parser.add_argument_group(group_title(model))
         for name, field in model.model_fields.items():
             default = shown_default(field)
             described = f"{field.description} (default: {default})" if default else field.description or ""

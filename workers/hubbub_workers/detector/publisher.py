@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import orjson
 
-from hubbub.stories import Changes
+from hubbub.stories.feed import Changes
 from hubbub_schemas.feed import FeedEvent, StoryStarted, ThresholdChanged
 from hubbub_schemas.posts import Post
 from hubbub_schemas.published import MergedStory, Ranking, StreamStatus

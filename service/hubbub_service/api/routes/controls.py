@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
-from hubbub.stories import preview
+from hubbub.stories.snapshot import preview
 from hubbub_schemas.controls import Blocklist, Threshold, ThresholdChange, ThresholdPreview, ThresholdValue
 from hubbub_schemas.posts import DEFAULT_STREAM
 from hubbub_schemas.published import StreamStatus

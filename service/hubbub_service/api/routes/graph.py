@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
-from hubbub.stories import dense_subgraphs
+from hubbub.stories.snapshot import dense_subgraphs
 from hubbub_schemas.responses import SubgraphPage
 from hubbub_schemas.snapshots import EdgeWeights, GraphExport
 from hubbub_schemas.state import GraphSnapshot

@@ -8,7 +8,7 @@ from fastapi import APIRouter, HTTPException, Path, Request, Response
 
 from hubbub_schemas.posts import DEFAULT_STREAM, MAX_ID_LENGTH, Post, Receipt
 from hubbub_schemas.records import DeletePost
-from hubbub_schemas.responses import Deleted, NothingAccepted
+from hubbub_schemas.responses import Deleted, NothingAccepted, Problem
 from hubbub_service.api import commands
 from hubbub_service.api.problems import CODES, documented
 from hubbub_service.api.services import Api, StreamQuery
@@ -23,10 +23,7 @@ _BODY = {
     "required": True,
     "content": {
         "application/json": {"schema": {"anyOf": [_POST, {"type": "array", "items": _POST}]}},
-        "application/x-ndjson": {
-            "schema": {"type": "string"},
-            "example": '{"text": "Kestrel Bridge is closed"}\n{"text": "Floodwater in Varnholm"}\n',
-        },
+        "application/x-ndjson": {"schema": {"type": "string", "description": "A post on each line."}},
     },
 }
 
@@ -35,7 +32,7 @@ _BODY = {
     "/v1/posts",
     status_code=202,
     response_model=Receipt,
-    responses={422: {"model": NothingAccepted}, **documented(413, 415, 429)},
+    responses={422: {"model": NothingAccepted | Problem}, **documented(413, 415, 429)},
     openapi_extra={"requestBody": _BODY},
 )
 async def add_posts(api: Api, request: Request, stream: StreamQuery = DEFAULT_STREAM) -> Receipt | Response:

@@ -1,0 +1,133 @@
+"""What each version of the stored formats looked like, kept under stored/.
+
+After changing a format, `python -m tests.compatibility.recording v2` adds this version's. Older ones stay.
+"""
+
+import asyncio
+import json
+import shutil
+import sys
+import tempfile
+from base64 import b64decode, b64encode
+from datetime import timedelta
+from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from hubbub_workers.backends.log import Topic
+from hubbub_workers.cursors import CursorFile
+from tests.support import kafka
+from tests.support.certificates import issue_certificates
+from tests.support.cluster import PARTITIONS, Cluster
+from tests.support.logs import kafka_log, retried, write
+from tests.support.posts import COMET, FLOOD, START, STRIKE, burst, three_stories
+from tests.support.processes import HubbubProcess
+from tests.support.redis_server import RedisServer
+
+STORED = Path(__file__).parent / "stored"
+STREAMS = ("default", "harbour")
+CURSOR = ("example source", "1700000000")
+# Times from long ago would otherwise move with the clock, and a checkpoint would hide the log's tail.
+STILL = {"HUBBUB_IDLE_CLOCK": "off", "HUBBUB_CHECKPOINT_EVERY": "1h"}
+
+
+def shown(api):
+    """All that a reader sees, for each stream."""
+    return {
+        stream: {
+            "events": api.events(stream),
+            "status": api.get("/v1/status", stream=stream),
+            "stories": api.get("/v1/stories", stream=stream, state="all")["stories"],
+        }
+        for stream in STREAMS
+    }
+
+
+def live_through(api, detector):
+    """Leaves a checkpoint, and records of every command both before and after it."""
+    api.send(three_stories())
+    api.send(burst(STRIKE), stream="harbour")
+    api.settled()
+    for threshold, author in ((0.32, "varnholm_reader_1"), (0.35, "varnholm_reader_2")):
+        api.http.put("/v1/threshold", json={"value": threshold}).raise_for_status()
+        api.http.put("/v1/blocklist", json={"authors": [author], "entities": ["walnut"]}).raise_for_status()
+        api.http.delete(f"/v1/posts/talmouth-{author[-1]}").raise_for_status()
+        if author.endswith("1"):
+            assert detector.stop() == 0
+            detector.start().ready()
+    api.send(burst(COMET, 10, start=START + timedelta(minutes=4), prefix="later"))
+    return shown(api)
+
+
+def record_embedded(folder, target):
+    with HubbubProcess("serve", "--data-dir", folder, env=STILL) as server:
+        expected = live_through(server.ready(), server)
+    CursorFile(folder).save(*CURSOR)
+    with ZipFile(target, "x", ZIP_DEFLATED) as archive:
+        archive.writestr("expected.json", json.dumps(expected))
+        for name in ("hubbub.sqlite", "hubbub.sqlite-wal", "cursors.json"):
+            archive.write(folder / name, f"data/{name}")
+
+
+def record_cluster(broker, redis, target):
+    with Cluster(broker, redis, **STILL) as cluster:
+        cluster.start()
+        expected = live_through(cluster.api, cluster.detector)
+        cluster.extractor.kill()
+        cluster.detector.kill()
+        waiting = burst(FLOOD, 5, start=START + timedelta(minutes=5), prefix="waiting")
+        cluster.api.send(waiting)
+        records = {
+            topic: [[r.value.decode() for r in cluster.records(topic, each)] for each in range(PARTITIONS)]
+            for topic in (Topic.POSTS, Topic.UPDATES)
+        }
+    keys = {key.decode(): b64encode(redis.client.dump(key)).decode() for key in redis.client.scan_iter()}
+    stored = {"prefix": cluster.kafka.kafka_prefix, "records": records, "waiting": len(waiting)}
+    with ZipFile(target, "x", ZIP_DEFLATED) as archive:
+        for name, content in (("expected", expected), ("kafka", stored), ("redis", keys)):
+            archive.writestr(f"{name}.json", json.dumps(content))
+
+
+def restore_embedded(version, folder):
+    """Unpacks into `folder`/data, and returns what was shown."""
+    shutil.unpack_archive(version / "embedded.zip", folder)
+    return json.loads((folder / "expected.json").read_text())
+
+
+def restore_cluster(version, cluster):
+    """Fills its Kafka and Redis. Returns what was shown, and how many posts waited for an extractor."""
+    with ZipFile(version / "cluster.zip") as archive:
+        expected, stored, keys = (
+            json.loads(archive.read(f"{n}.json")) for n in ("expected", "kafka", "redis")
+        )
+    for key, value in keys.items():
+        cluster.redis.client.restore(key, 0, b64decode(value))
+    # The checkpoint's marks name the topic.
+    cluster.env["HUBBUB_KAFKA_PREFIX"] = stored["prefix"]
+    cluster.kafka = cluster.kafka.model_copy(update={"kafka_prefix": stored["prefix"]})
+
+    async def fill():
+        async with kafka_log(cluster.kafka) as log:
+            for topic, partitions in stored["records"].items():
+                await retried(lambda topic=topic: log.spans(Topic(topic)))
+                for partition, values in enumerate(partitions):
+                    await write(log, Topic(topic), *map(str.encode, values), partition=partition)
+
+    asyncio.run(fill())
+    return expected, stored["waiting"]
+
+
+def _record(version):
+    version.mkdir(parents=True)
+    kafka.fetch_jars()
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = {name: Path(scratch, name) for name in ("data", "kafka", "redis", "certificates")}
+        for folder in folders.values():
+            folder.mkdir()
+        record_embedded(folders["data"], version / "embedded.zip")
+        certificates = issue_certificates(folders["certificates"])
+        with kafka.Broker(folders["kafka"], certificates) as broker, RedisServer(folders["redis"]) as redis:
+            record_cluster(broker, redis, version / "cluster.zip")
+
+
+if __name__ == "__main__":
+    _record(STORED / sys.argv[1])
