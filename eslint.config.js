@@ -2,7 +2,8 @@ import js from "@eslint/js";
 import globals from "globals";
 
 const MARKUP = "Users' text must stay text: build elements with shared/dom.js.";
-const UNBUNDLED = "page/bundle.py joins modules for the report, and knows only named imports and exported declarations.";
+const UNBUNDLED =
+  "page/bundle.py joins modules for the report, and knows only named imports and exported declarations.";
 
 export default [
   js.configs.recommended,
@@ -19,13 +20,21 @@ export default [
       "prefer-const": ["error", { destructuring: "all" }],
       "no-restricted-properties": [
         "error",
-        ...["innerHTML", "outerHTML", "insertAdjacentHTML", "write"].map((property) => ({ property, message: MARKUP })),
+        ...["innerHTML", "outerHTML", "insertAdjacentHTML", "write"].map((property) => ({
+          property,
+          message: MARKUP,
+        })),
       ],
       "no-restricted-syntax": [
         "error",
         ...[
-          "ExportDefaultDeclaration", "ExportAllDeclaration", "ExportSpecifier", "ExportNamedDeclaration > [kind=let]",
-          "ImportDefaultSpecifier", "ImportNamespaceSpecifier", "ImportExpression",
+          "ExportDefaultDeclaration",
+          "ExportAllDeclaration",
+          "ExportSpecifier",
+          "ExportNamedDeclaration > [kind=let]",
+          "ImportDefaultSpecifier",
+          "ImportNamespaceSpecifier",
+          "ImportExpression",
         ].map((selector) => ({ selector, message: UNBUNDLED })),
       ],
     },

@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> None:
         replay.run(items, summary, lambda done: report(f"{done:,} posts", share))
         summary.notes, summary.cpu_seconds = list(items.notes), round(time.process_time(), 2)
         results.finish(summary)
-        write_report(settings.out / "report.html", summary, results.leading_stories())
+        write_report(results.folder / "report.html", summary, results.leading_stories())
     _warn(summary)
     if not summary.posts and summary.rejected:
         raise InputError("Nothing in the input could be read as a post.")

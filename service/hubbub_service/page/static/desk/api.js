@@ -15,7 +15,9 @@ export class RequestError extends Error {
 
 export function address(route, query = {}) {
   const url = new URL(`v1/${route}`, location.href);
-  url.search = new URLSearchParams(Object.entries({ stream: place.stream, ...query }).filter(([, value]) => value !== ""));
+  url.search = new URLSearchParams(
+    Object.entries({ stream: place.stream, ...query }).filter(([, value]) => value !== ""),
+  );
   return url;
 }
 
@@ -25,13 +27,17 @@ async function request(url, { signal, ...options }) {
   let response, body;
   try {
     response = await fetch(url, {
-      ...options, headers, cache: "no-store", signal: signal ?? AbortSignal.timeout(PATIENCE_SECONDS * 1000),
+      ...options,
+      headers,
+      cache: "no-store",
+      signal: signal ?? AbortSignal.timeout(PATIENCE_SECONDS * 1000),
     });
     body = await response.json();
   } catch {
     throw new RequestError(0, "The server does not answer.");
   }
-  if (!response.ok) throw new RequestError(response.status, body.message ?? `The server answered ${response.status}.`);
+  if (!response.ok)
+    throw new RequestError(response.status, body.message ?? `The server answered ${response.status}.`);
   return { body, status: response.status };
 }
 
@@ -41,12 +47,17 @@ export const get = async (route, query, signal) => (await request(address(route,
 /** Asks for the admin token if the server wants it. Resolves to whether the change is applied yet. */
 export async function put(route, change, query) {
   const url = address(route, query);
-  for (let reason = "Changes need this server's admin token."; ; reason = "That is not the admin token. Try again.") {
+  for (
+    let reason = "Changes need this server's admin token.";
+    ;
+    reason = "That is not the admin token. Try again."
+  ) {
     try {
       return (await request(url, { method: "PUT", body: JSON.stringify(change) })).status === 200;
     } catch (error) {
       if (![401, 403].includes(error.status)) throw error;
-      if (!(await askForToken(reason))) throw new RequestError(error.status, "Nothing was changed: that needs the admin token.");
+      if (!(await askForToken(reason)))
+        throw new RequestError(error.status, "Nothing was changed: that needs the admin token.");
     }
   }
 }

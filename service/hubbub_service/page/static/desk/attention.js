@@ -29,9 +29,10 @@ export function watchAttention(pane, onLeave) {
 
   return () => {
     const selection = getSelection();
-    const isReading = pane.scrollTop + scrollY > SCROLLED_PIXELS
-      || pane.querySelector("a:focus-visible, button:focus-visible") !== null
-      || (!selection.isCollapsed && pane.contains(selection.anchorNode));
+    const isReading =
+      pane.scrollTop + scrollY > SCROLLED_PIXELS ||
+      pane.querySelector("a:focus-visible, button:focus-visible") !== null ||
+      (!selection.isCollapsed && pane.contains(selection.anchorNode));
     const isTouched = Date.now() - touchedAt < TOUCH_MS;
     return (isPointedAt || isReading || isTouched) && Date.now() - activeAt < ABANDONED_MS;
   };

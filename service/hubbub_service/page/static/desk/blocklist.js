@@ -7,7 +7,7 @@ import { place } from "./place.js";
 import { toast } from "./toast.js";
 
 const TITLES = { entities: "Entities", authors: "Authors" };
-// The list is replaced whole. So changes go one at a time, each on top of any that the server has yet to apply.
+// The list is replaced whole. So changes go one at a time, each on top of those not yet applied.
 const unapplied = new Map();
 let queue = Promise.resolve();
 
@@ -22,12 +22,16 @@ async function send(change) {
   const changes = [...(unapplied.get(stream) ?? []), change];
   const list = await get("blocklist", { stream });
   for (const each of changes) {
-    list[each.kind] = list[each.kind].filter((other) => other !== each.name).concat(each.isBlocked ? [each.name] : []);
+    list[each.kind] = list[each.kind]
+      .filter((other) => other !== each.name)
+      .concat(each.isBlocked ? [each.name] : []);
   }
   const isApplied = await put("blocklist", list, { stream });
   unapplied.set(stream, isApplied ? [] : changes);
   const later = isApplied ? "." : ". It applies once the server has caught up.";
-  toast([isBlocked ? "Blocked " : "Unblocked ", isolated(name), later], () => setBlocked({ kind, name, stream }, !isBlocked));
+  toast([isBlocked ? "Blocked " : "Unblocked ", isolated(name), later], () =>
+    setBlocked({ kind, name, stream }, !isBlocked),
+  );
   refresh();
 }
 
@@ -37,15 +41,30 @@ function setBlocked({ kind, name, stream = place.stream }, isBlocked) {
 
 function entry(kind, name) {
   const data = { "data-action": "unblock", "data-kind": kind, "data-name": name };
-  return html("li", { "data-key": name }, isolated(name),
-    html("button.quiet", { type: "button", "aria-label": `Unblock ${name}`, ...data }, "Unblock"));
+  return html(
+    "li",
+    { "data-key": name },
+    isolated(name),
+    html("button.quiet", { type: "button", "aria-label": `Unblock ${name}`, ...data }, "Unblock"),
+  );
 }
 
 function draw() {
-  show(byId("blocklist"), Object.entries(TITLES).map(([kind, title]) => {
-    const names = live.status?.blocklist[kind] ?? [];
-    return [html("h3", title), names.length ? html("ul.blocked", names.map((name) => entry(kind, name))) : html("p.note", "None.")];
-  }));
+  show(
+    byId("blocklist"),
+    Object.entries(TITLES).map(([kind, title]) => {
+      const names = live.status?.blocklist[kind] ?? [];
+      return [
+        html("h3", title),
+        names.length
+          ? html(
+              "ul.blocked",
+              names.map((name) => entry(kind, name)),
+            )
+          : html("p.note", "None."),
+      ];
+    }),
+  );
 }
 
 export function setUpBlocklist() {

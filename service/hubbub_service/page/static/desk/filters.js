@@ -9,8 +9,12 @@ const TYPING_MS = 200;
 const [form, streams] = [byId("filters"), byId("stream")];
 
 function drawPlace() {
-  show(byId("views"), Object.entries(VIEWS).map(([view, name]) =>
-    html("a", { href: linkTo({ view, story: "" }), "aria-current": view === place.view && "page" }, name)));
+  show(
+    byId("views"),
+    Object.entries(VIEWS).map(([view, name]) =>
+      html("a", { href: linkTo({ view, story: "" }), "aria-current": view === place.view && "page" }, name),
+    ),
+  );
   for (const view of Object.keys(VIEWS)) byId(`view-${view}`).hidden = view !== place.view;
   if (form.elements.q.value.trim() !== place.q) form.elements.q.value = place.q;
   form.elements.state.value = place.state;
@@ -18,14 +22,18 @@ function drawPlace() {
 
 function drawStreams() {
   const names = [...new Set([...live.streams, place.stream])];
-  show(streams, names.map((name) => html("option", { value: name }, name)));
+  show(
+    streams,
+    names.map((name) => html("option", { value: name }, name)),
+  );
   if (streams.value !== place.stream) streams.value = place.stream;
   streams.hidden = names.length < 2;
 }
 
 export function setUpFilters() {
   let typing;
-  const search = () => go(linkTo({ q: form.elements.q.value.trim(), state: form.elements.state.value }), { replace: true });
+  const search = () =>
+    go(linkTo({ q: form.elements.q.value.trim(), state: form.elements.state.value }), { replace: true });
   form.addEventListener("input", (event) => {
     clearTimeout(typing);
     typing = setTimeout(search, event.target.name === "q" ? TYPING_MS : 0);

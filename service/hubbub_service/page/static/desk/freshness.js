@@ -8,7 +8,10 @@ import { linkTo } from "./place.js";
 const BEHIND_SECONDS = 5;
 const HISTORY_SECONDS = 600;
 
-const isArriving = () => postRates().slice(-3).some((rate) => rate > 0);
+const isArriving = () =>
+  postRates()
+    .slice(-3)
+    .some((rate) => rate > 0);
 
 export function isWarmingUp() {
   const { stories, source } = live.status;
@@ -23,13 +26,18 @@ function condition() {
   const { error, status } = live;
   if (error) return trouble(error);
   if (!status) return { tone: "idle", name: "Connecting" };
-  if (status.problems.length) return { tone: "warn", name: "Catching up", advice: withCode(status.problems.join(" ")) };
+  if (status.problems.length)
+    return { tone: "warn", name: "Catching up", advice: withCode(status.problems.join(" ")) };
   if (status.lag_seconds > BEHIND_SECONDS) {
     const advice = `The stories are ${duration(status.lag_seconds)} behind, with ${counted(status.lag_records, "record")} to go.`;
     return { tone: "warn", name: "Catching up", advice };
   }
   if (["failed", "waiting"].includes(status.source?.state)) {
-    return { tone: status.source.state === "failed" ? "bad" : "warn", name: "Source down", advice: withCode(status.source.detail) };
+    return {
+      tone: status.source.state === "failed" ? "bad" : "warn",
+      name: "Source down",
+      advice: withCode(status.source.detail),
+    };
   }
   if (isWarmingUp()) return { tone: "warn", name: "Warming up" };
   if (isHistory(status)) return { tone: "idle", name: isArriving() ? "Playing history" : "History" };
@@ -42,7 +50,11 @@ function trouble({ status, message }) {
     return { tone: "warn", name: "Locked", advice: ["Reading needs a token. ", button] };
   }
   if (status >= 400 && status < 500 && status !== 429) {
-    const back = html("a", { href: linkTo({ stream: "default", story: "", q: "" }) }, "Go to the default stream");
+    const back = html(
+      "a",
+      { href: linkTo({ stream: "default", story: "", q: "" }) },
+      "Go to the default stream",
+    );
     return { tone: "bad", name: "Unavailable", advice: [withCode(message), " ", back] };
   }
   const shown = live.fetchedAt ? ` What you see is from ${fullTime(live.fetchedAt)}.` : "";
@@ -52,12 +64,15 @@ function trouble({ status, message }) {
 function draw() {
   const { tone, name, advice } = condition();
   const age = live.fetchedAt && `updated ${duration((Date.now() - live.fetchedAt) / 1000)} ago`;
-  const since = !live.error && live.status && isHistory(live.status) ? `as of ${fullTime(live.status.time)}` : age;
+  const since =
+    !live.error && live.status && isHistory(live.status) ? `as of ${fullTime(live.status.time)}` : age;
   show(byId("freshness"), html(`strong.${tone}`, name), " ", html("span", since));
-  show(byId("banners"),
+  show(
+    byId("banners"),
     advice && html(`p.banner.${tone}`, html("strong", `${name}. `), advice),
-    live.status?.source?.name === "demo"
-      && html("p.banner.demo", html("strong", "Demo. "), "Every account, place and event here is invented."));
+    live.status?.source?.name === "demo" &&
+      html("p.banner.demo", html("strong", "Demo. "), "Every account, place and event here is invented."),
+  );
 }
 
 export function setUpFreshness() {

@@ -16,7 +16,9 @@ export function groupCards(groups, describe, widths) {
 function overlapping(groups) {
   let clusters = [];
   for (const group of groups) {
-    const touched = clusters.filter((cluster) => cluster.some((other) => other.names.some((name) => group.names.includes(name))));
+    const touched = clusters.filter((cluster) =>
+      cluster.some((other) => other.names.some((name) => group.names.includes(name))),
+    );
     const joined = [...touched.flat(), group].sort((one, other) => one.colour - other.colour);
     clusters = [...clusters.filter((cluster) => !touched.includes(cluster)), joined];
   }
@@ -30,17 +32,30 @@ function card(groups, describe, widths) {
   const edges = new Map(groups.flatMap((group) => group.edges).map((edge) => [JSON.stringify(edge), edge]));
   const size = names.length > 14 || groups.length > 1 ? "wide" : "narrow";
   const nodes = names.slice(0, MOST_DRAWN).map((name) => ({ name, weight: 0.4 }));
-  return html(`section.card.${size}`,
+  return html(
+    `section.card.${size}`,
     groups.map((group) => heading(group, describe)),
     graphDrawing({ nodes, edges: [...edges.values()], groups, width: widths[size] }),
-    shared.length > 0 && html("p.note", "In more than one group: ", shared.map((name, index) => [index > 0 && ", ", isolated(name)])),
-    names.length > MOST_DRAWN && html("p.note", `${counted(names.length - MOST_DRAWN, "more entity", "more entities")} not drawn.`));
+    shared.length > 0 &&
+      html(
+        "p.note",
+        "In more than one group: ",
+        shared.map((name, index) => [index > 0 && ", ", isolated(name)]),
+      ),
+    names.length > MOST_DRAWN &&
+      html("p.note", `${counted(names.length - MOST_DRAWN, "more entity", "more entities")} not drawn.`),
+  );
 }
 
 function heading(group, describe) {
-  const links = group.stories.map(({ id, headline }, index) => [index > 0 && " · ", html("a", { href: linkToStory(id) }, isolated(headline))]);
-  return html("header.group",
+  const links = group.stories.map(({ id, headline }, index) => [
+    index > 0 && " · ",
+    html("a", { href: linkToStory(id) }, isolated(headline)),
+  ]);
+  return html(
+    "header.group",
     html(`span.badge.${colourClass(group.colour)}`, group.colour + 1),
     html("h2", links.length ? links : isolated(group.names.slice(0, 3).join(", "))),
-    html("p.note", describe(group), !links.length && " It matches no story."));
+    html("p.note", describe(group), !links.length && " It matches no story."),
+  );
 }

@@ -8,40 +8,64 @@ import { forgetToken, tokenBytes } from "./token.js";
 
 const RATE_BARS = 40;
 
-const tile = (name, value, ...details) => html("div.card", html("dt", name), html("dd.value", value), html("dd.note", details));
+const tile = (name, value, ...details) =>
+  html("div.card", html("dt", name), html("dd.value", value), html("dd.note", details));
 
 function rateTile({ posts }) {
   const rates = postRates();
   const recent = rates.slice(-5);
   const mean = recent.reduce((sum, rate) => sum + rate, 0) / recent.length;
   const bars = [...new Array(RATE_BARS).fill(0), ...rates].slice(-RATE_BARS);
-  return tile("Rate", recent.length ? `${number(mean)} posts/s` : "…",
-    `${counted(posts, "post")} in all`, barChart(bars, "The rate since this page opened"));
+  return tile(
+    "Rate",
+    recent.length ? `${number(mean)} posts/s` : "…",
+    `${counted(posts, "post")} in all`,
+    barChart(bars, "The rate since this page opened"),
+  );
 }
 
 function sourceTile({ source }) {
   if (!source) return tile("Source", "None", "Posts are sent to it by other programs.");
-  const progress = source.progress !== null && source.state === "running" && ` ${Math.round(100 * source.progress)}% read.`;
-  return tile("Source", source.state[0].toUpperCase() + source.state.slice(1),
-    withCode(source.detail || source.name), progress,
+  const progress =
+    source.progress !== null && source.state === "running" && ` ${Math.round(100 * source.progress)}% read.`;
+  return tile(
+    "Source",
+    source.state[0].toUpperCase() + source.state.slice(1),
+    withCode(source.detail || source.name),
+    progress,
     source.rejected > 0 && ` ${number(source.rejected)} rejected.`,
-    source.reconnects > 0 && ` ${counted(source.reconnects, "reconnection")}.`);
+    source.reconnects > 0 && ` ${counted(source.reconnects, "reconnection")}.`,
+  );
 }
 
 function draw() {
   const { status } = live;
   const { active = 0, fading = 0 } = status?.stories ?? {};
-  show(byId("health"), status && [
-    rateTile(status),
-    tile("Lag", status.lag_seconds < 1 ? "Under 1 s" : duration(status.lag_seconds),
-      `${counted(status.lag_records, "record")} waiting.`,
-      status.late > 0 && ` ${counted(status.late, "post")} came too late to count.`,
-      status.lost_records > 0 && ` The log dropped ${counted(status.lost_records, "record")} too soon.`),
-    sourceTile(status),
-    tile("Stories", `${number(active)} active`,
-      `${number(fading)} fading, from ${counted(status.entities, "entity", "entities")} with ${counted(status.edges, "link")}.`),
-    tokenBytes() !== "" && tile("Access", "By token", html("button", { type: "button", "data-action": "forget-token" }, "Forget it")),
-  ]);
+  show(
+    byId("health"),
+    status && [
+      rateTile(status),
+      tile(
+        "Lag",
+        status.lag_seconds < 1 ? "Under 1 s" : duration(status.lag_seconds),
+        `${counted(status.lag_records, "record")} waiting.`,
+        status.late > 0 && ` ${counted(status.late, "post")} came too late to count.`,
+        status.lost_records > 0 && ` The log dropped ${counted(status.lost_records, "record")} too soon.`,
+      ),
+      sourceTile(status),
+      tile(
+        "Stories",
+        `${number(active)} active`,
+        `${number(fading)} fading, from ${counted(status.entities, "entity", "entities")} with ${counted(status.edges, "link")}.`,
+      ),
+      tokenBytes() !== "" &&
+        tile(
+          "Access",
+          "By token",
+          html("button", { type: "button", "data-action": "forget-token" }, "Forget it"),
+        ),
+    ],
+  );
 }
 
 export function setUpHealth() {

@@ -5,9 +5,16 @@ import { groupCards } from "./groups.js";
 import { motifCards } from "./motifs.js";
 
 const whole = (name, label, value, min, max) => ({ name, label, value, min, max });
-const WEIGHTS = { name: "weights", label: "Links by", options: { association: "Association", count: "Posts in common" } };
+const WEIGHTS = {
+  name: "weights",
+  label: "Links by",
+  options: { association: "Association", count: "Posts in common" },
+};
 const STATISTICS = {
-  poisson: "Poisson", kulldorff: "Kulldorff", "berk-jones": "Berk-Jones", "higher-criticism": "Higher criticism",
+  poisson: "Poisson",
+  kulldorff: "Kulldorff",
+  "berk-jones": "Berk-Jones",
+  "higher-criticism": "Higher criticism",
 };
 
 function heavy({ weight, optimal, upper_bound: bound }) {
@@ -35,7 +42,8 @@ export const KINDS = {
       { name: "beta", label: "Push apart (β)", value: 0.2, min: 0, max: 1000, step: "any" },
       WEIGHTS,
     ],
-    draw: ({ subgraphs }, widths) => groupCards(subgraphs, ({ density }) => `Density ${number(density)}.`, widths),
+    draw: ({ subgraphs }, widths) =>
+      groupCards(subgraphs, ({ density }) => `Density ${number(density)}.`, widths),
   },
   scan: {
     title: "Scan",

@@ -1,4 +1,4 @@
-// The ranked list. While someone attends to it, its lines keep their order and words, and only figures change.
+// The ranked list. While someone attends to it, its rows keep their order and words; only figures change.
 
 import { byId, html, onAction, show } from "../shared/dom.js";
 import { counted } from "../shared/format.js";
@@ -39,18 +39,36 @@ function slightLink() {
   if (place.q || place.state !== "active" || !live.list) return null;
   if (place.slight === "true") return html("a", { href: linkTo({ slight: "false" }) }, "Hide slight stories");
   const others = (live.status.stories.active ?? 0) - live.list.stories.length;
-  return others > 0 && html("a", { href: linkTo({ slight: "true" }) }, `Show ${counted(others, "slighter story", "slighter stories")}`);
+  return (
+    others > 0 &&
+    html(
+      "a",
+      { href: linkTo({ slight: "true" }) },
+      `Show ${counted(others, "slighter story", "slighter stories")}`,
+    )
+  );
 }
 
 function draw() {
-  show(byId("stories"), shown.map((story, index) => storyRow(story, index + 1, live.list?.time, story.id === openId)));
+  show(
+    byId("stories"),
+    shown.map((story, index) => storyRow(story, index + 1, live.list?.time, story.id === openId)),
+  );
   const hasMore = shown.length >= live.limit && live.limit < MOST_STORIES;
-  show(byId("list-end"),
+  show(
+    byId("list-end"),
     !shown.length && emptyList(),
-    html("p.list-end",
+    html(
+      "p.list-end",
       hasMore && html("button", { type: "button", "data-action": "more" }, "More stories"),
       !hasMore && slightLink(),
-      html("a", { href: address("stories.atom", { q: place.q }) }, place.q ? "Follow this search in a feed reader" : "Atom feed")));
+      html(
+        "a",
+        { href: address("stories.atom", { q: place.q }) },
+        place.q ? "Follow this search in a feed reader" : "Atom feed",
+      ),
+    ),
+  );
 }
 
 export function setUpList() {

@@ -16,7 +16,14 @@ export const MOST_STORIES = 200;
 
 /** `list` and `status` are null until they are known. After an `error` they stay, as of `fetchedAt`. */
 export const live = {
-  list: null, status: null, streams: [], error: null, fetchedAt: null, limit: FIRST_STORIES, counts: [], isPolling: false,
+  list: null,
+  status: null,
+  streams: [],
+  error: null,
+  fetchedAt: null,
+  limit: FIRST_STORIES,
+  counts: [],
+  isPolling: false,
 };
 
 const listeners = [];
@@ -65,7 +72,12 @@ function take(list, status, streams) {
     feed.close();
     return;
   }
-  Object.assign(live, { list: list.value, status: status.value, fetchedAt: Date.now(), isPolling: feed.isRefused });
+  Object.assign(live, {
+    list: list.value,
+    status: status.value,
+    fetchedAt: Date.now(),
+    isPolling: feed.isRefused,
+  });
   if (live.fetchedAt - (live.counts.at(-1)?.at ?? 0) >= 2 * SOONEST_MS) {
     live.counts = [...live.counts.slice(-RATE_SAMPLES), { at: live.fetchedAt, posts: live.status.posts }];
   }
@@ -73,7 +85,9 @@ function take(list, status, streams) {
 }
 
 export async function unlock() {
-  const reason = tokenBytes() ? "The server did not accept that token. Try again." : "Reading needs this server's read token.";
+  const reason = tokenBytes()
+    ? "The server did not accept that token. Try again."
+    : "Reading needs this server's read token.";
   isTokenDeclined = true;
   if (!(await askForToken(reason))) return;
   isTokenDeclined = false;

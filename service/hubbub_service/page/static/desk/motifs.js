@@ -5,7 +5,7 @@ import { counted, number } from "../shared/format.js";
 import { linkToStory } from "./place.js";
 
 const [WIDTH, HEIGHT, RADIUS] = [170, 96, 8];
-const MOST_COMMON = 8;
+const MOST_COMMON = 6;
 const MOST_ACCOUNTS = 6;
 
 export function motifCards({ graphs, motifs }) {
@@ -15,28 +15,58 @@ export function motifCards({ graphs, motifs }) {
   return [
     highest > 0
       ? graphs.map((story, index) => spreadCard(story, index + 1, highest))
-      : html("section.card.wide", html("h2", "Nothing stands out"), html("p.note", "No story spreads unlike the others.")),
-    common.length > 0 && html("section.card.wide",
-      html("h2", "The usual patterns"),
-      html("p.note", "What the stories are measured against. An arrow is a repost, reply or mention; a loop is a plain post."),
-      html("ul.patterns", common.map((motif) => html("li", motifDrawing(motif), html("p.note", `used ${counted(motif.usage, "time")}`))))),
+      : html(
+          "section.card.wide",
+          html("h2", "Nothing stands out"),
+          html("p.note", "No story spreads unlike the others."),
+        ),
+    common.length > 0 &&
+      html(
+        "section.card.wide",
+        html("h2", "The usual patterns"),
+        html(
+          "p.note",
+          "What the stories are measured against. An arrow is a repost, reply or mention; a loop is a plain post.",
+        ),
+        html(
+          "ul.patterns",
+          common.map((motif) =>
+            html("li", motifDrawing(motif), html("p.note", `used ${counted(motif.usage, "time")}`)),
+          ),
+        ),
+      ),
   ];
 }
 
 function spreadCard(story, rank, highest) {
-  return html("section.card",
-    html("header.group",
+  return html(
+    "section.card",
+    html(
+      "header.group",
       html("span.badge", rank),
       html("h2", html("a", { href: linkToStory(story.graph) }, isolated(story.headline))),
-      html("p.note", `Score ${number(story.score)}, from ${counted(story.posts, "post")} and ${counted(story.accounts, "account")}.`)),
-    html("progress", { max: highest, value: Math.max(0, story.score), "aria-label": "How unusual, against the first" }),
+      html(
+        "p.note",
+        `Score ${number(story.score)}, from ${counted(story.posts, "post")} and ${counted(story.accounts, "account")}.`,
+      ),
+    ),
+    html("progress", {
+      max: highest,
+      value: Math.max(0, story.score),
+      "aria-label": "How unusual, against the first",
+    }),
     story.rare_motifs.map(rareMotif),
-    !story.rare_motifs.length && html("p.note", "No single pattern in it is rare."));
+    !story.rare_motifs.length && html("p.note", "No single pattern in it is rare."),
+  );
 }
 
 function rareMotif(motif) {
   const accounts = motif.accounts.slice(0, MOST_ACCOUNTS).map((name) => html("li.chip", isolated(name)));
-  return html("div.rare", motifDrawing(motif), html("div", html("p", motif.description), html("ul.chips", accounts)));
+  return html(
+    "div.rare",
+    motifDrawing(motif),
+    html("div", html("p", motif.description), html("ul.chips", accounts)),
+  );
 }
 
 /** Accounts stand in a circle, named by their roles. */
@@ -46,19 +76,33 @@ function motifDrawing({ labels, edges }) {
     const angle = Math.PI * (1 + (2 * index) / labels.length);
     return { x: WIDTH / 2 + spread * 50 * Math.cos(angle), y: HEIGHT / 2 + spread * 24 * Math.sin(angle) };
   });
-  const label = edges.map(([from, to]) => `${labels[from]} to ${from === to ? "nobody else" : labels[to]}`).join(", ");
-  return svg("svg.motif", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": label },
+  const label = edges
+    .map(([from, to]) => `${labels[from]} to ${from === to ? "nobody else" : labels[to]}`)
+    .join(", ");
+  return svg(
+    "svg.motif",
+    { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": label },
     edges.map(([from, to]) => (from === to ? loop(points[from]) : arrow(points[from], points[to]))),
     points.map(({ x, y }, index) => [
       svg("circle", { cx: x, cy: y, r: RADIUS }),
       svg("text", { x, y: y < HEIGHT / 2 - 1 ? y - 13 : y + 21 }, labels[index]),
-    ]));
+    ]),
+  );
 }
 
-const loop = ({ x, y }) => svg("path", { d: `M${x - 5} ${y - 6}a9 9 0 1 1 10 0` });
+/** To the outer side, clear of the labels above and below. */
+function loop({ x, y }) {
+  return svg("path", {
+    d: "M-5 -6a9 9 0 1 1 10 0",
+    transform: `translate(${x} ${y}) rotate(${x < WIDTH / 2 ? -90 : 90})`,
+  });
+}
 
 function arrow(from, to) {
   const tip = Math.hypot(to.x - from.x, to.y - from.y) - RADIUS - 2;
   const degrees = (180 * Math.atan2(to.y - from.y, to.x - from.x)) / Math.PI;
-  return svg("path", { d: `M0 0H${tip}m-6 -4l6 4l-6 4`, transform: `translate(${from.x} ${from.y}) rotate(${degrees})` });
+  return svg("path", {
+    d: `M0 0H${tip}m-6 -4l6 4l-6 4`,
+    transform: `translate(${from.x} ${from.y}) rotate(${degrees})`,
+  });
 }

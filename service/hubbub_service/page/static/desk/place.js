@@ -1,7 +1,13 @@
 // Where the reader is. All of it is in the address, so every view can be shared and the back button works.
 
 const DEFAULTS = {
-  view: "stories", stream: "default", state: "active", slight: "false", q: "", story: "", snapshot: "heaviest",
+  view: "stories",
+  stream: "default",
+  state: "active",
+  slight: "false",
+  q: "",
+  story: "",
+  snapshot: "heaviest",
 };
 const CHOICES = {
   view: ["stories", "snapshots", "tune"],
@@ -13,10 +19,12 @@ const listeners = [];
 
 function read() {
   const query = new URLSearchParams(location.search);
-  return Object.fromEntries(Object.entries(DEFAULTS).map(([name, otherwise]) => {
-    const value = query.get(name) || otherwise;
-    return [name, CHOICES[name]?.includes(value) === false ? otherwise : value];
-  }));
+  return Object.fromEntries(
+    Object.entries(DEFAULTS).map(([name, otherwise]) => {
+      const value = query.get(name) || otherwise;
+      return [name, CHOICES[name]?.includes(value) === false ? otherwise : value];
+    }),
+  );
 }
 
 export const place = read();

@@ -23,7 +23,7 @@ async function load(asked) {
   const isHeld = !asked && story !== null && isAttended();
   const id = place.story || (isHeld ? story : live.list?.stories[0])?.id;
   const turn = ++latest;
-  const answer = id && await get(`stories/${encodeURIComponent(id)}`).catch((error) => error);
+  const answer = id && (await get(`stories/${encodeURIComponent(id)}`).catch((error) => error));
   if (turn !== latest) return;
   if (answer instanceof Error) explain(answer);
   else take(answer ?? null, isHeld);
@@ -51,20 +51,27 @@ function draw() {
   const now = live.list?.time;
   markOpen(story?.id);
   document.title = story && place.story ? `${story.headline} · Hubbub` : "Hubbub";
-  show(pane, story && storyArticle(story, {
-    kicker: [
-      place.story ? closeLink() : html("span.label", "Top of the list"),
-      mark(story),
-      html("button.quiet", { type: "button", "data-action": "copy-link" }, "Copy link"),
-    ],
-    standfirst: whyItRanks(story, now),
-    figures: [["Age", age(story.started_at, now)], ["Latest post", `${age(story.updated_at, now)} ago`]],
-    until: story.state === "ended" ? null : now,
-    width: roomIn(pane),
-    linkTo: linkToStory,
-    entityAction: ({ name }) => blockButton("entities", name, "⊘"),
-    postAction: ({ author }) => author && blockButton("authors", author, "Block author"),
-  }));
+  show(
+    pane,
+    story &&
+      storyArticle(story, {
+        kicker: [
+          place.story ? closeLink() : html("span.label", "Top of the list"),
+          mark(story),
+          html("button.quiet", { type: "button", "data-action": "copy-link" }, "Copy link"),
+        ],
+        standfirst: whyItRanks(story, now),
+        figures: [
+          ["Age", age(story.started_at, now)],
+          ["Latest post", `${age(story.updated_at, now)} ago`],
+        ],
+        until: story.state === "ended" ? null : now,
+        width: roomIn(pane),
+        linkTo: linkToStory,
+        entityAction: ({ name }) => blockButton("entities", name, "⊘"),
+        postAction: ({ author }) => author && blockButton("authors", author, "Block author"),
+      }),
+  );
 }
 
 async function copyLink() {

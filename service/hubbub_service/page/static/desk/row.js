@@ -15,13 +15,22 @@ export function storyRow(story, rank, now, isOpen) {
     counted(story.post_count, "post"),
     story.author_count > 0 && counted(story.author_count, "author"),
   ];
-  return html("li", { "data-key": story.id, class: story.state },
-    html("a.row", { href: linkToStory(story.id), "aria-current": isOpen && "true" },
+  return html(
+    "li",
+    { "data-key": story.id, class: story.state },
+    html(
+      "a.row",
+      { href: linkToStory(story.id), "aria-current": isOpen && "true" },
       html("span.rank", rank),
       html("h2", html("span.headline", { dir: "auto" }, story.headline), mark(story)),
       html("p.lead", { dir: "auto" }, lead?.text),
-      html("p.entities", story.entities.slice(0, MOST_ENTITIES).map(({ name }) => html("span.chip", isolated(name)))),
+      html(
+        "p.entities",
+        story.entities.slice(0, MOST_ENTITIES).map(({ name }) => html("span.chip", isolated(name))),
+      ),
       html("p.facts", facts.filter(Boolean).join(" · ")),
       html("span.spark", sparkline(story.volume, story.state === "ended" ? null : now)),
-      html("p.pace", story.state !== "ended" && pace(story))));
+      html("p.pace", story.state !== "ended" && pace(story)),
+    ),
+  );
 }

@@ -13,13 +13,22 @@ let [asking, found, shownFor] = [null, null, null];
 
 function field({ label, options, ...attributes }) {
   const choices = options && Object.entries(options).map(([value, name]) => html("option", { value }, name));
-  return html("label", label, choices ? html("select", attributes, choices) : html("input", { type: "number", required: "", ...attributes }));
+  return html(
+    "label",
+    label,
+    choices
+      ? html("select", attributes, choices)
+      : html("input", { type: "number", required: "", ...attributes }),
+  );
 }
 
 function draw() {
   if (place.view !== "snapshots") return;
   const narrow = parseFloat(getComputedStyle(results).gridTemplateColumns) - CARD_PADDING;
-  show(results, found && KINDS[place.snapshot].draw(found, { narrow, wide: results.clientWidth - CARD_PADDING }));
+  show(
+    results,
+    found && KINDS[place.snapshot].draw(found, { narrow, wide: results.clientWidth - CARD_PADDING }),
+  );
 }
 
 function account({ reason, time, seconds, complete }) {
@@ -33,8 +42,11 @@ async function run() {
   const { signal } = (asking = new AbortController());
   show(note, "Searching…");
   results.ariaBusy = "true";
-  const answer = await get(`snapshots/${place.snapshot}`, Object.fromEntries(new FormData(form)), signal)
-    .catch((error) => ({ error }));
+  const answer = await get(
+    `snapshots/${place.snapshot}`,
+    Object.fromEntries(new FormData(form)),
+    signal,
+  ).catch((error) => ({ error }));
   if (signal.aborted) return;
   results.ariaBusy = "false";
   found = answer.error ? null : answer;
@@ -44,9 +56,17 @@ async function run() {
 
 /** Runs the chosen snapshot once it is in view, and keeps its result while the reader looks elsewhere. */
 function arrive() {
-  show(byId("snapshot-kinds"), Object.entries(KINDS).map(([snapshot, { title, purpose }]) =>
-    html("a.card", { href: linkTo({ snapshot }), "aria-current": snapshot === place.snapshot && "true" },
-      html("strong", title), html("span.note", purpose))));
+  show(
+    byId("snapshot-kinds"),
+    Object.entries(KINDS).map(([snapshot, { title, purpose }]) =>
+      html(
+        "a.card",
+        { href: linkTo({ snapshot }), "aria-current": snapshot === place.snapshot && "true" },
+        html("strong", title),
+        html("span.note", purpose),
+      ),
+    ),
+  );
   const wanted = `${place.stream} ${place.snapshot}`;
   if (place.view !== "snapshots" || !live.status || wanted === shownFor) return;
   [shownFor, found] = [wanted, null];

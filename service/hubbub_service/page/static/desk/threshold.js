@@ -17,7 +17,8 @@ const exact = (value) => String(Number(value.toPrecision(4)));
 
 function describe({ value, requested, auto, subgraphs }) {
   const now = `The density that a group of entities needs. It is ${exact(value)}, with ${counted(subgraphs, "dense group")}.`;
-  if (auto) return `${now} It is automatic, keeping them between ${number(auto.min)} and ${number(auto.max)}; apply a value to end that.`;
+  if (auto)
+    return `${now} It is automatic, keeping them between ${number(auto.min)} and ${number(auto.max)}; apply a value to end that.`;
   return value > requested ? `${now} Overload holds it above the ${exact(requested)} that was set.` : now;
 }
 
@@ -28,7 +29,10 @@ function draw() {
   // Some measures have weights far above 1.
   slider.max = threshold.value > 1 ? Math.ceil(2 * threshold.value) : 1;
   slider.value = field.value = exact(threshold.value);
-  show(preview, html("p.note", "Move the slider to see what would come and go. Nothing changes until you apply it."));
+  show(
+    preview,
+    html("p.note", "Move the slider to see what would come and go. Nothing changes until you apply it."),
+  );
   if (threshold.auto && JSON.stringify(threshold.auto) !== shownBounds) {
     shownBounds = JSON.stringify(threshold.auto);
     for (const bound of ["min", "max"]) autoForm.elements[bound].value = threshold.auto[bound];
@@ -36,22 +40,39 @@ function draw() {
 }
 
 function outcome(kind, title, items) {
-  return items.length > 0 && html(`div.${kind}`,
-    html("h3", `${title} (${number(items.length)})`),
-    html("ul", items.slice(0, MOST_NAMED).map((item) => html("li", item)),
-      items.length > MOST_NAMED && html("li.note", `and ${number(items.length - MOST_NAMED)} more`)));
+  return (
+    items.length > 0 &&
+    html(
+      `div.${kind}`,
+      html("h3", `${title} (${number(items.length)})`),
+      html(
+        "ul",
+        items.slice(0, MOST_NAMED).map((item) => html("li", item)),
+        items.length > MOST_NAMED && html("li.note", `and ${number(items.length - MOST_NAMED)} more`),
+      ),
+    )
+  );
 }
 
 function previewed({ value, subgraphs, capped, going, coming, new: fresh }) {
-  const links = (stories) => stories.map(({ id, headline }) => html("a", { href: linkToStory(id) }, isolated(headline)));
+  const links = (stories) =>
+    stories.map(({ id, headline }) => html("a", { href: linkToStory(id) }, isolated(headline)));
   const outcomes = [
     outcome("going", "Would fade", links(going)),
     outcome("coming", "Would come back", links(coming)),
-    outcome("coming", "Might start", fresh.map((names) => isolated(names.join(", ")))),
+    outcome(
+      "coming",
+      "Might start",
+      fresh.map((names) => isolated(names.join(", "))),
+    ),
   ];
   return [
-    html("p", `At ${value} there would be about ${counted(subgraphs, "dense group")}`,
-      capped ? ", all that their cap allows." : ".", !outcomes.some(Boolean) && " No story would come or go."),
+    html(
+      "p",
+      `At ${value} there would be about ${counted(subgraphs, "dense group")}`,
+      capped ? ", all that their cap allows." : ".",
+      !outcomes.some(Boolean) && " No story would come or go.",
+    ),
     outcomes,
   ];
 }
@@ -59,8 +80,9 @@ function previewed({ value, subgraphs, capped, going, coming, new: fresh }) {
 async function showPreview() {
   const { signal } = (asking = new AbortController());
   show(preview, html("p.note", `Working out what ${field.value} would do…`));
-  const contents = await get("threshold/preview", { value: field.value }, signal)
-    .then(previewed, (error) => html("p.note", error.message));
+  const contents = await get("threshold/preview", { value: field.value }, signal).then(previewed, (error) =>
+    html("p.note", error.message),
+  );
   if (!signal.aborted) show(preview, contents);
 }
 
@@ -77,7 +99,8 @@ async function apply(change, { stream } = place) {
   try {
     const isApplied = await put("threshold", change, { stream });
     const done = change.auto ? "The threshold is automatic" : `The threshold is ${change.value}`;
-    const undo = before && (() => apply(before.auto ? { auto: before.auto } : { value: before.requested }, { stream }));
+    const undo =
+      before && (() => apply(before.auto ? { auto: before.auto } : { value: before.requested }, { stream }));
     toast(isApplied ? `${done}.` : `${done} once the server has caught up.`, undo);
     await refresh();
     setEditing(false);

@@ -13,7 +13,11 @@ function expire() {
 
 export function toast(message, undo = null) {
   undoLast = undo;
-  show(element, html("span", message), undo && html("button", { type: "button", "data-action": "undo" }, "Undo"));
+  show(
+    element,
+    html("span", message),
+    undo && html("button", { type: "button", "data-action": "undo" }, "Undo"),
+  );
   clearTimeout(timer);
   timer = setTimeout(expire, undo ? SHOWN_MS : SHOWN_MS / 2);
 }

@@ -15,11 +15,15 @@ export function askForToken(reason) {
   question ??= new Promise((resolve) => {
     byId("token-reason").textContent = reason;
     dialog.returnValue = "";
-    dialog.addEventListener("close", () => {
-      question = null;
-      form.elements.token.value = "";
-      resolve(dialog.returnValue === "given");
-    }, { once: true });
+    dialog.addEventListener(
+      "close",
+      () => {
+        question = null;
+        form.elements.token.value = "";
+        resolve(dialog.returnValue === "given");
+      },
+      { once: true },
+    );
     dialog.showModal();
   });
   return question;

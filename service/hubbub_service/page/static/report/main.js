@@ -17,7 +17,12 @@ let limit = 30;
 /** As the API searches: all the words of any part between commas. */
 function matching() {
   const { q, stream } = form.elements;
-  const parts = q.value.toLowerCase().replaceAll("#", " ").split(",").map((part) => part.match(/\S+/g)).filter(Boolean);
+  const parts = q.value
+    .toLowerCase()
+    .replaceAll("#", " ")
+    .split(",")
+    .map((part) => part.match(/\S+/g))
+    .filter(Boolean);
   return stories.filter((story) => {
     const terms = [story.headline, ...story.entities.map(({ name }) => name)].join(" ").toLowerCase();
     const matches = !parts.length || parts.some((words) => words.every((word) => terms.includes(word)));
@@ -28,15 +33,24 @@ function matching() {
 function drawList(found, open) {
   if (!found.length) {
     const why = stories.length ? "Try fewer words." : withCode(summary.why_no_stories ?? "");
-    return show(list, html("div.empty", html("h2", stories.length ? "No story matches" : "No stories"), html("p", why)));
+    return show(
+      list,
+      html("div.empty", html("h2", stories.length ? "No story matches" : "No stories"), html("p", why)),
+    );
   }
   const shown = found.slice(0, limit);
-  if (form.elements.order.value === "time") shown.sort((one, other) => secondsBetween(other.started_at, one.started_at));
-  return show(list,
+  if (form.elements.order.value === "time")
+    shown.sort((one, other) => secondsBetween(other.started_at, one.started_at));
+  return show(
+    list,
     timeline(shown, { linkTo, open, mostTicks: list.clientWidth > 600 ? 7 : 5 }),
-    found.length > limit && html("p.list-end",
-      html("button", { type: "button", "data-action": "more" }, "More stories"),
-      `These are the ${number(limit)} that led for longest, of ${number(found.length)}.`));
+    found.length > limit &&
+      html(
+        "p.list-end",
+        html("button", { type: "button", "data-action": "more" }, "More stories"),
+        `These are the ${number(limit)} that led for longest, of ${number(found.length)}.`,
+      ),
+  );
 }
 
 function article(story, isChosen) {
@@ -76,7 +90,11 @@ function arrive({ oldURL }) {
 
 document.title = `${summary.files.join(", ")} · Hubbub report`;
 show(byId("summary"), summaryHead(summary, stories.length));
-show(form.elements.stream, html("option", { value: "" }, "All streams"), summary.streams.map((name) => html("option", name)));
+show(
+  form.elements.stream,
+  html("option", { value: "" }, "All streams"),
+  summary.streams.map((name) => html("option", name)),
+);
 form.elements.stream.hidden = summary.streams.length < 2;
 form.addEventListener("input", draw);
 onSubmit(form, draw);

@@ -32,26 +32,44 @@ export function timeline(stories, { linkTo, open, mostTicks }) {
   const highest = Math.max(...volumes.flat());
   const grid = marks.map(({ time }) => `M${percent(time)} 0V100`).join("");
 
-  const row = (story, index) => html("li", { "data-key": linkTo(story) },
-    html("a.row", { href: linkTo(story), "aria-current": story === open && "true" },
-      html("span.headline", { dir: "auto", title: story.headline }, story.headline),
-      html("span.count", { "aria-label": counted(story.post_count, "post") }, number(story.post_count)),
-      svg("svg.ridge", { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": "true" },
-        svg("path.grid", { d: grid }),
-        svg("path.area", { d: ridge(volumes[index], highest) }))));
+  const row = (story, index) =>
+    html(
+      "li",
+      { "data-key": linkTo(story) },
+      html(
+        "a.row",
+        { href: linkTo(story), "aria-current": story === open && "true" },
+        html("span.headline", { dir: "auto", title: story.headline }, story.headline),
+        html("span.count", { "aria-label": counted(story.post_count, "post") }, number(story.post_count)),
+        svg(
+          "svg.ridge",
+          { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": "true" },
+          svg("path.grid", { d: grid }),
+          svg("path.area", { d: ridge(volumes[index], highest) }),
+        ),
+      ),
+    );
 
-  const labels = marks.filter(({ time }) => percent(time) < 88)
+  const labels = marks
+    .filter(({ time }) => percent(time) < 88)
     .map(({ time, label }) => svg("text", { x: `${percent(time)}%`, y: 14 }, label));
   return [
-    html("div.axis", { "aria-hidden": "true" }, html("span", "Story"), html("span.count", "Posts"), svg("svg", labels)),
+    html(
+      "div.axis",
+      { "aria-hidden": "true" },
+      html("span", "Story"),
+      html("span.count", "Posts"),
+      svg("svg", labels),
+    ),
     html("ol.ridges", stories.map(row)),
   ];
 }
 
-/** A story's posts in the axis's own intervals. Each story counts in steps of its own, which would not compare. */
+/** A story's posts in the axis's own intervals. Its own steps would not compare with another's. */
 function binned({ volume }, start, end) {
   const bins = new Array(BINS).fill(0);
-  const position = (index) => (BINS * (Date.parse(volume.start) + index * volume.step_seconds * 1000 - start)) / (end - start);
+  const position = (index) =>
+    (BINS * (Date.parse(volume.start) + index * volume.step_seconds * 1000 - start)) / (end - start);
   volume.counts.forEach((count, index) => {
     const [from, to] = [position(index), position(index + 1)];
     for (let bin = Math.floor(from); bin < Math.min(to, BINS); bin++) {
@@ -66,5 +84,7 @@ function ridge(bins, highest) {
   const peak = Math.max(...bins);
   const scale = (86 * (peak / highest) ** 0.2) / peak;
   const width = 100 / BINS;
-  return bins.map((count, bin) => (count ? `M${bin * width} 100v${-Math.max(3, count * scale)}h${width}V100Z` : "")).join("");
+  return bins
+    .map((count, bin) => (count ? `M${bin * width} 100v${-Math.max(3, count * scale)}h${width}V100Z` : ""))
+    .join("");
 }

@@ -11,13 +11,18 @@ const formats = {
   dayAndClock: dates({ ...DAY, ...CLOCK }),
   full: dates({ ...DAY, ...CLOCK, year: "numeric", timeZoneName: "short" }),
 };
-const UNITS = [["d", 86_400, 2], ["h", 3_600, 1.5], ["min", 60, 1]];
+const UNITS = [
+  ["d", 86_400, 2],
+  ["h", 3_600, 1.5],
+  ["min", 60, 1],
+];
 
 export const clock = (time) => formats.clock.format(new Date(time));
 export const day = (time) => formats.day.format(new Date(time));
 export const dayAndClock = (time) => formats.dayAndClock.format(new Date(time));
 export const fullTime = (time) => formats.full.format(new Date(time));
-export const timeElement = (time) => html("time", { datetime: time, title: fullTime(time) }, dayAndClock(time));
+export const timeElement = (time) =>
+  html("time", { datetime: time, title: fullTime(time) }, dayAndClock(time));
 
 export function number(value) {
   const precision = Math.abs(value) < 10 ? { maximumSignificantDigits: 2 } : { maximumFractionDigits: 0 };
@@ -34,4 +39,5 @@ export function duration(seconds) {
 export const secondsBetween = (earlier, later) => (new Date(later) - new Date(earlier)) / 1000;
 
 /** The server's messages mark commands with backticks. */
-export const withCode = (message) => message.split("`").map((part, index) => (index % 2 ? html("code", part) : part));
+export const withCode = (message) =>
+  message.split("`").map((part, index) => (index % 2 ? html("code", part) : part));

@@ -4,8 +4,12 @@ const CORNER_POINTS = 16;
 
 /** SVG `points` of the convex hull of boxes with round ends, `padding` away from them. */
 export function hullAround(boxes, padding) {
-  const points = boxes.flatMap((box) => rim(box, padding)).sort((one, other) => one.x - other.x || one.y - other.y);
-  return [...halfHull(points), ...halfHull(points.toReversed())].map(({ x, y }) => `${x.toFixed(1)},${y.toFixed(1)}`).join(" ");
+  const points = boxes
+    .flatMap((box) => rim(box, padding))
+    .sort((one, other) => one.x - other.x || one.y - other.y);
+  return [...halfHull(points), ...halfHull(points.toReversed())]
+    .map(({ x, y }) => `${x.toFixed(1)},${y.toFixed(1)}`)
+    .join(" ");
 }
 
 function rim({ x, y, width, height }, padding) {

@@ -4,7 +4,7 @@
 const ROUNDS = 120;
 const GAP = 14;
 
-/** Gives each box `{ width, height }` an `x` and `y`. Links are `{ from, to, strength }`, by index, up to 1. */
+/** Gives each box `{ width, height }` an `x` and `y`. Links are `{ from, to, strength }`, by index. */
 export function arrange(boxes, links, width, height) {
   const points = settle(distances(boxes.length, links));
   turnLengthwise(points, width >= height);
@@ -58,7 +58,8 @@ function turnLengthwise(points, isWide) {
   if (Math.hypot(xx - yy, 2 * xy) < 0.4 * (xx + yy)) return;
   const angle = Math.atan2(2 * xy, xx - yy) / 2 + (isWide ? 0 : Math.PI / 2);
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-  for (const point of points) Object.assign(point, { x: point.x * cos + point.y * sin, y: point.y * cos - point.x * sin });
+  for (const point of points)
+    Object.assign(point, { x: point.x * cos + point.y * sin, y: point.y * cos - point.x * sin });
 }
 
 function stretch(boxes, points, axis, extent, room) {

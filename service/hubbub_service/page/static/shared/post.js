@@ -15,12 +15,18 @@ function webAddress(text) {
 
 export function postItem(post, action) {
   const url = webAddress(post.url);
-  return html("li.post", { "data-key": post.id },
+  return html(
+    "li.post",
+    { "data-key": post.id },
     html("p.text", { dir: "auto", lang: post.lang }, post.text),
-    html("p.byline",
+    html(
+      "p.byline",
       post.author && html("strong", isolated(post.author)),
       post.bot && html("span", "automated"),
       post.time && timeElement(post.time),
-      url && html("a", { href: url.href, target: "_blank", rel: "noopener noreferrer" }, `${url.hostname} ↗`),
-      action));
+      url &&
+        html("a", { href: url.href, target: "_blank", rel: "noopener noreferrer" }, `${url.hostname} ↗`),
+      action,
+    ),
+  );
 }

@@ -23,35 +23,59 @@ export function roomIn(pane) {
 }
 
 /**
- * `view` has what differs between the two pages: `kicker` and `standfirst` around the headline, more `figures`,
- * the `width` and `until` of drawings, `linkTo(id)`, and optionally `entityAction` and `postAction`.
+ * `view` has what differs between the two pages: `kicker` and `standfirst` around the headline, more
+ * `figures`, the `width` and `until` of drawings, `linkTo(id)`, and maybe `entityAction` and `postAction`.
  */
 export function storyArticle(story, view) {
-  const figures = [["Posts", number(story.post_count)], story.author_count > 0 && ["Authors", number(story.author_count)]];
+  const figures = [
+    ["Posts", number(story.post_count)],
+    story.author_count > 0 && ["Authors", number(story.author_count)],
+  ];
   const entities = story.entities.map((entity) =>
-    html("li.chip", { "data-key": entity.name, title: entity.kind }, isolated(entity.name), view.entityAction?.(entity)));
+    html(
+      "li.chip",
+      { "data-key": entity.name, title: entity.kind },
+      isolated(entity.name),
+      view.entityAction?.(entity),
+    ),
+  );
   const posts = story.posts.map((post) => postItem(post, view.postAction?.(post)));
-  return html("article.story", { "data-key": story.id },
+  return html(
+    "article.story",
+    { "data-key": story.id },
     html("div.kicker", view.kicker),
     html("h2", { dir: "auto" }, story.headline),
     html("p.standfirst", view.standfirst),
-    html("dl.figures", [...figures, ...view.figures].filter(Boolean).map(([name, value]) =>
-      html("div", html("dt", name), html("dd", value)))),
+    html(
+      "dl.figures",
+      [...figures, ...view.figures]
+        .filter(Boolean)
+        .map(([name, value]) => html("div", html("dt", name), html("dd", value))),
+    ),
     volumeChart(story.volume, view.until),
     html("h3", "Typical posts"),
-    posts.length ? html("ul.posts", posts) : html("p.note", "Its posts were deleted, or their authors blocked."),
+    posts.length
+      ? html("ul.posts", posts)
+      : html("p.note", "Its posts were deleted, or their authors blocked."),
     html("h3", "Why these belong together"),
     bondsFigure(story, view.width),
     html("h3", "Entities"),
     html("ul.chips", entities),
     html("h3", "Timeline"),
-    html("ol.milestones", story.timeline.map((each) => milestone(each, view.linkTo))));
+    html(
+      "ol.milestones",
+      story.timeline.map((each) => milestone(each, view.linkTo)),
+    ),
+  );
 }
 
 function milestone({ time, type, story, headline }, linkTo) {
   const other = story && isolated(headline || `story ${story}`);
   // What a story absorbed is that story, so a link would lead back here.
   const href = story && type !== "absorbed" && linkTo(story);
-  return html("li", timeElement(time),
-    html("span", MILESTONES[type] ?? type, other && (href ? html("a", { href }, other) : html("em", other))));
+  return html(
+    "li",
+    timeElement(time),
+    html("span", MILESTONES[type] ?? type, other && (href ? html("a", { href }, other) : html("em", other))),
+  );
 }

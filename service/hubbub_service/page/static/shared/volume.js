@@ -3,16 +3,17 @@
 import { html, svg } from "./dom.js";
 import { counted, dayAndClock, duration } from "./format.js";
 
+const FEWEST_BARS = 12;
 const SPARK_BARS = 20;
 const CHART_BARS = 60;
 
-/** Regroups a volume into `fewest` to `most` bars, of which the last holds `until`, or else the last post. */
-function regroup({ start, step_seconds: seconds, counts }, until, fewest, most) {
+/** Regroups a volume into at most `most` bars, of which the last holds `until`, or else the last post. */
+function regroup({ start, step_seconds: seconds, counts }, until, most) {
   const [first, step] = [Date.parse(start), seconds * 1000];
   const steps = Math.max(counts.length, until ? Math.floor((Date.parse(until) - first) / step) + 1 : 0);
   const joined = Math.ceil(steps / most);
   const used = Math.ceil(steps / joined);
-  const empty = Math.max(0, fewest - used);
+  const empty = Math.max(0, FEWEST_BARS - used);
   const bars = new Array(empty + used).fill(0);
   counts.forEach((count, index) => {
     bars[empty + Math.floor(index / joined)] += count;
@@ -33,14 +34,16 @@ export function barChart(bars, label, describe) {
 }
 
 export function sparkline(volume, until) {
-  return barChart(regroup(volume, until, SPARK_BARS, SPARK_BARS).bars, "Posts over time");
+  return barChart(regroup(volume, until, SPARK_BARS).bars, "Posts over time");
 }
 
 export function volumeChart(volume, until) {
-  const { bars, start, step } = regroup(volume, until, SPARK_BARS, CHART_BARS);
+  const { bars, start, step } = regroup(volume, until, CHART_BARS);
   const at = (index) => dayAndClock(start + index * step);
   const peak = `Peak: ${counted(Math.max(...bars), "post")} in ${duration(step / 1000)}`;
-  return html("figure.volume",
+  return html(
+    "figure.volume",
     barChart(bars, `Posts over time. ${peak}`, (index) => `${at(index)}: ${counted(bars[index], "post")}`),
-    html("figcaption", html("span", at(0)), html("span", peak), html("span", at(bars.length))));
+    html("figcaption", html("span", at(0)), html("span", peak), html("span", at(bars.length))),
+  );
 }
