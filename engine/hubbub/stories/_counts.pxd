@@ -20,7 +20,7 @@ cdef class Counts:
     cdef set blocked
     cdef readonly list keys, forms
     cdef readonly PairTable pairs
-    cdef double fast_life, slow_life, prior_posts, prior_factor
+    cdef double fast_life, slow_life, prior_posts, prior_factor, commonest_share
     cdef double landmark, now, fast_unit, slow_unit
 
     cdef int32_t intern(self, str key, str form, double frequency) except -2

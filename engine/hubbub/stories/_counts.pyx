@@ -28,6 +28,7 @@ cdef class Counts:
         self.fast_life, self.slow_life = fast_life, slow_life
         self.fast_unit = self.slow_unit = 1
         self.prior_posts, self.prior_factor = rules.PRIOR_POSTS, rules.WORDS_PER_POST
+        self.commonest_share = rules.COMMONEST_SHARE
 
     def __len__(self):
         return len(self.ids)
@@ -85,6 +86,9 @@ cdef class Counts:
         cdef Pair* counted
         add_to(&self.posts, fast, slow)
         for i in range(entities.size()):
+            for j in range(i):
+                self.pairs.prefetch(pair_key(entities[i], entities[j]))
+        for i in range(entities.size()):
             add_to(&self.tallies[entities[i]], fast, slow)
             for j in range(i):
                 if weight > 0:
@@ -108,10 +112,8 @@ cdef class Counts:
         )
 
     cdef double rarity(self, int32_t entity) noexcept:
-        return -log(min(0.9, self.usual_share(entity)))
-
-    def recent(self, int32_t entity):
-        return self.tallies.at(entity).fast * self.fast_unit
+        """What a stream is all about must still tie its posts together, so only the language makes a word dull."""
+        return -log(min(self.usual_share(entity), max(self.commonest_share, self.tallies[entity].prior), 0.9))
 
     @property
     def recent_posts(self):
@@ -151,6 +153,15 @@ cdef class Counts:
             self.keys[entity] = self.forms[entity] = None
             self.tallies[entity] = Tally(0, 0, 0, 0)
             self.free.push_back(entity)
+
+    def exceeds(self, size_t entities, size_t pairs):
+        return <size_t> len(self.ids) > entities or self.pairs.size > pairs
+
+    def columns(self, entities):
+        """Their recent counts, and their usual shares of posts."""
+        cdef int32_t entity
+        recent = [self.tallies.at(entity).fast * self.fast_unit for entity in entities]
+        return recent, [self.usual_share(entity) for entity in entities]
 
     def limit_pairs(self, size_t cap):
         if self.pairs.size > cap:

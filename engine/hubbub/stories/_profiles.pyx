@@ -28,14 +28,15 @@ cdef double STALE_SHARE = 0.1
 
 
 cdef cppclass Profile:
+    double dot
     int64_t story
+    vector[int64_t] members  # its posts, and some that have left it or the window
     Bag counted
     vector[Term] terms  # heaviest first
     double mass
     double drift  # the weight added or removed since `terms` was computed
     double recent  # its posts' decayed weight, as of `recent_at`
     double recent_at
-    double dot
 
 
 cdef struct Listing:
@@ -51,23 +52,25 @@ cdef class Profiles:
     cdef vector[Profile*] touched
     cdef vector[int32_t] entities
     cdef vector[Term] query
+    cdef vector[int64_t] support
     cdef double now, recent
     cdef size_t size
-    cdef double power, share_life, full_share, share_power
+    cdef double power, share_life, full_share, share_power, share_posts
 
     def __init__(self, Counts counts, Window window):
         self.counts, self.window = counts, window
         self.size, self.power = rules.PROFILE_SIZE, rules.PROFILE_POWER
         self.share_life, self.full_share = rules.SHARE_LIFE, rules.FULL_SHARE
-        self.share_power = rules.SHARE_POWER
+        self.share_power, self.share_posts = rules.SHARE_POWER, rules.SHARE_POSTS
 
-    def count_post(self, int64_t serial):
-        """Every post must pass here once, so that a story's share of recent posts is known."""
+    def welcome(self, int64_t serial, double least):
+        """`best_for` a new post. Each must pass here once, so that a story's share of posts is known."""
         cdef Record* record = self.window.record(serial)
         if record.memory > self.now:
             self.recent *= exp((self.now - record.memory) / self.share_life)
             self.now = record.memory
         self.recent += record.weight
+        return self.best_for(serial, least)
 
     cdef Profile* profile(self, int64_t story) except NULL:
         cdef unordered_map[int64_t, Profile].iterator found = self.profiles.find(story)
@@ -93,11 +96,11 @@ cdef class Profiles:
             target.counted[item.first] += item.second
         target.mass += source.mass
         target.recent, target.recent_at = self.recent_of(target) + self.recent_of(source), self.now
+        self.tidy(source)
+        for place in range(source.members.size()):
+            self.enrol(target, source.members[place])
         self.remove(story)
         self.recompute(target)
-        for place in range(self.window.records.size()):
-            if self.window.records[place].story == story:
-                self.window.records[place].story = into
 
     def story_of(self, int64_t serial):
         """0 if the post is in none, or in one that is gone."""
@@ -109,9 +112,10 @@ cdef class Profiles:
         cdef Record* record = self.window.record(serial)
         if self.profiles.count(record.story):
             self.count(self.profile(record.story), record, -record.weight)
+        record.story = 0
         if story:
             self.count(self.profile(story), record, record.weight)
-        record.story = story
+            self.enrol(self.profile(story), serial)
 
     cdef void count(self, Profile* profile, const Record* record, double weight) except *:
         cdef int32_t entity
@@ -168,13 +172,17 @@ cdef class Profiles:
 
     cdef void compare(self, const vector[Term]& terms) except *:
         """Leave in `touched` the profiles that share an entity with the terms, each with its `dot`."""
-        cdef size_t place
+        cdef size_t place, at
+        cdef vector[Listing]* listings
+        cdef Profile* profile
         for place in range(terms.size()):
             if <size_t> terms[place].second < self.index.size():
-                for listing in self.index[terms[place].second]:
-                    if listing.profile.dot == 0:
-                        self.touched.push_back(listing.profile)
-                    listing.profile.dot += listing.weight * terms[place].first
+                listings = &self.index[terms[place].second]
+                for at in range(listings.size()):
+                    profile = listings[0][at].profile
+                    if profile.dot == 0:
+                        self.touched.push_back(profile)
+                    profile.dot += listings[0][at].weight * terms[place].first
 
     cdef list nearest(self, const vector[Term]& terms, double least):
         cdef Profile* profile
@@ -213,7 +221,7 @@ cdef class Profiles:
         for profile in self.touched:
             if profile.dot < least:
                 continue
-            share = (self.recent_of(profile) + 0.1) / (self.recent + 1)
+            share = (self.recent_of(profile) + 0.1) / (min(self.recent, self.share_posts) + 1)
             attraction = profile.dot * pow(min(1.0, share / self.full_share), self.share_power)
             if attraction > least or attraction == least and profile.story < best:
                 least, best = attraction, profile.story
@@ -230,24 +238,66 @@ cdef class Profiles:
                 moves.append((serial, story))
         return moves
 
-    def holders(self, serials):
-        """The posts that are in no story, the story that holds most of the others (or 0), and its posts."""
-        cdef unordered_map[int64_t, int] held
+    def survey(self, facet, double since, size_t limit):
+        """Takes as `support` the latest posts since a memory time that hold two of the set's entities.
+
+        Returns those of them that are in no story, and the story that holds most of the others, or 0.
+        """
+        cdef vector[int64_t] stories, free
         cdef int64_t serial, story, best = 0
-        cdef int most = 0
-        cdef vector[int64_t] free, posts = serials, of_best
-        for serial in posts:
+        cdef size_t first = 0, end, most = 0
+        self.support.clear()
+        self.window.gather(facet, 2, since, limit, self.support)
+        for serial in self.support:
             story = self.window.record(serial).story
-            if not self.profiles.count(story):
+            if self.profiles.count(story):
+                stories.push_back(story)
+            else:
                 free.push_back(serial)
-                continue
-            held[story] += 1
-            if held[story] > most:
-                most, best = held[story], story
-        for serial in posts:
-            if best and self.window.record(serial).story == best:
-                of_best.push_back(serial)
-        return free, best, of_best
+        sort(stories.begin(), stories.end())
+        for end in range(1, stories.size() + 1):
+            if end == stories.size() or stories[end] != stories[first]:
+                if end - first > most:
+                    most, best = end - first, stories[first]
+                first = end
+        return free, best
+
+    def fresh_support(self, int64_t story, double time, double least_weight, double least_share):
+        """The story's posts in the last survey that date from `time` on, if they weigh and number enough."""
+        cdef vector[int64_t] fresh
+        cdef double weight = 0, held = 0
+        cdef int64_t serial
+        cdef Record* record
+        for serial in self.support:
+            record = self.window.record(serial)
+            held += record.story == story
+            if record.story == story and record.time >= time:
+                fresh.push_back(serial)
+                weight += record.weight
+        return fresh if weight >= least_weight and fresh.size() >= least_share * held else []
+
+    def posts_of(self, int64_t story):
+        """Its posts that are in the window, newest first."""
+        cdef Profile* profile = self.profile(story)
+        self.tidy(profile)
+        return profile.members
+
+    cdef void tidy(self, Profile* profile) except *:
+        cdef vector[int64_t] kept
+        cdef int64_t serial
+        sort(profile.members.rbegin(), profile.members.rend())
+        for serial in profile.members:
+            if serial >= self.window.start and self.window.record(serial).story == profile.story:
+                if kept.empty() or kept.back() != serial:
+                    kept.push_back(serial)
+        profile.members.swap(kept)
+
+    cdef void enrol(self, Profile* profile, int64_t serial) except *:
+        if profile.members.size() == profile.members.capacity():
+            self.tidy(profile)
+            profile.members.reserve(2 * profile.members.size() + 16)
+        self.window.record(serial).story = profile.story
+        profile.members.push_back(serial)
 
     cdef void bag_of(self, serials, Bag& counted, double sign) except *:
         cdef Record* record
@@ -294,18 +344,23 @@ cdef class Profiles:
         return total / sqrt(max(<double> wanted.size(), 6))
 
     def terms(self, int64_t story, Py_ssize_t limit):
-        """(entity, weight, damped count) for the leading entities, heaviest first."""
+        """The leading entities and their weights, heaviest first."""
         cdef Profile* profile = self.profile(story)
-        cdef Bag.iterator found
-        terms = []
+        cdef dict terms = {}
         for term in profile.terms:
-            found = profile.counted.find(term.second)
-            if found != profile.counted.end() and len(terms) < limit:
-                terms.append((term.second, term.first, dereference(found).second))
+            if len(terms) < limit and profile.counted.count(term.second):
+                terms[term.second] = term.first
         return terms
 
-    def mass(self, int64_t story):
-        return self.profile(story).mass
+    def usual_share(self, int64_t story, size_t leading):
+        """The median, over the story's `leading` entities, of the share of earlier posts that held it."""
+        cdef Profile* profile = self.profile(story)
+        cdef vector[double] shares
+        cdef size_t place
+        for place in range(min(leading, profile.terms.size())):
+            shares.push_back(self.counts.usual_share(profile.terms[place].second))
+        sort(shares.begin(), shares.end())
+        return 0.0 if shares.empty() else shares[shares.size() // 2]
 
     def forget(self, entities):
         """Returns the stories whose profiles lost a leading entity."""
@@ -349,6 +404,10 @@ cdef class Profiles:
             profile.mass, profile.drift, profile.recent, profile.recent_at = totals
             profile.counted, profile.terms = dict(counted), terms
             self.enlist(profile)
+        cdef int64_t serial
+        for serial in range(self.window.start, self.window.end):
+            if self.profiles.count(self.window.record(serial).story):
+                self.profile(self.window.record(serial).story).members.push_back(serial)
 
 
 cdef void normalise(vector[Term]& terms, size_t size) noexcept:

@@ -10,7 +10,7 @@ from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 
-from hubbub.stories._pairs cimport first_of, pair_key, second_of
+from hubbub.stories._pairs cimport first_of, pair_key, scrambled, second_of
 
 import numpy as np
 
@@ -95,7 +95,7 @@ cdef class Weights:
             for j in range(i):
                 counted = self.counts.pairs.find(pair_key(entities[i], entities[j]))
                 # Most pairs have been seen once, and need no second look.
-                if counted != NULL and counted.fast * self.counts.fast_unit > 1.001:
+                if counted != NULL and counted.fast * self.counts.fast_unit >= self.least_count:
                     self.refresh(pair_key(entities[i], entities[j]))
 
     cdef vector[uint64_t] sorted_keys(self) except *:
@@ -106,18 +106,19 @@ cdef class Weights:
         sort(keys.begin(), keys.end())
         return keys
 
-    def sweep(self, size_t cap):
-        """Refresh every edge. Past the cap, drop the lightest quarter."""
+    def sweep(self, size_t cap, uint64_t turn=0, uint64_t turns=1):
+        """Refresh the edges whose turn it is. Past the cap, drop the lightest quarter."""
         cdef vector[uint64_t] keys
         cdef vector[pair[int32_t, uint64_t]] by_weight
-        cdef uint64_t key
         cdef size_t place
         keys.reserve(self.edges.size())
         for edge in self.edges:
-            keys.push_back(edge.first)
-        for key in keys:
-            self.refresh(key)
-        self.updates.sort()
+            if scrambled(edge.first) % turns == turn % turns:
+                keys.push_back(edge.first)
+        sort(keys.begin(), keys.end())
+        for place in range(keys.size()):
+            self.counts.pairs.prefetch(keys[min(place + 8, keys.size() - 1)])
+            self.refresh(keys[place])
         if self.edges.size() > cap:
             for edge in self.edges:
                 by_weight.push_back(pair[int32_t, uint64_t](edge.second, edge.first))

@@ -1,6 +1,7 @@
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libcpp.deque cimport deque
 from libcpp.unordered_map cimport unordered_map
+from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from hubbub.stories._counts cimport Counts
@@ -11,6 +12,7 @@ cdef struct Record:
     double time
     double memory
     double pace
+    double candour
     uint64_t author  # 0 if unknown
     uint64_t fingerprint
     uint64_t wording  # the fingerprint of the first of its near copies
@@ -39,12 +41,17 @@ cdef class Window:
     cdef vector[int64_t] marks
     cdef unordered_map[uint64_t, int64_t] latest_by_author, latest_by_fingerprint, latest_by_wording
     cdef vector[int32_t] scratch
+    cdef vector[pair[double, int32_t]] by_count
     cdef double author_life, copy_life, copy_overlap
-    cdef int copy_entities
+    cdef int copy_entities, long_copy_entities
 
     cdef Record* record(self, int64_t serial) except NULL
     cdef void entities_into(self, const Record* record, vector[int32_t]& entities) except *
     cdef int64_t latest(self, int32_t entity) noexcept
     cdef int64_t previous(self, int64_t mention) noexcept
+    cdef int shared_by_copies(self, int size) noexcept
     cdef uint64_t wording_for(self, uint64_t fingerprint) except? 0
+    cdef void gather(
+        self, entities, int at_least, double since, size_t limit, vector[int64_t]& serials
+    ) except *
     cdef void append(self, Record record, vector[int32_t]& entities) except *

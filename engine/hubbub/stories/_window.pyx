@@ -5,8 +5,9 @@ A post is damped as it enters: the k-th recent copy of a wording counts 1/k, and
 """
 
 from cython.operator cimport dereference
-from libc.math cimport exp
+from libc.math cimport ceil, exp
 from libc.string cimport memcpy
+from libcpp.algorithm cimport sort
 
 from hubbub.stories._pairs cimport pair_key, scrambled
 
@@ -15,7 +16,7 @@ import orjson
 from hubbub.stories import rules
 
 # Bounds on how many of an entity's latest posts are looked at.
-cdef int COPY_SEARCH_DEPTH = 4
+cdef int COPY_SEARCH_DEPTH = 6
 cdef size_t SUPPORT_SEARCH_DEPTH = 600
 
 ctypedef unordered_map[uint64_t, int64_t] Latest
@@ -37,28 +38,38 @@ cdef class Window:
         self.counts, self.weights = counts, weights
         self.author_life, self.copy_life = rules.AUTHOR_LIFE, rules.COPY_LIFE
         self.copy_overlap, self.copy_entities = rules.COPY_OVERLAP, rules.COPY_ENTITIES
+        self.long_copy_entities = rules.LONG_COPY_ENTITIES
 
     def __len__(self):
         return self.records.size()
 
+    def skip(self):
+        """Give a number to a post that does not count."""
+        self.scratch.clear()
+        self.append(Record(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0), self.scratch)
+
     def add(
-        self, found, uint64_t fingerprint, str author, double worth, double time, double memory, double pace
+        self, found, uint64_t fingerprint, str author, tuple merit, double time, double memory, double pace
     ):
-        """Count a post and refresh its edges. One of no `worth` only takes a number. Returns its weight."""
-        cdef Record record = Record(time, memory, pace, 0, 0, 0, 0, 0, 0, 1, 1, 0)
+        """Count a post and refresh its edges. Returns its weight and candour, which are `merit` damped."""
+        cdef double worth, candour
+        cdef bint is_appeal, in_text = False
+        worth, candour, is_appeal = merit
+        cdef Record record = Record(time, memory, pace, candour, 0, 0, 0, 0, 0, 0, 1, 1, 0)
         cdef int32_t entity
         cdef Record* last
         self.scratch.clear()
-        if worth <= 0:
-            self.append(record, self.scratch)
-            return 0.0
-
         for item in found:
-            entity = self.counts.intern(item[0], item[1], item[3])
+            if not isinstance(item, tuple) or len(<tuple> item) < 5:
+                raise TypeError("an entity must be a FoundEntity")
+            fields = <tuple> item  # indexing a named tuple as such takes thrice as long
+            entity = self.counts.intern(fields[0], fields[1], fields[3])
             if entity >= 0 and not holds(self.scratch, entity):
                 self.scratch.push_back(entity)
+            in_text = in_text or <int> fields[4] >= 0
         record.author, record.fingerprint = author_number(author), fingerprint
-        record.wording = self.wording_for(fingerprint)
+        # Entities that a sender or a model gave say nothing of the wording.
+        record.wording = self.wording_for(fingerprint) if in_text else fingerprint
         if self.latest_by_author.count(record.author):
             last = self.record(self.latest_by_author[record.author])
             record.by_author += last.by_author * exp(min(0.0, last.time - time) / self.author_life)
@@ -66,42 +77,56 @@ cdef class Window:
             last = self.record(self.latest_by_wording[record.wording])
             record.by_wording += last.by_wording * exp(min(0.0, last.memory - memory) / self.copy_life)
         record.weight = worth / max(record.by_author, record.by_wording)
+        if is_appeal:
+            record.candour /= record.by_wording * record.by_wording
         self.append(record, self.scratch)
         self.counts.add(self.scratch, record.weight, memory)
         self.weights.refresh_among(self.scratch)
-        return record.weight
+        return record.weight, record.candour
+
+    cdef int shared_by_copies(self, int size) noexcept:
+        """The fewest entities that a post of `size` has in common with a near copy."""
+        cdef int if_short = max(self.copy_entities, <int> ceil(self.copy_overlap * size - 1e-9))
+        return min(if_short, max(self.long_copy_entities, (size + 1) // 2))
 
     cdef uint64_t wording_for(self, uint64_t fingerprint) except? 0:
-        """That of a recent post with the same text, or with nearly the entities in `scratch`."""
+        """That of a recent post with the same text, or with nearly the entities in `scratch`, in order."""
         cdef Latest.iterator same = self.latest_by_fingerprint.find(fingerprint)
         if same != self.latest_by_fingerprint.end():
             return self.record(dereference(same).second).wording
-        cdef int size = self.scratch.size(), shared
+        cdef int size = self.scratch.size(), shared, needed, rank
         if size < self.copy_entities:
             return fingerprint
 
         cdef int32_t entity
-        cdef int64_t mention, place
+        # An entity's mark is the number that its mention in this post will get.
+        cdef int64_t mention, place, last_mark, first_mark = self.first_mention + self.mentions.size()
         cdef Record* other
         self.marks.resize(self.counts.tallies.size(), -1)
-        for entity in self.scratch:
-            self.marks[entity] = self.end
-        for entity in self.scratch:
-            mention = self.latest(entity)
+        self.by_count.clear()
+        for rank in range(size):
+            entity = self.scratch[rank]
+            self.marks[entity] = first_mark + rank
+            self.by_count.push_back(pair[double, int32_t](self.counts.tallies[entity].fast, entity))
+        sort(self.by_count.begin(), self.by_count.end())
+        # A near copy lacks only so many of the entities, so it holds one of the rarest few.
+        for rank in range(size + 1 - self.shared_by_copies(size)):
+            mention = self.latest(self.by_count[rank].second)
             for _ in range(COPY_SEARCH_DEPTH):
                 if mention < 0:
                     break
                 other = &self.records[self.mentions[mention - self.first_mention].post - self.start]
                 mention = self.previous(mention)
-                if other.weight <= 0 or min(size, other.size) < self.copy_overlap * max(size, other.size):
+                needed = self.shared_by_copies(max(size, other.size))
+                if other.weight <= 0 or min(size, other.size) < needed:
                     continue
-                shared = 0
+                shared, last_mark = 0, -1
                 for place in range(other.size):
-                    place += other.first_mention - self.first_mention
-                    shared += self.mentions[place].entity >= 0 and (
-                        self.marks[self.mentions[place].entity] == self.end
-                    )
-                if shared >= self.copy_entities and shared >= self.copy_overlap * max(size, other.size):
+                    entity = self.mentions[other.first_mention - self.first_mention + place].entity
+                    if entity >= 0 and self.marks[entity] >= first_mark:
+                        shared += self.marks[entity] > last_mark
+                        last_mark = self.marks[entity]
+                if shared >= needed:
                     return other.wording
         return fingerprint
 
@@ -158,9 +183,9 @@ cdef class Window:
         return mention - back if back and mention - back >= self.first_mention else -1
 
     def facts(self, int64_t serial):
-        """(time, pace, weight, author, wording)"""
+        """(time, pace, weight, candour, author, wording)"""
         cdef Record* record = self.record(serial)
-        return record.time, record.pace, record.weight, record.author, record.wording
+        return record.time, record.pace, record.weight, record.candour, record.author, record.wording
 
     def first_since(self, int64_t serial, double memory):
         """The first post from `serial` on that came at or after a memory time."""
@@ -186,41 +211,37 @@ cdef class Window:
 
     def holding(self, entities, int at_least, double since, size_t limit):
         """The latest posts since a memory time that hold `at_least` of the entities, newest first."""
-        cdef vector[int64_t] cursors, serials
+        cdef vector[int64_t] serials
+        self.gather(entities, at_least, since, limit, serials)
+        return serials
+
+    cdef void gather(
+        self, entities, int at_least, double since, size_t limit, vector[int64_t]& serials
+    ) except *:
+        cdef vector[int64_t] cursors
         cdef int64_t newest
         cdef size_t i
-        cdef int held
+        cdef int held, left
         cdef Record* record
         for entity in entities:
             cursors.push_back(self.latest(entity))
         for _ in range(max(SUPPORT_SEARCH_DEPTH, 4 * limit)):
-            newest = -1
+            newest, left = -1, 0
             for i in range(cursors.size()):
                 newest = max(newest, cursors[i])
-            if newest < 0 or serials.size() >= limit:
+                left += cursors[i] >= 0
+            if left < at_least or serials.size() >= limit:
                 break
             newest = self.mentions[newest - self.first_mention].post
-            record = &self.records[newest - self.start]
             held = 0
             for i in range(cursors.size()):
-                if cursors[i] >= record.first_mention:
+                if cursors[i] >= 0 and self.mentions[cursors[i] - self.first_mention].post == newest:
                     held += 1
                     cursors[i] = self.previous(cursors[i])
-            if held >= at_least and record.memory >= since and record.weight > 0:
-                serials.push_back(newest)
-        return serials
-
-    def since(self, serials, double time):
-        """Those of the posts that date from `time` on, and their weight."""
-        cdef double weight = 0
-        cdef Record* record
-        fresh = []
-        for serial in serials:
-            record = self.record(serial)
-            if record.time >= time:
-                fresh.append(serial)
-                weight += record.weight
-        return fresh, weight
+            if held >= at_least:
+                record = &self.records[newest - self.start]
+                if record.memory >= since and record.weight > 0:
+                    serials.push_back(newest)
 
     def retract(self, int64_t serial):
         """Take a post's weight back out of the counts. It must be in no story."""

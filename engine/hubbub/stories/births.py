@@ -42,11 +42,10 @@ class Births:
     def place(self, facet: Facet) -> None:
         world = self._world
         since = world.clock.memory - world.settings.memory
-        support = world.window.holding(facet, 2, since, rules.SUPPORT_POSTS)
-        free, holder, held = world.profiles.holders(support)
-        if len(free) >= rules.FOUNDERS and len(free) >= rules.FREE_SHARE * len(support):
+        free, holder = world.profiles.survey(facet, since, rules.SUPPORT_POSTS)
+        if len(free) >= rules.FOUNDERS:
             self._found(facet, free)
-        elif holder and (fresh := self._offshoot(world.stories[holder], held)):
+        elif holder and (fresh := self._offshoot(world.stories[holder])):
             self._lifecycle.start(facet, fresh, parent=world.stories[holder])
         else:
             self._give(facet, holder)
@@ -61,13 +60,14 @@ class Births:
             self._lifecycle.assign(serial, story)
         self._give(facet, story)
 
-    def _offshoot(self, story: LiveStory, support: list[int]) -> list[int]:
-        """The posts of a set's support that are a new story within an old one, if there are such."""
-        world = self._world
-        if len(support) < rules.SPLIT_WEIGHT or story.updated_at - story.started_at < rules.SPLIT_AGE:
+    def _offshoot(self, story: LiveStory) -> list[int]:
+        """The posts of the surveyed set that are a new story within an old one, if there are such."""
+        world, age = self._world, story.updated_at - story.started_at
+        if age < rules.SPLIT_AGE:
             return []
-        fresh, weight = world.window.since(support, story.updated_at - rules.SPLIT_WINDOW)
-        if weight < rules.SPLIT_WEIGHT or len(fresh) < rules.SPLIT_SHARE * len(support):
+        since = story.updated_at - max(rules.SPLIT_WINDOW, age * rules.SPLIT_PART)
+        fresh = world.profiles.fresh_support(story.number, since, rules.SPLIT_WEIGHT, rules.SPLIT_SHARE)
+        if not fresh:
             return []
         if world.profiles.likeness_to_rest(story.number, fresh) >= rules.SPLIT_LIKENESS:
             return []

@@ -1,7 +1,7 @@
 """The detector of one stream."""
 
 import struct
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import Self
 
 import numpy as np
@@ -12,6 +12,7 @@ from hubbub.stories.feed import Changes, Feed
 from hubbub.stories.lifecycle import Lifecycle, OnTag
 from hubbub.stories.pipeline import Pipeline
 from hubbub.stories.portraits import Portraits
+from hubbub.stories.story import LiveStory
 from hubbub.stories.world import World, as_datetime, new_tracker
 from hubbub.text import keys_of
 from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange
@@ -41,6 +42,8 @@ class Detector:
         self._lifecycle = Lifecycle(self._world, self._portraits, self._feed, on_tag)
         self._pipeline = Pipeline(self._world, self._lifecycle, self._feed)
         self._blocklist = Blocklist()
+        # Kept between readings. Every method that changes the detector clears it.
+        self._ranked: list[tuple[LiveStory, ranking.Rating]] | None = None
 
     @property
     def time(self) -> float | None:
@@ -59,18 +62,21 @@ class Detector:
 
     def add_posts(self, items: Iterable[tuple[Post, Extraction, float]]) -> None:
         """Each item is a post with an id, its entities, and when it was received in seconds since 1970."""
+        self._ranked = None
         receive = self._pipeline.receive
         for post, extraction, received in items:
             receive(post, extraction, received)
 
     def tick(self, elapsed: float, now: float) -> None:
         """Lets `elapsed` seconds pass without a post, but not beyond `now`."""
+        self._ranked = None
         if self.time is not None:
             self._world.clock.idle(elapsed, now)
             self._pipeline.pass_time()
 
     def delete_post(self, post_id: str) -> None:
         """The post is shown no more, and counts no more if it is recent or has yet to come."""
+        self._ranked = None
         recent = self._world.recent
         self._pipeline.totals.deletions += post_id not in recent.tombstones
         recent.bury(post_id)
@@ -79,6 +85,7 @@ class Detector:
 
     def set_blocklist(self, blocklist: Blocklist) -> None:
         """Replaces the list. What comes off it counts again from its next post."""
+        self._ranked = None
         authors = frozenset(blocklist.authors) - self._pipeline.blocked_authors
         self._blocklist = blocklist.model_copy(deep=True)
         self._pipeline.blocked_authors = frozenset(blocklist.authors)
@@ -89,6 +96,7 @@ class Detector:
         self._pipeline.block({key for name in blocklist.entities for key in keys_of(name)})
 
     def set_threshold(self, change: ThresholdChange) -> None:
+        self._ranked = None
         tracker = self._world.tracker
         before = tracker.threshold
         if change.auto:
@@ -105,6 +113,7 @@ class Detector:
         world, old = self._world, self._world.settings
         if settings == old:
             return
+        self._ranked = None
         world.settings = settings
         world.counts.set_lives(settings.memory, settings.memory * rules.SLOW_LIVES)
         world.weights.set_measure(settings.measure)
@@ -129,35 +138,40 @@ class Detector:
         """The events since the last call."""
         return self._feed.take_events()
 
-    def take_changes(self) -> Changes:
-        """The stories that changed since the last call, or since loading."""
-        return self._feed.take_changes()
+    def take_changes(self, among: Container[str] | None = None) -> Changes:
+        """The stories that changed since they were last taken. With `among`, other live ones wait."""
+        return self._feed.take_changes(among)
+
+    def _rank(self) -> list[tuple[LiveStory, ranking.Rating]]:
+        if self._ranked is None:
+            self._ranked = ranking.rank(self._world)
+        return self._ranked
 
     def ranking(self) -> list[RankedStory]:
         """Active stories, best first; then fading ones; then those that ended last."""
         return [
-            RankedStory(**dict(standing), terms=self._portraits.of(story).terms)
-            for story, standing in ranking.rank(self._world)
+            RankedStory(**rating._asdict(), terms=self._portraits.of(story).terms)
+            for story, rating in self._rank()
         ] + list(self._feed.ended)
 
     def top(self, limit: int) -> list[Story]:
         """The best active stories that are worth listing."""
-        lines = [line for line in ranking.rank(self._world) if line[0].active and line[1].listed]
+        lines = [line for line in self._rank() if line[0].active and line[1].listed]
         return [self._portraits.story(*line) for line in lines[:limit]]
 
     def details(self) -> list[StoryDetail]:
         """Every active and fading story, in the order of `ranking`."""
-        return [self._portraits.detail(*line) for line in ranking.rank(self._world)]
+        return [self._portraits.detail(*line) for line in self._rank()]
 
     def graph(self) -> tuple[GraphSnapshot, list[Post]]:
         """The entity graph, and the posts that its stories name."""
-        stories = [story for story, standing in ranking.rank(self._world) if standing.listed]
+        stories = [story for story, rating in self._rank()]
         return snapshot.take(self._world, self._portraits, stories)
 
     def status(self) -> DetectorStatus:
         world, totals, tracker = self._world, self._pipeline.totals, self._world.tracker
         active = sum(story.active for story in world.stories.values())
-        any_listed = any(story.active and standing.listed for story, standing in ranking.rank(world))
+        any_listed = any(story.active and rating.listed for story, rating in self._rank())
         return DetectorStatus(
             time=None if self.time is None else as_datetime(self.time),
             seq=self.seq,

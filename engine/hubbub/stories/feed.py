@@ -1,6 +1,7 @@
 """What the detector has to tell: the feed's events, and which stories changed."""
 
 from collections import deque
+from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -16,7 +17,7 @@ from hubbub_schemas.feed import (
     StoryUpdated,
     ThresholdChanged,
 )
-from hubbub_schemas.stories import RankedStory, Standing, Story, StoryDetail
+from hubbub_schemas.stories import RankedStory, Story, StoryDetail
 
 MOST_ENDED = 200
 # A story is told again after this long, if it has grown by this factor.
@@ -42,12 +43,14 @@ class Feed:
         self._changes = Changes()
 
     def redraw(self, story: int) -> None:
-        self._portraits.outdate(story)
+        """Its samples changed in place."""
+        self._portraits.discard(story)
         self._changed.add(story)
 
     def touch(self, story: int) -> None:
         """The story changed in a way that the feed should tell, in time."""
-        self.redraw(story)
+        self._portraits.doubt(story)
+        self._changed.add(story)
         self.untold.add(story)
 
     def started(self, story: LiveStory) -> None:
@@ -63,16 +66,16 @@ class Feed:
             self.updated(story)
 
     def merged(self, story: LiveStory, into: LiveStory) -> None:
-        last = self._portraits.story(story, self._last_standing(story))
+        last = self._portraits.story(story, self._last_rating(story))
         self._events.append(StoryMerged(**self._heading(), story=last, into=into.id))
         self._changes.merged[story.id] = into.id
         self._drop(story)
 
     def end(self, story: LiveStory) -> None:
-        standing = self._last_standing(story)
-        self._events.append(StoryEnded(**self._heading(), story=self._portraits.story(story, standing)))
-        self._changes.stories.append(self._portraits.detail(story, standing))
-        self.ended.appendleft(RankedStory(**dict(standing), terms=self._portraits.of(story).terms))
+        rating = self._last_rating(story)
+        self._events.append(StoryEnded(**self._heading(), story=self._portraits.story(story, rating)))
+        self._changes.stories.append(self._portraits.detail(story, rating))
+        self.ended.appendleft(RankedStory(**rating._asdict(), terms=self._portraits.of(story).terms))
         self._drop(story)
 
     def threshold_changed(self, reason: Literal["operator", "auto", "overload", "recovered"]) -> None:
@@ -83,12 +86,12 @@ class Feed:
         events, self._events = self._events, []
         return events
 
-    def take_changes(self) -> Changes:
+    def take_changes(self, among: Container[str] | None) -> Changes:
         changes, self._changes = self._changes, Changes()
-        for number in sorted(self._changed):
-            story = self._world.stories[number]
-            changes.stories.append(self._portraits.detail(story, ranking.standing(self._world, story)))
-        self._changed.clear()
+        for story in [self._world.stories[number] for number in sorted(self._changed)]:
+            if among is None or story.id in among:
+                changes.stories.append(self._portraits.detail(story, ranking.rate(self._world, story)))
+                self._changed.remove(story.number)
         return changes
 
     def _heading(self) -> dict[str, Any]:
@@ -99,13 +102,13 @@ class Feed:
         story.told_at, story.told_posts = self._world.clock.now, story.posts
         self.untold.discard(story.number)
         self._changed.add(story.number)
-        return self._portraits.story(story, ranking.standing(self._world, story))
+        return self._portraits.story(story, ranking.rate(self._world, story))
 
-    def _last_standing(self, story: LiveStory) -> Standing:
-        standing = ranking.standing(self._world, story)
-        return standing.model_copy(update={"state": "ended", "listed": story.voices >= 3})
+    def _last_rating(self, story: LiveStory) -> ranking.Rating:
+        listed = ranking.is_credible(self._world, story)
+        return ranking.rate(self._world, story)._replace(state="ended", listed=listed)
 
     def _drop(self, story: LiveStory) -> None:
-        self._portraits.outdate(story.number)
+        self._portraits.discard(story.number)
         self._changed.discard(story.number)
         self.untold.discard(story.number)

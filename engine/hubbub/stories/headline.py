@@ -1,17 +1,24 @@
 """A story's entities as people wrote them, and a headline made of them."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from hubbub_schemas.extraction import NO_POSITION, Extraction, FoundEntity
+from hubbub_schemas.posts import Post
 
-MOST_WORDS = 6
+MOST_WORDS = 8
 MOST_PHRASES = 3
 LONGEST_PHRASE = 4
-# An entity lighter than this share of the heaviest does not start a phrase.
-LEAST_WEIGHT = 0.35
+# A phrase lighter than this share of the heaviest entity only fills up a headline of under three words.
+LEAST_WEIGHT = 0.3
+# Words read better than the hashtags and mentions that say the same.
+TAG_WEIGHT = 0.6
+_TAGS = {"#": "hashtag", "@": "mention", "$": "cashtag"}
+# One or two little words, such as `of the`.
+_BRIDGE = re.compile(r"(?: [^\W\d_]{1,3}){1,2} ")
 
 
 class Term(NamedTuple):
@@ -20,9 +27,23 @@ class Term(NamedTuple):
     kind: str
     weight: float
 
+    @property
+    def is_tag(self) -> bool:
+        return self.form[:1] in _TAGS
 
-def spell(weights: dict[str, float], forms: dict[str, str], posts: Sequence[Extraction]) -> list[Term]:
-    """Each entity in the form that the posts use most. `forms` serves for those that none of them holds."""
+
+class _Phrase(NamedTuple):
+    terms: list[Term]
+    text: str
+
+    @property
+    def weight(self) -> float:
+        first, *others = sorted((term.weight for term in self.terms), reverse=True)
+        return (first + sum(others) / 4) * (TAG_WEIGHT if self.terms[0].is_tag else 1)
+
+
+def spell(weights: dict[str, float], posts: Sequence[Extraction]) -> list[Term]:
+    """Each entity in the form that the posts use most, less those that are mostly parts of hashtags."""
     uses: dict[str, list[FoundEntity]] = {key: [] for key in weights}
     for post in posts:
         for entity in post.entities:
@@ -30,42 +51,102 @@ def spell(weights: dict[str, float], forms: dict[str, str], posts: Sequence[Extr
                 uses[entity.key].append(entity)
     terms = []
     for key, weight in weights.items():
-        form, kind = _usual_form(uses[key]) if uses[key] else (forms[key], _kind_of(forms[key]))
-        terms.append(Term(key, form, kind, weight))
-    return terms
+        whole = [use for use in uses[key] if use.position != NO_POSITION or use.kind != "word"]
+        if 3 * len(whole) > len(uses[key]):
+            terms.append(Term(key, *_usual_form(whole), weight))
+    return terms or [Term(key, key, _TAGS.get(key[:1], "word"), weight) for key, weight in weights.items()]
 
 
 def _usual_form(uses: list[FoundEntity]) -> tuple[str, str]:
     votes: dict[tuple[str, str], float] = {}
     for use in uses:
-        # Many type a name in lower case, but few give a common word a capital.
-        vote = 0.4 if use.kind == "hashtag" or use.position == NO_POSITION else 1.0
-        votes[use.form, use.kind] = votes.get((use.form, use.kind), 0.0) + vote * (
-            1.5 if use.kind == "name" else 1
-        )
+        votes[use.form, use.kind] = votes.get((use.form, use.kind), 0.0) + _vote(use)
     return max(votes, key=votes.__getitem__)
 
 
-def _kind_of(form: str) -> str:
-    return {"#": "hashtag", "@": "mention", "$": "cashtag"}.get(
-        form[:1], "name" if form[:1].isupper() else "word"
-    )
+def _vote(use: FoundEntity) -> float:
+    """Many type a name in lower case, but few give a common word a capital, except to open or to shout."""
+    if use.kind == "hashtag":
+        return 0.3 if use.form.islower() else 0.4
+    if use.kind == "word":
+        return 1.0 if use.form.islower() else 0.6
+    return 0.7 if use.form.isupper() and len(use.form) > 5 else 3.0
 
 
-def write(terms: Sequence[Term], posts: Sequence[Extraction]) -> str:
-    by_key = {term.key: term for term in terms}
-    neighbours: Counter[tuple[str, str]] = Counter()
-    for post in posts:
-        placed = [entity for entity in post.entities if entity.position != NO_POSITION]
+def write(terms: Sequence[Term], posts: Sequence[tuple[Post, Extraction]]) -> str:
+    """The heaviest few phrases that do not repeat one another."""
+    chosen: list[_Phrase] = []
+    words = 0
+    for phrase in sorted(_phrases(terms, posts), key=lambda phrase: -phrase.weight):
+        length = len(phrase.text.split())
+        if words >= 3 and (phrase.weight < LEAST_WEIGHT or words + length > MOST_WORDS):
+            continue
+        if len(chosen) < MOST_PHRASES and not any(_repeats(phrase, other) for other in chosen):
+            chosen.append(phrase)
+            words += length
+    return ", ".join(phrase.text for phrase in chosen)
+
+
+def _repeats(phrase: _Phrase, other: _Phrase) -> bool:
+    """`#GameOfThrones` repeats `Thrones`, and `Syrian` repeats `Syria`. One tag is enough."""
+    if phrase.terms[0].is_tag and other.terms[0].is_tag:
+        return True
+    any_tag = phrase.terms[0].is_tag or other.terms[0].is_tag
+    for first in phrase.text.casefold().split():
+        for second in other.text.casefold().split():
+            short, long = sorted((first.lstrip("#@$"), second.lstrip("#@$")), key=len)
+            if len(short) > 2 and short in long and (any_tag or _is_stem(short, long)):
+                return True
+    return False
+
+
+def _is_stem(short: str, long: str) -> bool:
+    return long.startswith(short) and len(short) >= max(4, len(long) - 3)
+
+
+def _phrases(terms: Sequence[Term], posts: Sequence[tuple[Post, Extraction]]) -> list[_Phrase]:
+    """Joins entities that the posts put side by side, the surest first."""
+    phrases = [_Phrase([term], term.form) for term in terms]
+    written = "\n".join(post.text for post, _ in posts).casefold()
+    for left, joint, right in _links({term.key for term in terms if not term.is_tag}, posts):
+        first = next((phrase for phrase in phrases if phrase.terms[-1].key == left), None)
+        second = next((phrase for phrase in phrases if phrase.terms[0].key == right), None)
+        if first and second and first is not second and len(first.terms + second.terms) <= LONGEST_PHRASE:
+            joined = _Phrase(first.terms + second.terms, _join(first, joint, second))
+            # Two common pairs that share a word need not make a phrase.
+            if len(joined.terms) == 2 or joined.text.casefold() in written:
+                phrases[phrases.index(first)] = joined
+                phrases.remove(second)
+    return phrases
+
+
+def _join(first: _Phrase, joint: str, second: _Phrase) -> str:
+    """A name's form may already hold the common word between the two, as `Big Tex` does."""
+    said = {first.text.split()[-1].lower(), second.text.split()[0].lower()}
+    if len(joint) <= 1:
+        return first.text + joint + second.text
+    return " ".join([first.text, *(word for word in joint.split() if word not in said), second.text])
+
+
+def _links(keys: set[str], posts: Sequence[tuple[Post, Extraction]]) -> list[tuple[str, str, str]]:
+    """(entity, what stands between, entity), where several posts agree on that."""
+    links: Counter[tuple[str, str, str]] = Counter()
+    for post, found in posts:
+        placed = [entity for entity in found.entities if entity.position != NO_POSITION]
         for a, b in pairwise(placed):
-            if b.position == a.position + 1 and a.key in by_key and b.key in by_key:
-                neighbours[a.key, b.key] += 1
-    phrases = [[term.key] for term in terms]
-    for (left, right), times in neighbours.most_common():
-        first = next((phrase for phrase in phrases if phrase[-1] == left), None)
-        second = next((phrase for phrase in phrases if phrase[0] == right), None)
-        if times >= 2 and first and second and first is not second and len(first + second) <= LONGEST_PHRASE:
-            first += second
-            phrases.remove(second)
-    phrases.sort(key=lambda phrase: -max(by_key[key].weight for key in phrase))
-    return ", ".join(" ".join(by_key[key].form for key in phrase) for phrase in phrases[:MOST_PHRASES])
+            if a.key in keys and b.key in keys and (joint := _joint(a, b, post.text)) is not None:
+                links[a.key, joint, b.key] += 1
+    least = min(2, len(posts))
+    sure = [link for link, times in links.items() if times >= least + (len(link[1]) > 1)]
+    return sorted(sure, key=lambda link: (len(link[1]) > 1, -links[link]))
+
+
+def _joint(a: FoundEntity, b: FoundEntity, text: str) -> str | None:
+    start = text.find(a.form) + len(a.form)
+    if b.position == a.position + 1:
+        # Japanese and Chinese put nothing between words, and a hyphen is kept.
+        return next((joint for joint in (" ", "-", "") if a.form + joint + b.form in text), " ")
+    if b.position <= a.position + 3 and a.form in text:
+        between = text[start : max(start, text.find(b.form, start))]
+        return between.lower() if _BRIDGE.fullmatch(between) else None
+    return None

@@ -32,18 +32,18 @@ class Lifecycle:
     def assign(self, serial: int, number: int) -> None:
         """Moves a recent post into a story, or out of any."""
         world = self._world
-        time, pace, weight, author, wording = world.window.facts(serial)
+        time, pace, weight, candour, author, wording = world.window.facts(serial)
         former = world.stories.get(world.profiles.story_of(serial))
         world.profiles.assign(serial, number)
         post_id = world.recent.id_of(serial)
         if former:
-            former.count(time, pace, weight, author, -1)
+            former.count(time, pace, weight, candour, author, -1)
             former.samples = [sample for sample in former.samples if sample.id != post_id]
             self._feed.touch(former.number)
             self._stirred.add(former.number)
         if number:
             story = world.stories[number]
-            story.count(time, pace, weight, author, 1)
+            story.count(time, pace, weight, candour, author, 1)
             samples.offer(world, story, serial, author, wording)
             self._feed.touch(number)
             self._stirred.add(number)
@@ -60,10 +60,10 @@ class Lifecycle:
         for serial in reversed(founders):
             self.assign(serial, story.number)
         world.profiles.refresh(story.number)
+        story.parent = parent.number if parent else 0
         self._gather(story)
         self._mark(story, "started")
         if parent:
-            story.parent = parent.number
             self._mark(story, "split_from", parent)
             self._mark(parent, "split_off", story)
         self._feed.started(story)
@@ -71,16 +71,20 @@ class Lifecycle:
     def _gather(self, story: LiveStory) -> None:
         """A new story takes in the recent posts that it would have won, had it been there."""
         world = self._world
-        entities = [entity for entity, _, _ in world.profiles.terms(story.number, RETRIED_ENTITIES)]
-        since = world.clock.memory - rules.SECOND_LOOK * 2
+        entities = world.profiles.terms(story.number, RETRIED_ENTITIES)
+        since = world.clock.memory - rules.LOOK_BACK
         serials = world.window.holding(entities, 1, since, RETRIED_POSTS)
         for serial, number in world.profiles.better_homes(serials, rules.JOIN):
-            if number == story.number and not world.profiles.story_of(serial):
+            if number == story.number and (
+                not world.profiles.story_of(serial)
+                or (rules.STEAL and world.profiles.story_of(serial) == story.parent)
+            ):
                 self.assign(serial, number)
 
     def reconsider(self, serials: Iterable[int]) -> None:
         for serial, number in self._world.profiles.better_homes(serials, rules.JOIN):
-            self.assign(serial, number)
+            if number or not rules.KEEP:
+                self.assign(serial, number)
 
     def settle(self) -> None:
         """Draws the consequences of one log record."""
@@ -113,11 +117,21 @@ class Lifecycle:
                 world.stories[min(number, story.number)],
                 world.stories[max(number, story.number)],
             )
-            twins = younger.started_at - older.started_at <= rules.TWIN_GAP and younger.parent != older.number
-            if cosine >= (rules.TWIN_MERGE if twins else rules.MERGE):
+            if cosine >= rules.MERGE or cosine >= self._likeness_needed(older, younger):
                 self._merge(younger, older)
                 return True
         return False
+
+    def _likeness_needed(self, older: LiveStory, younger: LiveStory) -> float:
+        """Parts of one story are talked about at the same time, and sibling stories at different times."""
+        if younger.started_at - older.started_at <= rules.TWIN_GAP and younger.parent != older.number:
+            return rules.TWIN_MERGE
+        if self._world.clock.memory - younger.started_memory < rules.SIDE_AGE:
+            return rules.MERGE
+        together = younger.volume.overlap(older.volume)
+        if rules.SLOPE:
+            return rules.MERGE + (rules.SIDE_MERGE - rules.MERGE) * min(1, together / rules.SIDE_SHARE)
+        return rules.SIDE_MERGE if together >= rules.SIDE_SHARE else rules.MERGE
 
     def _merge(self, story: LiveStory, into: LiveStory) -> None:
         world = self._world

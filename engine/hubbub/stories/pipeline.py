@@ -10,6 +10,7 @@ from hubbub.stories.facets import NO_STORY
 from hubbub.stories.feed import Feed
 from hubbub.stories.gate import MISDATED, Arrival, Gate, leaps
 from hubbub.stories.lifecycle import Lifecycle
+from hubbub.stories.merit import merit, presence
 from hubbub.stories.recent import pack
 from hubbub.stories.story import Sample
 from hubbub.stories.world import World
@@ -23,6 +24,8 @@ TELL_EVERY = 5.0
 LONGEST_BETWEEN_SWEEPS = 3_600.0
 # A post has its second look by the time this many have followed it.
 SECOND_LOOK_POSTS = 15_000
+# In a fast stream, sweeps fall due by posts, and each refreshes about this many edges.
+SWEPT_EDGES = 8_000
 
 
 @dataclass(slots=True)
@@ -38,11 +41,12 @@ class Totals:
 
 @dataclass(slots=True)
 class Schedule:
-    """Where the periodic work last got to."""
+    """When the periodic work is next due, and where it got to."""
 
-    swept_memory: float = 0.0
-    swept_time: float = 0.0
-    swept_serial: int = 0
+    sweep_memory: float = 0.0
+    sweep_time: float = 0.0
+    sweep_serial: int = 0
+    sweeps: int = 0
     reconsidered: int = 0
     told_time: float = 0.0
 
@@ -98,7 +102,7 @@ class Pipeline:
 
     def _pass_over(self, post: Post) -> None:
         """Only its id is kept."""
-        self._world.window.add((), 0, None, 0.0, 0.0, 0.0, 0.0)
+        self._world.window.skip()
         self._world.recent.append(post.id, b"")
 
     def _count(self, arrival: Arrival) -> None:
@@ -115,21 +119,24 @@ class Pipeline:
         if not clock.settled and time > clock.now + MISDATED:
             time = clock.now
         self.pass_time()
-        weight = world.window.add(
+        weight, candour = world.window.add(
             extraction.entities,
             extraction.fingerprint,
             post.author,
-            _worth(post, extraction),
+            merit(post, extraction),
             time,
             clock.memory - lateness,
             clock.pace - lateness,
         )
-        world.traffic.posts += 1
-        world.traffic.weight += weight
-        self.totals.bare += len(extraction.entities) < 2
-        serial = world.recent.append(post.id, pack(post, extraction) if extraction.entities else b"")
-        world.profiles.count_post(serial)
-        if story := world.profiles.best_for(serial, rules.JOIN):
+        traffic = world.traffic
+        traffic.posts += 1
+        traffic.weight += weight
+        traffic.presence += (say := presence(weight))
+        traffic.candour += say * candour
+        is_bare = len(extraction.entities) < 2
+        self.totals.bare += is_bare
+        serial = world.recent.append(post.id, b"" if is_bare else pack(post, extraction))
+        if story := world.profiles.welcome(serial, rules.JOIN):
             self._lifecycle.assign(serial, story)
         pairs = self.update_graph()
         if pairs and not story:
@@ -161,27 +168,28 @@ class Pipeline:
         world, clock, schedule = self._world, self._world.clock, self.schedule
         world.counts.advance(clock.memory)
         world.traffic.follow(clock)
-        if (
-            clock.memory - schedule.swept_memory >= min(rules.SWEEP_EVERY, world.settings.memory / 20)
-            or world.window.end - schedule.swept_serial >= rules.SWEEP_POSTS
-            or clock.now - schedule.swept_time >= min(LONGEST_BETWEEN_SWEEPS, world.settings.story_idle / 4)
-        ):
+        if clock.memory >= schedule.sweep_memory or clock.now >= schedule.sweep_time:
             self.sweep()
+        elif world.window.end >= schedule.sweep_serial:
+            self.sweep(turns=1 + len(world.weights) // SWEPT_EDGES)
         if clock.now - schedule.told_time >= TELL_EVERY:
             schedule.told_time = clock.now
             for number in sorted(self._feed.untold):
                 self._feed.update_if_due(world.stories[number])
 
-    def sweep(self) -> None:
-        world, schedule = self._world, self.schedule
-        schedule.swept_memory, schedule.swept_time = world.clock.memory, world.clock.now
-        schedule.swept_serial = world.window.end
+    def sweep(self, turns: int = 1) -> None:
+        """Refreshes the edges, or one part in `turns` of them, and gives recent posts their second look."""
+        world, schedule, settings = self._world, self.schedule, self._world.settings
+        schedule.sweep_memory = world.clock.memory + min(rules.SWEEP_EVERY, settings.memory / 20)
+        schedule.sweep_time = world.clock.now + min(LONGEST_BETWEEN_SWEEPS, settings.story_idle / 4)
+        schedule.sweep_serial = world.window.end + rules.SWEEP_POSTS
+        schedule.sweeps += 1
         self._lifecycle.end_idle()
         first = max(schedule.reconsidered, world.window.start)
         due = world.window.first_since(first, world.clock.memory - rules.SECOND_LOOK)
         schedule.reconsidered = max(due, world.window.end - SECOND_LOOK_POSTS)
         self._lifecycle.reconsider(range(first, schedule.reconsidered))
-        world.weights.sweep(world.settings.max_edges)
+        world.weights.sweep(settings.max_edges, schedule.sweeps, turns)
         self.update_graph()
         before = world.tracker.threshold
         self.follow(world.tracker.review(), before)
@@ -189,9 +197,10 @@ class Pipeline:
 
     def enforce_caps(self) -> None:
         world, settings = self._world, self._world.settings
-        world.counts.limit_pairs(settings.max_pairs)
-        if len(world.counts) > settings.max_entities:
-            self.forget(world.counts.weakest(settings.max_entities * 3 // 4))
+        if world.counts.exceeds(settings.max_entities, settings.max_pairs):
+            world.counts.limit_pairs(settings.max_pairs)
+            if len(world.counts) > settings.max_entities:
+                self.forget(world.counts.weakest(settings.max_entities * 3 // 4))
         if len(world.weights) > settings.max_edges:
             world.weights.sweep(settings.max_edges * 7 // 8)
             self.update_graph()
@@ -240,10 +249,3 @@ class Pipeline:
         self.update_graph()
         world.facets.forget(gone)
         return changed
-
-
-def _worth(post: Post, extraction: Extraction) -> float:
-    worth = rules.BOT_WORTH if post.bot else 1.0
-    if extraction.hashtags > rules.FREE_HASHTAGS:
-        worth *= (rules.FREE_HASHTAGS / extraction.hashtags) ** 2
-    return worth

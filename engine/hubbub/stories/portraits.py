@@ -1,18 +1,24 @@
 """How a story looks to readers. All of it follows from the tables, so looking changes nothing."""
 
 import heapq
+from collections.abc import Collection
 from itertools import combinations
 from typing import Any, NamedTuple
 
-from hubbub.stories import headline, samples
+from hubbub.stories import headline, rules, samples
+from hubbub.stories.ranking import Rating
 from hubbub.stories.story import LiveStory
 from hubbub.stories.world import World, as_datetime
 from hubbub_schemas.posts import Post
-from hubbub_schemas.stories import Edge, Entity, Standing, Story, StoryDetail, Subgraph, Volume
+from hubbub_schemas.stories import Edge, Entity, Story, StoryDetail, Subgraph, Volume
 
 MOST_ENTITIES = 12
 MOST_POSTS = 5
 MOST_SUBGRAPHS = 3
+MOST_EDGES = 24
+# A large story holds thousands of sets. The densest are sought among those of its leading entities.
+SCORED_SUBGRAPHS = 20
+LEADING_ENTITIES = 6
 LEAST_WEIGHT = 0.15
 
 
@@ -27,54 +33,63 @@ class Portrait(NamedTuple):
 class Portraits:
     def __init__(self, world: World) -> None:
         self._world = world
-        self._drawn: dict[int, Portrait] = {}
+        # Each with what it was drawn from. Most posts change neither a story's profile nor its samples.
+        self._drawn: dict[int, tuple[Portrait, object]] = {}
+        self._doubted: set[int] = set()
 
-    def outdate(self, story: int) -> None:
-        """Must follow every change to a story's profile or samples."""
+    def doubt(self, story: int) -> None:
+        """Must follow every change to a story's posts."""
+        self._doubted.add(story)
+
+    def discard(self, story: int) -> None:
         self._drawn.pop(story, None)
+        self._doubted.discard(story)
 
     def of(self, story: LiveStory) -> Portrait:
-        if story.number not in self._drawn:
-            self._drawn[story.number] = self._draw(story)
-        return self._drawn[story.number]
+        number = story.number
+        if number in self._doubted or number not in self._drawn:
+            self._doubted.discard(number)
+            leading = self._world.profiles.terms(number, rules.PROFILE_SIZE)
+            source = leading, [sample.id for sample in story.samples]
+            if number not in self._drawn or self._drawn[number][1] != source:
+                self._drawn[number] = self._draw(story, leading), source
+        return self._drawn[number][0]
 
-    def _draw(self, story: LiveStory) -> Portrait:
-        world = self._world
-        keys = world.counts.keys
-        leading = world.profiles.terms(story.number, MOST_ENTITIES)
-        weights = {entity: weight / leading[0][1] for entity, weight, _ in leading}
-        weights = {entity: weight for entity, weight in weights.items() if weight >= LEAST_WEIGHT}
-        shown = [sample.unpacked for sample in samples.best_first(world, story)]
-        found = [extraction for _, extraction in shown]
-        by_key = {keys[entity]: weight for entity, weight in weights.items()}
-        terms = headline.spell(by_key, {key: key for key in by_key}, found)
-        title = headline.write(terms, found)
+    def _draw(self, story: LiveStory, leading: dict[int, float]) -> Portrait:
+        keys = self._world.counts.keys
+        heaviest = max(leading.values(), default=1.0)
+        entity_of = {keys[entity]: entity for entity in leading if leading[entity] >= LEAST_WEIGHT * heaviest}
+        shown = [sample.unpacked for sample in samples.best_first(self._world, story)]
+        weights = {key: leading[entity] / heaviest for key, entity in entity_of.items()}
+        terms = headline.spell(weights, [extraction for _, extraction in shown])[:MOST_ENTITIES]
+        title = headline.write(terms, shown)
         return Portrait(
             title,
-            {entity: term.form for entity, term in zip(weights, terms, strict=True)},
+            {entity_of[term.key]: term.form for term in terms},
             [Entity(name=term.form, kind=term.kind, weight=round(term.weight, 3)) for term in terms],
             [post for post, _ in shown[:MOST_POSTS]],
             " ".join([title, *(term.form for term in terms)]).lower(),
         )
 
-    def story(self, story: LiveStory, standing: Standing) -> Story:
-        return Story(**self._fields(story, standing))
+    def story(self, story: LiveStory, rating: Rating) -> Story:
+        return Story(**self._fields(story, rating))
 
-    def detail(self, story: LiveStory, standing: Standing) -> StoryDetail:
-        names = self.of(story).names
-        edges = []
-        for a, b in combinations(names, 2):
-            weight, count = self._world.weights.edge(a, b)
-            if weight:
-                edges.append(Edge(source=names[a], target=names[b], weight=weight, count=round(count, 2)))
+    def detail(self, story: LiveStory, rating: Rating) -> StoryDetail:
+        names, edge = self.of(story).names, self._world.weights.edge
+        heaviest = sorted(((*edge(a, b), a, b) for a, b in combinations(names, 2)), reverse=True)[:MOST_EDGES]
+        edges = [
+            Edge(source=names[a], target=names[b], weight=weight, count=round(count, 2))
+            for weight, count, a, b in heaviest
+            if weight
+        ]
         return StoryDetail(
-            **self._fields(story, standing), volume=_volume(story), edges=edges, timeline=list(story.timeline)
+            **self._fields(story, rating), volume=_volume(story), edges=edges, timeline=list(story.timeline)
         )
 
-    def _fields(self, story: LiveStory, standing: Standing) -> dict[str, Any]:
+    def _fields(self, story: LiveStory, rating: Rating) -> dict[str, Any]:
         portrait = self.of(story)
         return {
-            **dict(standing),
+            **rating._asdict(),
             "headline": portrait.headline,
             "entities": portrait.entities,
             "subgraphs": self._subgraphs(story, portrait.names),
@@ -87,7 +102,11 @@ class Portraits:
 
     def _subgraphs(self, story: LiveStory, names: dict[int, str]) -> list[Subgraph]:
         tracker, forms = self._world.tracker, self._world.counts.forms
-        facets = self._world.facets.of(story.number)
+        facets: Collection[tuple[int, ...]] = self._world.facets.of(story.number)
+        if len(facets) > SCORED_SUBGRAPHS:
+            leading = sorted(list(names)[:LEADING_ENTITIES])
+            central = [facet for size in (3, 4) for facet in combinations(leading, size) if facet in facets]
+            facets = central or heapq.nsmallest(SCORED_SUBGRAPHS, facets)
         scored = [(-tracker.density(tracker.core.score(facet), len(facet)), facet) for facet in facets]
         return [
             Subgraph(

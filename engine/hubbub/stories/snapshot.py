@@ -51,9 +51,9 @@ def take(
         )
     tracker, settings = world.tracker, world.settings
     members, densities = _densest_first(tracker)
-    shares = np.array([world.counts.usual_share(entity) for entity in entities])
+    recent, shares = map(np.array, world.counts.columns(entities))
     columns = {
-        "recent": np.round([world.counts.recent(entity) for entity in entities], 3),
+        "recent": recent.round(3),
         "expected": np.maximum(0.001, (world.counts.recent_posts * shares).round(3)),
         "sources": ends[0::2].astype(np.int32),
         "targets": ends[1::2].astype(np.int32),

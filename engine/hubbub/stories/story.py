@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from hubbub.stories.merit import presence
 from hubbub.stories.recent import unpack
 from hubbub.stories.tallies import Buzz, Distinct, Histogram
 from hubbub_schemas.extraction import Extraction
@@ -38,7 +39,10 @@ class LiveStory:
     parent: int = 0
     active: bool = True
     posts: int = 0
+    # The sum of squared weights. However often one author or one wording repeats, it stays under two.
     voices: float = 0.0
+    presence: float = 0.0
+    candour: float = 0.0
     buzz: Buzz = field(default_factory=Buzz)
     authors: Distinct = field(default_factory=Distinct)
     volume: Histogram = field(default_factory=Histogram)
@@ -54,11 +58,13 @@ class LiveStory:
     def id(self) -> str:
         return str(self.number)
 
-    def count(self, time: float, pace: float, weight: float, author: int, sign: int) -> None:
+    def count(self, time: float, pace: float, weight: float, candour: float, author: int, sign: int) -> None:
         """Adds a post, or with a `sign` of -1 takes it back."""
         self.posts += sign
         self.voices = max(0.0, self.voices + sign * weight * weight)
-        self.buzz.add(sign * weight, sign * weight * weight, pace)
+        say = sign * presence(weight)
+        self.presence, self.candour = self.presence + say, self.candour + say * candour
+        self.buzz.add(sign * weight, pace)
         self.volume.add(time, sign)
         if author:
             self.authors.add(author, sign)
@@ -69,7 +75,9 @@ class LiveStory:
         self.updated_at = max(self.updated_at, other.updated_at)
         self.posts += other.posts
         self.voices += other.voices
-        self.buzz.add(other.buzz.weight, other.buzz.voices, other.buzz.at)
+        self.presence += other.presence
+        self.candour += other.candour
+        self.buzz.add(other.buzz.weight, other.buzz.at)
         self.authors.absorb(other.authors)
         self.volume.absorb(other.volume)
         self.samples += other.samples

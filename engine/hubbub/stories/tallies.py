@@ -61,32 +61,42 @@ class Histogram:
         for interval, posts in other.counts.items():
             self.add(interval * other.step, posts)
 
+    def lately(self, now: float) -> tuple[float, float]:
+        """The posts of the last three intervals, and of as long a time before."""
+        interval, part = divmod(now / self.step, 1)
+        posts = [self.counts.get(int(interval) - back, 0) for back in range(6)]
+        return sum(posts[:3]), sum(posts[3:]) * (2 + part) / 3
+
+    def overlap(self, other: "Histogram") -> float:
+        """The share of the smaller one's posts that the other matches in the same interval."""
+        step = max(self.step, other.step)
+        mine, theirs = self._in_steps_of(step), other._in_steps_of(step)
+        matched = sum(min(posts, theirs.get(interval, 0)) for interval, posts in mine.items())
+        return matched / max(1, min(sum(mine.values()), sum(theirs.values())))
+
+    def _in_steps_of(self, step: int) -> dict[int, int]:
+        counts: dict[int, int] = {}
+        for interval, posts in self.counts.items():
+            interval = interval * self.step // step
+            counts[interval] = counts.get(interval, 0) + posts
+        return counts
+
     def _coarsen(self) -> None:
-        finer, self.counts = self.counts, {}
-        self.step *= 2
-        for interval, posts in finer.items():
-            self.counts[interval // 2] = self.counts.get(interval // 2, 0) + posts
+        self.counts, self.step = self._in_steps_of(2 * self.step), 2 * self.step
 
 
 @dataclass(slots=True)
 class Buzz:
-    """Recent posts, decaying by the pace clock.
-
-    `voices` sums squared weights. However often one author or one wording repeats, it stays under two.
-    """
+    """The weight of recent posts, decaying by the pace clock."""
 
     weight: float = 0.0
-    voices: float = 0.0
     at: float = 0.0
 
-    def add(self, weight: float, voices: float, at: float) -> None:
+    def add(self, weight: float, at: float) -> None:
         if at > self.at:
-            kept = self.kept(at)
-            self.weight, self.voices, self.at = self.weight * kept + weight, self.voices * kept + voices, at
+            self.weight, self.at = self.read(at) + weight, at
         else:
-            kept = math.exp((at - self.at) / rules.RANK_LIFE)
-            self.weight = max(0.0, self.weight + weight * kept)
-            self.voices = max(0.0, self.voices + voices * kept)
+            self.weight = max(0.0, self.weight + weight * math.exp((at - self.at) / rules.RANK_LIFE))
 
-    def kept(self, now: float) -> float:
-        return math.exp((self.at - now) / rules.RANK_LIFE)
+    def read(self, now: float) -> float:
+        return self.weight * math.exp((self.at - now) / rules.RANK_LIFE)

@@ -23,6 +23,8 @@ class Traffic:
 
     posts: float = 0.0
     weight: float = 0.0
+    presence: float = 0.0
+    candour: float = 0.0
     seconds: float = 0.0
     time: float | None = None
     pace: float = 0.0
@@ -33,6 +35,8 @@ class Traffic:
             passed = 0.0 if self.time is None or not clock.settled else max(0.0, clock.now - self.time)
             self.posts *= kept
             self.weight *= kept
+            self.presence *= kept
+            self.candour *= kept
             self.seconds = (self.seconds + passed) * kept
             self.time, self.pace = clock.time, clock.pace
 

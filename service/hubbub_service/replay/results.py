@@ -31,7 +31,7 @@ class Results:
     """Keys are (stream, id)."""
 
     def __init__(self, folder: Path, files: ExitStack) -> None:
-        self._folder = folder
+        self.folder = folder
         self._files = {
             name: files.enter_context((folder / name).open("wb")) for name in (EVENTS, STORIES, TOP)
         }
@@ -76,9 +76,9 @@ class Results:
         for name, file in self._files.items():
             file.close()
             if self.deleted:
-                self._take_out_deleted_posts(self._folder / name)
-        self.tags.write(self._folder / "tags.csv", self._survivor, self.deleted, len(summary.streams) > 1)
-        (self._folder / "summary.json").write_text(summary.model_dump_json(indent=2) + "\n", encoding="utf-8")
+                self._take_out_deleted_posts(self.folder / name)
+        self.tags.write(self.folder / "tags.csv", self._survivor, self.deleted, len(summary.streams) > 1)
+        (self.folder / "summary.json").write_text(summary.model_dump_json(indent=2) + "\n", encoding="utf-8")
 
     def _write(self, name: str, line: BaseModel) -> None:
         self._files[name].write(line.__pydantic_serializer__.to_json(line) + b"\n")

@@ -46,8 +46,7 @@ class _StreamReplay:
         self._apply()
         self._close_interval(self.detector.time)
         for story in self.detector.details():
-            if story.state != "ended":
-                self._results.add_last_state(self._name, story)
+            self._results.add_last_state(self._name, story)
 
     def _close_interval(self, end: float | None) -> None:
         if end is not None:
@@ -63,9 +62,8 @@ class _StreamReplay:
     def _apply(self) -> None:
         self._add_batch()
         self._results.add_events(self.detector.take_events())
-        for story in self.detector.take_changes().stories:
-            if story.state == "ended":
-                self._results.add_last_state(self._name, story)
+        for story in self.detector.take_changes(among=()).stories:
+            self._results.add_last_state(self._name, story)
 
 
 class Replay:

@@ -1,0 +1,76 @@
+"""Plays a stream again and again, later and with new words each round, and measures what grows."""
+
+import argparse
+import gc
+import re
+import resource
+import string
+import time
+from collections.abc import Iterator
+from datetime import timedelta
+from itertools import islice, repeat
+from pathlib import Path
+from random import Random
+
+from hubbub.stories import Detector
+from hubbub.text import Extractor
+from hubbub.text.languages import frequencies
+from hubbub_schemas.posts import Post
+from hubbub_schemas.settings import DetectionSettings
+from hubbub_service.cli.terminal import print_table
+from loadtest.extraction import read_posts
+from loadtest.quality import stream_file
+from loadtest.replay import RSS_UNITS_PER_MB
+
+BATCH_SIZE = 2_000
+# Words this common stay as they are, as they do in a real stream. Zipf 4.
+COMMON = 1e-5
+_WORD = re.compile(r"[A-Za-z]{4,}")
+
+
+def renewed(path: Path, turn: int, shift: timedelta) -> Iterator[Post]:
+    """The posts with every rare word, name and hashtag respelled, in another way each turn."""
+    letters = "".join(Random(turn).sample(string.ascii_lowercase, 26))
+    cipher = str.maketrans(string.ascii_letters, letters + letters.upper())
+    frequency = frequencies("en").of
+
+    def respell(word: re.Match[str]) -> str:
+        return (
+            word[0] if word[0] == "http" or frequency(word[0].lower()) > COMMON else word[0].translate(cipher)
+        )
+
+    for post in read_posts(path):
+        assert post.time
+        post.id, post.time, post.text = f"{turn}-{post.id}", post.time + shift, _WORD.sub(respell, post.text)
+        yield post
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", type=Path, nargs="?", help="gzipped JSON lines; firehose if left out")
+    parser.add_argument("--rounds", type=int, default=10)
+    options = parser.parse_args()
+    path = options.file or stream_file("firehose")
+    times = [post.time for post in read_posts(path) if post.time]
+    span, count = max(times) - min(times), len(times)
+    del times
+
+    gc.set_threshold(200_000, 50, 100)  # as in a replay
+    extractor, detector, rows = Extractor(), Detector(DetectionSettings()), []
+    for turn in range(options.rounds):
+        posts, seconds = renewed(path, turn, turn * span), 0.0
+        while batch := list(islice(posts, BATCH_SIZE)):
+            started = time.process_time()
+            detector.add_posts(zip(batch, extractor.extract(batch), repeat(time.time())))
+            detector.take_events()
+            detector.take_changes(among=())
+            seconds += time.process_time() - started
+        status, checkpoint = detector.status(), len(detector.dump())
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // RSS_UNITS_PER_MB
+        micros, stories = round(seconds / count * 1e6, 1), status.tables["stories"].size
+        rows.append([status.posts, micros, peak, round(checkpoint / 2**20, 1), status.edges, stories])
+    print_table(["posts", "µs a post", "peak MB", "checkpoint MB", "edges", "stories"], rows)
+
+
+if __name__ == "__main__":
+    main()

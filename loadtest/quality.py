@@ -1,0 +1,65 @@
+"""Replays the labelled streams and prints their scores. Other flags are passed on to `hubbub replay`."""
+
+import argparse
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from hubbub_service.cli.terminal import print_table
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+STREAMS = ["day", "events", "crises", "headlines", "firehose"]
+FIGURES = ["f1", "recall", "per_event", "delay", "in_top", "routine", "stories"]
+# Runs the command line with some constants of `rules` changed.
+_REPLAY = """
+import json, sys
+from hubbub.stories import rules
+from hubbub_service.cli import main
+vars(rules).update(json.loads(sys.argv.pop(1)))
+sys.exit(main())
+"""
+
+
+def stream_file(name: str) -> Path:
+    path = SHARED / "posts" / f"{name}.jsonl.gz"
+    if not path.exists():
+        sys.exit(f"This needs the labelled stream {path}, which is not part of the repository.")
+    return path
+
+
+def rule(text: str) -> tuple[str, float]:
+    from hubbub.stories import rules
+
+    name, _, value = text.partition("=")
+    if not name.isupper() or not hasattr(rules, name):
+        raise argparse.ArgumentTypeError(f"hubbub/stories/rules.py has no constant {name!r}")
+    return name, json.loads(value)
+
+
+def score(name: str, rules: dict[str, float], flags: list[str]) -> dict[str, float]:
+    stream = stream_file(name)
+    with tempfile.TemporaryDirectory() as out:
+        replay = [sys.executable, "-c", _REPLAY, json.dumps(rules), "replay", stream, "--out", out, *flags]
+        done = subprocess.run(replay, capture_output=True, text=True, check=False)
+        if done.returncode:
+            sys.exit(done.stderr)
+        scorer = [sys.executable, SHARED / "tools" / "score.py", stream, out]
+        return dict(json.loads(subprocess.check_output(scorer)))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("--streams", nargs="+", default=STREAMS, metavar="NAME")
+    parser.add_argument(
+        "--rule", type=rule, action="append", default=[], help="as MERGE=0.5; may be repeated"
+    )
+    options, flags = parser.parse_known_args()
+    scores = {name: score(name, dict(options.rule), flags) for name in options.streams}
+    rows = [[name, *(str(found.get(figure, "")) for figure in FIGURES)] for name, found in scores.items()]
+    print_table(["stream", *FIGURES], rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,108 @@
+"""The detector is a fold: only the sequence of calls that change it decides what it says."""
+
+import gzip
+import os
+import random
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from hubbub.stories import Detector
+from hubbub_schemas.controls import Blocklist, ThresholdChange
+from hubbub_schemas.errors import InputError, NewerFormatError
+from hubbub_schemas.posts import Post
+from hubbub_schemas.settings import DetectionSettings
+from tests.support.stories import COMET, FLOOD, HOUR, RECEIVED, chatter, items, mixed, news, ordinary, play
+
+TIGHT = {"max_entities": 1_000, "max_pairs": 2_000, "max_edges": 100, "max_subgraphs": 60, "max_stories": 10}
+
+
+def script():
+    """Posts and commands that reach every part of the state."""
+    later = mixed(chatter(300, 30 * HOUR), news(FLOOD, start=30 * HOUR), news(COMET, start=30 * HOUR))
+    steps = items([*ordinary(), *ordinary()[-20:], *later])
+    commands = {
+        1_400: lambda detector: detector.delete_post("Varnholm-2700-3"),
+        1_450: lambda detector: detector.set_threshold(ThresholdChange(value=0.9)),
+        1_500: lambda detector: detector.set_threshold(ThresholdChange(value=0.25)),
+        1_550: lambda detector: detector.set_blocklist(
+            Blocklist(authors=["author-of-Talmouth-2800-1"], entities=["Brisk"])
+        ),
+        1_600: lambda detector: detector.tick(200, RECEIVED),
+    }
+    for place, command in commands.items():
+        steps.insert(place, command)
+    return steps
+
+
+def outcome(settings, between=lambda detector: detector, longest_batch=10**6):
+    detector, chance, steps, events = Detector(DetectionSettings(**settings)), random.Random(1), script(), []
+    while steps:
+        if callable(steps[0]):
+            steps.pop(0)(detector)
+        else:
+            batch, size = [], chance.randint(1, longest_batch)
+            while steps and not callable(steps[0]) and len(batch) < size:
+                batch.append(steps.pop(0))
+            detector.add_posts(batch)
+        events += detector.take_events()
+        detector = between(detector)
+    assert {"story.started", "story.updated", "story.ended", "threshold.changed"} <= {e.type for e in events}
+    assert [event.seq for event in events] == list(range(1, len(events) + 1))
+    readings = [*events, *detector.details(), *detector.ranking(), detector.status()]
+    return [reading.model_dump_json() for reading in readings]
+
+
+def read_everything(detector):
+    detector.take_changes(), detector.ranking(), detector.top(5), detector.graph(), detector.status()
+    return detector
+
+
+@pytest.mark.parametrize("settings", [{}, TIGHT], ids=["roomy", "tight"])
+def test_batches_readings_and_restarts_change_nothing(settings):
+    expected = outcome(settings)
+    assert outcome(settings, longest_batch=1) == expected
+    assert outcome(settings, read_everything, longest_batch=20) == expected
+    assert outcome(settings, lambda detector: Detector.load(detector.dump()), longest_batch=80) == expected
+
+
+def test_the_hash_seed_changes_nothing():
+    code = f"import runpy; print(runpy.run_path({__file__!r})['outcome']({{}}))"
+    seed = "2" if os.environ.get("PYTHONHASHSEED") == "1" else "1"
+    environment = os.environ | {"PYTHONHASHSEED": seed}
+    printed = subprocess.check_output(
+        [sys.executable, "-c", code], cwd=Path(__file__).parents[3], env=environment, encoding="utf-8"
+    )
+    assert printed.strip() == str(outcome({}))
+
+
+def test_a_real_stream_goes_on_from_a_checkpoint_as_if_unbroken(shared):
+    with gzip.open(shared / "posts" / "headlines.jsonl.gz") as lines:
+        posts = [Post.model_validate_json(line) for line in lines][:1_500]
+    unbroken = play(posts[:1_000])
+    unbroken.take_events()
+    restored = Detector.load(unbroken.dump())
+    assert play(posts[1_000:], restored).take_events() == play(posts[1_000:], unbroken).take_events()
+
+
+def test_the_posts_are_left_untouched():
+    posts = [post.model_copy(deep=True) for post in ordinary()]
+    play(posts).details()
+    assert posts == list(ordinary())
+
+
+def test_damaged_state_is_refused():
+    state, chance = play(news(FLOOD)).dump(), random.Random(0)
+    for _ in range(30):
+        place = chance.randrange(12, len(state))
+        for damaged in (state[:place], state[:place] + bytes([state[place] ^ 1]) + state[place + 1 :]):
+            with pytest.raises(InputError, match="damaged"):
+                Detector.load(damaged)
+
+
+def test_state_from_a_later_release_is_refused():
+    state = play(news(FLOOD)).dump()
+    with pytest.raises(NewerFormatError):
+        Detector.load(state[:8] + b"\xff" + state[9:])

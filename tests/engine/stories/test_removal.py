@@ -1,0 +1,86 @@
+"""Deletions and the blocklist."""
+
+import pytest
+
+from hubbub.stories import Detector
+from hubbub_schemas.controls import Blocklist
+from hubbub_schemas.settings import DetectionSettings
+from tests.support.stories import FLOOD, NEWS, about, chatter, names, news, ordinary, play
+
+
+def everything_shown(detector):
+    graph, posts = detector.graph()
+    readings = [*detector.details(), *detector.ranking(), *detector.take_changes().stories, *posts]
+    return " ".join([*graph.names, *(reading.model_dump_json() for reading in readings)])
+
+
+def counts_of(detector):
+    graph = detector.graph()[0]
+    return dict(zip(graph.names, graph.recent, strict=True))
+
+
+@pytest.mark.parametrize("by_author", [False, True])
+def test_a_removed_post_is_shown_nowhere_and_its_weight_is_taken_back(by_author):
+    detector = play(ordinary())
+    shown = about(detector.details(), FLOOD).posts[0]
+    detector.take_events()
+    if by_author:
+        detector.set_blocklist(Blocklist(authors=[shown.author]))
+    else:
+        detector.delete_post(shown.id)
+    assert [event.story.post_count for event in detector.take_events()] == [39]
+    never_sent = play([post for post in ordinary() if post.id != shown.id])
+    assert counts_of(detector)["Varnholm"] == pytest.approx(counts_of(never_sent)["Varnholm"], abs=0.05)
+    assert shown.text.encode() not in detector.dump()
+    for each in (detector, Detector.load(detector.dump())):
+        assert shown.text not in everything_shown(play([shown], each))
+
+
+def test_a_post_too_old_to_take_back_is_still_no_longer_shown(monkeypatch):
+    monkeypatch.setattr("hubbub.stories.recent.MOST_POSTS", 100)
+    monkeypatch.setattr("hubbub.stories.recent.MOST_TEXTS", 100)
+    detector = play(news(FLOOD) + chatter(200, start=600))
+    first, second, *_ = about(detector.details(), FLOOD).posts
+    detector.delete_post(first.id)
+    detector.set_blocklist(Blocklist(authors=[second.author]))
+    assert not {first.id, second.id} & {post.id for post in about(detector.details(), FLOOD).posts}
+
+
+def test_deleting_all_its_posts_ends_a_story():
+    detector = play(posts := news(FLOOD))
+    for post in posts:
+        detector.delete_post(post.id)
+    assert (detector.details(), detector.status().edges) == ([], 0)
+    assert detector.take_events()[-1].type == "story.ended"
+
+
+def test_a_deletion_covers_a_post_that_is_still_on_its_way():
+    detector, posts = Detector(DetectionSettings()), news(FLOOD)
+    for post in posts[:10]:
+        detector.delete_post(post.id)
+    detector = play(posts, Detector.load(detector.dump()))
+    assert (detector.details()[0].post_count, detector.status().blocked) == (30, 10)
+
+
+@pytest.mark.parametrize("typed", ["Varnholm", "#VARNHOLM", "varnholm"])
+def test_a_blocked_entity_leaves_at_once_and_stays_out_until_it_is_unblocked(typed):
+    detector = play(ordinary())
+    story_id = about(detector.details(), FLOOD).id
+    detector.take_events()
+    detector.set_blocklist(Blocklist(entities=[typed]))
+    told = detector.take_events()[-1].story
+    assert told.id == story_id
+    assert "varnholm" not in told.model_dump_json(exclude={"posts"}).lower()
+
+    detector = play(news(FLOOD, start=3_600), Detector.load(detector.dump()))
+    assert "Varnholm" not in detector.graph()[0].names
+    assert not any("Varnholm" in names(story) for story in detector.details())
+    assert len(detector.details()) == len(NEWS)
+
+    detector.set_blocklist(Blocklist())
+    assert about(play(news(FLOOD, start=4_200), detector).details(), FLOOD).id == story_id
+
+
+def test_a_post_sent_again_counts_once():
+    status = (detector := play(news(FLOOD) * 2)).status()
+    assert (status.posts, status.duplicates, detector.details()[0].post_count) == (40, 40, 40)
