@@ -1,8 +1,13 @@
+import asyncio
 from types import SimpleNamespace
 
+import pytest
+
 from hubbub_workers import backlog
+from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.backends.log import Span
-from hubbub_workers.backlog import TopicLag
+from hubbub_workers.backlog import Backlog, TopicLag
+from hubbub_workers.health import Health
 
 
 def test_lag_is_the_age_of_the_oldest_waiting_record(monkeypatch):
@@ -24,3 +29,34 @@ def test_records_that_the_log_has_dropped_are_not_waiting():
     lag = TopicLag()
     lag.observe([Span(40, 50)], [0])
     assert lag.records == 10
+
+
+class SlowBackends:
+    """A log with one record in each topic, and a store that answers only what is put in `answers`."""
+
+    def __init__(self):
+        self.answers = asyncio.Queue()
+
+    async def spans(self, _):
+        return [Span(0, 1)]
+
+    async def committed(self):
+        return [1]
+
+    async def positions(self):
+        if isinstance(answer := await self.answers.get(), Exception):
+            raise answer
+        return answer
+
+
+@pytest.mark.anyio
+@pytest.mark.parametrize(("answer", "records"), [({0: 0}, 1), (UnavailableError("down"), 0)])
+async def test_a_refresh_waits_for_a_slow_store_but_not_for_one_that_is_down(answer, records):
+    backends = SlowBackends()
+    lag = Backlog(backends, backends, Health())
+    refreshing, running = asyncio.create_task(lag.refresh()), asyncio.create_task(lag.run())
+    assert not (await asyncio.wait([refreshing], timeout=0.05))[0]
+    backends.answers.put_nowait(answer)
+    await refreshing
+    running.cancel()
+    assert lag.records == records

@@ -68,29 +68,30 @@ class Backlog:
             raise UnavailableError(self._outage)
 
     async def refresh(self) -> None:
-        """Waits for a measurement that starts after this call, unless the log or store is slow to answer."""
-        self._wanted.set()
-        with suppress(TimeoutError):
-            async with asyncio.timeout(FRESH_SECONDS if self.is_fresh else 0):
-                await self._measured.wait()
+        """Waits for a measurement that starts after this call, unless the log or store is down."""
+        if not self._outage:
+            self._wanted.set()
+            await self._measured.wait()
 
     async def run(self) -> None:
         while True:
-            self._wanted.clear()
-            measured, self._measured = self._measured, asyncio.Event()
             await patiently(self._measure_or_note_outage, self._health, LOOP)
             self._health.working(LOOP)
-            measured.set()
             with suppress(TimeoutError):
                 async with asyncio.timeout(EVERY_SECONDS):
                     await self._wanted.wait()
 
     async def _measure_or_note_outage(self) -> None:
+        self._wanted.clear()
+        measured, self._measured = self._measured, asyncio.Event()
         try:
             await self._measure()
         except UnavailableError as error:
             self._outage = str(error)
+            self._measured.set()
             raise
+        finally:
+            measured.set()
         self._outage = None
 
     async def _measure(self) -> None:
