@@ -127,7 +127,7 @@ def test_the_newest_checkpoint_is_damaged(cluster, flow):
     flow.verify()
     assert metric(cluster.detector, "hubbub_checkpoints_damaged_total") == 1
     stream = flow.streams[0]
-    state = PartitionState.restore(previous).streams[stream]
+    state = PartitionState.restore(previous).stream(stream)
     applied_again = metric(cluster.detector, "hubbub_posts_applied_total", stream=stream)
     assert applied_again == flow.accepted[stream] - state.detector.status().posts
 

@@ -13,6 +13,12 @@ INCIDENTAL = {"epoch", "seconds"}
 
 
 @pytest.fixture(scope="module")
+def cluster_variables():
+    """Nothing fails here, so a slow answer is never an outage."""
+    return {"HUBBUB_KAFKA_TIMEOUT": "60s", "HUBBUB_REDIS_TIMEOUT": "60s", "HUBBUB_CHECKPOINT_EVERY": "30s"}
+
+
+@pytest.fixture(scope="module")
 def embedded(tmp_path_factory):
     with HubbubProcess("serve", "--data-dir", tmp_path_factory.mktemp("data")) as server:
         yield server.ready()

@@ -46,10 +46,16 @@ def redis_server(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def cluster(broker, tmp_path_factory):
+def cluster_variables():
+    return {}
+
+
+@pytest.fixture(scope="module")
+def cluster(broker, cluster_variables, tmp_path_factory):
     """One for a module's tests, which keep to streams of their own and leave it running."""
     require("redis-server")
-    with RedisServer(tmp_path_factory.mktemp("redis")) as redis, Cluster(broker, redis) as cluster:
+    redis = RedisServer(tmp_path_factory.mktemp("redis"))
+    with redis, Cluster(broker, redis, **cluster_variables) as cluster:
         yield cluster.start()
 
 

@@ -14,8 +14,8 @@ from hubbub_workers.detector.context import Context
 from hubbub_workers.detector.fold import PartitionState
 from hubbub_workers.retry import patiently
 
-# Bounds what a restart has to apply again, however fast posts come.
-MAX_UNSAVED_BYTES = 40 * 2**20
+# Bounds what a successor has to apply again, however fast posts come: some 55,000 posts, or a few seconds.
+MAX_UNSAVED_BYTES = 20 * 2**20
 logger = logging.getLogger(__name__)
 
 
