@@ -105,4 +105,3 @@ class DetectorWorker:
         with suppress(UnavailableError):
             await self._store.attend(self._name, 0)
             await self._reap()
-        self._context.engine_thread.shutdown(wait=False)
