@@ -151,9 +151,10 @@ def test_hostile_text_does_nothing(desk, page):
     assert page.evaluate("window.harmed") is None
 
 
-def test_right_to_left_posts_run_their_own_way(desk):
-    desk.open([post | {"text": f"גשר {post['text']}"} for post in burst(FLOOD)], "slight=true")
+def test_posts_read_as_they_were_written_right_to_left_too(desk):
+    desk.open([post | {"text": f"גשר &amp; {post['text']}"} for post in burst(FLOOD)], "slight=true")
     expect(desk.story.locator(".post .text").first).to_have_css("direction", "rtl")
+    expect(desk.story.locator(".post .text").first).to_contain_text("גשר & the")
     expect(desk.story.locator(".byline").first).to_have_css("direction", "ltr")
 
 

@@ -60,7 +60,10 @@ export const KINDS = {
     title: "Motifs",
     purpose: "Stories that spread unlike the others",
     caution: "An unusual spread is no proof of coordination.",
-    fields: [whole("top", "Stories", 6, 1, 50)],
-    draw: motifCards,
+    fields: [
+      whole("top", "Stories", 6, 1, 50),
+      { name: "by", label: "Rank by", options: { score: "Rare patterns", bits: "Code length" } },
+    ],
+    draw: ({ query, ...found }) => motifCards(found, query.by),
   },
 };

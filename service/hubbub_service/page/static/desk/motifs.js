@@ -8,17 +8,18 @@ const [WIDTH, HEIGHT, RADIUS] = [170, 96, 8];
 const MOST_COMMON = 6;
 const MOST_ACCOUNTS = 6;
 
-export function motifCards({ graphs, motifs }) {
+/** `by` is the field that the stories are ranked by. */
+export function motifCards({ graphs, motifs }, by) {
   if (!graphs.length) return [];
-  const highest = Math.max(...graphs.map((story) => story.score));
+  const highest = Math.max(...graphs.map((story) => story[by]));
   const common = motifs.toSorted((one, other) => other.usage - one.usage).slice(0, MOST_COMMON);
   return [
     highest > 0
-      ? graphs.map((story, index) => spreadCard(story, index + 1, highest))
+      ? graphs.map((story, index) => spreadCard(story, index + 1, story[by] / highest))
       : html(
           "section.card.wide",
           html("h2", "Nothing stands out"),
-          html("p.note", "No story spreads unlike the others."),
+          html("p.note", "No story has a pattern that is rare among the others."),
         ),
     common.length > 0 &&
       html(
@@ -38,21 +39,18 @@ export function motifCards({ graphs, motifs }) {
   ];
 }
 
-function spreadCard(story, rank, highest) {
+function spreadCard(story, rank, share) {
+  const sample = `${counted(story.posts, "post")} and ${counted(story.accounts, "account")}`;
   return html(
     "section.card",
     html(
       "header.group",
       html("span.badge", rank),
       html("h2", html("a", { href: linkToStory(story.graph) }, isolated(story.headline))),
-      html(
-        "p.note",
-        `Score ${number(story.score)}, from ${counted(story.posts, "post")} and ${counted(story.accounts, "account")}.`,
-      ),
+      html("p.note", `Score ${number(story.score)} and ${number(story.bits)} bits, from ${sample}.`),
     ),
     html("progress", {
-      max: highest,
-      value: Math.max(0, story.score),
+      value: Math.max(0, share),
       "aria-label": "How unusual, against the first",
     }),
     story.rare_motifs.map(rareMotif),

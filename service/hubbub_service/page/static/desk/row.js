@@ -2,6 +2,7 @@
 
 import { html, isolated } from "../shared/dom.js";
 import { counted } from "../shared/format.js";
+import { readable } from "../shared/post.js";
 import { sparkline } from "../shared/volume.js";
 import { linkToStory } from "./place.js";
 import { age, mark, pace } from "./standing.js";
@@ -23,7 +24,7 @@ export function storyRow(story, rank, now, isOpen) {
       { href: linkToStory(story.id), "aria-current": isOpen && "true" },
       html("span.rank", rank),
       html("h2", html("span.headline", { dir: "auto" }, story.headline), mark(story)),
-      html("p.lead", { dir: "auto" }, lead?.text),
+      html("p.lead", { dir: "auto" }, lead && readable(lead.text)),
       html(
         "p.entities",
         story.entities.slice(0, MOST_ENTITIES).map(({ name }) => html("span.chip", isolated(name))),

@@ -42,14 +42,11 @@ async function run() {
   const { signal } = (asking = new AbortController());
   show(note, "Searching…");
   results.ariaBusy = "true";
-  const answer = await get(
-    `snapshots/${place.snapshot}`,
-    Object.fromEntries(new FormData(form)),
-    signal,
-  ).catch((error) => ({ error }));
+  const query = Object.fromEntries(new FormData(form));
+  const answer = await get(`snapshots/${place.snapshot}`, query, signal).catch((error) => ({ error }));
   if (signal.aborted) return;
   results.ariaBusy = "false";
-  found = answer.error ? null : answer;
+  found = answer.error ? null : { ...answer, query };
   show(note, found ? account(found) : withCode(answer.error.message));
   draw();
 }

@@ -13,12 +13,20 @@ function webAddress(text) {
   }
 }
 
+const ESCAPES = { "&amp;": "&", "&lt;": "<", "&gt;": ">" };
+
+/** Exports of tweets escape three characters. A text that has any of them bare was not escaped. */
+export function readable(text) {
+  const isEscaped = !/[<>]|&(?!amp;|lt;|gt;)/.test(text);
+  return isEscaped ? text.replace(/&\w+;/g, (escape) => ESCAPES[escape]) : text;
+}
+
 export function postItem(post, action) {
   const url = webAddress(post.url);
   return html(
     "li.post",
     { "data-key": post.id },
-    html("p.text", { dir: "auto", lang: post.lang }, post.text),
+    html("p.text", { dir: "auto", lang: post.lang }, readable(post.text)),
     html(
       "p.byline",
       post.author && html("strong", isolated(post.author)),
