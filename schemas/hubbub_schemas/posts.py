@@ -14,15 +14,16 @@ MAX_NAME_LENGTH = 200
 MAX_ENTITIES = 32
 MAX_TAGS = 100
 MAX_URL_LENGTH = 2_048
-_FIRST_TIME, _END_OF_TIME = datetime(1970, 1, 1, tzinfo=UTC), datetime(9001, 1, 1, tzinfo=UTC)
+_FIRST_YEAR, _LAST_YEAR = 1970, 9000
 
 
 def _in_utc(time: datetime) -> datetime:
-    if time.tzinfo is None:
-        time = time.replace(tzinfo=UTC)
-    if not _FIRST_TIME <= time < _END_OF_TIME:
-        raise ValueError(f"the year must lie between {_FIRST_TIME.year} and {_END_OF_TIME.year - 1}")
-    return time.astimezone(UTC)
+    # Before, so that the change of zone cannot overflow; and after, since it can change the year.
+    if _FIRST_YEAR <= time.year <= _LAST_YEAR:
+        time = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+        if _FIRST_YEAR <= time.year <= _LAST_YEAR:
+            return time
+    raise ValueError(f"the year must lie between {_FIRST_YEAR} and {_LAST_YEAR}")
 
 
 StreamName: TypeAlias = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$")]

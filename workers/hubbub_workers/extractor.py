@@ -28,6 +28,7 @@ from hubbub_schemas.settings import ExtractorSettings
 from hubbub_workers import metrics
 from hubbub_workers.backends.log import Log, Outgoing, Record, SharedReader, Topic, partition_of
 from hubbub_workers.dead_letters import DeadLetterRate, dead_letter, set_aside
+from hubbub_workers.engine_thread import compute
 from hubbub_workers.formats import parse_payload
 from hubbub_workers.health import Health
 from hubbub_workers.packing import pack
@@ -35,6 +36,8 @@ from hubbub_workers.retry import patiently
 from hubbub_workers.streams import Streams
 
 LOOP = "extractor"
+# A round has a fixed cost in writes, so under a steady flow a few records are left to gather.
+ROUND_SECONDS, ROUND_RECORDS = 0.1, 50
 
 
 class _Route(NamedTuple):
@@ -70,9 +73,12 @@ class ExtractorWorker:
             )
             while True:
                 records = await patiently(reader.read, self._health, LOOP)
+                started = time.monotonic()
                 if records:
                     await patiently(partial(self._forward, reader, records), self._health, LOOP)
                 self._health.working(LOOP)
+                if 0 < len(records) < ROUND_RECORDS:
+                    await asyncio.sleep(started + ROUND_SECONDS - time.monotonic())
 
     async def _forward(self, reader: SharedReader, records: list[Record]) -> None:
         routed, letters = await self._sort(records)
@@ -84,7 +90,7 @@ class ExtractorWorker:
         await self._write(reader, records, routed, letters)
 
     async def _sort(self, records: list[Record]) -> tuple[_Routed, _Letters]:
-        routed, letters = await asyncio.to_thread(self._decode, records)
+        routed, letters = await compute(partial(self._decode, records))
         for route in list(routed):
             if not await self._streams.admit(route.stream):
                 reason = self._streams.refusal(route.stream)
@@ -95,7 +101,7 @@ class ExtractorWorker:
     async def _write(
         self, reader: SharedReader, records: list[Record], routed: _Routed, letters: _Letters
     ) -> None:
-        if updates := await asyncio.to_thread(lambda: list(self._extract(routed))):
+        if updates := await compute(lambda: list(self._extract(routed))):
             await self._log.append(Topic.UPDATES, updates)
         if letters:
             await set_aside(self._log, list(letters.values()))

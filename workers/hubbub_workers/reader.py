@@ -1,10 +1,10 @@
 """Reads what detectors have published, joining each story to those of its posts that may still be shown."""
 
 import asyncio
-import zlib
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar, cast
 
+import cramjam
 import orjson
 
 from hubbub_schemas.posts import Post
@@ -101,7 +101,7 @@ class StoreReader:
 
 
 def _decode_graph(value: bytes) -> GraphSnapshot:
-    return GraphSnapshot.model_validate_json(zlib.decompress(value))
+    return GraphSnapshot.model_validate_json(bytes(cramjam.zstd.decompress(value)))
 
 
 def _standing(line: RankedStory) -> dict[str, Any]:

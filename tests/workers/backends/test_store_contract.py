@@ -170,12 +170,12 @@ async def test_a_tombstone_removes_a_post_and_covers_one_on_its_way(store):
 
 async def test_a_revision_changes_with_what_readers_of_its_stream_are_shown(store):
     revisions = [await store.revision("news")]
-    await publish(store, posts={"a": b"text"})
+    await publish(store, posts={"a": b"text"}, documents={Document.RANKING: b"ranking"})
     revisions.append(await store.revision("news"))
     await store.bury("news", "a")
     revisions.append(await store.revision("news"))
     assert len(set(revisions)) == 3
-    await publish(store, stream="other")
+    await publish(store, stream="other", documents={Document.RANKING: b"ranking"})
     assert await store.revision("news") == revisions[-1]
 
 

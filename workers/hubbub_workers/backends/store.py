@@ -102,7 +102,7 @@ class Store(Protocol):
         """Removes a post's text, and leaves a tombstone that keeps it from being written again."""
 
     async def revision(self, stream: str) -> str:
-        """Changes with every publication and burial in the stream, and if the store is lost."""
+        """Changes when a document of the stream is written or a post buried, and if the store is lost."""
 
     async def feed_span(self, stream: str) -> FeedSpan: ...
 

@@ -1,6 +1,6 @@
 """The bytes of a checkpoint.
 
-    "HUBBUB" | CRC-32 of all that follows | version | zlib(header length | JSON header | each stream's state)
+    "HUBBUB" | CRC-32 of all that follows | version | zstd(header length | JSON header | each stream's state)
 
 The first three fields stay the same in every version, so that a newer checkpoint is never taken for a
 damaged one.
@@ -10,6 +10,7 @@ import struct
 import zlib
 from typing import NamedTuple
 
+import cramjam
 from pydantic import BaseModel, NonNegativeInt
 
 from hubbub_schemas.errors import InputError, NewerFormatError
@@ -43,7 +44,7 @@ class Checkpoint(NamedTuple):
     def encode(self) -> bytes:
         header = self.header.model_dump_json().encode()
         content = b"".join([_NUMBER.pack(len(header)), header, *self.states])
-        body = _NUMBER.pack(VERSION) + zlib.compress(content, level=1)
+        body = _NUMBER.pack(VERSION) + bytes(cramjam.zstd.compress(content, level=1))
         return _MAGIC + _NUMBER.pack(zlib.crc32(body)) + body
 
 
@@ -55,10 +56,10 @@ def decode_checkpoint(data: bytes) -> Checkpoint:
     if version > VERSION:
         raise NewerFormatError("The checkpoint", version, VERSION)
     try:
-        content = zlib.decompress(body[_NUMBER.size :])
+        content = bytes(cramjam.zstd.decompress(body[_NUMBER.size :]))
         start = _NUMBER.size + _NUMBER.unpack_from(content)[0]
         header = Header.model_validate_json(content[_NUMBER.size : start])
-    except (zlib.error, struct.error, ValueError) as error:
+    except (cramjam.DecompressionError, struct.error, ValueError) as error:
         raise InputError("its header cannot be read") from error
     states = []
     for stream in header.streams.values():

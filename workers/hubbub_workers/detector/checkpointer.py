@@ -12,6 +12,7 @@ from hubbub_workers.backends.store import Lease
 from hubbub_workers.detector.checkpoint import Checkpoint, decode_checkpoint
 from hubbub_workers.detector.context import Context
 from hubbub_workers.detector.fold import PartitionState
+from hubbub_workers.engine_thread import compute
 from hubbub_workers.retry import patiently
 
 # Bounds what a successor has to apply again, however fast posts come: some 55,000 posts, or a few seconds.
@@ -34,7 +35,7 @@ class Checkpointer:
         stored = await context.store.checkpoints(self._lease.partition)
         for data in stored:
             try:
-                state = await context.compute(partial(_restore, data))
+                state = await compute(partial(_restore, data))
             except InputError as error:
                 metrics.CHECKPOINTS_DAMAGED.inc()
                 logger.error("%s passes over a damaged checkpoint: %s", self._loop, error)
@@ -85,7 +86,7 @@ class Checkpointer:
         metrics.CHECKPOINT_BYTES.remove(self._label)
 
     async def _copy(self, state: PartitionState) -> Checkpoint:
-        return await self._context.compute(partial(state.checkpoint, time.time()))
+        return await compute(partial(state.checkpoint, time.time()))
 
     async def _save(self, checkpoint: Checkpoint) -> None:
         context, started = self._context, time.monotonic()

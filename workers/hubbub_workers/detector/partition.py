@@ -32,6 +32,7 @@ from hubbub_workers.detector.context import Context
 from hubbub_workers.detector.fold import PartitionState
 from hubbub_workers.detector.idle_clock import IdleClock
 from hubbub_workers.detector.publisher import StreamPublisher
+from hubbub_workers.engine_thread import compute
 from hubbub_workers.retry import patiently
 
 Result = TypeVar("Result")
@@ -39,7 +40,7 @@ LEASE_SECONDS = 6.0
 PUBLISH_PAUSE_SECONDS = 0.05
 # Events go out after every pause. Redrawing all that changed is dear under load, so a whole publication
 # waits until it has cost only this share of the time.
-WHOLE_TIME_SHARE, MAX_WHOLE_PAUSE_SECONDS = 0.08, 2.0
+WHOLE_TIME_SHARE, MAX_WHOLE_PAUSE_SECONDS = 0.03, 2.0
 logger = logging.getLogger(__name__)
 
 
@@ -99,7 +100,7 @@ class PartitionWorker:
             reader = await self._patiently(lambda: stack.enter_async_context(reading()))
             while not self.stopping:
                 records = await self._patiently(partial(self._read, reader))
-                if records and (letters := await context.compute(partial(self._apply_all, records))):
+                if records and (letters := await compute(partial(self._apply_all, records))):
                     await self._patiently(partial(set_aside, context.log, letters))
                 if not self._has_caught_up:
                     context.health.waiting(self._loop, "recovering")
@@ -163,7 +164,7 @@ class PartitionWorker:
             collected = [publisher.collect(state.lost_records, whole=whole) for publisher in with_news]
             return collected, time.thread_time() - before
 
-        publications, cost = await self._context.compute(collect)
+        publications, cost = await compute(collect)
         await self._patiently(partial(self._context.store.publish, self.lease, position, publications))
         self._published_position, self._publish_due = position, started + PUBLISH_PAUSE_SECONDS
         if whole:

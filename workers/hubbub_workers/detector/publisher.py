@@ -1,9 +1,9 @@
 """Turns what has changed in a stream into a publication for the store."""
 
 import time
-import zlib
 from collections.abc import Iterable
 
+import cramjam
 import orjson
 
 from hubbub.stories.feed import Changes
@@ -17,7 +17,7 @@ from hubbub_workers.detector.stream_metrics import StreamMetrics
 
 MAX_GRAPH_AGE_SECONDS = 3.0
 # A small graph is stored with every publication; a large one as often as this share of the time allows.
-GRAPH_TIME_SHARE = 0.05
+GRAPH_TIME_SHARE = 0.01
 # Forgetting which posts are stored has them written again, which keeps those in use from eviction.
 MAX_REMEMBERED_POSTS = 20_000
 
@@ -81,7 +81,8 @@ class StreamPublisher:
     def _add_graph(self, publication: Publication) -> None:
         started, cpu_started = time.monotonic(), time.thread_time()
         graph, posts = self._stream.detector.graph()
-        publication.documents[Document.GRAPH] = zlib.compress(graph.model_dump_json().encode(), level=1)
+        packed = cramjam.zstd.compress(graph.model_dump_json().encode(), level=1)
+        publication.documents[Document.GRAPH] = bytes(packed)
         self._add_posts(posts, publication)
         cost = time.thread_time() - cpu_started
         self._graph_changed = False

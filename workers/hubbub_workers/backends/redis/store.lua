@@ -8,7 +8,7 @@ Keys of format 1, each after "PREFIX:":
   detectors                    zset    name, by the time until which it counts as alive
   positions                    hash    partition -> first update not yet published
   streams                      set
-  revisions                    hash    stream -> count of its publications and burials
+  revisions                    hash    stream -> count of the writes that changed its revision
   lease:PARTITION              hash    token, expires
   checkpoint:PARTITION:AGE     hash    digest, chunks, 0, 1, ...; AGE is draft, newest or previous
   feed:STREAM                  stream  the events, under the ids SEQ-0
@@ -233,7 +233,7 @@ end
 local function write_publication(publication, caps)
   local stream, documents = publication.stream, publication.documents
   redis.call('SADD', key('streams'), stream)
-  redis.call('HINCRBY', key('revisions'), stream, 1)
+  if #documents + #publication.deleted > 0 then redis.call('HINCRBY', key('revisions'), stream, 1) end
   for _, event in ipairs(publication.events) do
     redis.call('XADD', key('feed', stream), 'MAXLEN', caps.events, event.id, 'event', event.value)
   end

@@ -2,7 +2,7 @@
 
 import sqlite3
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import orjson
 
@@ -16,6 +16,9 @@ class SqliteStore:
     def __init__(self, database: Database, caps: Caps) -> None:
         self._database, self._caps = database, caps
         self._alive_until: dict[str, float] = {}
+        # Asked for with every list of stories, and a query has to wait its turn behind a busy detector.
+        self._revisions: dict[str, str] = {}
+        self._revising = 0
 
     async def forget_owners(self) -> None:
         """Whoever held a lease is gone, since one process has the folder at a time."""
@@ -72,7 +75,8 @@ class SqliteStore:
             for publication in publications:
                 self._write_publication(db, publication)
 
-        await self._database.write(write)
+        revises = any(publication.documents or publication.deleted for publication in publications)
+        await (self._write_revising if revises else self._database.write)(write)
 
     async def positions(self) -> dict[int, int]:
         statement = "SELECT partition, position FROM partitions WHERE position IS NOT NULL"
@@ -93,12 +97,11 @@ class SqliteStore:
         return sorted(orjson.loads(names))
 
     async def bury(self, stream: str, post_id: str) -> None:
-        await self._database.write(lambda db: self._bury(db, stream, [post_id]))
+        await self._write_revising(lambda db: self._bury(db, stream, [post_id]))
 
     async def revision(self, stream: str) -> str:
-        statement = "SELECT value, (SELECT revision FROM streams WHERE stream = ?) FROM epoch"
-        ((epoch, count),) = await self._database.rows(statement, stream)
-        return f"{epoch}:{count or 0}"
+        is_known = stream in self._revisions and not self._revising
+        return (self._revisions if is_known else await self._database.read(_revisions)).get(stream, "")
 
     async def feed_span(self, stream: str) -> FeedSpan:
         ((epoch, first, last),) = await self._database.rows(
@@ -129,10 +132,26 @@ class SqliteStore:
     async def posts(self, stream: str, ids: Sequence[str]) -> dict[str, bytes]:
         return await self._database.read(lambda db: Entries(stream, "post").get(db, ids))
 
+    async def _write_revising(self, change: Callable[[sqlite3.Connection], None]) -> None:
+        def write(db: sqlite3.Connection) -> dict[str, str]:
+            change(db)
+            return _revisions(db)
+
+        self._revising += 1
+        try:
+            self._revisions = await self._database.write(write)
+        except BaseException:
+            # A write that was cancelled may go through all the same.
+            self._revisions = {}
+            raise
+        finally:
+            self._revising -= 1
+
     def _write_publication(self, db: sqlite3.Connection, publication: Publication) -> None:
         stream = publication.stream
         db.execute("INSERT OR IGNORE INTO streams VALUES (?, 0)", (stream,))
-        _revise(db, stream)
+        if publication.documents:
+            _revise(db, stream)
         if publication.events:
             self._extend_feed(db, stream, publication.events)
         db.executemany(
@@ -169,6 +188,11 @@ class SqliteStore:
 
 def _revise(db: sqlite3.Connection, stream: str) -> None:
     db.execute("UPDATE streams SET revision = revision + 1 WHERE stream = ?", (stream,))
+
+
+def _revisions(db: sqlite3.Connection) -> dict[str, str]:
+    statement = "SELECT json_group_object(stream, value || ':' || revision) FROM streams, epoch"
+    return dict(orjson.loads(db.execute(statement).fetchone()[0]))
 
 
 def _update_owned(db: sqlite3.Connection, lease: Lease, column: str, value: object) -> None:
