@@ -229,12 +229,12 @@ cdef class Profiles:
         return best
 
     def better_homes(self, serials, double least):
-        """(post, story or 0) for each of the posts that is not in the story that attracts it most."""
+        """(post, story) for each of the posts that some story attracts more than its own does."""
         cdef int64_t serial, story
         moves = []
         for serial in serials:
             story = self.best_for(serial, least)
-            if story != self.window.record(serial).story and (story or self.story_of(serial)):
+            if story and story != self.window.record(serial).story:
                 moves.append((serial, story))
         return moves
 

@@ -11,7 +11,8 @@ from hubbub.stories.world import World
 if TYPE_CHECKING:
     from hubbub.graphs.dyndens.tracker import SetChanges
 
-FEWEST_ENTITIES = 3
+# A set made of these leading entities of a story is that story itself, flaring up again.
+CORE_ENTITIES = 5
 
 
 class Births:
@@ -29,7 +30,7 @@ class Births:
                     facets.shelf[facet] = story
         newcomers = []
         for facet, connected in appeared:
-            if connected and len(facet) >= FEWEST_ENTITIES:
+            if connected:
                 if (story := facets.shelf.pop(facet, NO_STORY)) in world.stories:
                     self._give(facet, story)
                 else:
@@ -43,9 +44,9 @@ class Births:
         world = self._world
         since = world.clock.memory - world.settings.memory
         free, holder = world.profiles.survey(facet, since, rules.SUPPORT_POSTS)
-        if len(free) >= rules.FOUNDERS:
+        if len(free) >= (rules.FOUNDERS if len(facet) > 2 else rules.PAIR_FOUNDERS):
             self._found(facet, free)
-        elif holder and (fresh := self._offshoot(world.stories[holder])):
+        elif holder and (fresh := self._offshoot(world.stories[holder], facet)):
             self._lifecycle.start(facet, fresh, parent=world.stories[holder])
         else:
             self._give(facet, holder)
@@ -60,14 +61,14 @@ class Births:
             self._lifecycle.assign(serial, story)
         self._give(facet, story)
 
-    def _offshoot(self, story: LiveStory) -> list[int]:
+    def _offshoot(self, story: LiveStory, facet: Facet) -> list[int]:
         """The posts of the surveyed set that are a new story within an old one, if there are such."""
         world, age = self._world, story.updated_at - story.started_at
         if age < rules.SPLIT_AGE:
             return []
         since = story.updated_at - max(rules.SPLIT_WINDOW, age * rules.SPLIT_PART)
         fresh = world.profiles.fresh_support(story.number, since, rules.SPLIT_WEIGHT, rules.SPLIT_SHARE)
-        if not fresh:
+        if not fresh or world.profiles.terms(story.number, CORE_ENTITIES).keys() >= set(facet):
             return []
         if world.profiles.likeness_to_rest(story.number, fresh) >= rules.SPLIT_LIKENESS:
             return []

@@ -11,28 +11,24 @@ LIVE_SECONDS = 300.0
 
 @dataclass(slots=True)
 class Clock:
-    """`time` is the median of the last five posts' times, and once five have come it never goes back.
+    """`now` is the median of the last five posts' times, and once five have come it never goes back.
 
     `memory` ages the counts and `pace` the ranking. Between two posts they advance by no more than a few
     seconds, until the silence grows long: so a sparse stream is remembered and ranked by its posts, and a
     busy one by its minutes.
     """
 
-    time: float | None = None
+    now: float = 0.0
     memory: float = 0.0
     pace: float = 0.0
     silence: float = 0.0
+    settled: bool = False
     votes: list[float] = field(default_factory=list)
     lags: list[float] = field(default_factory=list)
-    received: float = 0.0
 
     @property
-    def now(self) -> float:
-        return self.time or 0.0
-
-    @property
-    def settled(self) -> bool:
-        return len(self.votes) == VOTES
+    def time(self) -> float | None:
+        return self.now if self.votes else None
 
     @property
     def is_live(self) -> bool:
@@ -40,34 +36,31 @@ class Clock:
 
     def vote(self, time: float, received: float) -> None:
         """A post arrives. Its `time` is not past its receipt."""
-        votes, settled = self.votes, self.settled
+        votes = self.votes
         votes.append(time)
         self.lags.append(received - time)
-        self.received = received
-        if settled:
+        if self.settled:
             del votes[0], self.lags[0]
-        agreed = sorted(votes)[(len(votes) - 1) // 2]
-        if not settled:
-            self.time = agreed
-        elif agreed > self.now:
-            self._advance(agreed - self.now)
-            self.time = agreed
+            if (agreed := sorted(votes)[VOTES // 2]) > self.now:
+                self.leap(agreed)
+        else:
+            self.now, self.settled = sorted(votes)[(len(votes) - 1) // 2], len(votes) == VOTES
         self.silence = 0.0
 
-    def leap(self, time: float) -> None:
-        """Enough posts agree that this much time has passed."""
-        self._advance(time - self.now)
-        self.time = time
-
     def idle(self, elapsed: float, now: float) -> None:
-        if self.time is not None and (step := min(elapsed, now - self.time)) > 0:
-            self._advance(step)
-            self.time = min(now, self.time + step)
+        if self.votes and (time := min(now, self.now + elapsed)) > self.now:
+            self.leap(time)
 
-    def _advance(self, step: float) -> None:
-        before, self.silence = self.silence, self.silence + step
-        self.memory += _felt(self.silence, rules.MEMORY_PER_POST) - _felt(before, rules.MEMORY_PER_POST)
-        self.pace += _felt(self.silence, rules.PACE_PER_POST) - _felt(before, rules.PACE_PER_POST)
+    def leap(self, time: float) -> None:
+        """Moves on to a later time."""
+        step, before = time - self.now, self.silence
+        self.now, self.silence = time, before + step
+        if self.silence <= rules.PACE_PER_POST:  # as nearly always in a busy stream
+            self.memory += step
+            self.pace += step
+        else:
+            self.memory += _felt(self.silence, rules.MEMORY_PER_POST) - _felt(before, rules.MEMORY_PER_POST)
+            self.pace += _felt(self.silence, rules.PACE_PER_POST) - _felt(before, rules.PACE_PER_POST)
 
 
 def _felt(silence: float, most: float) -> float:

@@ -1,4 +1,4 @@
-"""Which story holds each connected output-dense set of three or more entities."""
+"""Which story holds each connected output-dense set."""
 
 from collections.abc import Iterable
 from itertools import combinations, islice

@@ -20,7 +20,7 @@ from hubbub_schemas.feed import (
 from hubbub_schemas.stories import RankedStory, Story, StoryDetail
 
 MOST_ENDED = 200
-# A story is told again after this long, if it has grown by this factor.
+# A story is told again after this long, if it has grown by this factor. Campaigns wait for the last step.
 THROTTLE = ((10.0, 2.0), (60.0, 1.5), (600.0, 1.1), (3_600.0, 1.0))
 
 
@@ -62,8 +62,11 @@ class Feed:
 
     def update_if_due(self, story: LiveStory) -> None:
         waited = self._world.clock.now - story.told_at
-        if any(waited >= wait and story.posts >= story.told_posts * growth for wait, growth in THROTTLE):
-            self.updated(story)
+        for wait, growth in THROTTLE:
+            if waited >= wait and story.posts >= story.told_posts * growth:
+                if waited >= THROTTLE[-1][0] or ranking.is_credible(self._world, story):
+                    self.updated(story)
+                return
 
     def merged(self, story: LiveStory, into: LiveStory) -> None:
         last = self._portraits.story(story, self._last_rating(story))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hubbub.stories.clock import LIVE_SECONDS, VOTES, Clock
+from hubbub.stories.clock import LIVE_SECONDS, VOTES
 from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.posts import Post
 
@@ -38,7 +38,3 @@ class Gate:
     def release(self) -> list[Arrival]:
         held, self.held = self.held, []
         return held
-
-
-def leaps(arrival: Arrival, clock: Clock) -> bool:
-    return arrival.time > clock.now + LEAP and clock.settled

@@ -95,13 +95,14 @@ def _repeats(phrase: _Phrase, other: _Phrase) -> bool:
     for first in phrase.text.casefold().split():
         for second in other.text.casefold().split():
             short, long = sorted((first.lstrip("#@$"), second.lstrip("#@$")), key=len)
-            if len(short) > 2 and short in long and (any_tag or _is_stem(short, long)):
+            if (any_tag and len(short) > 2 and short in long) or _share_a_stem(short, long):
                 return True
     return False
 
 
-def _is_stem(short: str, long: str) -> bool:
-    return long.startswith(short) and len(short) >= max(4, len(long) - 3)
+def _share_a_stem(short: str, long: str) -> bool:
+    stem = max(5, len(long) - 3)
+    return len(short) >= stem and short[:stem] == long[:stem]
 
 
 def _phrases(terms: Sequence[Term], posts: Sequence[tuple[Post, Extraction]]) -> list[_Phrase]:

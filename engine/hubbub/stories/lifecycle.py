@@ -60,10 +60,10 @@ class Lifecycle:
         for serial in reversed(founders):
             self.assign(serial, story.number)
         world.profiles.refresh(story.number)
-        story.parent = parent.number if parent else 0
         self._gather(story)
         self._mark(story, "started")
         if parent:
+            story.parent = parent.number
             self._mark(story, "split_from", parent)
             self._mark(parent, "split_off", story)
         self._feed.started(story)
@@ -74,17 +74,14 @@ class Lifecycle:
         entities = world.profiles.terms(story.number, RETRIED_ENTITIES)
         since = world.clock.memory - rules.LOOK_BACK
         serials = world.window.holding(entities, 1, since, RETRIED_POSTS)
-        for serial, number in world.profiles.better_homes(serials, rules.JOIN):
-            if number == story.number and (
-                not world.profiles.story_of(serial)
-                or (rules.STEAL and world.profiles.story_of(serial) == story.parent)
-            ):
+        free = [serial for serial in serials if not world.profiles.story_of(serial)]
+        for serial, number in world.profiles.better_homes(free, rules.JOIN):
+            if number == story.number:
                 self.assign(serial, number)
 
     def reconsider(self, serials: Iterable[int]) -> None:
         for serial, number in self._world.profiles.better_homes(serials, rules.JOIN):
-            if number or not rules.KEEP:
-                self.assign(serial, number)
+            self.assign(serial, number)
 
     def settle(self) -> None:
         """Draws the consequences of one log record."""
@@ -112,12 +109,12 @@ class Lifecycle:
     def _merge_nearest(self, story: LiveStory) -> bool:
         world = self._world
         story.compared_posts = story.posts
-        for number, cosine in world.profiles.near_story(story.number, min(rules.TWIN_MERGE, rules.MERGE)):
+        for number, cosine in world.profiles.near_story(story.number, rules.LEAST_MERGE):
             older, younger = (
                 world.stories[min(number, story.number)],
                 world.stories[max(number, story.number)],
             )
-            if cosine >= rules.MERGE or cosine >= self._likeness_needed(older, younger):
+            if cosine >= self._likeness_needed(older, younger):
                 self._merge(younger, older)
                 return True
         return False
@@ -125,13 +122,14 @@ class Lifecycle:
     def _likeness_needed(self, older: LiveStory, younger: LiveStory) -> float:
         """Parts of one story are talked about at the same time, and sibling stories at different times."""
         if younger.started_at - older.started_at <= rules.TWIN_GAP and younger.parent != older.number:
-            return rules.TWIN_MERGE
-        if self._world.clock.memory - younger.started_memory < rules.SIDE_AGE:
-            return rules.MERGE
-        together = younger.volume.overlap(older.volume)
-        if rules.SLOPE:
-            return rules.MERGE + (rules.SIDE_MERGE - rules.MERGE) * min(1, together / rules.SIDE_SHARE)
-        return rules.SIDE_MERGE if together >= rules.SIDE_SHARE else rules.MERGE
+            return rules.LEAST_MERGE
+        if younger.is_young:
+            return rules.REJOIN if younger.parent == older.number else rules.MERGE
+        if younger.volume.overlap(older.volume) >= rules.TOGETHER:
+            return rules.LEAST_MERGE
+        # A profile of few posts is noisy, and so looks less like any other than it is.
+        posts = min(older.posts, younger.posts)
+        return rules.MERGE * posts / (posts + rules.SLIGHT_POSTS)
 
     def _merge(self, story: LiveStory, into: LiveStory) -> None:
         world = self._world
@@ -146,10 +144,19 @@ class Lifecycle:
         self._feed.touch(into.number)
         self._stirred.add(into.number)
 
-    def end_idle(self) -> None:
-        idle_since = self._world.clock.now - self._world.settings.story_idle
-        for story in [story for story in self._world.stories.values() if story.updated_at < idle_since]:
-            self._end(story)
+    def review(self) -> None:
+        """Ends the idle stories, and has those that are young no longer compared again."""
+        world = self._world
+        idle_since, grown_since = (
+            world.clock.now - world.settings.story_idle,
+            world.clock.memory - rules.YOUTH,
+        )
+        for story in list(world.stories.values()):
+            if story.updated_at < idle_since:
+                self._end(story)
+            elif story.is_young and story.started_memory <= grown_since:
+                story.is_young, story.compared_posts = False, 0
+                self._stirred.add(story.number)
 
     def _end(self, story: LiveStory) -> None:
         world = self._world

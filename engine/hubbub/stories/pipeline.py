@@ -8,7 +8,7 @@ from hubbub.stories import rules
 from hubbub.stories.births import Births
 from hubbub.stories.facets import NO_STORY
 from hubbub.stories.feed import Feed
-from hubbub.stories.gate import MISDATED, Arrival, Gate, leaps
+from hubbub.stories.gate import LEAP, MISDATED, Arrival, Gate
 from hubbub.stories.lifecycle import Lifecycle
 from hubbub.stories.merit import merit, presence
 from hubbub.stories.recent import pack
@@ -20,7 +20,7 @@ from hubbub_schemas.posts import Post
 if TYPE_CHECKING:
     from hubbub.graphs.dyndens.tracker import SetChanges
 
-TELL_EVERY = 5.0
+TELL_EVERY = 10.0
 LONGEST_BETWEEN_SWEEPS = 3_600.0
 # A post has its second look by the time this many have followed it.
 SECOND_LOOK_POSTS = 15_000
@@ -65,21 +65,21 @@ class Pipeline:
             return
         self.totals.posts += 1
         stated = post.time.timestamp() if post.time else received
-        arrival = Arrival(post, extraction, received, min(stated, received))
+        time = stated if stated < received else received
         if post.id in world.recent.tombstones or post.author in self.blocked_authors:
             self.totals.blocked += 1
             self._pass_over(post)
         elif stated > received + MISDATED:
             self.totals.late += 1
             self._pass_over(post)
-        elif leaps(arrival, world.clock):
-            traffic = world.traffic
+        elif time > world.clock.now + LEAP and world.clock.settled:
+            traffic, arrival = world.traffic, Arrival(post, extraction, received, time)
             self._leap(gate.hold(arrival, traffic.hourly(traffic.posts) / 3_600))
         else:
             if gate.held:
                 self.release_held()
-            world.clock.vote(arrival.time, received)
-            self._count(arrival)
+            world.clock.vote(time, received)
+            self._count(post, extraction, time)
 
     def _leap(self, arrivals: list[Arrival]) -> None:
         clock = self._world.clock
@@ -88,7 +88,7 @@ class Pipeline:
             self.pass_time()
         for arrival in arrivals:
             clock.vote(arrival.time, arrival.received)
-            self._count(arrival)
+            self._count_held(arrival, arrival.time)
 
     def release_held(self) -> None:
         """The stream did not follow the held posts. Those only a little ahead count as of now."""
@@ -98,22 +98,27 @@ class Pipeline:
                 self.totals.late += 1
                 self._pass_over(arrival.post)
             else:
-                self._count(arrival._replace(time=now))
+                self._count_held(arrival, now)
+
+    def _count_held(self, arrival: Arrival, time: float) -> None:
+        """It may have been deleted, or its author blocked, while it was held."""
+        post = arrival.post
+        if post.id in self._world.recent.tombstones or post.author in self.blocked_authors:
+            self.totals.blocked += 1
+            self._pass_over(post)
+        else:
+            self._count(post, arrival.extraction, time)
 
     def _pass_over(self, post: Post) -> None:
         """Only its id is kept."""
         self._world.window.skip()
         self._world.recent.append(post.id, b"")
 
-    def _count(self, arrival: Arrival) -> None:
+    def _count(self, post: Post, extraction: Extraction, time: float) -> None:
         world, clock = self._world, self._world.clock
-        post, extraction, _, time = arrival
-        lateness = max(0.0, clock.now - time)
-        if lateness > rules.LATE_LIVES * world.settings.memory:
+        lateness = clock.now - time if time < clock.now else 0.0
+        if lateness and lateness > rules.LATE_LIVES * world.settings.memory:
             self.totals.late += 1
-            self._pass_over(post)
-            return
-        if post.id in world.recent.tombstones or post.author in self.blocked_authors:  # while it was held
             self._pass_over(post)
             return
         if not clock.settled and time > clock.now + MISDATED:
@@ -164,9 +169,11 @@ class Pipeline:
             self._births.follow(changes, shelve=tracker.threshold > threshold_before)
 
     def pass_time(self) -> None:
-        """Does what has fallen due."""
+        """Does what has fallen due, looking once a second of stream time."""
         world, clock, schedule = self._world, self._world.clock, self.schedule
         world.counts.advance(clock.memory)
+        if -1 < clock.now - world.traffic.time < 1 and world.window.end < schedule.sweep_serial:
+            return
         world.traffic.follow(clock)
         if clock.memory >= schedule.sweep_memory or clock.now >= schedule.sweep_time:
             self.sweep()
@@ -184,7 +191,7 @@ class Pipeline:
         schedule.sweep_time = world.clock.now + min(LONGEST_BETWEEN_SWEEPS, settings.story_idle / 4)
         schedule.sweep_serial = world.window.end + rules.SWEEP_POSTS
         schedule.sweeps += 1
-        self._lifecycle.end_idle()
+        self._lifecycle.review()
         first = max(schedule.reconsidered, world.window.start)
         due = world.window.first_since(first, world.clock.memory - rules.SECOND_LOOK)
         schedule.reconsidered = max(due, world.window.end - SECOND_LOOK_POSTS)

@@ -12,15 +12,19 @@ LATE_LIVES = 3  # a post later than this many mean lives carries no weight
 
 # What a post is worth
 AUTHOR_LIFE = 1_800.0
-COPY_LIFE = 7_200.0
+COPY_LIFE = 7_200.0  # of memory
 COPY_ENTITIES = 4  # near copies share at least this many entities,
-COPY_OVERLAP = 0.7  # which are this share of each
-LONG_COPY_ENTITIES = 6  # or at least this many, which are half of each
+COPY_OVERLAP = 0.7  # which are this share of each;
+LONG_COPY_ENTITIES = 6  # or this many, which are half of each
 FREE_HASHTAGS = 4
 BOT_WORTH = 0.3
+
+# Candour
 TAG_WORDS = 2  # a hashtag or mention dilutes a text as this many words would
-HEARD_COPIES = 4
 ADDRESSED_CANDOUR = 0.3
+HEARD_COPIES = 4
+USUAL_CANDOUR = 0.65  # unless the stream's own is lower
+LEAST_CANDOUR = 0.7  # of the usual
 
 # Edge weights
 PRIOR_POSTS = 2_000.0
@@ -34,44 +38,43 @@ SWEEP_EVERY = 120.0  # of memory
 SWEEP_POSTS = 3_000
 
 # Profiles, and joining a story
-PROFILE_SIZE = 30
+PROFILE_SIZE = 40
 PROFILE_POWER = 0.8
+COMMONEST_SHARE = 0.01  # of posts; however often the stream uses an entity, it counts as no commoner
 JOIN = 0.2
 SHARE_LIFE = 600.0  # of memory
+SHARE_POSTS = 10_000.0  # in a faster stream a share is taken of this many, or no new story could grow
 FULL_SHARE = 0.01
 SHARE_POWER = 0.2
-SHARE_POSTS = 10_000.0  # in a faster stream a share is taken of this many, or no new story could grow
 SECOND_LOOK = 600.0  # of memory
 
-# Births, splits and merges
+# Births and splits
 SUPPORT_POSTS = 50
 FOUNDERS = 3
+PAIR_FOUNDERS = 8
 ADOPT = 0.5
-SPLIT_AGE = 1_800.0
+LOOK_BACK = 14_400.0  # of memory
+SPLIT_AGE = 1_200.0
 SPLIT_WINDOW = 450.0
+SPLIT_PART = 0.12  # of the story's age, if that is longer than the window
 SPLIT_WEIGHT = 4.0
 SPLIT_SHARE = 0.7
-SPLIT_LIKENESS = 0.45
-MERGE = 0.55
-TWIN_MERGE = 0.15
-TWIN_GAP = 1_800.0
+SPLIT_LIKENESS = 0.52
+
+# Merges
+MERGE = 0.62
+LEAST_MERGE = 0.18
+REJOIN = 0.7
+TWIN_GAP = 1_200.0
+YOUTH = 900.0  # of memory
+TOGETHER = 0.55
+SLIGHT_POSTS = 8
 
 # Ranking
 RANK_LIFE = 600.0  # of pace
-OVERLAP_DISCOUNT = 0.8
-LEAST_VOICES = 3.0
-LEAST_SCORE = 5.0
 MAIN_ENTITIES = 3
 MAINSTAY_SHARE = 0.05  # no subject is taken to be more usual than this
-LEAST_CANDOUR = 0.7  # of the stream's own
-USUAL_CANDOUR = 0.65
+OVERLAP_DISCOUNT = 0.8
 SAME_STORY = 0.6
-COMMONEST_SHARE = 0.01
-SIDE_AGE = 1800.0
-SIDE_SHARE = 0.7
-SIDE_MERGE = 0.2
-STEAL = 0
-SLOPE = 0
-KEEP = 1
-LOOK_BACK = 86_400.0
-SPLIT_PART = 0.1
+LEAST_VOICES = 3.0
+LEAST_SCORE = 4.0

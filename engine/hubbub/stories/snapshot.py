@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from hubbub.graphs.dyndens.density import DENSITIES
 from hubbub.graphs.dyndens.tracker import Tracker
 from hubbub.stories._weights import WEIGHT_UNIT
-from hubbub.stories.births import FEWEST_ENTITIES
 from hubbub.stories.portraits import Portraits
 from hubbub.stories.spread_samples import sample_posts
 from hubbub.stories.story import LiveStory
@@ -110,7 +109,7 @@ def preview(snapshot: GraphSnapshot, value: float) -> ThresholdPreview:
     weights = [round(weight * WEIGHT_UNIT) for weight in snapshot.weights]
     tracker.restore(None, list(snapshot.sources), list(snapshot.targets), weights)
     scored = sorted(tracker.core.sets(), key=lambda found: -tracker.density(found[2], len(found[0])))
-    facets = [nodes for nodes, connected, _ in scored if connected and len(nodes) >= FEWEST_ENTITIES]
+    facets = [nodes for nodes, connected, _ in scored if connected]
     current = set(map(snapshot.subgraph, range(len(snapshot.densities))))
     holders, strays = _match(facets, snapshot.stories)
     gainers, _ = _match([facet for facet in facets if facet not in current], snapshot.stories)
@@ -120,7 +119,7 @@ def preview(snapshot: GraphSnapshot, value: float) -> ThresholdPreview:
         return [StoryLink(id=story.id, headline=story.headline) for story in chosen]
 
     losers = {story.id for story in snapshot.stories} - holders if value > snapshot.threshold else set()
-    new = _apart([facet for facet in strays if facet not in current])
+    new = _apart([facet for facet in strays if facet not in current and len(facet) > 2])
     return ThresholdPreview(
         value=value,
         subgraphs=tracker.core.output_count,

@@ -38,6 +38,7 @@ class LiveStory:
     started_memory: float
     parent: int = 0
     active: bool = True
+    is_young: bool = True
     posts: int = 0
     # The sum of squared weights. However often one author or one wording repeats, it stays under two.
     voices: float = 0.0

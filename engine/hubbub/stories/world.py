@@ -26,19 +26,19 @@ class Traffic:
     presence: float = 0.0
     candour: float = 0.0
     seconds: float = 0.0
-    time: float | None = None
+    time: float = 0.0
     pace: float = 0.0
 
     def follow(self, clock: Clock) -> None:
-        if clock.time != self.time:
-            kept = math.exp((self.pace - clock.pace) / rules.RANK_LIFE)
-            passed = 0.0 if self.time is None or not clock.settled else max(0.0, clock.now - self.time)
-            self.posts *= kept
-            self.weight *= kept
-            self.presence *= kept
-            self.candour *= kept
-            self.seconds = (self.seconds + passed) * kept
-            self.time, self.pace = clock.time, clock.pace
+        kept = math.exp((self.pace - clock.pace) / rules.RANK_LIFE)
+        # Until the clock has settled it may jump, and its slowed clocks stand still.
+        passed = clock.now - self.time if clock.pace else 0.0
+        self.posts *= kept
+        self.weight *= kept
+        self.presence *= kept
+        self.candour *= kept
+        self.seconds = (self.seconds + passed) * kept
+        self.time, self.pace = clock.now, clock.pace
 
     def hourly(self, count: float) -> float:
         """A decayed count as a rate. In its first minute a stream has no rate to speak of."""

@@ -32,7 +32,7 @@ my {relative} [took|still has|will not give back] my {object}
 {food} at {hour}. [I am who I am|No one has to know|Would do it again]
 [did|got through] the whole {room} [today|at last] and now I am {mood}
 people who [like|do not like|are good at] {pastime}: [how|why]?
-[a|one] {good} little thing [today|this week]: my {relative} [called|came over|said something good]
+[one|another] {good} thing: my {relative} [was here|is back|has been over]
 """.splitlines()
 
 _WORDS = {
