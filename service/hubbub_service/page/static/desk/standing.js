@@ -33,5 +33,5 @@ export function whyItRanks({ state, rate, usual_rate: usual, updated_at: updated
     return `It has gone quiet: its latest post came ${age(updated, now)} ago.`;
   const before = usual < RARE ? "almost none" : number(usual);
   const fading = state === "fading" ? " They are no longer tied closely enough to keep it active." : "";
-  return `Repeats aside, it draws about ${counted(rate, "post")} an hour, where its main entities usually draw ${before}.${fading}`;
+  return `About ${counted(rate, "post")} an hour, repeats aside. Its main entities usually draw ${before}.${fading}`;
 }
