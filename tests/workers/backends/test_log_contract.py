@@ -9,6 +9,7 @@ import pytest
 
 from hubbub_workers.backends.log import MAX_RECORD_BYTES, Outgoing, Span, Topic
 from hubbub_workers.backends.sqlite import open_sqlite
+from tests.support.cancelling import obeys_every_cancellation
 from tests.support.logs import kafka_log, read_at_least, retried, values_of, write
 
 pytestmark = pytest.mark.anyio
@@ -142,3 +143,11 @@ async def test_a_successor_reads_again_what_was_not_committed(open_log):
     async with open_log() as log, log.read_posts() as reader:
         assert (await log.committed())[0] == 1
         assert await read_at_least(reader, 2) == records[1:]
+
+
+async def test_no_cancellation_is_lost(log):
+    await retried(log.committed)
+    async with log.read(Topic.UPDATES, 0, 0) as reader, log.read_posts() as member:
+        for call in (log.committed, lambda: write(log, Topic.UPDATES, b"update"), reader.read, member.read):
+            await call()
+            assert await obeys_every_cancellation(call)

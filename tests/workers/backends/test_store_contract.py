@@ -11,6 +11,7 @@ from hubbub_workers.backends.errors import DeposedError
 from hubbub_workers.backends.redis import open_redis_store
 from hubbub_workers.backends.sqlite import open_sqlite
 from hubbub_workers.backends.store import Caps, Document, Event, Lease, Publication
+from tests.support.cancelling import obeys_every_cancellation
 
 pytestmark = pytest.mark.anyio
 
@@ -239,3 +240,7 @@ async def test_everything_outlasts_the_process_and_so_does_the_epoch(open_store)
         assert epoch
         assert await store.feed_span("news") == (epoch, 1, 1)
         assert (await store.positions(), await store.checkpoints(0)) == ({0: 3}, [b"state"])
+
+
+async def test_no_cancellation_is_lost(store):
+    assert await obeys_every_cancellation(store.positions)

@@ -1,9 +1,10 @@
 """Runs the operations of store.lua, and turns Redis's failures into ours."""
 
+import asyncio
 import logging
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from importlib.resources import files
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -27,39 +28,43 @@ class Connection:
     def __init__(self, settings: RedisSettings) -> None:
         options = _options(settings)
         self.name = f"Redis at {options['host']}:{options['port']}"
-        self.prefix = settings.redis_prefix
+        self.prefix, self._timeout = settings.redis_prefix, settings.redis_timeout
         self._redis = Redis.from_pool(BlockingConnectionPool(**options))
         self._script = self._redis.register_script(files(__package__).joinpath("store.lua").read_bytes())
 
     async def run(self, operation: str, *arguments: bytes | str | float) -> Any:
         # The random text becomes the epoch if the store turns out to be empty.
         preamble = operation, self.prefix, FORMAT_VERSION, secrets.token_hex(8)
-        with self._explained():
+        async with self._deadline():
             return await self._script(keys=[f"{self.prefix}:meta"], args=(*preamble, *arguments))
 
     async def check(self) -> None:
         """Refuses a newer format, and warns of a server that may lose what it has acknowledged."""
         await self.run("epoch")
-        # Hosted services often forbid CONFIG.
-        with self._explained(), suppress(exceptions.ResponseError):
-            configuration = await self._redis.config_get("append*") | await self._redis.config_get("maxmem*")
-            if (configuration.get("appendonly"), configuration.get("appendfsync")) != ("yes", "always"):
-                logger.warning(
-                    "%s does not sync every write, so its crash may take back events that clients have seen. "
-                    "Set appendonly yes and appendfsync always.",
-                    self.name,
-                )
-            if configuration.get("maxmemory-policy", "noeviction") != "noeviction":
-                logger.warning("%s may evict checkpoints. Set maxmemory-policy noeviction.", self.name)
+        async with self._deadline():
+            try:
+                found = await self._redis.config_get("append*") | await self._redis.config_get("maxmem*")
+            except exceptions.ResponseError:
+                # Hosted services often forbid CONFIG.
+                return
+        if (found.get("appendonly"), found.get("appendfsync")) != ("yes", "always"):
+            logger.warning(
+                "%s does not sync every write, so its crash may take back events that clients have seen. "
+                "Set appendonly yes and appendfsync always.",
+                self.name,
+            )
+        if found.get("maxmemory-policy", "noeviction") != "noeviction":
+            logger.warning("%s may evict checkpoints. Set maxmemory-policy noeviction.", self.name)
 
     async def aclose(self) -> None:
         with suppress(exceptions.RedisError, OSError):
             await self._redis.aclose()
 
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
+    @asynccontextmanager
+    async def _deadline(self) -> AsyncIterator[None]:
         try:
-            yield
+            async with asyncio.timeout(self._timeout):
+                yield
         except (exceptions.RedisError, OSError) as failure:
             raise self._explain(failure) from None
 
@@ -96,8 +101,9 @@ def _options(settings: RedisSettings) -> dict[str, Any]:
         "password": password.get_secret_value() if password else unquote(url.password or "") or None,
         "protocol": 2,
         "max_connections": MAX_CONNECTIONS,
-        "timeout": settings.redis_timeout,
-        "socket_timeout": settings.redis_timeout,
+        # Each call has our own deadline. redis-py's uses `wait_for`, which can swallow a cancellation.
+        "timeout": None,
+        "socket_timeout": None,
         "socket_connect_timeout": settings.redis_timeout,
         # Once, for a pooled connection that has died unnoticed. Waiting out an outage is up to the caller.
         "retry": Retry(NoBackoff(), 1, (exceptions.ConnectionError,)),
