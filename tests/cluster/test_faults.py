@@ -9,17 +9,18 @@ import subprocess
 import sys
 import time
 import zlib
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
 
+from hubbub_schemas.records import UpdatesRecord
 from hubbub_workers.backends.log import Topic
 from hubbub_workers.detector.checkpoint import decode_checkpoint
 from hubbub_workers.detector.fold import PartitionState
 from tests.support.cluster import PARTITIONS, metric, stream_in
 from tests.support.daemon import frozen
-from tests.support.flow import Flow
+from tests.support.flow import Flow, records_of
 from tests.support.processes import PATIENCE_SECONDS, environment, eventually
 
 
@@ -39,10 +40,26 @@ def owned(detector):
     return metric(detector, "hubbub_partitions_owned")
 
 
-def test_an_extractor_is_killed(cluster, flow):
-    cluster.extractor.kill()
-    cluster.extractor.start()
+@contextmanager
+def killed_at_its_worst_moment(cluster, process):
+    """Puts a dying process in its place. The block runs between that one's death and the restart."""
+    assert process.stop() == 0
+    try:
+        dying = [sys.executable, Path(__file__).with_name("dying.py"), *process.arguments]
+        ended = subprocess.run(dying, env=environment(cluster.env), timeout=PATIENCE_SECONDS)
+        assert ended.returncode == -signal.SIGKILL
+        yield
+    finally:
+        process.start()
+
+
+def test_an_extractor_is_killed_between_writing_and_committing(cluster, flow):
+    with killed_at_its_worst_moment(cluster, cluster.extractor):
+        pass
     flow.verify()
+    written = [record for stream in flow.streams for record in records_of(cluster, stream)]
+    updates = sum(len(record.updates) for record in written if isinstance(record, UpdatesRecord))
+    assert updates > flow.accepted.total()
 
 
 def test_an_extractor_is_added_and_another_leaves(cluster, flow):
@@ -71,14 +88,8 @@ def test_a_second_detector_shares_the_streams_and_takes_over_when_the_first_is_k
 
 
 def test_the_detector_is_killed_in_mid_checkpoint(cluster, flow):
-    assert cluster.detector.stop() == 0
-    dying = [sys.executable, Path(__file__).with_name("dying_detector.py"), "detector"]
-    try:
-        ended = subprocess.run(dying, env=environment(cluster.env), timeout=PATIENCE_SECONDS)
-        assert ended.returncode == -signal.SIGKILL
+    with killed_at_its_worst_moment(cluster, cluster.detector):
         assert cluster.redis.client.keys("hubbub:checkpoint:*:draft")
-    finally:
-        cluster.detector.start()
     flow.verify()
     assert metric(cluster.detector, "hubbub_checkpoints_damaged_total") == 0
 

@@ -149,12 +149,17 @@ class Flow:
                         received.append(json.loads(feed.recv(PAUSE_SECONDS)))
 
 
+def records_of(cluster, stream):
+    held = cluster.records(Topic.UPDATES, partition_of(stream, PARTITIONS))
+    records = (decode_detector_record(record.value) for record in held)
+    return [record for record in records if getattr(record, "stream", None) == stream]
+
+
 def fold(cluster, stream):
     """The events that follow from a stream's records in the log."""
     state = PartitionState(DetectionSettings())
-    for record in cluster.records(Topic.UPDATES, partition_of(stream, PARTITIONS)):
-        if getattr(decoded := decode_detector_record(record.value), "stream", None) == stream:
-            state.apply(decoded)
+    for record in records_of(cluster, stream):
+        state.apply(record)
     return [event.model_dump(mode="json") for event in state.stream(stream).detector.take_events()]
 
 

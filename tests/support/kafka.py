@@ -18,6 +18,7 @@ from tests.support.processes import free_port
 _SERVICE = read_compose()["services"]["kafka"]
 VERSION = _SERVICE["image"].rpartition(":")[2]
 JARS = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hubbub" / f"kafka-{VERSION}"
+OLDEST_JAVA = 17
 USERNAME = "newsroom"
 # slf4j-simple has the major version of the API that Kafka's jars bring.
 _PROJECT = f"""<project xmlns="http://maven.apache.org/POM/4.0.0">
@@ -35,6 +36,13 @@ _PROJECT = f"""<project xmlns="http://maven.apache.org/POM/4.0.0">
 _COPY_JARS = "org.apache.maven.plugins:maven-dependency-plugin:3.11.0:copy-dependencies"
 # These options favour a quick start over peak speed.
 _JAVA = ["java", "-Xmx512m", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC", "-cp", f"{JARS}/*"]
+
+
+def java_is_recent_enough():
+    """Also false for the `java` of macOS that only offers to install one."""
+    said = subprocess.run(["java", "-version"], capture_output=True, text=True).stderr
+    version = re.search(r'version "(\d+)', said)
+    return bool(version) and int(version[1]) >= OLDEST_JAVA
 
 
 def fetch_jars():
