@@ -57,7 +57,11 @@ class Access:
             status = 403 if is_reader else 401
             return problem(status, "Writing needs the header `Authorization: Bearer $HUBBUB_ADMIN_TOKEN`.")
         if self._read_token and not is_reader:
-            return problem(401, "This needs the header `Authorization: Bearer $HUBBUB_READ_TOKEN`.")
+            refusal = problem(401, "This needs the header `Authorization: Bearer $HUBBUB_READ_TOKEN`.")
+            if connection.scope["path"].endswith(".atom"):
+                # Some feed readers send their password only when asked. A browser would prompt for it.
+                refusal.headers["WWW-Authenticate"] = 'Basic realm="Hubbub"'
+            return refusal
         return None
 
     def _foreign_header(self, connection: HTTPConnection) -> str | None:

@@ -3,6 +3,7 @@
 from importlib.metadata import version
 
 from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
 
 from hubbub_service.api.access import Access
 from hubbub_service.api.middleware import BodyLimit, Timing
@@ -21,7 +22,8 @@ websocket `/v1/feed`: it sends a snapshot, then one JSON event a message; `?afte
 
 
 def create_app(services: Services) -> FastAPI:
-    app = FastAPI(title="Hubbub", version=version("hubbub"), description=DESCRIPTION, redoc_url=None)
+    # A script from another host would run beside the page, which may hold the admin token.
+    app = FastAPIOffline(title="Hubbub", version=version("hubbub"), description=DESCRIPTION, redoc_url=None)
     app.state.services = services
     for module in (stories, atom, feed, posts, controls, graph, snapshots, status):
         app.include_router(module.router, responses=documented(401, 403, 404, 422, 503))

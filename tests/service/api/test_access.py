@@ -41,7 +41,8 @@ def test_the_read_token_closes_every_route_that_has_data(closed):
         assert closed.http.get(route).status_code == 200
     for token in TOKENS.values():
         assert closed.http.get("/v1/stories", headers=bearer(token)).status_code == 200
-    assert closed.http.get("/v1/stories", auth=("reader", "read-secret")).status_code == 200
+    assert closed.http.get("/v1/stories.atom").headers["www-authenticate"].startswith("Basic")
+    assert closed.http.get("/v1/stories.atom", auth=("reader", "read-secret")).status_code == 200
     assert "secret" not in closed.output
 
 

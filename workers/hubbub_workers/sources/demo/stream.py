@@ -14,7 +14,7 @@ from hubbub_workers.sources.demo import chatter, names, news
 
 _START = datetime(2026, 3, 2, 9, tzinfo=UTC)
 _OPENING_STORIES = 6
-_SECONDS_BETWEEN_STORIES = (20, 50)
+_SECONDS_BETWEEN_STORIES = (40, 80)
 _CHATTER_WEIGHT = 9.0
 _REPOST_SHARE, _REPLY_SHARE = 0.12, 0.1
 _CHOICE = re.compile(r"\[([^\[\]]*)\]")
@@ -87,7 +87,7 @@ def _new_story(rng: random.Random, event: str, born: float) -> _Story:
         "number": str(rng.randint(12, 90)),
     }
     lines = [line.strip() for line in lines]
-    return _Story(lines, slots, born, rng.uniform(8, 20), rng.uniform(90, 240), rng.uniform(0.7, 2.4))
+    return _Story(lines, slots, born, rng.uniform(8, 20), rng.uniform(150, 400), rng.uniform(0.7, 2.4))
 
 
 def _news_text(rng: random.Random, story: _Story) -> str:
