@@ -18,11 +18,11 @@ from hubbub.text.languages import frequencies
 from hubbub_schemas.posts import Post
 from hubbub_schemas.settings import DetectionSettings
 from hubbub_service.cli.terminal import print_table
+from hubbub_service.replay.run import BATCH_POSTS
 from loadtest.extraction import read_posts
 from loadtest.quality import stream_file
 from loadtest.replay import RSS_UNITS_PER_MB
 
-BATCH_SIZE = 2_000
 # Words this common stay as they are, as they do in a real stream. Zipf 4.
 COMMON = 1e-5
 _WORD = re.compile(r"[A-Za-z]{4,}")
@@ -59,7 +59,7 @@ def main() -> None:
     extractor, detector, rows = Extractor(), Detector(DetectionSettings()), []
     for turn in range(options.rounds):
         posts, seconds = renewed(path, turn, turn * span), 0.0
-        while batch := list(islice(posts, BATCH_SIZE)):
+        while batch := list(islice(posts, BATCH_POSTS)):
             started = time.process_time()
             detector.add_posts(zip(batch, extractor.extract(batch), repeat(time.time())))
             detector.take_events()

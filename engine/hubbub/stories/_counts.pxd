@@ -24,6 +24,7 @@ cdef class Counts:
     cdef double landmark, now, fast_unit, slow_unit
 
     cdef int32_t intern(self, str key, str form, double frequency) except -2
+    cdef void expect(self, const vector[int32_t]& others, int32_t entity) noexcept
     cdef void add(self, const vector[int32_t]& entities, double weight, double at) except *
     cdef void rebase(self) noexcept
     cdef double earlier(self, double fast, double slow) noexcept nogil

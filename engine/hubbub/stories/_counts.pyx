@@ -17,6 +17,8 @@ import orjson
 from hubbub.stories import rules
 
 cdef double LIVES_PER_LANDMARK = 20
+# Now and then is enough for an odd first spelling to give way.
+cdef int RESPELL_EVERY = 16
 
 
 cdef class Counts:
@@ -72,11 +74,17 @@ cdef class Counts:
             entity = self.free.back()
             self.free.pop_back()
             self.ids[key], self.keys[entity] = entity, key
-        self.forms[entity] = form
+        if known is None or self.mentions % RESPELL_EVERY == 0:
+            self.forms[entity] = form
         self.mentions += 1
         self.tallies[entity].seen = self.mentions
         self.tallies[entity].prior = min(0.5, max(1e-9, self.prior_factor * frequency))
         return entity
+
+    cdef void expect(self, const vector[int32_t]& others, int32_t entity) noexcept:
+        cdef size_t place
+        for place in range(others.size()):
+            self.pairs.prefetch(pair_key(others[place], entity))
 
     cdef void add(self, const vector[int32_t]& entities, double weight, double at) except *:
         """Count a post of time `at`. A negative weight takes one back out."""
@@ -85,9 +93,6 @@ cdef class Counts:
         cdef size_t i, j
         cdef Pair* counted
         add_to(&self.posts, fast, slow)
-        for i in range(entities.size()):
-            for j in range(i):
-                self.pairs.prefetch(pair_key(entities[i], entities[j]))
         for i in range(entities.size()):
             add_to(&self.tallies[entities[i]], fast, slow)
             for j in range(i):

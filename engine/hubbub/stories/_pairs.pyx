@@ -8,16 +8,6 @@ from libc.string cimport memcpy
 from libcpp.algorithm cimport nth_element
 from libcpp.utility cimport pair
 
-cdef extern from *:
-    """
-    #if defined(__GNUC__)
-    #define hubbub_prefetch(address) __builtin_prefetch(address)
-    #else
-    #define hubbub_prefetch(address)
-    #endif
-    """
-    void hubbub_prefetch(const void* address) nogil
-
 # Set in the key of a pair that has not yet lived through an eviction.
 cdef uint64_t YOUNG = 1ULL << 63
 cdef size_t FEWEST_SLOTS = 1024
@@ -37,8 +27,7 @@ cdef class PairTable:
         return &self.slots[at]
 
     cdef void prefetch(self, uint64_t key) noexcept nogil:
-        """The table is far larger than the cache, so a post's pairs are best fetched all at once."""
-        hubbub_prefetch(&self.slots[scrambled(key) & (self.slots.size() - 1)])
+        prefetch(&self.slots[scrambled(key) & (self.slots.size() - 1)])
 
     cdef Pair* find(self, uint64_t key) noexcept nogil:
         cdef Pair* slot = self.slot_for(key)

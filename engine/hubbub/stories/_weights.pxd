@@ -16,5 +16,6 @@ cdef class Weights:
     cdef double measured(self, uint64_t key) noexcept
     cdef void publish(self, uint64_t key, int32_t weight) except *
     cdef void refresh(self, uint64_t key) except *
+    cdef void revise(self, uint64_t key, int32_t published) except *
     cdef void refresh_among(self, const vector[int32_t]& entities) except *
     cdef vector[uint64_t] sorted_keys(self) except *

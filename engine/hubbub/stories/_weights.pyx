@@ -78,14 +78,17 @@ cdef class Weights:
         self.updates.append((first_of(key), second_of(key), weight))
 
     cdef void refresh(self, uint64_t key) except *:
-        cdef double weight = self.measured(key) * UNIT
         cdef unordered_map[uint64_t, int32_t].iterator edge = self.edges.find(key)
-        if edge == self.edges.end():
+        self.revise(key, 0 if edge == self.edges.end() else dereference(edge).second)
+
+    cdef void revise(self, uint64_t key, int32_t published) except *:
+        cdef double weight = self.measured(key) * UNIT
+        if not published:
             if weight >= self.least_weight + self.least_change:
                 self.publish(key, <int32_t> weight)
         elif weight < self.least_weight:
             self.publish(key, 0)
-        elif fabs(weight - dereference(edge).second) >= self.least_change:
+        elif fabs(weight - published) >= self.least_change:
             self.publish(key, <int32_t> weight)
 
     cdef void refresh_among(self, const vector[int32_t]& entities) except *:
@@ -108,17 +111,16 @@ cdef class Weights:
 
     def sweep(self, size_t cap, uint64_t turn=0, uint64_t turns=1):
         """Refresh the edges whose turn it is. Past the cap, drop the lightest quarter."""
-        cdef vector[uint64_t] keys
+        cdef vector[pair[uint64_t, int32_t]] due
         cdef vector[pair[int32_t, uint64_t]] by_weight
         cdef size_t place
-        keys.reserve(self.edges.size())
         for edge in self.edges:
             if scrambled(edge.first) % turns == turn % turns:
-                keys.push_back(edge.first)
-        sort(keys.begin(), keys.end())
-        for place in range(keys.size()):
-            self.counts.pairs.prefetch(keys[min(place + 8, keys.size() - 1)])
-            self.refresh(keys[place])
+                due.push_back(pair[uint64_t, int32_t](edge.first, edge.second))
+        sort(due.begin(), due.end())
+        for place in range(due.size()):
+            self.counts.pairs.prefetch(due[min(place + 8, due.size() - 1)].first)
+            self.revise(due[place].first, due[place].second)
         if self.edges.size() > cap:
             for edge in self.edges:
                 by_weight.push_back(pair[int32_t, uint64_t](edge.second, edge.first))

@@ -1,10 +1,10 @@
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
 from libcpp.deque cimport deque
-from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from hubbub.stories._counts cimport Counts
+from hubbub.stories._latest cimport Latest
 from hubbub.stories._weights cimport Weights
 
 
@@ -38,8 +38,7 @@ cdef class Window:
     cdef readonly int64_t start, end
     cdef int64_t first_mention
     cdef vector[int64_t] latest_mention
-    cdef vector[int64_t] marks
-    cdef unordered_map[uint64_t, int64_t] latest_by_author, latest_by_fingerprint, latest_by_wording
+    cdef Latest by_author, by_fingerprint, by_wording
     cdef vector[int32_t] scratch
     cdef vector[pair[double, int32_t]] by_count
     cdef double author_life, copy_life, copy_overlap
@@ -51,6 +50,7 @@ cdef class Window:
     cdef int64_t previous(self, int64_t mention) noexcept
     cdef int shared_by_copies(self, int size) noexcept
     cdef uint64_t wording_for(self, uint64_t fingerprint) except? 0
+    cdef int shared_in_order(self, int64_t mention) noexcept
     cdef void gather(
         self, entities, int at_least, double since, size_t limit, vector[int64_t]& serials
     ) except *

@@ -4,12 +4,13 @@
 A post is damped as it enters: the k-th recent copy of a wording counts 1/k, and so does an author's k-th.
 """
 
-from cython.operator cimport dereference
 from libc.math cimport ceil, exp
 from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
+from libcpp.unordered_set cimport unordered_set
 
-from hubbub.stories._pairs cimport pair_key, scrambled
+from hubbub.stories._latest cimport expect, last_seen, see
+from hubbub.stories._pairs cimport pair_key, prefetch, scrambled
 
 import orjson
 
@@ -18,8 +19,6 @@ from hubbub.stories import rules
 # Bounds on how many of an entity's latest posts are looked at.
 cdef int COPY_SEARCH_DEPTH = 6
 cdef size_t SUPPORT_SEARCH_DEPTH = 600
-
-ctypedef unordered_map[uint64_t, int64_t] Latest
 
 
 cpdef uint64_t author_number(str author) except? 0:
@@ -57,24 +56,33 @@ cdef class Window:
         worth, candour, is_appeal = merit
         cdef Record record = Record(time, memory, pace, candour, 0, 0, 0, 0, 0, 0, 1, 1, 0)
         cdef int32_t entity
+        cdef int64_t serial
         cdef Record* last
+        record.author, record.fingerprint = author_number(author), fingerprint
+        expect(self.by_author, record.author)
+        expect(self.by_fingerprint, fingerprint)
+        expect(self.by_wording, fingerprint)
         self.scratch.clear()
         for item in found:
             if not isinstance(item, tuple) or len(<tuple> item) < 5:
                 raise TypeError("an entity must be a FoundEntity")
             fields = <tuple> item  # indexing a named tuple as such takes thrice as long
             entity = self.counts.intern(fields[0], fields[1], fields[3])
-            if entity >= 0 and not holds(self.scratch, entity):
+            if entity >= 0 and place_of(self.scratch, entity) < 0:
+                self.counts.expect(self.scratch, entity)
                 self.scratch.push_back(entity)
+                if <size_t> entity < self.latest_mention.size():
+                    prefetch(&self.latest_mention[entity])
             in_text = in_text or <int> fields[4] >= 0
-        record.author, record.fingerprint = author_number(author), fingerprint
         # Entities that a sender or a model gave say nothing of the wording.
         record.wording = self.wording_for(fingerprint) if in_text else fingerprint
-        if self.latest_by_author.count(record.author):
-            last = self.record(self.latest_by_author[record.author])
+        serial = last_seen(self.by_author, record.author, self.start)
+        if serial >= 0:
+            last = self.record(serial)
             record.by_author += last.by_author * exp(min(0.0, last.time - time) / self.author_life)
-        if self.latest_by_wording.count(record.wording):
-            last = self.record(self.latest_by_wording[record.wording])
+        serial = last_seen(self.by_wording, record.wording, self.start)
+        if serial >= 0:
+            last = self.record(serial)
             record.by_wording += last.by_wording * exp(min(0.0, last.memory - memory) / self.copy_life)
         record.weight = worth / max(record.by_author, record.by_wording)
         if is_appeal:
@@ -91,22 +99,18 @@ cdef class Window:
 
     cdef uint64_t wording_for(self, uint64_t fingerprint) except? 0:
         """That of a recent post with the same text, or with nearly the entities in `scratch`, in order."""
-        cdef Latest.iterator same = self.latest_by_fingerprint.find(fingerprint)
-        if same != self.latest_by_fingerprint.end():
-            return self.record(dereference(same).second).wording
-        cdef int size = self.scratch.size(), shared, needed, rank
+        cdef int64_t same = last_seen(self.by_fingerprint, fingerprint, self.start)
+        if same >= 0:
+            return self.record(same).wording
+        cdef int size = self.scratch.size(), rank
         if size < self.copy_entities:
             return fingerprint
 
         cdef int32_t entity
-        # An entity's mark is the number that its mention in this post will get.
-        cdef int64_t mention, place, last_mark, first_mark = self.first_mention + self.mentions.size()
+        cdef int64_t mention
         cdef Record* other
-        self.marks.resize(self.counts.tallies.size(), -1)
         self.by_count.clear()
-        for rank in range(size):
-            entity = self.scratch[rank]
-            self.marks[entity] = first_mark + rank
+        for entity in self.scratch:
             self.by_count.push_back(pair[double, int32_t](self.counts.tallies[entity].fast, entity))
         sort(self.by_count.begin(), self.by_count.end())
         # A near copy lacks only so many of the entities, so it holds one of the rarest few.
@@ -115,20 +119,28 @@ cdef class Window:
             for _ in range(COPY_SEARCH_DEPTH):
                 if mention < 0:
                     break
-                other = &self.records[self.mentions[mention - self.first_mention].post - self.start]
+                # Most fail here, before their record is fetched.
+                if self.shared_in_order(mention) >= self.shared_by_copies(size):
+                    other = self.record(self.mentions[mention - self.first_mention].post)
+                    if other.weight > 0 and self.shared_in_order(mention) >= self.shared_by_copies(other.size):
+                        return other.wording
                 mention = self.previous(mention)
-                needed = self.shared_by_copies(max(size, other.size))
-                if other.weight <= 0 or min(size, other.size) < needed:
-                    continue
-                shared, last_mark = 0, -1
-                for place in range(other.size):
-                    entity = self.mentions[other.first_mention - self.first_mention + place].entity
-                    if entity >= 0 and self.marks[entity] >= first_mark:
-                        shared += self.marks[entity] > last_mark
-                        last_mark = self.marks[entity]
-                if shared >= needed:
-                    return other.wording
         return fingerprint
+
+    cdef int shared_in_order(self, int64_t mention) noexcept:
+        """How many entities of a mention's post are in `scratch`, further on than the one before."""
+        cdef size_t at = mention - self.first_mention
+        cdef int64_t post = self.mentions[at].post
+        cdef int shared = 0, place, last_place = -1
+        while at and self.mentions[at - 1].post == post:
+            at -= 1
+        while at < self.mentions.size() and self.mentions[at].post == post:
+            place = place_of(self.scratch, self.mentions[at].entity)
+            if place >= 0:
+                shared += place > last_place
+                last_place = place
+            at += 1
+        return shared
 
     cdef void append(self, Record record, vector[int32_t]& entities) except *:
         cdef int32_t entity
@@ -141,20 +153,14 @@ cdef class Window:
                 last, self.latest_mention[entity] = self.latest(entity), mention
             self.mentions.push_back(Mention(self.end, entity, 0 if last < 0 else mention - last))
             mention += 1
-        if record.author:
-            self.latest_by_author[record.author] = self.end
-        if record.fingerprint:
-            self.latest_by_fingerprint[record.fingerprint] = self.end
-        if record.wording:
-            self.latest_by_wording[record.wording] = self.end
+        see(self.by_author, record.author, self.end, self.start)
+        see(self.by_fingerprint, record.fingerprint, self.end, self.start)
+        see(self.by_wording, record.wording, self.end, self.start)
         self.records.push_back(record)
         self.end += 1
 
     def drop_oldest(self):
         cdef Record* record = self.record(self.start)
-        unlist(self.latest_by_author, record.author, self.start)
-        unlist(self.latest_by_fingerprint, record.fingerprint, self.start)
-        unlist(self.latest_by_wording, record.wording, self.start)
         for _ in range(record.size):
             self.mentions.pop_front()
         self.first_mention += record.size
@@ -199,10 +205,7 @@ cdef class Window:
         return self.scratch
 
     def posts_by(self, authors):
-        cdef Latest wanted
-        for author in authors:
-            wanted[author_number(author)] = 0
-        wanted.erase(0)
+        cdef unordered_set[uint64_t] wanted = {author_number(author) for author in authors} - {0}
         return [
             self.start + place
             for place in range(<int64_t> self.records.size())
@@ -299,15 +302,9 @@ cdef class Window:
             self.append(record, self.scratch)
 
 
-cdef inline bint holds(const vector[int32_t]& entities, int32_t wanted) noexcept:
+cdef inline int place_of(const vector[int32_t]& entities, int32_t wanted) noexcept:
     cdef size_t place
     for place in range(entities.size()):
         if entities[place] == wanted:
-            return True
-    return False
-
-
-cdef inline void unlist(Latest& latest, uint64_t key, int64_t serial) noexcept:
-    cdef Latest.iterator found = latest.find(key)
-    if found != latest.end() and dereference(found).second == serial:
-        latest.erase(found)
+            return place
+    return -1

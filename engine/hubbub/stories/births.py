@@ -42,9 +42,13 @@ class Births:
 
     def place(self, facet: Facet) -> None:
         world = self._world
+        is_pair = len(facet) == 2
+        if is_pair and world.weights.edge(*facet)[1] < rules.PAIR_COUNT:
+            self._give(facet, NO_STORY)
+            return
         since = world.clock.memory - world.settings.memory
         free, holder = world.profiles.survey(facet, since, rules.SUPPORT_POSTS)
-        if len(free) >= (rules.FOUNDERS if len(facet) > 2 else rules.PAIR_FOUNDERS):
+        if len(free) >= (rules.PAIR_FOUNDERS if is_pair else rules.FOUNDERS):
             self._found(facet, free)
         elif holder and (fresh := self._offshoot(world.stories[holder], facet)):
             self._lifecycle.start(facet, fresh, parent=world.stories[holder])

@@ -23,9 +23,11 @@ class Facets:
 
     def waiting_on(self, pairs: Iterable[tuple[int, int]]) -> list[Facet]:
         """The sets in no story that hold one of the pairs."""
-        return sorted({facet for pair in pairs for facet in self._waiting.get(pair, ())})
+        return sorted({facet for pair in self._waiting.keys() & pairs for facet in self._waiting[pair]})
 
     def give(self, facet: Facet, story: int) -> None:
+        if self.owners.get(facet) == story:
+            return
         self.drop(facet)
         self.owners[facet] = story
         if story:

@@ -24,10 +24,11 @@ def merit(post: Post, found: Extraction) -> tuple[float, float, bool]:
     worth = candour = rules.BOT_WORTH if post.bot else 1.0
     if found.hashtags > rules.FREE_HASHTAGS:
         worth *= (rules.FREE_HASHTAGS / found.hashtags) ** 2
-    # `RT @name` and `via @name` give credit, and are not among the entities.
-    addressed = found.mentions and [entity.kind for entity in found.entities].count("mention")
+    text = post.text
+    # `RT @name` and `via @name` only give credit.
+    addressed = found.mentions and max(0, found.mentions - text.count("RT @") - text.count("via @"))
     if addressed:
         candour *= rules.ADDRESSED_CANDOUR
     if tags := found.hashtags + addressed:
         candour *= (found.words + 1) / (found.words + 1 + rules.TAG_WORDS * tags)
-    return worth, candour, bool(tags) and not post.repost_of and not post.text.startswith("RT @")
+    return worth, candour, bool(tags) and not post.repost_of and not text.startswith("RT @")

@@ -11,7 +11,6 @@ from hubbub.stories.feed import Feed
 from hubbub.stories.gate import LEAP, MISDATED, Arrival, Gate
 from hubbub.stories.lifecycle import Lifecycle
 from hubbub.stories.merit import merit, presence
-from hubbub.stories.recent import pack
 from hubbub.stories.story import Sample
 from hubbub.stories.world import World
 from hubbub_schemas.extraction import Extraction
@@ -140,7 +139,7 @@ class Pipeline:
         traffic.candour += say * candour
         is_bare = len(extraction.entities) < 2
         self.totals.bare += is_bare
-        serial = world.recent.append(post.id, b"" if is_bare else pack(post, extraction))
+        serial = world.recent.append(post.id, b"" if is_bare else (post, extraction))
         if story := world.profiles.welcome(serial, rules.JOIN):
             self._lifecycle.assign(serial, story)
         pairs = self.update_graph()

@@ -9,7 +9,7 @@ from hubbub_schemas.extraction import Extraction, FoundEntity
 from hubbub_schemas.posts import Post
 
 MOST_POSTS = 100_000
-MOST_TEXTS = 20_000
+MOST_TEXTS = 10_000
 MOST_TOMBSTONES = 100_000
 
 _post_to_json = Post.__pydantic_serializer__.to_json
@@ -23,11 +23,12 @@ class RecentPosts:
         self.serials: dict[str, int] = {}
         # Lists, since a deque is slow to index. The place of a post is its serial modulo the cap.
         self._ids: list[str] = []
-        self._texts: list[bytes] = []
+        # A post is packed only when it is wanted or saved, which most never are.
+        self._texts: list[bytes | tuple[Post, Extraction]] = []
         self.tombstones: set[str] = set()
         self._buried: deque[str] = deque()
 
-    def append(self, post_id: str, text: bytes) -> int:
+    def append(self, post_id: str, text: bytes | tuple[Post, Extraction]) -> int:
         """Call once the window has the post. Returns its serial."""
         serial = self.window.end - 1
         if serial < MOST_POSTS:
@@ -48,7 +49,13 @@ class RecentPosts:
 
     def text_of(self, serial: int) -> bytes:
         """What `pack` made of the post; empty once it is old or erased."""
-        return self._texts[serial % MOST_TEXTS] if serial >= self.window.end - MOST_TEXTS else b""
+        return self._packed(serial % MOST_TEXTS) if serial >= self.window.end - MOST_TEXTS else b""
+
+    def _packed(self, place: int) -> bytes:
+        text = self._texts[place]
+        if not isinstance(text, bytes):
+            text = self._texts[place] = pack(*text)
+        return text
 
     def erase_text(self, serial: int) -> None:
         if self.text_of(serial):
@@ -62,11 +69,12 @@ class RecentPosts:
             self.tombstones.remove(self._buried.popleft())
 
     def dump(self) -> list[bytes]:
-        return [orjson.dumps([self._ids, list(self._buried)]), b"\n".join([*self._texts, b""])]
+        texts = b"\n".join([*map(self._packed, range(len(self._texts))), b""])
+        return [orjson.dumps([self._ids, list(self._buried)]), texts]
 
     def restore(self, ids: bytes, texts: bytes) -> None:
         self._ids, buried = orjson.loads(ids)
-        self._texts = texts.split(b"\n")[:-1]
+        self._texts = [*texts.split(b"\n")[:-1]]
         self._buried, self.tombstones = deque(buried), set(buried)
         end = self.window.end
         self.serials = {self.id_of(serial): serial for serial in range(self.window.start, end)}

@@ -13,7 +13,8 @@ from hubbub_schemas.replay import ReplaySummary
 from hubbub_schemas.settings import DetectionSettings
 from hubbub_service.replay.results import Results
 
-BATCH_POSTS = 2_000
+BATCH_POSTS = 128  # few enough to stay in the processor's cache from parsing to detection
+REPORT_POSTS = 2_000
 TOP_STORIES = 20
 MAX_REJECTIONS_KEPT = 100
 
@@ -96,7 +97,7 @@ class Replay:
             elif item.time:
                 first, last = first or item.time, item.time
                 stream.add(item, item.time.timestamp())
-            if not index % BATCH_POSTS:
+            if not index % REPORT_POSTS:
                 report(index)
         summary.first_post_at, summary.last_post_at = first, last
         self._finish(summary)
