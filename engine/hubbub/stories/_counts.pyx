@@ -159,9 +159,6 @@ cdef class Counts:
             self.tallies[entity] = Tally(0, 0, 0, 0)
             self.free.push_back(entity)
 
-    def exceeds(self, size_t entities, size_t pairs):
-        return <size_t> len(self.ids) > entities or self.pairs.size > pairs
-
     def columns(self, entities):
         """Their recent counts, and their usual shares of posts."""
         cdef int32_t entity

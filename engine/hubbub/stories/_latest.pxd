@@ -4,7 +4,8 @@
 from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
-from hubbub.stories._pairs cimport prefetch, scrambled
+from hubbub._prefetch cimport prefetch
+from hubbub.stories._pairs cimport scrambled
 
 
 cdef struct Sighting:

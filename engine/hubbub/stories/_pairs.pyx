@@ -8,6 +8,8 @@ from libc.string cimport memcpy
 from libcpp.algorithm cimport nth_element
 from libcpp.utility cimport pair
 
+from hubbub._prefetch cimport prefetch
+
 # Set in the key of a pair that has not yet lived through an eviction.
 cdef uint64_t YOUNG = 1ULL << 63
 cdef size_t FEWEST_SLOTS = 1024

@@ -39,6 +39,9 @@ cdef class Weights:
     def __len__(self):
         return self.edges.size()
 
+    def exceeds(self, Py_ssize_t entities, size_t pairs, size_t edges):
+        return len(self.counts.ids) > entities or self.counts.pairs.size > pairs or self.edges.size() > edges
+
     def set_measure(self, str measure):
         self.measure = MEASURES[measure]
 

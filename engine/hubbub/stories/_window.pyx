@@ -9,8 +9,9 @@ from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
 from libcpp.unordered_set cimport unordered_set
 
+from hubbub._prefetch cimport prefetch
 from hubbub.stories._latest cimport expect, last_seen, see
-from hubbub.stories._pairs cimport pair_key, prefetch, scrambled
+from hubbub.stories._pairs cimport pair_key, scrambled
 
 import orjson
 

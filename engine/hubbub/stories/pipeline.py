@@ -146,8 +146,8 @@ class Pipeline:
         if pairs and not story:
             for facet in world.facets.waiting_on(pairs):
                 self._births.place(facet)
-        self.enforce_caps()
-        self._lifecycle.settle()
+        if self.enforce_caps() or pairs or story:
+            self._lifecycle.settle()
 
     def update_graph(self) -> list[tuple[int, int]]:
         """Gives DynDens the weights that changed, and returns their pairs."""
@@ -201,15 +201,18 @@ class Pipeline:
         self.follow(world.tracker.review(), before)
         self._lifecycle.settle()
 
-    def enforce_caps(self) -> None:
+    def enforce_caps(self) -> bool:
+        """Whether any table had to shrink."""
         world, settings = self._world, self._world.settings
-        if world.counts.exceeds(settings.max_entities, settings.max_pairs):
-            world.counts.limit_pairs(settings.max_pairs)
-            if len(world.counts) > settings.max_entities:
-                self.forget(world.counts.weakest(settings.max_entities * 3 // 4))
+        if not world.weights.exceeds(settings.max_entities, settings.max_pairs, settings.max_edges):
+            return False
+        world.counts.limit_pairs(settings.max_pairs)
+        if len(world.counts) > settings.max_entities:
+            self.forget(world.counts.weakest(settings.max_entities * 3 // 4))
         if len(world.weights) > settings.max_edges:
             world.weights.sweep(settings.max_edges * 7 // 8)
             self.update_graph()
+        return True
 
     def withdraw(self, serials: list[int], unwanted: Callable[[Sample], bool]) -> None:
         """Takes recent posts back out of everything, and stops showing older ones."""

@@ -13,8 +13,7 @@ def offer(world: World, story: LiveStory, serial: int, author: int, wording: int
     entities = world.window.entities_of(serial)
     if world.profiles.coverage(story.number, entities) < story.sample_bar:
         return
-    text = world.recent.text_of(serial)
-    if text and not any(sample.wording == wording for sample in story.samples):
+    if wording not in [sample.wording for sample in story.samples] and (text := world.recent.text_of(serial)):
         story.samples.append(Sample(world.recent.id_of(serial), author, wording, entities, text.decode()))
         if len(story.samples) > MOST:
             prune(world, story)

@@ -3,7 +3,13 @@ from hubbub_schemas.extraction import Extraction
 
 class Lexer:
     def __init__(
-        self, vocabulary: Vocabulary, *, most_words: int, most_tags: int, most_mentions: int, handle_prior: float
+        self,
+        vocabulary: Vocabulary,
+        *,
+        most_words: int,
+        most_tags: int,
+        most_mentions: int,
+        handle_prior: float,
     ) -> None: ...
     def extract(
         self, texts: list[str], languages: list[str | None], tags: list[list[str] | None]

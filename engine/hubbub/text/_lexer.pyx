@@ -80,6 +80,7 @@ cdef class Lexer:
         scan(text, self.tokens)
         language = language or self.guess(text)
         self.vocabulary.speak(language)
+        self.vocabulary.expect(text, self.tokens)
         self.held = []
         self.candidates.clear()
         self.fingerprint = self.mention_print = self.last_spelling = 0

@@ -18,8 +18,12 @@ cdef inline void reserve(vector[uint64_t]& slots, size_t count) except *:
     slots.assign(size, 0)
 
 
+cdef inline size_t home(const vector[uint64_t]& slots, uint64_t digest) noexcept:
+    return (digest >> VALUE_BITS) & (slots.size() - 1)
+
+
 cdef inline size_t place(const vector[uint64_t]& slots, uint64_t digest) noexcept:
-    cdef size_t index = (digest >> VALUE_BITS) & (slots.size() - 1)
+    cdef size_t index = home(slots, digest)
     while slots[index] and (slots[index] ^ digest) >> VALUE_BITS:
         index = (index + 1) & (slots.size() - 1)
     return index

@@ -1,6 +1,8 @@
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
+from hubbub.text._scanner cimport Token
+
 
 cdef extern from "Python.h":
     void PyObject_GC_UnTrack(object container)
@@ -37,10 +39,12 @@ cdef class Vocabulary:
     cdef dict readers
     cdef readonly object reader
     cdef uint64_t salt
-    cdef vector[uint64_t] places
+    cdef vector[uint64_t] places, expected
     cdef list readings
     cdef Py_ssize_t capacity, load
 
     cdef int speak(self, str language) except -1
+    cdef void expect(self, str text, const vector[Token]& tokens) except *
+    cdef uint64_t digest(self, str text, Py_ssize_t start, Py_ssize_t end) except? 0
     cdef Reading read(self, str text, Py_ssize_t start, Py_ssize_t end, bint is_tag)
     cdef int forget(self) except -1

@@ -2,13 +2,16 @@
 """Remembers what `readings.py` made of each token, up to a bound."""
 
 cimport cython
+from cpython.list cimport PyList_GET_ITEM
 from cpython.unicode cimport PyUnicode_READ_CHAR
 from libc.stdint cimport uint64_t
 
+from hubbub._prefetch cimport prefetch
 from hubbub.text cimport _table as table
-from hubbub.text._scanner cimport digest_span, mixed
+from hubbub.text._scanner cimport HASHTAG, WORD, digest_span, mixed
 
 cdef enum:
+    CACHE_LINE = 64
     ORDINARY_LENGTH = 32  # a longer token counts as several against the capacity
 
 
@@ -60,15 +63,36 @@ cdef class Vocabulary:
         self.salt = <uint64_t>hash(language)
         return 0
 
-    cdef Reading read(self, str text, Py_ssize_t start, Py_ssize_t end, bint is_tag):
+    cdef void expect(self, str text, const vector[Token]& tokens) except *:
+        """Brings the tokens' readings into the cache together, which is faster than one after another."""
+        cdef size_t index
+        cdef int place
+        self.expected.clear()
+        for index in range(tokens.size()):
+            if tokens[index].kind == WORD or tokens[index].kind == HASHTAG:
+                self.expected.push_back(self.digest(text, tokens[index].start, tokens[index].end))
+                prefetch(&self.places[table.home(self.places, self.expected.back())])
+        for index in range(self.expected.size()):
+            place = table.get(self.places, self.expected[index])
+            if place >= 0:
+                prefetch(<char*>PyList_GET_ITEM(self.readings, place))
+                prefetch(<char*>PyList_GET_ITEM(self.readings, place) + CACHE_LINE)
+
+    cdef uint64_t digest(self, str text, Py_ssize_t start, Py_ssize_t end) except? 0:
         cdef uint64_t digest = self.salt
         cdef Py_ssize_t index
         for index in range(start, end):
             digest = mixed(digest, <uint64_t>PyUnicode_READ_CHAR(text, index))
+        return digest
+
+    cdef Reading read(self, str text, Py_ssize_t start, Py_ssize_t end, bint is_tag):
+        cdef uint64_t digest = self.digest(text, start, end)
         cdef Reading reading
         cdef int place = table.get(self.places, digest)
         if place >= 0:
             reading = <Reading>self.readings[place]
+            prefetch(<void*>reading.key)
+            prefetch(<void*>reading.prior)
             if reading.reader is self.reader and spells(reading.token, text, start, end):
                 return reading
         token = text[start:end]

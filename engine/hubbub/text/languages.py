@@ -59,7 +59,10 @@ _WORDFREQ_NAMES = {"hr": "sh", "nn": "nb", "sr": "sh", "tl": "fil"}
 # Script tells the first two. The rest share another's list, or nearly: Malay is taken for Indonesian.
 _NOT_GUESSED = {"ja", "zh", "ms", "nn", "sr"}
 # Rarity among posts, in centibels beside English. A language with little text needs more evidence.
-_HANDICAPS = {ENGLISH: 0, **dict.fromkeys(["ar", "de", "es", "fr", "hi", "id", "it", "ko", "pt", "ru", "tl", "tr"], 200)}
+_HANDICAPS = {
+    ENGLISH: 0,
+    **dict.fromkeys(["ar", "de", "es", "fr", "hi", "id", "it", "ko", "pt", "ru", "tl", "tr"], 200),
+}
 _USUAL_HANDICAP = 450
 _COMMON_RARITY = 400  # Zipf 5: about a thousand words a language
 
