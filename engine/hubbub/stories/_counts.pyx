@@ -84,7 +84,7 @@ cdef class Counts:
     cdef void expect(self, const vector[int32_t]& others, int32_t entity) noexcept:
         cdef size_t place
         for place in range(others.size()):
-            self.pairs.prefetch(pair_key(others[place], entity))
+            self.pairs.expect(pair_key(others[place], entity))
 
     cdef void add(self, const vector[int32_t]& entities, double weight, double at) except *:
         """Count a post of time `at`. A negative weight takes one back out."""
@@ -117,7 +117,7 @@ cdef class Counts:
         )
 
     cdef double rarity(self, int32_t entity) noexcept:
-        """What a stream is all about must still tie its posts together, so only the language makes a word dull."""
+        """Only the language can make a word dull: what a stream is all about must still tie its posts."""
         return -log(min(self.usual_share(entity), max(self.commonest_share, self.tallies[entity].prior), 0.9))
 
     @property

@@ -31,7 +31,7 @@ cdef class PairTable:
     cdef readonly size_t size
 
     cdef Pair* slot_for(self, uint64_t key) noexcept nogil
-    cdef void prefetch(self, uint64_t key) noexcept nogil
+    cdef void expect(self, uint64_t key) noexcept nogil
     cdef Pair* find(self, uint64_t key) noexcept nogil
     cdef Pair* insert(self, uint64_t key) except NULL
     cdef void refill(self, const vector[Pair]& pairs, size_t room) except *

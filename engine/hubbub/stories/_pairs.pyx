@@ -28,7 +28,7 @@ cdef class PairTable:
             at = (at + 1) & mask
         return &self.slots[at]
 
-    cdef void prefetch(self, uint64_t key) noexcept nogil:
+    cdef void expect(self, uint64_t key) noexcept nogil:
         prefetch(&self.slots[scrambled(key) & (self.slots.size() - 1)])
 
     cdef Pair* find(self, uint64_t key) noexcept nogil:

@@ -148,10 +148,12 @@ cdef class Profiles:
         self.enlist(profile)
 
     cdef void weigh(self, Bag& counted, vector[Term]& terms) except *:
+        cdef double weight
         terms.clear()
         for item in counted:
             if item.second > 1e-9:
-                terms.push_back(Term(pow(item.second, self.power) * self.counts.rarity(item.first), item.first))
+                weight = pow(item.second, self.power) * self.counts.rarity(item.first)
+                terms.push_back(Term(weight, item.first))
         sort(terms.rbegin(), terms.rend())
 
     cdef void enlist(self, Profile* profile) except *:
@@ -353,14 +355,13 @@ cdef class Profiles:
         return terms
 
     def usual_share(self, int64_t story, size_t leading):
-        """The median, over the story's `leading` entities, of the share of earlier posts that held it."""
+        """The share of earlier posts that held the rarest of the story's `leading` entities."""
         cdef Profile* profile = self.profile(story)
-        cdef vector[double] shares
+        cdef double share = 1
         cdef size_t place
         for place in range(min(leading, profile.terms.size())):
-            shares.push_back(self.counts.usual_share(profile.terms[place].second))
-        sort(shares.begin(), shares.end())
-        return 0.0 if shares.empty() else shares[shares.size() // 2]
+            share = min(share, self.counts.usual_share(profile.terms[place].second))
+        return share
 
     def forget(self, entities):
         """Returns the stories whose profiles lost a leading entity."""

@@ -64,9 +64,8 @@ cdef class Weights:
 
         cdef double earlier_posts = self.counts.earlier(self.counts.posts.fast, self.counts.posts.slow)
         cdef double by_chance = min(with_a * self.counts.usual_share(b), with_b * self.counts.usual_share(a))
-        cdef double by_habit = (
-            posts * self.counts.earlier(counted.fast, counted.slow) / (earlier_posts + self.counts.prior_posts)
-        )
+        cdef double earlier_both = self.counts.earlier(counted.fast, counted.slow)
+        cdef double by_habit = posts * earlier_both / (earlier_posts + self.counts.prior_posts)
         cdef double expected = max(by_chance, by_habit)
         if both <= self.least_lift * expected:
             return 0
@@ -122,7 +121,7 @@ cdef class Weights:
                 due.push_back(pair[uint64_t, int32_t](edge.first, edge.second))
         sort(due.begin(), due.end())
         for place in range(due.size()):
-            self.counts.pairs.prefetch(due[min(place + 8, due.size() - 1)].first)
+            self.counts.pairs.expect(due[min(place + 8, due.size() - 1)].first)
             self.revise(due[place].first, due[place].second)
         if self.edges.size() > cap:
             for edge in self.edges:
@@ -189,7 +188,9 @@ cdef bint likelihood_ratio_passes(double both, double with_a, double with_b, dou
         x_log_x(both) + x_log_x(with_a - both) + x_log_x(with_b - both)
         + x_log_x(posts - with_a - with_b + both)
     )
-    cdef double margins = x_log_x(with_a) + x_log_x(posts - with_a) + x_log_x(with_b) + x_log_x(posts - with_b)
+    cdef double margins = (
+        x_log_x(with_a) + x_log_x(posts - with_a) + x_log_x(with_b) + x_log_x(posts - with_b)
+    )
     return 2 * (cells - margins + x_log_x(posts)) >= CHI_SQUARED_AT_1_PERCENT
 
 

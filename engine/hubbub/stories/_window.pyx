@@ -103,7 +103,7 @@ cdef class Window:
         cdef int64_t same = last_seen(self.by_fingerprint, fingerprint, self.start)
         if same >= 0:
             return self.record(same).wording
-        cdef int size = self.scratch.size(), rank
+        cdef int size = self.scratch.size(), rank, shared
         if size < self.copy_entities:
             return fingerprint
 
@@ -121,9 +121,10 @@ cdef class Window:
                 if mention < 0:
                     break
                 # Most fail here, before their record is fetched.
-                if self.shared_in_order(mention) >= self.shared_by_copies(size):
+                shared = self.shared_in_order(mention)
+                if shared >= self.shared_by_copies(size):
                     other = self.record(self.mentions[mention - self.first_mention].post)
-                    if other.weight > 0 and self.shared_in_order(mention) >= self.shared_by_copies(other.size):
+                    if other.weight > 0 and shared >= self.shared_by_copies(other.size):
                         return other.wording
                 mention = self.previous(mention)
         return fingerprint

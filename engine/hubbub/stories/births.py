@@ -68,7 +68,8 @@ class Births:
     def _offshoot(self, story: LiveStory, facet: Facet) -> list[int]:
         """The posts of the surveyed set that are a new story within an old one, if there are such."""
         world, age = self._world, story.updated_at - story.started_at
-        if age < rules.SPLIT_AGE:
+        # In a busy story every set is fresh, and without a pause it would shed one with each post.
+        if age < rules.SPLIT_AGE or story.updated_at - story.split_at < rules.SPLIT_PAUSE:
             return []
         since = story.updated_at - max(rules.SPLIT_WINDOW, age * rules.SPLIT_PART)
         fresh = world.profiles.fresh_support(story.number, since, rules.SPLIT_WEIGHT, rules.SPLIT_SHARE)

@@ -63,7 +63,7 @@ class Lifecycle:
         self._gather(story)
         self._mark(story, "started")
         if parent:
-            story.parent = parent.number
+            story.parent, parent.split_at = parent.number, parent.updated_at
             self._mark(story, "split_from", parent)
             self._mark(parent, "split_off", story)
         self._feed.started(story)
@@ -128,8 +128,7 @@ class Lifecycle:
         if younger.volume.overlap(older.volume) >= rules.TOGETHER:
             return rules.LEAST_MERGE
         # A profile of few posts is noisy, and so looks less like any other than it is.
-        posts = min(older.posts, younger.posts)
-        return rules.MERGE * posts / (posts + rules.SLIGHT_POSTS)
+        return rules.MERGE * younger.posts / (younger.posts + rules.SLIGHT_POSTS)
 
     def _merge(self, story: LiveStory, into: LiveStory) -> None:
         world = self._world

@@ -31,7 +31,7 @@ PRIOR_POSTS = 2_000.0
 WORDS_PER_POST = 12.0
 LEAST_COUNT = 1.8
 LEAST_LIFT = 1.5
-HALF_WEIGHT_COUNT = 3.5
+HALF_WEIGHT_COUNT = 3.2
 LEAST_WEIGHT = 0.02
 LEAST_CHANGE = 0.015
 SWEEP_EVERY = 240.0  # of memory
@@ -56,6 +56,7 @@ PAIR_COUNT = 5.0
 ADOPT = 0.5
 LOOK_BACK = 14_400.0  # of memory
 SPLIT_AGE = 1_200.0
+SPLIT_PAUSE = 450.0
 SPLIT_WINDOW = 450.0
 SPLIT_PART = 0.12  # of the story's age, if that is longer than the window
 SPLIT_WEIGHT = 4.0
@@ -73,7 +74,7 @@ SLIGHT_POSTS = 8
 
 # Ranking
 RANK_LIFE = 600.0  # of pace
-MAIN_ENTITIES = 3
+MAIN_ENTITIES = 2
 MAINSTAY_SHARE = 0.05  # no subject is taken to be more usual than this
 OVERLAP_DISCOUNT = 0.8
 SAME_STORY = 0.6

@@ -37,6 +37,7 @@ class LiveStory:
     updated_at: float
     started_memory: float
     parent: int = 0
+    split_at: float = 0.0
     active: bool = True
     is_young: bool = True
     posts: int = 0
