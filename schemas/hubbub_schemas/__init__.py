@@ -1,3 +1,3 @@
 """Everything that crosses a process boundary, and the settings."""
 
-__all__ = ["controls", "errors", "extraction", "feed", "posts", "responses", "settings", "stories"]
+__all__ = ["controls", "errors", "extraction", "feed", "posts", "responses", "settings", "sources", "stories"]

@@ -25,6 +25,12 @@ class LogRecord(BaseModel):
         return self.__pydantic_serializer__.to_json(self, exclude_none=True)
 
 
+class Encoded(bytes):
+    """A record's bytes with the record itself, which spares decoding them within one process."""
+
+    record: LogRecord
+
+
 class PostsRecord(LogRecord):
     """In the posts log: posts and deletions of one stream that were received together."""
 
@@ -108,6 +114,8 @@ def is_own_record(value: bytes) -> bool:
 
 
 def decode_posts_record(value: bytes) -> PostsRecord:
+    if isinstance(value, Encoded) and isinstance(value.record, PostsRecord):
+        return value.record
     try:
         return PostsRecord.model_validate_json(value)
     except ValidationError as error:
@@ -115,6 +123,8 @@ def decode_posts_record(value: bytes) -> PostsRecord:
 
 
 def decode_detector_record(value: bytes) -> DetectorRecord:
+    if isinstance(value, Encoded) and isinstance(value.record, UpdatesRecord):
+        return value.record
     if not is_own_record(value):
         raise InputError("it is not a record of Hubbub's")
     try:

@@ -11,6 +11,8 @@ from hubbub_schemas.durations import Duration
 from hubbub_schemas.posts import DEFAULT_STREAM, StreamName, UtcTime
 from hubbub_schemas.settings import Settings
 
+__all__ = ["FileSettings"]
+
 
 def known_encoding(name: str) -> str:
     try:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from hubbub_schemas.records import LogRecord
+from hubbub_schemas.records import Encoded, LogRecord
 
 Item = TypeVar("Item")
 MAX_RECORD_ITEMS = 500
@@ -17,7 +17,9 @@ def pack(items: list[Item], record_of: Callable[[list[Item]], LogRecord]) -> Ite
 
 
 def _halve_until_small(items: list[Item], record_of: Callable[[list[Item]], LogRecord]) -> Iterator[bytes]:
-    value = record_of(items).encode()
+    record = record_of(items)
+    value = Encoded(record.encode())
+    value.record = record
     if len(value) <= TARGET_RECORD_BYTES or len(items) == 1:
         yield value
         return

@@ -155,9 +155,11 @@ class PostReader:
             yield chunk
 
 
-def read_posts(paths: Sequence[Path], settings: FileSettings, progress: Progress | None = None) -> PostReader:
+def read_posts(
+    paths: Sequence[Path], settings: FileSettings | None = None, progress: Progress | None = None
+) -> PostReader:
     """The posts, deletions and rejections of files, folders or `-`. `progress` gets (bytes done, total)."""
-    return PostReader(paths, settings, progress)
+    return PostReader(paths, settings or FileSettings(), progress)
 
 
 def _plain_lines(document: Document) -> Numbered:

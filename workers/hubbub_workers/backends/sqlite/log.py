@@ -3,6 +3,7 @@
 import asyncio
 import sqlite3
 import time
+from collections import deque
 from collections.abc import Sequence
 from contextlib import AbstractAsyncContextManager, nullcontext, suppress
 
@@ -10,7 +11,9 @@ from hubbub_workers.backends.log import READ_WAIT_SECONDS, Outgoing, Reader, Rec
 from hubbub_workers.backends.sqlite.database import Database
 
 MAX_READ_RECORDS = 500
-MAX_READ_BYTES = 2**20
+# Larger batches outgrow the processor's caches, so that a reader that is behind would get slower still.
+MAX_READ_BYTES = 2**18
+MAX_UNREAD_BYTES = 2**21
 MAX_DEAD_LETTERS = 10_000
 
 
@@ -18,6 +21,7 @@ class SqliteLog:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._appended = {topic: asyncio.Event() for topic in Topic}
+        self._unread = {topic: _Unread() for topic in Topic}
 
     def name(self, topic: Topic) -> str:
         return topic.value
@@ -26,9 +30,11 @@ class SqliteLog:
         return 1
 
     async def append(self, topic: Topic, records: Sequence[Outgoing]) -> list[int]:
+        now = time.time()
+
         def insert(connection: sqlite3.Connection) -> list[int]:
             (start,) = connection.execute("SELECT end FROM topics WHERE topic = ?", (topic,)).fetchone()
-            end, now = start + len(records), time.time()
+            end = start + len(records)
             connection.executemany(
                 "INSERT INTO records VALUES (?, ?, ?, ?)",
                 [(topic, offset, now, record.value) for offset, record in enumerate(records, start)],
@@ -39,6 +45,8 @@ class SqliteLog:
             return list(range(start, end))
 
         offsets = await self._database.write(insert)
+        for offset, record in zip(offsets, records, strict=True):
+            self._unread[topic].add(Record(0, offset, record.value, now))
         self._appended[topic].set()
         self._appended[topic] = asyncio.Event()
         return offsets
@@ -61,17 +69,51 @@ class SqliteLog:
         await self.drop(Topic.UPDATES, before)
 
     async def drop(self, topic: Topic, before: int) -> None:
+        self._unread[topic].forget(before)
         await self._database.write(lambda connection: _drop(connection, topic, before))
 
     async def fetch(self, topic: Topic, offset: int) -> list[Record]:
         appended = self._appended[topic]
-        if records := await self._database.read(lambda connection: _select(connection, topic, offset)):
+        if records := await self._held_from(topic, offset):
             return records
         with suppress(TimeoutError):
             async with asyncio.timeout(READ_WAIT_SECONDS):
                 await appended.wait()
-            return await self._database.read(lambda connection: _select(connection, topic, offset))
+            return await self._held_from(topic, offset)
         return []
+
+    async def _held_from(self, topic: Topic, offset: int) -> list[Record]:
+        in_memory = self._unread[topic].take(offset)
+        return in_memory or await self._database.read(lambda connection: _select(connection, topic, offset))
+
+
+class _Unread:
+    """The latest records, with the very values that were appended: a reader that keeps up decodes nothing."""
+
+    def __init__(self) -> None:
+        self._records: deque[Record] = deque()
+        self._bytes = 0
+
+    def add(self, record: Record) -> None:
+        self._records.append(record)
+        self._bytes += len(record.value)
+        while self._bytes > MAX_UNREAD_BYTES:
+            self._pop()
+
+    def forget(self, before: int) -> None:
+        while self._records and self._records[0].offset < before:
+            self._pop()
+
+    def take(self, offset: int) -> list[Record]:
+        self.forget(offset)
+        taken: list[Record] = []
+        while self._records and self._records[0].offset == offset + len(taken):
+            taken.append(self._pop())
+        return taken
+
+    def _pop(self) -> Record:
+        self._bytes -= len(self._records[0].value)
+        return self._records.popleft()
 
 
 class _Reader:
