@@ -11,6 +11,7 @@ cdef class Weights:
     cdef unordered_map[uint64_t, int32_t] edges
     cdef list updates
     cdef int measure
+    cdef public double floor
     cdef double least_count, least_lift, half_count, least_weight, least_change
 
     cdef double measured(self, uint64_t key) noexcept

@@ -23,6 +23,9 @@ cdef double UNIT = 1000
 cdef double CHI_SQUARED_AT_5_PERCENT = 3.841
 cdef double CHI_SQUARED_AT_1_PERCENT = 6.635
 cdef double LLR_LEAST_POSTS = 5
+# However full the graph is, an edge that could start a story must get in.
+cdef int32_t HIGHEST_FLOOR = 150
+cdef double FLOOR_KEPT = 0.95
 
 MEASURES = {"burst": BURST, "correlation": CORRELATION, "llr": LLR, "count": COUNT}
 WEIGHT_UNIT = int(UNIT)
@@ -85,10 +88,11 @@ cdef class Weights:
 
     cdef void revise(self, uint64_t key, int32_t published) except *:
         cdef double weight = self.measured(key) * UNIT
+        cdef double least = max(self.least_weight, self.floor)
         if not published:
-            if weight >= self.least_weight + self.least_change:
+            if weight >= least + self.least_change:
                 self.publish(key, <int32_t> weight)
-        elif weight < self.least_weight:
+        elif weight < least:
             self.publish(key, 0)
         elif fabs(weight - published) >= self.least_change:
             self.publish(key, <int32_t> weight)
@@ -112,7 +116,10 @@ cdef class Weights:
         return keys
 
     def sweep(self, size_t cap, uint64_t turn=0, uint64_t turns=1):
-        """Refresh the edges whose turn it is. Past the cap, drop the lightest quarter."""
+        """Refresh the edges whose turn it is. Past the cap, drop the lightest quarter.
+
+        The `floor` then keeps edges as light as those from coming straight back, until there is room.
+        """
         cdef vector[pair[uint64_t, int32_t]] due
         cdef vector[pair[int32_t, uint64_t]] by_weight
         cdef size_t place
@@ -129,6 +136,9 @@ cdef class Weights:
             sort(by_weight.begin(), by_weight.end())
             for place in range(by_weight.size() - cap * 3 // 4):
                 self.publish(by_weight[place].second, 0)
+                self.floor = min(by_weight[place].first, HIGHEST_FLOOR)
+        elif self.edges.size() < cap * 3 // 4:
+            self.floor *= FLOOR_KEPT
 
     def take_updates(self):
         """(entity, entity, new weight) for each change since the last call."""

@@ -45,6 +45,7 @@ class Summary:
     untold: list[int]
     stories: list[LiveStory]
     ended: list[RankedStory]
+    edge_floor: float = 0.0
 
 
 _SUMMARY = TypeAdapter(Summary)
@@ -91,6 +92,7 @@ def fill(world: World, summary: Summary, sections: list[bytes]) -> None:
     world.counts.restore(vocabulary, tallies, pairs)
     rows = np.frombuffer(edges, "<i4").reshape(-1, 3).astype(np.int64)
     world.weights.restore(rows.tolist())
+    world.weights.floor = summary.edge_floor
     world.tracker.restore(summary.threshold, *np.ascontiguousarray(rows.T))
     world.window.restore(window, records, mentions)
     world.recent.restore(ids, texts)

@@ -22,7 +22,7 @@ from hubbub_schemas.feed import FeedEvent
 from hubbub_schemas.posts import DEFAULT_STREAM, Post
 from hubbub_schemas.settings import DetectionSettings
 from hubbub_schemas.state import DetectorStatus, GraphSnapshot
-from hubbub_schemas.stories import RankedStory, Story, StoryDetail
+from hubbub_schemas.stories import RankedStory, StoryDetail
 
 
 class Detector:
@@ -154,10 +154,10 @@ class Detector:
             for story, rating in self._rank()
         ] + list(self._feed.ended)
 
-    def top(self, limit: int) -> list[Story]:
+    def top(self, limit: int) -> list[StoryDetail]:
         """The best active stories that are worth listing."""
         lines = [line for line in self._rank() if line[0].active and line[1].listed]
-        return [self._portraits.story(*line) for line in lines[:limit]]
+        return [self._portraits.detail(*line) for line in lines[:limit]]
 
     def details(self) -> list[StoryDetail]:
         """Every active and fading story, in the order of `ranking`."""
@@ -213,6 +213,7 @@ class Detector:
             untold=sorted(self._feed.untold),
             stories=list(world.stories.values()),
             ended=list(self._feed.ended),
+            edge_floor=world.weights.floor,
         )
         return checkpoint.encode(summary, world)
 

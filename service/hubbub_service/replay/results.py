@@ -3,10 +3,11 @@
 import heapq
 import tempfile
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 import orjson
 from pydantic import BaseModel
@@ -14,7 +15,7 @@ from pydantic import BaseModel
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.feed import FeedEvent, StoryMerged
 from hubbub_schemas.replay import ReplayedStory, ReplaySummary
-from hubbub_schemas.stories import Story, StoryDetail
+from hubbub_schemas.stories import Edge, Story, StoryDetail, Subgraph
 from hubbub_service.replay.tags import Tags
 
 EVENTS, STORIES, TOP = "events.jsonl", "stories.jsonl", "top.jsonl"
@@ -25,6 +26,14 @@ class _Top(BaseModel):
     time: datetime
     stream: str
     stories: list[Story]
+
+
+class _Peak(NamedTuple):
+    """What held a story together at its best. By the time it has faded, little of that is left."""
+
+    score: float = 0.0
+    edges: Sequence[Edge] = ()
+    subgraphs: Sequence[Subgraph] = ()
 
 
 class Results:
@@ -40,6 +49,7 @@ class Results:
         self.story_count = 0
         self._merged: dict[tuple[str, str], str] = {}
         self._prominence: dict[tuple[str, str], float] = defaultdict(float)
+        self._peaks: dict[tuple[str, str], _Peak] = {}
         self._leading: list[tuple[float, int, int, ReplayedStory]] = []
 
     def add_events(self, events: Iterable[FeedEvent]) -> None:
@@ -47,18 +57,26 @@ class Results:
             self._write(EVENTS, event)
             if isinstance(event, StoryMerged):
                 self._merged[event.stream, event.story.id] = event.into
+                self._peaks.pop((event.stream, event.story.id), None)
                 self._prominence[event.stream, event.into] += self._prominence.pop(
                     (event.stream, event.story.id), 0
                 )
 
-    def add_top(self, stream: str, time: datetime, stories: list[Story]) -> None:
-        self._write(TOP, _Top(time=time, stream=stream, stories=stories))
+    def add_top(self, stream: str, time: datetime, stories: list[StoryDetail]) -> None:
+        self._write(TOP, _Top(time=time, stream=stream, stories=[*stories]))
         for rank, story in enumerate(stories, 1):
             self._prominence[stream, story.id] += 1 / rank
+            if story.score > self._peaks.get((stream, story.id), _Peak()).score:
+                self._peaks[stream, story.id] = _Peak(story.score, story.edges, story.subgraphs)
 
     def add_last_state(self, stream: str, story: StoryDetail) -> None:
         prominence = round(self._prominence.pop((stream, story.id), 0), 3)
         last = ReplayedStory(**dict(story), stream=stream, prominence=prominence)
+        peak = self._peaks.pop((stream, story.id), None)
+        if peak and story.state != "active":
+            names = {entity.name for entity in story.entities}
+            last.edges = [edge for edge in peak.edges if {edge.source, edge.target} <= names]
+            last.subgraphs = list(peak.subgraphs)
         self._write(STORIES, last)
         self.story_count += 1
         heapq.heappush(self._leading, (last.prominence, last.post_count, -self.story_count, last))

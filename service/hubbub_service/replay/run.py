@@ -8,13 +8,12 @@ from itertools import repeat
 
 from hubbub.stories import Detector
 from hubbub.text import Extractor
-from hubbub_schemas.posts import Deletion, Item, Post, Rejection
+from hubbub_schemas.posts import Item, Post, Rejection
 from hubbub_schemas.replay import ReplaySummary
 from hubbub_schemas.settings import DetectionSettings
 from hubbub_service.replay.results import Results
 
-BATCH_POSTS = 128  # few enough to stay in the processor's cache from parsing to detection
-REPORT_POSTS = 2_000
+BATCH_POSTS = 2_000
 TOP_STORIES = 20
 MAX_REJECTIONS_KEPT = 100
 
@@ -30,10 +29,9 @@ class _StreamReplay:
         self._interval_end: float | None = None
 
     def add(self, post: Post, posted: float) -> None:
-        posted = min(posted, self._received)
-        if self._interval_end is None or posted >= self._interval_end:
+        if self._interval_end is None or self._interval_end <= posted <= self._received:
             self._close_interval(self._interval_end)
-            self._interval_end = (posted // self._every + 1) * self._every
+            self._interval_end = (min(posted, self._received) // self._every + 1) * self._every
         self._batch.append(post)
         if len(self._batch) >= BATCH_POSTS:
             self._apply()
@@ -86,18 +84,18 @@ class Replay:
         """Fills in `summary`, and now and then tells `report` how many items are done."""
         first = last = None
         for index, item in enumerate(items):
-            if isinstance(item, Rejection):
+            if type(item) is not Post and isinstance(item, Rejection):  # `isinstance` is slow to say no
                 _reject(item, summary)
             elif (stream := self._streams.get(item.stream) or self._open(item.stream)) is None:
                 reason = f"its stream would pass the limit of {self._max_streams}; raise --max-streams"
                 _reject(Rejection(index=index, place=f"post {item.id}", reason=reason), summary)
-            elif isinstance(item, Deletion):
+            elif not isinstance(item, Post):
                 stream.delete(item.id)
                 summary.deletions += 1
-            elif item.time:
-                first, last = first or item.time, item.time
-                stream.add(item, item.time.timestamp())
-            if not index % REPORT_POSTS:
+            elif posted := item.time:
+                first, last = first or posted, posted
+                stream.add(item, posted.timestamp())
+            if not index % BATCH_POSTS:
                 report(index)
         summary.first_post_at, summary.last_post_at = first, last
         self._finish(summary)
