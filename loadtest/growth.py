@@ -57,19 +57,26 @@ def main() -> None:
 
     gc.set_threshold(200_000, 50, 100)  # as in a replay
     extractor, detector, rows = Extractor(), Detector(DetectionSettings()), []
+    costs: list[float] = []
     for turn in range(options.rounds):
         posts, seconds = renewed(path, turn, turn * span), 0.0
+        began = time.process_time()
         while batch := list(islice(posts, BATCH_POSTS)):
             started = time.process_time()
             detector.add_posts(zip(batch, extractor.extract(batch), repeat(time.time())))
             detector.take_events()
             detector.take_changes(among=())
             seconds += time.process_time() - started
+        # Making the posts is the same work in every round, so it shows how fast the machine was meanwhile.
+        costs.append(seconds / (time.process_time() - began - seconds))
         status, checkpoint = detector.status(), len(detector.dump())
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // RSS_UNITS_PER_MB
         micros, stories = round(seconds / count * 1e6, 1), status.tables["stories"].size
-        rows.append([status.posts, micros, peak, round(checkpoint / 2**20, 1), status.edges, stories])
-    print_table(["posts", "µs a post", "peak MB", "checkpoint MB", "edges", "stories"], rows)
+        growth = round(costs[-1] / costs[0], 2)
+        rows.append([status.posts, micros, growth, peak, round(checkpoint / 2**20, 1), status.edges, stories])
+    print_table(
+        ["posts", "µs a post", "times the first", "peak MB", "checkpoint MB", "edges", "stories"], rows
+    )
 
 
 if __name__ == "__main__":

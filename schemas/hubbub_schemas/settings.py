@@ -45,7 +45,7 @@ class DetectionSettings(Settings):
     max_entities: int = Field(200_000, ge=1_000, le=100_000_000, description="most entities counted")
     max_pairs: int = Field(690_000, ge=2_000, le=1_000_000_000, description="most pairs of entities counted")
     max_edges: int = Field(30_000, ge=100, le=100_000_000, description="most pairs with a weight")
-    max_stories: int = Field(3_000, ge=10, le=1_000_000, description="most active and fading stories")
+    max_stories: int = Field(1_000, ge=10, le=1_000_000, description="most active and fading stories")
 
 
 class DetectorSettings(Settings):
