@@ -19,9 +19,15 @@ from loadtest.service.posts import firehose
 SETTINGS = {
     first_story_detection: [
         {"threshold": 0.6, "window": 2_000},
+        {"threshold": 0.5, "window": 2_000},
+        {"threshold": 0.7, "window": 2_000},
+        {"threshold": 0.5, "window": 10_000},
+        {"threshold": 0.6, "window": 10_000},
     ],
     text_clust: [
+        {"radius": 0.6, "fading": 0.001},
         {"radius": 0.6, "fading": 0.003},
+        {"radius": 0.75, "fading": 0.003},
     ],
 }
 FIGURES = ("f1", "recall", "per_event")

@@ -2,8 +2,10 @@
 
 import argparse
 import resource
+from pathlib import Path
 
 from loadtest.service.forms import FORMS
+from loadtest.service.plot import plot
 from loadtest.service.scenarios import SCENARIOS, TARGET_RATE, Plan
 
 OPEN_FILES = 8_192
@@ -13,11 +15,15 @@ parser.add_argument("--form", nargs="+", choices=FORMS, default=list(FORMS))
 parser.add_argument("--scenario", nargs="+", choices=SCENARIOS, default=list(SCENARIOS))
 parser.add_argument("--seconds", type=float, default=60, help="length of each run (default: 60)")
 parser.add_argument("--rate", type=int, default=TARGET_RATE, help="posts a second (default: 5000)")
+parser.add_argument("--plot", type=Path, help="image file for the steps of `ceiling`")
 options = parser.parse_args()
 
 soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
 resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, min(OPEN_FILES, hard)), hard))
+steps = {form: [] for form in options.form}
 for form in options.form:
     for name in options.scenario:
         print(f"{form}, {name}: {SCENARIOS[name].__doc__}", flush=True)
-        SCENARIOS[name](Plan(FORMS[form], options.seconds, options.rate))
+        SCENARIOS[name](Plan(FORMS[form], options.seconds, options.rate, steps[form]))
+if options.plot and "ceiling" in options.scenario:
+    plot(steps, options.plot)

@@ -17,14 +17,21 @@ from loadtest.service.generator import Generator, Load, Outcome
 from loadtest.service.posts import firehose, live_lines
 
 TARGET_RATE = 5_000
-FEED_SECONDS, QUERY_SECONDS = 1.0, 0.05
-RATE_STEP = 1_000
+TARGET_SECONDS = {"post to feed": 1.0, "GET /v1/stories": 0.05}
+FIRST_RATE, RATE_STEP = 3_000, 1_000
+
+
+class Step(NamedTuple):
+    rate: int
+    p99: dict[str, float]
 
 
 class Plan(NamedTuple):
     start: Callable[[], AbstractContextManager[Form]]
     seconds: float
     rate: int
+    steps: list[Step]
+    """Those of `ceiling` are added here."""
 
 
 def steady(plan: Plan) -> None:
@@ -45,17 +52,14 @@ def crowd(plan: Plan) -> None:
 
 
 def ceiling(plan: Plan) -> None:
-    """Steps to the highest rate whose feed p99 is under a second, then sends three times that."""
-
-    def holds(rate: int) -> bool:
-        return _p(_measure(plan, Load(rate, plan.seconds)).latencies["post to feed"], 99) < FEED_SECONDS
-
-    if holds(plan.rate):
-        highest = next(rate for rate in itertools.count(plan.rate, RATE_STEP) if not holds(rate + RATE_STEP))
-    else:
-        highest = next(
-            (rate for rate in range(plan.rate - RATE_STEP, 0, -RATE_STEP) if holds(rate)), RATE_STEP
-        )
+    """Steps up to the highest rate whose feed p99 is under a second, then sends three times that."""
+    highest = RATE_STEP
+    for rate in itertools.count(FIRST_RATE, RATE_STEP):
+        latencies = _measure(plan, Load(rate, plan.seconds)).latencies
+        plan.steps.append(step := Step(rate, {name: _p(latencies[name], 99) for name in TARGET_SECONDS}))
+        if step.p99["post to feed"] >= TARGET_SECONDS["post to feed"]:
+            break
+        highest = rate
     print(f"  highest rate held: {highest:,} posts a second")
     _measure(plan, Load(3 * highest, plan.seconds / 2))
 
