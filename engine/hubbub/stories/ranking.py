@@ -1,6 +1,7 @@
 """Scores, the order of stories, and which are worth listing."""
 
 import math
+from itertools import combinations
 from typing import NamedTuple
 
 from hubbub.stories import rules
@@ -41,13 +42,19 @@ def rate(world: World, story: LiveStory) -> Rating:
         round(traffic.hourly(observed), 1),
         round(traffic.hourly(usual_share * traffic.weight), 1),
         _trend(story, world.clock.now),
-        score >= rules.LEAST_SCORE and is_credible(world, story),
+        score >= rules.LEAST_SCORE and is_credible(world, story) and _coheres(world, story, observed),
     )
 
 
 def is_credible(world: World, story: LiveStory) -> bool:
     """Whether several people tell it in their own words."""
     return story.voices >= rules.LEAST_VOICES and _candour(world, story) >= rules.LEAST_CANDOUR
+
+
+def _coheres(world: World, story: LiveStory, observed: float) -> bool:
+    """False for a chance group of entities that draws posts with just one of them each."""
+    pairs = combinations(world.profiles.terms(story.number, COMPARED_ENTITIES), 2)
+    return any(world.weights.edge(a, b)[1] >= rules.LEAST_COHESION * observed for a, b in pairs)
 
 
 def _surprise(observed: float, expected: float) -> float:

@@ -78,5 +78,6 @@ MAIN_ENTITIES = 2
 MAINSTAY_SHARE = 0.05  # no subject is taken to be more usual than this
 OVERLAP_DISCOUNT = 0.8
 SAME_STORY = 0.6
+LEAST_COHESION = 0.25
 LEAST_VOICES = 3.0
 LEAST_SCORE = 4.0

@@ -89,6 +89,16 @@ def test_a_subject_that_fills_its_stream_for_days_stays_one_listed_story():
     assert [story.post_count for story in detector.top(10)] == [pytest.approx(3_000, rel=0.02)]
 
 
+def test_entities_that_met_once_and_then_only_apart_are_not_listed():
+    words = ["budgie", "calligraphy", "gnocchi"]
+    apart = [
+        post(f"apart-{n}", 60 + n, f"{words[n % 3]} {invented_word(random.Random(n))}") for n in range(60)
+    ]
+    detector = play(remarks(*words, count=4) + apart)
+    assert detector.details()[0].post_count > 40
+    assert detector.top(10) == []
+
+
 def test_the_trend_follows_the_volume():
     detector = play(news(FLOOD))
     trends = [detector.details()[0].trend]
