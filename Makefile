@@ -29,7 +29,7 @@ test: install
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint $(COMPILED)
+	PATH="$(BIN):$$PATH" $(BIN)/cython-lint $(COMPILED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	npm install --no-package-lock --no-audit --no-fund --loglevel=error

@@ -2,22 +2,24 @@
 
 import asyncio
 import itertools
-import socket
 import time
 from collections import Counter, defaultdict
 from collections.abc import Awaitable, Callable, Iterator
-from contextlib import AsyncExitStack, suppress
+from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
+from urllib.parse import urlsplit
 
 import aiohttp
-from websockets.asyncio.client import connect
 
-from loadtest.service.posts import PROBE_MARK, probe_lines
+from loadtest.service.feed_client import FeedClient
+from loadtest.service.posts import probe_lines
 
 REQUESTS_PER_SECOND = 50
 PROBES_PER_SECOND = 5
 SNAPSHOTS = ("heaviest?k=5&top=10", "overlapping?k=10", "scan")
 DRAIN_SECONDS = 600
+# Left out of the percentiles: the first posts of each language load its word lists.
+WARM_UP_SECONDS = 5
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,9 @@ class Generator:
             self._http = await stack.enter_async_context(
                 aiohttp.ClientSession(self._url, connector=connector)
             )
-            for _ in range(load.deaf_clients):
-                stack.enter_context(self._deaf_client())
-            feeds = [await self._feed() for _ in range(load.clients)]
-            listeners = [asyncio.create_task(self._listen(feed)) for feed in feeds]
+            for deaf in [True] * load.deaf_clients + [False] * load.clients:
+                stack.callback((await self._connect_to_feed(deaf=deaf)).abort)
+            self._warm_at = time.monotonic() + WARM_UP_SECONDS
             await asyncio.gather(
                 self._at_rate(REQUESTS_PER_SECOND, self._send_posts),
                 self._at_rate(load.queries_per_second, self._query),
@@ -76,9 +77,6 @@ class Generator:
             await asyncio.sleep(2)
             status = await self._status()
             outcome.applied, outcome.events = status["posts"], status["seq"]
-            for listener, feed in zip(listeners, feeds, strict=True):
-                listener.cancel()
-                feed.transport.abort()
         return outcome
 
     async def _at_rate(self, per_second: float, act: Callable[[int, float], Awaitable[None]]) -> None:
@@ -102,7 +100,7 @@ class Generator:
             receipt = await response.json()
         outcome.statuses[response.status] += 1
         outcome.accepted += receipt.get("accepted", 0)
-        outcome.latencies["POST /v1/posts"].append(time.monotonic() - due)
+        self._note_latency("POST /v1/posts", due)
         if response.status != 202:
             outcome.probes_due.pop(number, None)
 
@@ -116,7 +114,7 @@ class Generator:
         async with self._http.get(route) as response:
             await response.read()
         self._outcome.statuses[response.status] += 1
-        self._outcome.latencies[name].append(time.monotonic() - due)
+        self._note_latency(name, due)
 
     async def _note_lag(self, *_: float) -> None:
         self._outcome.worst_lag = max(self._outcome.worst_lag, (await self._status())["lag_seconds"])
@@ -125,31 +123,18 @@ class Generator:
         async with self._http.get("/v1/status") as response:
             return await response.json()
 
-    def _feed(self) -> connect:
-        return connect(
-            f"ws{self._url.removeprefix('http')}/v1/feed", max_size=None, proxy=None, ping_interval=None
+    async def _connect_to_feed(self, *, deaf: bool) -> asyncio.Transport:
+        address = urlsplit(self._url)
+        transport, _ = await asyncio.get_running_loop().create_connection(
+            lambda: FeedClient(address.netloc, self._note_probe, deaf=deaf), address.hostname, address.port
         )
+        return transport
 
-    async def _listen(self, feed) -> None:
-        outcome, seen = self._outcome, set()
-        while True:
-            message = await feed.recv(decode=False)
-            if b"story.started" in message[:80] and (mark := PROBE_MARK.search(message)):
-                with suppress(KeyError):
-                    if (number := int(mark[1])) not in seen:
-                        outcome.latencies["post to feed"].append(
-                            time.monotonic() - outcome.probes_due[number]
-                        )
-                        seen.add(number)
-                        outcome.probes_seen.add(number)
+    def _note_probe(self, number: int) -> None:
+        if due := self._outcome.probes_due.get(number):
+            self._outcome.probes_seen.add(number)
+            self._note_latency("post to feed", due)
 
-    def _deaf_client(self) -> socket.socket:
-        host, port = self._url.removeprefix("http://").split(":")
-        client = socket.socket()
-        client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
-        client.connect((host, int(port)))
-        client.sendall(
-            f"GET /v1/feed HTTP/1.1\r\nHost: {host}:{port}\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
-            f"Sec-WebSocket-Key: {'A' * 22}==\r\nSec-WebSocket-Version: 13\r\n\r\n".encode()
-        )
-        return client
+    def _note_latency(self, name: str, due: float) -> None:
+        if due >= self._warm_at:
+            self._outcome.latencies[name].append(time.monotonic() - due)

@@ -93,7 +93,7 @@ def _measure(plan: Plan, load: Load) -> Outcome:
     lines = live_lines(firehose())
     # A pause of the generator's own would be counted against the service.
     gc.collect()
-    gc.freeze()
+    gc.disable()
     with plan.start() as form:
         before, started, shares = form.cpu_seconds(), time.monotonic(), {}
 

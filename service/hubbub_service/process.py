@@ -132,10 +132,10 @@ def run_process(
 ) -> bool:
     """Runs `main`. True if it came to its end; False if SIGINT or SIGTERM cancelled it."""
     configure_logging(listen.log_level)
-    # The event loop shares the interpreter with a busy engine thread, and must get it back quickly.
-    sys.setswitchinterval(0.0005)
-    # A batch of posts makes many thousands of objects, and hardly a cycle.
-    gc.set_threshold(50_000, 20, 100)
+    # The event loop must get the interpreter back soon from a busy engine thread, but each switch costs.
+    sys.setswitchinterval(0.002)
+    # A batch of posts makes many thousands of objects and hardly a cycle, and a collection stalls everything.
+    gc.set_threshold(400_000, 10, 10)
     with _listen(listen) if listening else nullcontext() as listener:
 
         async def start() -> bool:

@@ -23,6 +23,7 @@ PAGE_EVENTS = 100
 MAX_RECENT_EVENTS = 2_000
 # Recent events hold post text, which must not outlive a deletion for long.
 RECENT_SECONDS = 2.0
+SLICE_SECONDS = 0.004
 
 
 class Message(NamedTuple):
@@ -44,6 +45,7 @@ class Channel:
         self._recent: deque[Message] = deque(maxlen=MAX_RECENT_EVENTS)
         self._moved = asyncio.Event()
         self._span: FeedSpan | None = None
+        self._slice_ends: float | None = None
         self.clients = 0
         self.watcher = asyncio.create_task(self._watch())
 
@@ -59,6 +61,17 @@ class Channel:
                 if current.epoch != seen.epoch:
                     return current
             await moved.wait()
+
+    async def turn(self) -> None:
+        """Clients are sent to in slices of time, so that requests get through while a burst fans out."""
+        while self._slice_ends and time.monotonic() > self._slice_ends:
+            await asyncio.sleep(0)
+        if not self._slice_ends:
+            self._slice_ends = time.monotonic() + SLICE_SECONDS
+            asyncio.get_running_loop().call_soon(self._end_slice)
+
+    def _end_slice(self) -> None:
+        self._slice_ends = None
 
     def recent(self, after: int) -> list[Message]:
         start = after + 1 - self._recent[0].seq if self._recent else -1

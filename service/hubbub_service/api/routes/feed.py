@@ -100,6 +100,7 @@ class _Subscriber:
         return messages[-1].seq
 
     async def _send(self, texts: list[str]) -> None:
+        await self._channel.turn()
         async with asyncio.timeout(SEND_SECONDS):
             for text in texts:
                 await self._socket.send_text(text)

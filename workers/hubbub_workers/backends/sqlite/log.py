@@ -13,7 +13,7 @@ from hubbub_workers.backends.sqlite.database import Database
 MAX_READ_RECORDS = 500
 # Larger batches outgrow the processor's caches, so that a reader that is behind would get slower still.
 MAX_READ_BYTES = 2**18
-MAX_UNREAD_BYTES = 2**21
+MAX_UNREAD_BYTES = 2**22
 MAX_DEAD_LETTERS = 10_000
 
 
