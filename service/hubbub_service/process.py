@@ -28,6 +28,7 @@ from hubbub_schemas.errors import HubbubError
 from hubbub_schemas.settings import ListenSettings
 from hubbub_service.api.problems import answer_errors, problem
 from hubbub_service.api.routes.probes import probes
+from hubbub_service.api.websocket_protocol import GatheringProtocol
 from hubbub_workers.health import Health
 from hubbub_workers.retry import patiently
 
@@ -62,6 +63,7 @@ class Process:
                 timeout_graceful_shutdown=HTTP_GRACE_SECONDS,
                 # Longer than clients and proxies keep a connection, so that none sends into one as it closes.
                 timeout_keep_alive=75,
+                ws=GatheringProtocol,
                 ws_max_size=MAX_CLIENT_MESSAGE_BYTES,
                 # Compressing each event for each client would cost more than all else that the feed does.
                 ws_per_message_deflate=False,
@@ -133,7 +135,7 @@ def run_process(
     """Runs `main`. True if it came to its end; False if SIGINT or SIGTERM cancelled it."""
     configure_logging(listen.log_level)
     # The event loop must get the interpreter back soon from a busy engine thread, but each switch costs.
-    sys.setswitchinterval(0.002)
+    sys.setswitchinterval(0.001)
     # A batch of posts makes many thousands of objects and hardly a cycle, and a collection stalls everything.
     gc.set_threshold(400_000, 10, 10)
     with _listen(listen) if listening else nullcontext() as listener:

@@ -18,12 +18,13 @@ from hubbub_workers.reader import StoreReader
 from hubbub_workers.retry import patiently
 
 Result = TypeVar("Result")
-POLL_SECONDS = 0.05
+# Waking a client costs far more than an event does, so with many clients events gather for longer.
+POLL_SECONDS, POLL_SECONDS_PER_CLIENT, MAX_POLL_SECONDS = 0.05, 0.001, 0.35
 PAGE_EVENTS = 100
 MAX_RECENT_EVENTS = 2_000
 # Recent events hold post text, which must not outlive a deletion for long.
 RECENT_SECONDS = 2.0
-SLICE_SECONDS = 0.004
+CLIENTS_AT_A_TIME = 20
 
 
 class Message(NamedTuple):
@@ -45,7 +46,7 @@ class Channel:
         self._recent: deque[Message] = deque(maxlen=MAX_RECENT_EVENTS)
         self._moved = asyncio.Event()
         self._span: FeedSpan | None = None
-        self._slice_ends: float | None = None
+        self._waiting: deque[asyncio.Future[None]] = deque()
         self.clients = 0
         self.watcher = asyncio.create_task(self._watch())
 
@@ -63,15 +64,19 @@ class Channel:
             await moved.wait()
 
     async def turn(self) -> None:
-        """Clients are sent to in slices of time, so that requests get through while a burst fans out."""
-        while self._slice_ends and time.monotonic() > self._slice_ends:
-            await asyncio.sleep(0)
-        if not self._slice_ends:
-            self._slice_ends = time.monotonic() + SLICE_SECONDS
-            asyncio.get_running_loop().call_soon(self._end_slice)
+        """Clients are served a few at a time and in order, so that requests get through meanwhile."""
+        loop = asyncio.get_running_loop()
+        if not self._waiting:
+            loop.call_soon(self._admit)
+        self._waiting.append(turn := loop.create_future())
+        await turn
 
-    def _end_slice(self) -> None:
-        self._slice_ends = None
+    def _admit(self) -> None:
+        for _ in range(min(CLIENTS_AT_A_TIME, len(self._waiting))):
+            if not (turn := self._waiting.popleft()).cancelled():
+                turn.set_result(None)
+        if self._waiting:
+            asyncio.get_running_loop().call_soon(self._admit)
 
     def recent(self, after: int) -> list[Message]:
         start = after + 1 - self._recent[0].seq if self._recent else -1
@@ -96,7 +101,7 @@ class Channel:
                 self._moved = asyncio.Event()
             while self._recent and self._recent[0].read_at < time.monotonic() - RECENT_SECONDS:
                 self._recent.popleft()
-            await asyncio.sleep(POLL_SECONDS)
+            await asyncio.sleep(min(POLL_SECONDS + POLL_SECONDS_PER_CLIENT * self.clients, MAX_POLL_SECONDS))
 
     async def _read_recent(self, after: int, last: int) -> None:
         while after < last:

@@ -91,6 +91,7 @@ class _Subscriber:
         """Returns the client's new position, or None if the feed no longer goes on from its old one."""
         if (await self._channel.wait_past(self._span, after)).epoch != self._span.epoch:
             return None
+        await self._channel.turn()
         # What came before the client did is read afresh, so that it reflects every deletion until then.
         recent = self._channel.recent(after) if after >= self._span.last else []
         messages = recent or await self._channel.stored(after)
@@ -100,7 +101,6 @@ class _Subscriber:
         return messages[-1].seq
 
     async def _send(self, texts: list[str]) -> None:
-        await self._channel.turn()
         async with asyncio.timeout(SEND_SECONDS):
             for text in texts:
                 await self._socket.send_text(text)
