@@ -69,13 +69,11 @@ class Generator:
             )
             on_sent()
             sent = time.monotonic()
-            while (status := await self._status())[
-                "lag_seconds"
-            ] > 0.1 and time.monotonic() < sent + DRAIN_SECONDS:
+            while (status := await self._status())["lag_records"] and time.monotonic() < sent + DRAIN_SECONDS:
                 await asyncio.sleep(0.2)
             outcome.catch_up_seconds = time.monotonic() - sent
-            await asyncio.sleep(2)
-            status = await self._status()
+            # For the last events to reach the clients.
+            await asyncio.sleep(1)
             outcome.applied, outcome.events = status["posts"], status["seq"]
         return outcome
 
