@@ -8,14 +8,13 @@ import time
 from collections.abc import Callable
 from functools import partial
 from itertools import combinations
-from pathlib import Path
 from typing import NamedTuple
 
 from hubbub.graphs.dyndens.tracker import Pruning, Tracker
 from hubbub_service.cli.terminal import note, print_table
+from loadtest.data import FIREHOSE
 from loadtest.edge_streams import Batch, Workload, workloads
 
-FIREHOSE = Path(__file__).resolve().parents[2] / "shared" / "posts" / "firehose.jsonl.gz"
 TARGET_RATIO = 5
 TURNS = 50
 VARIANTS = {

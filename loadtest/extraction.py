@@ -15,8 +15,8 @@ from hubbub.text import Extractor
 from hubbub.text.languages import known_languages
 from hubbub_schemas.posts import Post
 from hubbub_service.cli.terminal import print_table
+from loadtest.data import FIREHOSE
 
-FIREHOSE = Path(__file__).resolve().parents[2] / "shared" / "posts" / "firehose.jsonl.gz"
 BATCH_SIZE = 500
 ROUND_SIZE = 50_000
 

@@ -4,14 +4,14 @@ import argparse
 import json
 import sys
 import time
-from pathlib import Path
 
 from hubbub.graphs import Graph, HeavySubgraph, heaviest_subgraphs
 from hubbub_service.cli.terminal import print_table
 from hubbub_service.deadline import deadline
 from hubbub_workers.files import read_graph
+from loadtest.data import SHARED
 
-FOLDER = Path(__file__).resolve().parents[2] / "shared" / "graphs" / "heaviest"
+FOLDER = SHARED / "graphs" / "heaviest"
 SIZES = (5, 10, 15, 20, 25, 30)
 TARGET_SECONDS = 2
 

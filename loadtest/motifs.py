@@ -6,16 +6,16 @@ import time
 from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from itertools import groupby, pairwise, product
-from pathlib import Path
 from random import Random
 
 from hubbub.graphs import LabelledGraph, MotifAnomalies, motif_anomalies
 from hubbub.stories.spread import rank_spread
 from hubbub_service.cli.graph.motifs import read_database
 from hubbub_service.cli.terminal import print_table
+from loadtest.data import SHARED
 from tests.support.spread import RING_ACTIONS, RING_SHAPES, ordinary_stories, ordinary_story, ring
 
-FOLDER = Path(__file__).resolve().parents[2] / "shared" / "graphs" / "motifs"
+FOLDER = SHARED / "graphs" / "motifs"
 COLUMNS = ("database", "graphs", "score AP", "rarest edge AP", "bits AP", "edges only AP")
 Graphs = dict[str, LabelledGraph]
 

@@ -4,14 +4,14 @@ import json
 import sys
 import time
 from itertools import product
-from pathlib import Path
 
 from hubbub.graphs import overlapping_subgraphs
 from hubbub_service.cli.terminal import print_table
 from hubbub_workers.files import read_graph
+from loadtest.data import SHARED
 from loadtest.planted_communities import MODELS, Network, mean_agreement
 
-FOLDER = Path(__file__).resolve().parents[2] / "shared" / "graphs" / "overlapping"
+FOLDER = SHARED / "graphs" / "overlapping"
 
 
 def compare_rewards() -> bool:

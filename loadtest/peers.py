@@ -2,16 +2,14 @@
 
 import argparse
 import csv
-import json
 import logging
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 from hubbub_service.cli.terminal import print_table
 from loadtest import quality, replay
+from loadtest.data import FIREHOSE, score_folder
 from loadtest.peer_detectors import Labels, first_story_detection, text_clust
 from loadtest.service.posts import firehose
 
@@ -38,8 +36,7 @@ def score(ids: list[str], labels: Labels) -> dict[str, float]:
         with Path(out, "tags.csv").open("w", newline="") as file:
             tags = [row for row in zip(ids, labels, strict=True) if row[1] is not None]
             csv.writer(file).writerows([("post_id", "story_id"), *tags])
-        scorer = [sys.executable, quality.SHARED / "tools" / "score.py", quality.stream_file("firehose"), out]
-        return json.loads(subprocess.check_output(scorer))
+        return score_folder(FIREHOSE, out)
 
 
 def main() -> None:

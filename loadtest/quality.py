@@ -8,8 +8,8 @@ import tempfile
 from pathlib import Path
 
 from hubbub_service.cli.terminal import print_table
+from loadtest.data import SHARED, score_folder
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 STREAMS = ["day", "events", "crises", "headlines", "firehose"]
 FIGURES = ["f1", "recall", "per_event", "delay", "in_top", "routine", "stories"]
 # Runs the command line with some constants of `rules` changed.
@@ -45,8 +45,7 @@ def score(name: str, rules: dict[str, float], flags: list[str]) -> dict[str, flo
         done = subprocess.run(replay, capture_output=True, text=True, check=False)
         if done.returncode:
             sys.exit(done.stderr)
-        scorer = [sys.executable, SHARED / "tools" / "score.py", stream, out]
-        return dict(json.loads(subprocess.check_output(scorer)))
+        return score_folder(stream, out)
 
 
 def main() -> None:

@@ -7,7 +7,6 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Collection, Hashable
-from pathlib import Path
 from statistics import mean
 from typing import Any
 
@@ -16,8 +15,9 @@ import numpy as np
 from hubbub.graphs import Graph, Region, scan_graph
 from hubbub_service.cli.terminal import print_table
 from hubbub_workers.files import read_graph, read_table
+from loadtest.data import SHARED
 
-FOLDER = Path(__file__).resolve().parents[2] / "shared" / "graphs" / "scan"
+FOLDER = SHARED / "graphs" / "scan"
 TARGET_SECONDS = 10
 # The expected scores are rounded to three places.
 ROUNDING = 0.0005

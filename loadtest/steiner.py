@@ -5,15 +5,15 @@ import json
 import sys
 import time
 from collections import defaultdict
-from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
 from hubbub.graphs import steiner_tree
 from hubbub_service.cli.terminal import print_table
 from hubbub_workers.files import read_graph, read_table
+from loadtest.data import SHARED
 
-FOLDER = Path(__file__).resolve().parents[2] / "shared" / "graphs" / "steiner"
+FOLDER = SHARED / "graphs" / "steiner"
 TARGET_MEAN_GAP = 0.5
 
 

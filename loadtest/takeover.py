@@ -10,13 +10,13 @@ from pathlib import Path
 
 from hubbub_schemas.posts import DEFAULT_STREAM
 from hubbub_workers.backends.log import partition_of
+from loadtest.data import FIREHOSE
 from tests.support import kafka
 from tests.support.certificates import issue_certificates
 from tests.support.cluster import PARTITIONS, Cluster, metric
 from tests.support.processes import HubbubProcess, eventually
 from tests.support.redis_server import RedisServer
 
-FIREHOSE = Path(__file__).resolve().parents[2] / "shared" / "posts" / "firehose.jsonl.gz"
 RATE = 5_000
 # The kill comes between these, and so before the file ends.
 FEWEST_POSTS, MOST_POSTS = 100_000, 280_000

@@ -4,11 +4,11 @@ import gzip
 import itertools
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
 import orjson
 
-FIREHOSE = Path(__file__).resolve().parents[3] / "shared" / "posts" / "firehose.jsonl.gz"
+from loadtest.data import FIREHOSE
+
 PROBE_POSTS = 15
 PROBE_MARK = re.compile(rb"probe(\d+)x")
 _WORDS = "amber birch cedar delta ember flint grove heron inlet juniper knoll larch marsh nettle osprey"
