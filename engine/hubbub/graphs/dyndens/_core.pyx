@@ -8,7 +8,7 @@ from libcpp.algorithm cimport sort, stable_sort
 from libcpp.vector cimport vector
 
 from hubbub.graphs.dyndens._explorer cimport Explorer
-from hubbub.graphs.dyndens._index cimport CONNECTED, SIZES, UNREPORTED, Entry, Flip, Index
+from hubbub.graphs.dyndens._index cimport CONNECTED, SIZES, UNREPORTED, Entry, Index
 from hubbub.graphs.dyndens._weights cimport Edge, Weights
 
 # Twice the score of the largest set must fit in 63 bits.
@@ -19,6 +19,9 @@ cdef enum:
     # What a rescan roughly costs, in the explorer's steps of work.
     RESCAN_PER_SET = 100
     RESCAN_PER_EDGE = 10
+
+
+ctypedef int* Record  # in the index's journal
 
 
 cdef struct Update:
@@ -34,6 +37,20 @@ cdef bint by_edge(const Update& first, const Update& second) noexcept nogil:
 
 cdef bint falls_first(const Update& first, const Update& second) noexcept nogil:
     return first.new < first.old and second.new > second.old
+
+
+cdef bint by_set(Record first, Record second) noexcept nogil:
+    cdef int i = 0
+    while first[i] == second[i] and first[i] >= 0:
+        i += 1
+    return first[i] < second[i]
+
+
+cdef inline int size_of(Record record) noexcept nogil:
+    cdef int size = 0
+    while record[size] >= 0:
+        size += 1
+    return size
 
 
 cdef vector[int64_t] integers(values) except *:
@@ -126,7 +143,7 @@ cdef class Core:
         previous = (self.index.dense, self.index.output, self.explorer.fertile)
         self._adopt(bounds)
         with nogil:
-            self._regrade()
+            self.index.regrade()
             for size in range(2, self.index.max_size + 1):
                 lowered |= self.index.dense[size] < before[size]
             self.explorer.overflowed = False
@@ -136,7 +153,7 @@ cdef class Core:
             return True
         self._adopt(previous)
         with nogil:
-            self._regrade()
+            self.index.regrade()
             self.index.journal.resize(journal_size)
         return False
 
@@ -146,19 +163,21 @@ cdef class Core:
         A set that only became connected or disconnected is in both lists.
         """
         cdef list appeared = [], vanished = []
-        cdef vector[Flip]* journal = &self.index.journal
-        cdef vector[int]* key
-        cdef size_t i
-        cdef int net = 0
-        sort(journal.begin(), journal.end())
-        for i in range(journal.size()):
-            key = &journal[0][i].first
-            net += journal[0][i].second
-            if net and (i + 1 == journal.size() or journal[0][i + 1].first != key[0]):
-                listed = (as_tuple(key.data(), key.size() - 1), -key.back() == CONNECTED)
+        cdef vector[Record] records
+        cdef size_t i = 0
+        cdef int size, net = 0
+        while i < self.index.journal.size():
+            records.push_back(&self.index.journal[i])
+            i += size_of(records.back()) + 2
+        sort(records.begin(), records.end(), by_set)
+        for i in range(records.size()):
+            size = size_of(records[i])
+            net += records[i][size + 1]
+            if net and (i + 1 == records.size() or by_set(records[i], records[i + 1])):
+                listed = (as_tuple(records[i], size), -records[i][size] == CONNECTED)
                 (appeared if net > 0 else vanished).append(listed)
                 net = 0
-        journal.clear()
+        self.index.journal.clear()
         return appeared, vanished
 
     def forget_changes(self):
@@ -303,14 +322,6 @@ cdef class Core:
                 self.index.rescore(slot, self.index.entries[slot].score + update.new - update.old, rewired)
         if update.new > update.old:
             self.explorer.after_rise(update.u, update.v, update.old, update.new)
-        return 0
-
-    cdef int _regrade(self) except -1 nogil:
-        """Holds every set against new bounds."""
-        cdef size_t slot
-        for slot in range(self.index.entries.size()):
-            if self.index.entries[slot].size:
-                self.index.rescore(slot, self.index.entries[slot].score, False)
         return 0
 
     cdef int _rescan(self) except -1 nogil:

@@ -11,7 +11,7 @@ from libc.stdint cimport INT64_MAX, int64_t
 from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
-from hubbub.graphs.dyndens._index cimport SIZES, Entry, Index, holds
+from hubbub.graphs.dyndens._index cimport CONNECTED, DISCONNECTED, SIZES, UNREPORTED, Entry, Index, holds
 from hubbub.graphs.dyndens._tables cimport NONE
 from hubbub.graphs.dyndens._weights cimport Edge, Neighbour, Weights
 
@@ -33,6 +33,11 @@ cdef inline void insert_sorted(const int* members, int size, int node, int* resu
     result[i] = node
 
 
+cdef inline char with_neighbour(Entry entry) noexcept nogil:
+    """What is known of a set's shape once a neighbour joins it."""
+    return CONNECTED if entry.standing == CONNECTED else UNREPORTED
+
+
 cdef inline void prefetch_neighbours(Weights weights, Index index, vector[int]& pending) noexcept nogil:
     """A threshold change explores sets all over a large graph, and would mostly wait for memory."""
     cdef size_t near, far
@@ -43,7 +48,7 @@ cdef inline void prefetch_neighbours(Weights weights, Index index, vector[int]& 
     for i in range(index.entries[far].size):
         node = index.members[far * index.max_size + i]
         prefetch(&weights.neighbours[node])
-        prefetch(&weights.heaviest[node])
+        prefetch(&weights.summaries[node])
     for i in range(index.entries[near].size):
         prefetch(weights.neighbours[index.members[near * index.max_size + i]].data())
 
@@ -66,7 +71,7 @@ cdef class Explorer:
             self.known[size] = self.index.dense[size] + new - old if old else INT64_MAX
             self.light_end[size] = NONE
         if old < self.index.dense[2] <= new:
-            self._admit(&a, 1, b, new)
+            self._admit(&a, 1, b, new, CONNECTED)
         if self.max_explore and not (self.index.growable[a].empty() and self.index.growable[b].empty()):
             self._find_light_sizes(a, b, new)
             self._find_light_sizes(b, a, new)
@@ -98,7 +103,7 @@ cdef class Explorer:
                 prefetch(&self.index.growable[edge.v])
             edge = self.weights.edges[self.found[i]]
             if self.index.dense[2] <= edge.weight < known[2]:
-                self._admit(&edge.u, 1, edge.v, edge.weight)
+                self._admit(&edge.u, 1, edge.v, edge.weight, CONNECTED)
         return self._explore_pending()
 
     cdef void _find_light_sizes(self, int end, int other, int64_t weight) noexcept nogil:
@@ -128,7 +133,7 @@ cdef class Explorer:
     cdef int _gather_cheap(self, int inside, int outside, int64_t old, int64_t new) except -1 nogil:
         """Leaves in `found` the sets that hold `inside` and might take `outside`."""
         cdef vector[int]* inverted = &self.index.growable[inside]
-        cdef int64_t reach = new + (self.index.max_size - 2) * self.weights.heaviest[outside]
+        cdef int64_t reach = new + (self.index.max_size - 2) * self.weights.summaries[outside].heaviest
         cdef size_t kept = 0
         cdef int slot
         if inverted.size() < LONG_LIST or inverted.size() < self.index.by_shortfall.count(old, reach):
@@ -174,9 +179,9 @@ cdef class Explorer:
                 pull = self.weights.pull(outside, members, entry.size)
             if not self.index.dense[entry.size + 1] <= entry.score + pull < self.known[entry.size + 1]:
                 continue
-            if light == outside or pull <= self._most_pull(entry.size, entry.score):
+            if light == outside or pull <= self._weakest_pull(entry.size, entry.score):
                 if not holds(members, entry.size, outside):
-                    self._admit(members, entry.size, outside, entry.score + pull)
+                    self._admit(members, entry.size, outside, entry.score + pull, with_neighbour(entry))
         if spread:
             for neighbour in neighbours[0]:
                 self.pulls[neighbour.node] = 0
@@ -186,13 +191,13 @@ cdef class Explorer:
         """Cheap exploration of the implicit sets: adds the updated edge to unrelated too-dense ones."""
         cdef int slot
         cdef Entry entry
+        cdef const int* members
         self.index.stars.gather(old, new, self.found)
         self.work += self.found.size()
         for slot in self.found:
             entry = self.index.entries[slot]
-            self._add_edge(
-                &self.index.members[<size_t>slot * self.index.max_size], entry.size, entry.score, a, b, new
-            )
+            members = &self.index.members[<size_t>slot * self.index.max_size]
+            self._add_edge(members, entry.size, entry.score, a, b, new, False)
         return 0
 
     cdef int _explore_pending(self) except -1 nogil:
@@ -200,7 +205,6 @@ cdef class Explorer:
         cdef int members[SIZES]
         cdef int slot, size
         cdef Entry entry
-        cdef Edge edge
         while not self.pending.empty() and not self.overflowed:
             prefetch_neighbours(self.weights, self.index, self.pending)
             slot = self.pending.back()
@@ -213,25 +217,17 @@ cdef class Explorer:
                 continue
             memcpy(members, &self.index.members[<size_t>slot * self.index.max_size], size * sizeof(int))
             if self.light_end[size + 1] == NONE:
-                self._add_neighbours(members, size, entry.score)
+                self._add_neighbours(members, entry)
             if entry.too_dense:
-                self.weights.by_weight.gather(
-                    self.index.dense[size + 2] - entry.score, self.known[size + 2] - entry.score, self.found
-                )
-                self.work += self.found.size()
-                for slot in self.found:
-                    edge = self.weights.edges[slot]
-                    self._add_edge(members, size, entry.score, edge.u, edge.v, edge.weight)
+                self._add_edges(members, size, entry.score)
         return 0
 
-    cdef int _add_neighbours(self, const int* members, int size, int64_t score) except -1 nogil:
+    cdef int _add_neighbours(self, const int* members, Entry entry) except -1 nogil:
+        cdef int i, node, size = entry.size
+        cdef int64_t pull, unread = 0, score = entry.score
         cdef int64_t least = max(self.index.dense[size + 1] - score, 1)
-        cdef int64_t most = min(self.known[size + 1] - score - 1, self._most_pull(size, score))
-        cdef int64_t pull, reach = 0, unread = 0
-        cdef int i, node
-        for i in range(size):
-            reach += self.weights.heaviest[members[i]]
-        if min(reach, most) < least:
+        cdef int64_t most = min(self.known[size + 1] - score - 1, self._weakest_pull(size, score))
+        if min(most, self.weights.most_pull(members, size)) < least:
             return 0
         # Edges this light bring a third of enough at most, so a hub's many weak ones go unread.
         self.touched.clear()
@@ -245,7 +241,31 @@ cdef class Explorer:
             if unread and least - unread <= pull <= most:
                 pull = self.weights.pull(node, members, size)
             if least <= pull <= most:
-                self._admit(members, size, node, score + pull)
+                self._admit(members, size, node, score + pull, with_neighbour(entry))
+        return 0
+
+    cdef int _add_edges(self, const int* members, int size, int64_t score) except -1 nogil:
+        """Tries on a too-dense set each edge that is heavy enough."""
+        cdef size_t degrees = 0
+        cdef int i, node, slot
+        cdef Edge edge
+        self.weights.by_weight.gather(
+            self.index.dense[size + 2] - score, self.known[size + 2] - score, self.found
+        )
+        self.work += self.found.size()
+        for i in range(size):
+            degrees += self.weights.neighbours[members[i]].size()
+        cdef bint spread = degrees < self.found.size() * size * LOOKUP_COST
+        self.touched.clear()
+        if spread:
+            for i in range(size):
+                self._sum_pulls(members[i], 0)
+        for slot in self.found:
+            edge = self.weights.edges[slot]
+            if not (self.pulls[edge.u] or self.pulls[edge.v]):
+                self._add_edge(members, size, score, edge.u, edge.v, edge.weight, spread)
+        for node in self.touched:
+            self.pulls[node] = 0
         return 0
 
     cdef int64_t _sum_pulls(self, int member, int64_t least) except -1 nogil:
@@ -268,27 +288,30 @@ cdef class Explorer:
             pulls[neighbour.node] += neighbour.weight
             heaviest = max(heaviest, neighbour.weight)
         self.touched.resize(count)
-        self.weights.heaviest[member] = heaviest
+        self.weights.summaries[member].heaviest = heaviest
         self.work += heavy + 1
         return unread
 
     cdef int _add_edge(self, const int* members, int size, int64_t score, int u, int v,
-                       int64_t weight) except -1 nogil:
-        """Admits a too-dense set plus an edge, if nothing joins the two and together they are dense."""
+                       int64_t weight, bint apart) except -1 nogil:
+        """Admits a too-dense set plus an edge, if nothing joins the two and together they are dense.
+
+        `apart`: the caller knows that nothing does.
+        """
         cdef int with_u[SIZES]
         if self.overflowed or not self.index.dense[size + 2] <= score + weight < self.known[size + 2]:
             return 0
         # A member has weight towards its own set, so this also turns away edges that overlap it.
-        if self.weights.pull(u, members, size) or self.weights.pull(v, members, size):
+        if not apart and (self.weights.pull(u, members, size) or self.weights.pull(v, members, size)):
             return 0
         insert_sorted(members, size, u, with_u)
-        return self._admit(with_u, size + 1, v, score + weight)
+        return self._admit(with_u, size + 1, v, score + weight, DISCONNECTED)
 
-    cdef int64_t _most_pull(self, int size, int64_t score) noexcept nogil:
+    cdef int64_t _weakest_pull(self, int size, int64_t score) noexcept nogil:
         """DegreePrioritize: a node tied to the set by more than this is not the weakest of their union."""
         return 2 * score // (size - 1) if self.degree_prioritize else INT64_MAX
 
-    cdef int _admit(self, const int* members, int size, int node, int64_t score) except -1 nogil:
+    cdef int _admit(self, const int* members, int size, int node, int64_t score, char shape) except -1 nogil:
         """Puts the set plus the node in the index, unless it is there."""
         cdef int grown[SIZES]
         if self.overflowed:
@@ -300,5 +323,5 @@ cdef class Explorer:
         if self.index.slots.count >= self.max_sets:
             self.overflowed = True
         else:
-            self.pending.push_back(self.index.add(grown, size + 1, score))
+            self.pending.push_back(self.index.add(grown, size + 1, score, shape))
         return 0

@@ -1,5 +1,5 @@
+cimport cython
 from libc.stdint cimport int64_t
-from libcpp.pair cimport pair
 from libcpp.vector cimport vector
 
 from hubbub.graphs.dyndens._tables cimport Shelves, Slots
@@ -23,10 +23,6 @@ cdef struct Entry:
     char too_dense
 
 
-# A set's members followed by minus its standing, and 1 if it came or -1 if it went.
-ctypedef pair[vector[int], int] Flip
-
-
 cdef inline bint holds(const int* members, int size, int node) noexcept nogil:
     cdef int i
     for i in range(size):
@@ -35,6 +31,7 @@ cdef inline bint holds(const int* members, int size, int node) noexcept nogil:
     return False
 
 
+@cython.final
 cdef class Index:
     cdef Weights weights
     cdef int max_size
@@ -50,14 +47,19 @@ cdef class Index:
     cdef Shelves stars
     cdef Py_ssize_t too_dense_counts[SIZES]
     cdef Py_ssize_t output_count
-    cdef vector[Flip] journal
+    cdef vector[int] journal
 
     cdef int reserve(self, size_t nodes) except -1 nogil
     cdef bint has(self, const int* members, int size) noexcept nogil
-    cdef int add(self, const int* members, int size, int64_t score) except -1 nogil
+    cdef int add(self, const int* members, int size, int64_t score, char shape) except -1 nogil
     cdef int rescore(self, int slot, int64_t score, bint rewired) except -1 nogil
     cdef int evict(self, int slot) except -1 nogil
+    cdef int regrade(self) except -1 nogil
     cdef Py_ssize_t gather_pair(self, int a, int b, vector[int]& found) except -1 nogil
+    cdef int _enlist(self, int slot) except -1 nogil
+    cdef int _vacate(self, int slot) except -1 nogil
     cdef int _mark_too_dense(self, int slot, bint too_dense) except -1 nogil
     cdef int _stand(self, int slot, char standing) except -1 nogil
-    cdef vector[int]* _list(self, int node, int size) noexcept nogil
+
+    cdef inline vector[int]* _list(self, int node, int size) noexcept nogil:
+        return &self.full[node] if size == self.max_size else &self.growable[node]

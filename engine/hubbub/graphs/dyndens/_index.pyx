@@ -1,22 +1,27 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, auto_pickle=False
 """The dense subgraph index (section 3.2): every dense set that has no isolated node."""
 
+cimport cython
 from libc.stdint cimport int64_t, uint64_t
-from libc.string cimport memcmp
+from libc.string cimport memcmp, memcpy
 from libcpp.vector cimport vector
 
 from hubbub.graphs.dyndens._tables cimport NONE, Shelves, Slots, scramble
 from hubbub.graphs.dyndens._weights cimport Weights
+
+cdef enum:
+    SPARE_ROOM = 64  # an inverted list this short never gives memory back
 
 
 cdef inline uint64_t key_of(const int* members, int size) noexcept nogil:
     cdef uint64_t key = 0
     cdef int i
     for i in range(size):
-        key += scramble(members[i])
-    return key
+        key = (key + members[i] + 1) * 0x9E3779B97F4A7C15ULL
+    return scramble(key)
 
 
+@cython.final
 cdef class Index:
     """A set's sorted members start at `members[slot * max_size]`.
 
@@ -27,7 +32,8 @@ cdef class Index:
     A too-dense set stands for itself plus any unrelated node. `stars` is the inverted list of that
     wildcard: the too-dense sets with room for an unrelated edge, by the weight this edge needs.
 
-    `journal` records each set that becomes or stops being output-dense.
+    `journal` has a record for each set that becomes or stops being output-dense: its members, minus its
+    standing, and 1 if it came or -1 if it went.
     """
 
     def __cinit__(self, Weights weights, int max_size):
@@ -51,21 +57,22 @@ cdef class Index:
             slot = self.slots.following(slot)
         return False
 
-    cdef int add(self, const int* members, int size, int64_t score) except -1 nogil:
-        """Returns the new slot. Pointers into the index do not survive this."""
-        cdef int i, slot = self.slots.claim(key_of(members, size))
+    cdef int add(self, const int* members, int size, int64_t score, char shape) except -1 nogil:
+        """Returns the new slot. Pointers into the index do not survive this.
+
+        `shape` is CONNECTED or DISCONNECTED where the caller knows, which saves finding out.
+        """
+        cdef int slot = self.slots.claim(key_of(members, size))
         cdef size_t start = <size_t>slot * self.max_size
-        cdef vector[int]* inverted
         if <size_t>slot == self.entries.size():
             self.entries.resize(slot + 1)
             self.members.resize(start + self.max_size)
             self.positions.resize(start + self.max_size)
         self.entries[slot] = Entry(score, size, UNREPORTED, False)
-        for i in range(size):
-            inverted = self._list(members[i], size)
-            self.members[start + i] = members[i]
-            self.positions[start + i] = inverted.size()
-            inverted.push_back(slot)
+        memcpy(&self.members[start], members, size * sizeof(int))
+        self._enlist(slot)
+        if score >= self.output[size]:
+            self._stand(slot, shape)
         self.rescore(slot, score, False)
         return slot
 
@@ -92,9 +99,6 @@ cdef class Index:
         cdef int i, node, size = self.entries[slot].size
         cdef size_t moved, start = <size_t>slot * self.max_size
         cdef vector[int]* inverted
-        self._stand(slot, UNREPORTED)
-        self._mark_too_dense(slot, False)
-        self.by_shortfall.drop(slot)
         for i in range(size):
             node = self.members[start + i]
             inverted = self._list(node, size)
@@ -104,10 +108,38 @@ cdef class Index:
             self.positions[moved] = self.positions[start + i]
             inverted[0][self.positions[moved]] = inverted.back()
             inverted.pop_back()
-            if inverted.capacity() > 64 + 8 * inverted.size():
+            if inverted.capacity() > SPARE_ROOM + 8 * inverted.size():
                 inverted.shrink_to_fit()
-        self.entries[slot].size = 0
-        return self.slots.release(slot)
+        return self._vacate(slot)
+
+    cdef int regrade(self) except -1 nogil:
+        """Holds every set against new bounds."""
+        cdef size_t slot, leaving = 0, staying = 0
+        cdef vector[int]* inverted
+        cdef Entry entry
+        cdef int i
+        for entry in self.entries:
+            if entry.score < self.dense[entry.size]:
+                leaving += entry.size
+            else:
+                staying += entry.size
+        # Where most go, writing the inverted lists afresh is cheaper than taking each set out of them.
+        if leaving > staying:
+            for slot in range(self.entries.size()):
+                entry = self.entries[slot]
+                for i in range(entry.size):
+                    inverted = self._list(self.members[slot * self.max_size + i], entry.size)
+                    inverted.clear()
+                    if inverted.capacity() > SPARE_ROOM:
+                        inverted.shrink_to_fit()
+                if entry.score < self.dense[entry.size]:
+                    self._vacate(slot)
+            for slot in range(self.entries.size()):
+                self._enlist(slot)
+        for slot in range(self.entries.size()):
+            if self.entries[slot].size:
+                self.rescore(slot, self.entries[slot].score, False)
+        return 0
 
     cdef Py_ssize_t gather_pair(self, int a, int b, vector[int]& found) except -1 nogil:
         """Finds the sets that hold both nodes, and returns how many sets it looked at."""
@@ -124,6 +156,25 @@ cdef class Index:
                 if holds(&self.members[<size_t>slot * self.max_size], self.entries[slot].size, other):
                     found.push_back(slot)
         return seen
+
+    cdef int _enlist(self, int slot) except -1 nogil:
+        cdef int i, size = self.entries[slot].size
+        cdef size_t start = <size_t>slot * self.max_size
+        cdef vector[int]* inverted
+        for i in range(size):
+            inverted = self._list(self.members[start + i], size)
+            self.positions[start + i] = inverted.size()
+            inverted.push_back(slot)
+        return 0
+
+    cdef int _vacate(self, int slot) except -1 nogil:
+        """For a set that is in no inverted list."""
+        self._stand(slot, UNREPORTED)
+        self._mark_too_dense(slot, False)
+        if self.entries[slot].size < self.max_size:
+            self.by_shortfall.drop(slot)
+        self.entries[slot].size = 0
+        return self.slots.release(slot)
 
     cdef int _mark_too_dense(self, int slot, bint too_dense) except -1 nogil:
         cdef Entry* entry = &self.entries[slot]
@@ -144,14 +195,9 @@ cdef class Index:
         for sign in range(-1, 2, 2):
             if entry.standing != UNREPORTED:
                 self.output_count += sign
-                self.journal.resize(self.journal.size() + 1)
-                self.journal.back().second = sign
-                self.journal.back().first.reserve(entry.size + 1)
-                self.journal.back().first.assign(members, members + entry.size)
-                # Negative, so that a set sorts before the longer ones that start with it.
-                self.journal.back().first.push_back(-entry.standing)
+                self.journal.insert(self.journal.end(), members, members + entry.size)
+                # Negative, so that it ends the members, and a set sorts before those that start with it.
+                self.journal.push_back(-entry.standing)
+                self.journal.push_back(sign)
             entry.standing = standing
         return 0
-
-    cdef vector[int]* _list(self, int node, int size) noexcept nogil:
-        return &self.full[node] if size == self.max_size else &self.growable[node]

@@ -16,20 +16,22 @@ cdef inline uint64_t key_of(int u, int v) noexcept nogil:
     return scramble(<uint64_t>min(u, v) << 32 | <uint64_t>max(u, v))
 
 
+cdef inline uint64_t bit_of(int node) noexcept nogil:
+    return 1ULL << (scramble(node) & 63)
+
+
 cdef bint heavier(const Neighbour& first, const Neighbour& second) noexcept nogil:
     return first.weight > second.weight
 
 
 cdef class Weights:
-    """`heaviest[node]` is at least the node's largest weight; it may lag behind when weights fall."""
-
     def __cinit__(self):
         self.slots = Slots()
         self.by_weight = Shelves()
 
     cdef int reserve(self, size_t nodes) except -1 nogil:
         self.neighbours.resize(nodes)
-        self.heaviest.resize(nodes)
+        self.summaries.resize(nodes)
         self.reads.resize(nodes)
         return 0
 
@@ -46,6 +48,8 @@ cdef class Weights:
             self.edges[slot] = Edge(u, v, self.neighbours[u].size(), self.neighbours[v].size(), 0)
             self.neighbours[u].push_back(Neighbour(v, slot, 0))
             self.neighbours[v].push_back(Neighbour(u, slot, 0))
+            self.summaries[u].sketch |= bit_of(v)
+            self.summaries[v].sketch |= bit_of(u)
         cdef Edge* edge = &self.edges[slot]
         edge.weight = weight
         self.reads[u] = self.reads[v] = 0
@@ -56,8 +60,8 @@ cdef class Weights:
             return self.slots.release(slot)
         self.neighbours[u][edge.at_u].weight = weight
         self.neighbours[v][edge.at_v].weight = weight
-        self.heaviest[u] = max(self.heaviest[u], weight)
-        self.heaviest[v] = max(self.heaviest[v], weight)
+        self.summaries[u].heaviest = max(self.summaries[u].heaviest, weight)
+        self.summaries[v].heaviest = max(self.summaries[v].heaviest, weight)
         return self.by_weight.put(slot, weight)
 
     cdef int64_t pull(self, int node, const int* members, int size) noexcept nogil:
@@ -74,6 +78,16 @@ cdef class Weights:
         cdef int i
         for i in range(1, size):
             total += self.pull(members[i], members, i)
+        return total
+
+    cdef int64_t most_pull(self, const int* members, int size) noexcept nogil:
+        """No node outside the set has more weight towards it."""
+        cdef int64_t total = 0
+        cdef int i
+        if size == 2 and not self.summaries[members[0]].sketch & self.summaries[members[1]].sketch:
+            return max(self.summaries[members[0]].heaviest, self.summaries[members[1]].heaviest)
+        for i in range(size):
+            total += self.summaries[members[i]].heaviest
         return total
 
     cdef bint is_connected(self, const int* members, int size) noexcept nogil:
@@ -118,10 +132,15 @@ cdef class Weights:
             self.edges[neighbour.edge].at_v = position
 
     cdef void _unlist(self, int node, int position) noexcept nogil:
+        cdef Neighbour neighbour
         self.neighbours[node][position] = self.neighbours[node].back()
         self._place(node, position)
         self.neighbours[node].pop_back()
+        if self.neighbours[node].size() < LONG_LIST:  # a long list has most bits set anyway
+            self.summaries[node].sketch = 0
+            for neighbour in self.neighbours[node]:
+                self.summaries[node].sketch |= bit_of(neighbour.node)
         if self.neighbours[node].empty():
             # The number may go to another node, which should not inherit a hub's memory.
             self.neighbours[node].shrink_to_fit()
-            self.heaviest[node] = 0
+            self.summaries[node].heaviest = 0

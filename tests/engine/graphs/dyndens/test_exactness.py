@@ -76,6 +76,16 @@ def test_sets_around_hubs_match_brute_force(seed):
     assert tracker.core.sets() == brute_force(weights, 85, 4)
 
 
+@pytest.mark.parametrize("removed", [0, 5, 38])
+def test_lowering_finds_the_triangle_of_a_node_that_lost_other_neighbours(removed):
+    """A pair is passed over if the sketches of its nodes' neighbours share no bit."""
+    tracker = Tracker(10, 3, scale=1)
+    light = [(0, leaf, 1) for leaf in range(3, 41)]
+    tracker.set_weights(*columns([(0, 1, 12), (0, 2, 7), (1, 2, 8), *light]))
+    tracker.set_weights([0] * removed, list(range(3, 3 + removed)), [0] * removed)
+    assert tracker.set_threshold(9) == ([((0, 1, 2), True)], [])
+
+
 def test_a_rescan_finishes_a_costly_batch_with_the_same_changes_for_less_work():
     rng = random.Random(2)
     us, vs, _ = clique(range(40), 0)
