@@ -81,12 +81,8 @@ class SourceSettings(FileSettings):
     stall_timeout: Duration | None = Field(
         None, description="silence after which a live source reconnects (30s; 45s for Mastodon, 25s for X)"
     )
-    demo_seed: int = Field(0, description="chooses the demo's invented stream")
     bluesky_url: Annotated[str, _address("wss", "ws")] = Field(
         "wss://jetstream2.us-east.bsky.network/subscribe", description="address of a Jetstream, v1 or v2"
-    )
-    bluesky_max_backdating: Duration = Field(
-        86_400.0, description="leave out posts dated this long before they were sent, as imports are"
     )
     mastodon_url: WebAddress | None = Field(None, description="address of your Mastodon server")
     mastodon_token: SecretStr | None = Field(None, description="a user's access token with read:statuses")

@@ -28,7 +28,12 @@ class Daemon:
     def launch(self):
         with self.log_file.open("ab") as log:
             self.process = subprocess.Popen(
-                self.command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, env=self.environment
+                self.command,
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                env=self.environment,
+                cwd=self.log_file.parent,
             )
 
     def start(self):

@@ -1,9 +1,13 @@
 import asyncio
+import json
 from collections import Counter
 from datetime import UTC, datetime, timedelta
 from itertools import islice
 
+import pytest
+
 from hubbub.stories import Detector
+from hubbub.stories.spread import rank_spread
 from hubbub.text import Extractor
 from hubbub_schemas.settings import DetectionSettings, ExtractionSettings
 from hubbub_schemas.sources import SourceSettings
@@ -33,27 +37,63 @@ def test_it_keeps_its_pace_and_looks_like_a_conversation():
     assert not any(mark in post.text for post in posts for mark in "[]{}|")
 
 
-def test_stories_show_within_five_seconds_and_new_ones_follow():
-    stream, detector, extractor = (
-        demo_posts(0, START),
-        Detector(DetectionSettings()),
-        Extractor(ExtractionSettings()),
-    )
+@pytest.fixture
+def detector():
+    return Detector(DetectionSettings())
 
-    def stories_after(seconds):
+
+@pytest.fixture
+def play(detector):
+    """Plays so many seconds of a stream, and returns the ids of the listed stories."""
+    extractor = Extractor(ExtractionSettings())
+
+    def play(stream, seconds):
         posts = list(islice(stream, 40 * seconds))
         detector.add_posts(
             zip(posts, extractor.extract(posts), (p.time.timestamp() for p in posts), strict=True)
         )
         return {story.id for story in detector.top(100)}
 
-    opening = stories_after(5)
+    return play
+
+
+def test_stories_show_within_five_seconds_and_new_ones_follow(play):
+    stream = demo_posts(0, START)
+    opening = play(stream, 5)
     assert len(opening) >= 4
-    assert len(stories_after(120) - opening) >= 2
+    assert len(play(stream, 120) - opening) >= 2
+
+
+def test_it_stays_lively_and_a_kind_that_comes_again_is_a_new_story(play, detector):
+    stream = demo_posts(0, START)
+    opening = play(stream, 5)
+    play(stream, 22 * 60)
+    before = {story.id: story.post_count for story in detector.details() if story.id in opening}
+    assert len(play(stream, 10 * 60)) >= 8
+    gains = [story.post_count - before[story.id] for story in detector.details() if story.id in before]
+    assert len(gains) >= 4
+    assert max(gains) < 150
+
+
+def test_a_restart_goes_on_to_new_events(play):
+    earlier = play(demo_posts(0, START), 240)
+    assert len(play(demo_posts(0, START + timedelta(minutes=5), played=240), 150) - earlier) >= 2
+
+
+def test_one_story_is_spread_by_a_ring_and_one_by_an_outlet(play, detector):
+    play(demo_posts(0, START), 30)
+    graph, posts = detector.graph()
+    by_id = {post.id: post for post in posts}
+    ranking = rank_spread({story.id: [by_id[id_] for id_ in story.post_ids] for story in graph.stories})
+    ring, outlet = (story.rare_motifs[0].description for story in ranking.stories[:2])
+    assert "in a closed ring" in ring
+    assert "_news" in outlet
 
 
 def test_the_source_plays_in_real_time_and_says_it_is_invented():
     source = open_source("demo", SourceSettings(stream="practice"))
-    posts, _ = asyncio.run(listen(source, count=5))
+    posts, cursor = asyncio.run(listen(source, count=5))
     assert all(post.time <= datetime.now(UTC) and post.stream == "practice" for post in posts)
     assert "invented" in source.status.detail
+    _, later = asyncio.run(listen(open_source("demo", SourceSettings()), count=5, cursor=cursor))
+    assert json.loads(later)["seconds"] > json.loads(cursor)["seconds"]

@@ -3,13 +3,13 @@
 from importlib import import_module
 
 from hubbub_schemas.sources import SourceSettings
-from hubbub_workers.sources.base import Batch, Source
+from hubbub_workers.sources.base import Source
 from hubbub_workers.sources.demo import demo_posts
 
-__all__ = ["Batch", "Source", "demo_posts", "open_source"]
+__all__ = ["LIVE_SOURCES", "Source", "demo_posts", "open_source"]
 
 # Imported only when asked for, since each brings its own client library.
-_SOURCES = {
+LIVE_SOURCES = {
     "demo": ("demo", "DemoSource"),
     "bluesky": ("bluesky", "BlueskySource"),
     "mastodon": ("mastodon", "MastodonSource"),
@@ -19,6 +19,6 @@ _SOURCES = {
 
 def open_source(name: str, settings: SourceSettings) -> Source:
     """`name` is demo, bluesky, mastodon, x, `-` or a path. Nothing is read or contacted until `batches`."""
-    module, class_name = _SOURCES.get(name, ("files", "FileSource"))
+    module, class_name = LIVE_SOURCES.get(name, ("files", "FileSource"))
     source: Source = getattr(import_module(f"{__name__}.{module}"), class_name)(name, settings)
     return source

@@ -1,6 +1,7 @@
 """An endless stream in which every account, place and event is invented."""
 
 import asyncio
+import math
 from datetime import UTC, datetime, timedelta
 
 from hubbub_schemas.posts import Item
@@ -12,24 +13,28 @@ __all__ = ["DemoSource", "demo_posts"]
 
 _TICK_SECONDS = 0.05
 _FURTHEST_BEHIND = timedelta(minutes=1)
+# The cursor is written to disk each time that it changes.
+_CURSOR_STEP_SECONDS = 10
 
 
 class DemoSource(Source):
-    """Plays `demo_posts` in real time."""
+    """Plays `demo_posts` in real time. A restart goes on, since the same news again would count as copies."""
 
     async def _produce(self, cursor: dict[str, int]) -> None:
         self._set_state("running", "Playing the demo: every account, place and event in it is invented.")
         router, delay = LanguageRouter(self._settings), timedelta()
         due: list[Item] = []
-        for post in demo_posts(self._settings.demo_seed, datetime.now(UTC), stream=self._settings.stream):
+        start, played = datetime.now(UTC), cursor.get("seconds", 0)
+        for post in demo_posts(start=start, stream=self._settings.stream, played=played):
             assert post.time
+            steps = math.ceil((post.time - start).total_seconds() / _CURSOR_STEP_SECONDS)
             # After a laptop's sleep the demo goes on from now, and does not pour out the hours between.
             if datetime.now(UTC) - post.time - delay > _FURTHEST_BEHIND:
                 delay = datetime.now(UTC) - post.time
             post.time += delay
             early = (post.time - datetime.now(UTC)).total_seconds()
             if early > 0 or len(due) == BATCH_SIZE:
-                await self._emit(list(router.route(due)))
+                await self._emit(list(router.route(due)), seconds=played + steps * _CURSOR_STEP_SECONDS)
                 self.status.filtered, due = router.filtered, []
                 await asyncio.sleep(max(early, _TICK_SECONDS))
             due.append(post)

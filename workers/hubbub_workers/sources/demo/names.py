@@ -1,6 +1,8 @@
 """Makes up names for the demo, from parts chosen to sound like nowhere in particular."""
 
 import random
+from collections.abc import Iterator
+from itertools import cycle
 
 _STEMS = """Varn Kesk Olv Brum Tarv Quil Dorv Elsk Mulv Nurl Pelv Rulv Selv Thurn Urv Wrex Yarv Zelv Arsk
 Bexel Corv Drell Felv Gorv Hesk Ister Jorv Lusk Morv Nesk Orm Prell Sarn Tolv Vesk Welv Arv Brisk Culm
@@ -16,22 +18,25 @@ _CREATURES = """otter heron badger finch moth walrus gecko lynx puffin newt yak 
 tapir stoat koi alpaca plover beetle"""
 
 
-def place(rng: random.Random) -> str:
-    return _one_of(rng, _STEMS) + _one_of(rng, _PLACE_ENDINGS)
+def places(rng: random.Random) -> Iterator[str]:
+    return _in_turn(rng, _STEMS, _PLACE_ENDINGS)
 
 
-def person(rng: random.Random) -> str:
-    given = _one_of(rng, _GIVEN_STARTS) + _one_of(rng, _GIVEN_ENDINGS)
-    return f"{given} {_one_of(rng, _STEMS)}{_one_of(rng, _FAMILY_ENDINGS)}"
+def people(rng: random.Random) -> Iterator[str]:
+    given, family = _in_turn(rng, _GIVEN_STARTS, _GIVEN_ENDINGS), _in_turn(rng, _STEMS, _FAMILY_ENDINGS)
+    return map(" ".join, zip(given, family, strict=True))
 
 
-def firm(rng: random.Random) -> str:
-    return _one_of(rng, _STEMS) + _one_of(rng, _FIRM_ENDINGS)
+def firms(rng: random.Random) -> Iterator[str]:
+    return _in_turn(rng, _STEMS, _FIRM_ENDINGS)
 
 
 def account(rng: random.Random) -> str:
-    return f"{_one_of(rng, _MOODS)}_{_one_of(rng, _CREATURES)}{rng.randint(2, 99)}"
+    """One of millions. Were they few, each would post so often that the detector discounted them all."""
+    return f"{rng.choice(_MOODS.split())}_{rng.choice(_CREATURES.split())}{rng.randint(2, 9999)}"
 
 
-def _one_of(rng: random.Random, parts: str) -> str:
-    return rng.choice(parts.split())
+def _in_turn(rng: random.Random, starts: str, endings: str) -> Iterator[str]:
+    """Every name is used before any comes again, since a shared name would tie two events together."""
+    names = [start + ending for start in starts.split() for ending in endings.split()]
+    return cycle(rng.sample(names, len(names)))

@@ -1,7 +1,8 @@
 """The demo's news, none of which happened.
 
-An event's first line lists what `{thing}` may be, and the others are ways to tell of it. Names are made
-up for each story, and `[this|that]` is chosen for each post.
+A kind's first line lists what `{thing}` may be, and the others are ways to tell of it. Names are made
+up for each event, and `[this|that]` is chosen for each post. There are enough kinds that one comes again
+only when its last story is old enough to be told apart from it.
 """
 
 OPENERS = (
@@ -132,11 +133,11 @@ EVENTS = (
     {person} in tears, accepting the {place} Festival prize. [So deserved|See that {thing}].
     Nobody tipped {person}'s {thing} for the {place} Festival prize.""",
     """galleon|longship|steamer
-    Divers find the wreck of a {thing} off {place} Point, [cargo and all|bell still hanging].
+    {firm} divers find the wreck of a {thing} off {place} Point, [cargo and all|bell still hanging].
     The {place} Point wreck is a {thing} lost centuries ago, says historian {person}.
-    First pictures from the divers at the {thing} wreck off {place} Point are [eerie|stunning].
-    {number} crates raised from the {thing} wreck by divers at {place} Point.
-    A fisherman's net led divers to the {place} Point {thing} wreck.""",
+    {person}'s first pictures of the {thing} wreck off {place} Point are [eerie|stunning].
+    {number} crates raised from the {thing} wreck by {firm} at {place} Point.
+    A torn net led {person} to the {place} Point {thing} wreck.""",
     """blizzard|snowstorm|avalanche
     {thing} traps {number} drivers on {place} Pass.
     Snowploughs are [inching|crawling] up {place} Pass to the drivers caught in the {thing}.
@@ -149,4 +150,64 @@ EVENTS = (
     {person} says the secret of the giant {thing} is [seaweed|opera].
     The giant {thing} at {place} Fair weighs as much as {number} sheep.
     Judges at {place} Fair [crown|salute] {person} and that giant {thing}.""",
+    """grandmaster|champion|computer
+    Schoolgirl {person} beats a chess {thing} in {number} moves at the {place} Open.
+    Checkmate! {person} has beaten the {thing} at the {place} chess Open.
+    The chess {thing} [resigns|gives up] against {person}, and {place} is on its feet.
+    {person} learned chess in {other} and has just beaten a {thing} at {place}.
+    Replaying {person}'s chess win over the {thing} at {place}. [That sacrifice|That rook]!""",
+    """tornado|cyclone|hailstorm
+    A {thing} [tears|rips] the roofs off {number} houses in {place}.
+    Roofs gone all over {place} after the {thing}. [Nobody badly hurt|Shelters are open].
+    Forecaster {person} says the {place} {thing} is heading for {other}.
+    The {thing} went through {place} in minutes and left roofs in the [fields|trees].
+    {person} filmed the {thing} lifting roofs in {place}.""",
+    """malaria|measles|cholera
+    {firm} says its {thing} vaccine passed a trial at {place} Hospital.
+    Doctor {person} calls the {firm} {thing} vaccine [a turning point|the best news in years].
+    The {firm} vaccine stopped {thing} in {number} villages around {place}.
+    {place} Hospital will give the {firm} {thing} vaccine from [spring|autumn].
+    A {thing} vaccine that works! Well done, {person} and {firm}.""",
+    """ransomware|malware|phishing
+    Hackers hit {firm} Bank with {thing}, and cash machines are [down|dark] across {place}.
+    {firm} Bank admits the {thing} hackers took {number} thousand passwords.
+    Analyst {person} traced the {firm} Bank hackers through their {thing}.
+    My {firm} Bank card is no use anywhere in {place}. Thanks, hackers.
+    Change your {firm} Bank passwords, says {person}, after the {thing} attack.""",
+    """molasses|gravel|timber
+    Freight train derails at {place} Junction, spilling {thing} over the tracks.
+    {number} wagons of {thing} are off the tracks at {place} Junction.
+    No train to {other} until the {thing} is cleared from {place} Junction.
+    Signaller {person} stopped an express just short of the {place} Junction wagons.
+    The {firm} freight train is on its side at {place} Junction, {thing} everywhere.""",
+    """bribery|expenses|lobbying
+    Minister {person} resigns over the {firm} {thing} scandal.
+    {person} is gone. The {firm} {thing} scandal has claimed a minister.
+    [Leaked letters|Secret accounts] tie minister {person} to the {firm} {thing} scandal.
+    {number} days after the {firm} scandal broke, {person} resigns.
+    Reporters are camped outside {person}'s house in {place} over the {thing} scandal.""",
+    """cavers|miners|scouts
+    All {number} {thing} trapped in {place} Cavern have been [winched out|brought up] alive.
+    The {thing} trapped in {place} Cavern are out! [Hugs all round|Bells are ringing].
+    {person} crawled for hours to reach the trapped {thing} in {place} Cavern.
+    A drill from {other} broke through to the {thing} in {place} Cavern.
+    The last of the {place} Cavern {thing} is up, says {person}.""",
+    """portrait|sketch|seascape
+    A lost {thing} by {person} fetches {number} million at auction in {place}.
+    The {person} {thing} sold at the {place} auction hung in a [barn|chip shop] for decades.
+    A mystery bidder from {other} takes the {person} {thing} at auction.
+    Gasps at the {place} auction as the hammer falls on the {person} {thing}.
+    {number} million for a {thing} by {person}! The {place} auction went wild.""",
+    """reunion|farewell|comeback
+    Singer {person} announces a {thing} concert at {place} Arena.
+    The {person} {thing} concert at {place} Arena sold out in {number} seconds.
+    Got seats for {person} at {place} Arena! [Still shaking|Back row, do not care].
+    {person} adds a second {thing} concert, in {other}.
+    Fans of singer {person} are already camping outside {place} Arena.""",
+    """tanker|freighter|dredger
+    A {firm} {thing} has run aground and is blocking the {place} Canal.
+    {number} ships are waiting behind the {firm} {thing} in the {place} Canal.
+    Tugs are [heaving|pulling] at the {thing} aground in the {place} Canal.
+    Captain {person} blames a gust for wedging the {firm} {thing} across the {place} Canal.
+    The {place} Canal is still blocked, and ships are turning for {other}.""",
 )

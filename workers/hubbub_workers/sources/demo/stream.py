@@ -3,95 +3,114 @@
 import math
 import random
 import re
-from collections import deque
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
-from itertools import count
+from itertools import count, cycle
 
 from hubbub_schemas.posts import DEFAULT_STREAM, Post
 from hubbub_workers.sources.demo import chatter, names, news
+from hubbub_workers.sources.demo.crowd import Crowd, CrowdWithOutlet, CrowdWithRing
 
 _START = datetime(2026, 3, 2, 9, tzinfo=UTC)
-_OPENING_STORIES = 6
-_SECONDS_BETWEEN_STORIES = (40, 80)
+_OPENING_EVENTS = 6
+_SECONDS_BETWEEN_EVENTS = (40, 80)
 _CHATTER_WEIGHT = 9.0
-_REPOST_SHARE, _REPLY_SHARE = 0.12, 0.1
+# Of so many events in a row, one has a ring of accounts and one an outlet that many repost.
+_UNUSUAL_EVERY = 8
 _CHOICE = re.compile(r"\[([^\[\]]*)\]")
 
 
 @dataclass
-class _Story:
+class _Event:
     """Interest in it climbs for `rise` seconds and then dies away over `life`."""
 
     lines: list[str]
     slots: Mapping[str, str]
+    crowd: Crowd
     born: float
     rise: float
     life: float
     size: float
-    recent: deque[Post] = field(default_factory=lambda: deque(maxlen=20))
 
     def interest(self, now: float) -> float:
         age = now - self.born
         return self.size * min(1, age / self.rise) * math.exp(-age / self.life)
 
 
-def demo_posts(seed: int = 0, start: datetime = _START, *, stream: str = DEFAULT_STREAM) -> Iterator[Post]:
+def demo_posts(
+    seed: int = 0, start: datetime = _START, *, stream: str = DEFAULT_STREAM, played: int = 0
+) -> Iterator[Post]:
     """An endless, invented stream of 30 to 50 posts for each second of its time, which begins at `start`.
 
     The same seed gives the same posts. Ids also depend on the start, so that no two runs share any.
+    With `played`, it takes up the same events so many seconds in.
     """
-    rng = random.Random(seed)
-    accounts = [names.account(rng) for _ in range(6000)]
-    events = _events(rng)
-    stories = [_new_story(rng, next(events), born=-10.0) for _ in range(_OPENING_STORIES)]
-    small_talk: deque[Post] = deque(maxlen=200)
-    now, next_birth = 0.0, 12.0
+    rng = random.Random(f"{seed} {played}")
+    coming = _events(random.Random(seed), rng)
+    events: list[_Event] = []
+    next_event, small_talk, now = next(coming), Crowd(rng, remembered=200), float(played)
     for number in count():
         now += rng.uniform(0.5, 1.5) / (40 + 5 * math.sin(now / 45))
-        if now >= next_birth:
-            stories = [story for story in stories if now - story.born < 5 * story.life]
-            stories.append(_new_story(rng, next(events), born=now))
-            next_birth = now + rng.uniform(*_SECONDS_BETWEEN_STORIES)
-        interests = [story.interest(now) for story in stories]
-        (story,) = rng.choices([None, *stories], [_CHATTER_WEIGHT, *interests])
+        while now >= next_event.born:
+            events = [event for event in (*events, next_event) if now - event.born < 5 * event.life]
+            next_event = next(coming)
+        (event,) = rng.choices([None, *events], [_CHATTER_WEIGHT, *(each.interest(now) for each in events)])
         post = Post(
             id=f"demo-{seed}-{round(start.timestamp() * 1000):x}-{number}",
-            time=start + timedelta(seconds=round(now, 3)),
-            text=_news_text(rng, story) if story else _chatter_text(rng),
-            author=rng.choice(accounts),
+            time=start + timedelta(seconds=round(now - played, 3)),
+            text=_news_text(rng, event) if event else _chatter_text(rng),
             lang="en",
             stream=stream,
         )
-        _join_conversation(rng, post, story.recent if story else small_talk)
+        (event.crowd if event else small_talk).sign(post)
         yield post
 
 
-def _events(rng: random.Random) -> Iterator[str]:
-    """Each kind of event in turn, so that two of a kind are as far apart as can be."""
-    events = rng.sample(news.EVENTS, len(news.EVENTS))
+def _events(rng: random.Random, crowd_rng: random.Random) -> Iterator[_Event]:
+    """Each kind in turn, and each of its things, so that two of a kind are as far apart as can be."""
+    places, people, firms = names.places(rng), names.people(rng), names.firms(rng)
+    kinds = [_kind(rng, text) for text in rng.sample(news.EVENTS, len(news.EVENTS))]
+    for number, ((things, lines), born) in enumerate(zip(cycle(kinds), _births(rng))):
+        slots = {
+            "place": next(places),
+            "other": next(places),
+            "person": next(people),
+            "firm": next(firms),
+            "thing": next(things),
+            "number": str(rng.randint(12, 90)),
+        }
+        crowd = _crowd(crowd_rng, number, slots["place"])
+        yield _Event(
+            lines, slots, crowd, born, rng.uniform(8, 20), rng.uniform(150, 400), rng.uniform(0.7, 2.4)
+        )
+
+
+def _kind(rng: random.Random, text: str) -> tuple[Iterator[str], list[str]]:
+    first, *lines = map(str.strip, text.splitlines())
+    things = first.split("|")
+    return cycle(rng.sample(things, len(things))), lines
+
+
+def _births(rng: random.Random) -> Iterator[float]:
+    """The first events are under way at the start, so that there are stories at once."""
+    yield from [-10.0] * _OPENING_EVENTS
+    born = 12.0
     while True:
-        yield from events
+        yield born
+        born += rng.uniform(*_SECONDS_BETWEEN_EVENTS)
 
 
-def _new_story(rng: random.Random, event: str, born: float) -> _Story:
-    subjects, *lines = event.strip().splitlines()
-    place = names.place(rng)
-    slots = {
-        "place": place,
-        "other": names.place(rng),
-        "person": names.person(rng),
-        "firm": names.firm(rng),
-        "thing": rng.choice(subjects.split("|")),
-        "number": str(rng.randint(12, 90)),
-    }
-    lines = [line.strip() for line in lines]
-    return _Story(lines, slots, born, rng.uniform(8, 20), rng.uniform(150, 400), rng.uniform(0.7, 2.4))
+def _crowd(rng: random.Random, number: int, place: str) -> Crowd:
+    if number % _UNUSUAL_EVERY == 0:
+        return CrowdWithRing(rng)
+    if number % _UNUSUAL_EVERY == _UNUSUAL_EVERY // 2:
+        return CrowdWithOutlet(rng, f"{place.lower()}_news")
+    return Crowd(rng)
 
 
-def _news_text(rng: random.Random, story: _Story) -> str:
-    line = _worded(rng, rng.choice(story.lines)).format_map(story.slots)
+def _news_text(rng: random.Random, event: _Event) -> str:
+    line = _worded(rng, rng.choice(event.lines)).format_map(event.slots)
     opener = rng.choice(news.OPENERS) if rng.random() < 0.2 else ""
     closer = rng.choice(news.CLOSERS) if rng.random() < 0.35 else ""
     return f"{opener} {line[0].upper()}{line[1:]} {closer}".strip()
@@ -107,16 +126,3 @@ def _chatter_text(rng: random.Random) -> str:
 def _worded(rng: random.Random, line: str) -> str:
     """Picks one side of each `[this|that]`."""
     return _CHOICE.sub(lambda choice: rng.choice(choice[1].split("|")), line)
-
-
-def _join_conversation(rng: random.Random, post: Post, recent: deque[Post]) -> None:
-    """Turns some posts into reposts of, or replies to, a recent one on the same subject."""
-    chance = rng.random()
-    if not recent or chance >= _REPOST_SHARE + _REPLY_SHARE:
-        recent.append(post.model_copy())
-        return
-    earlier = rng.choice(recent)
-    if chance < _REPOST_SHARE:
-        post.text, post.repost_of = earlier.text, earlier.id
-    else:
-        post.text, post.reply_to = f"@{earlier.author} {post.text}", earlier.id
