@@ -52,9 +52,8 @@ def settings_page() -> str:
             f"| `{flag_of(name)}` | {_code(shown_default(field))} | {field.description} |\n"
             for name, field in models[title].model_fields.items()
         )
-        heading = models[title].__doc__.partition("\n")[0]
         sections.append(
-            f"## {heading}\n\nFor {', '.join(commands)}.\n\n| Flag | Default | |\n|---|---|---|\n{rows}"
+            f"## {title}\n\nFor {', '.join(commands)}.\n\n| Flag | Default | |\n|---|---|---|\n{rows}"
         )
     return "\n".join([*sections, LIMITS])
 

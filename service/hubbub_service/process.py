@@ -21,13 +21,12 @@ from typing import Any, TypeVar
 
 import uvicorn
 import uvloop
-from fastapi import FastAPI
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from hubbub_schemas.errors import HubbubError
 from hubbub_schemas.settings import ListenSettings
-from hubbub_service.api.problems import answer_errors, problem
-from hubbub_service.api.routes.probes import probes
+from hubbub_service.api.problems import problem
+from hubbub_service.api.routes.probes import probes_app
 from hubbub_service.api.websocket_protocol import GatheringProtocol
 from hubbub_workers.health import Health
 from hubbub_workers.retry import patiently
@@ -133,7 +132,7 @@ def run_process(
     listen: ListenSettings, main: Callable[[Process], Coroutine[Any, Any, None]], *, listening: bool = True
 ) -> bool:
     """Runs `main`. True if it came to its end; False if SIGINT or SIGTERM cancelled it."""
-    configure_logging(listen.log_level)
+    _configure_logging(listen.log_level)
     # The event loop must get the interpreter back soon from a busy engine thread, but each switch costs.
     sys.setswitchinterval(0.001)
     # A batch of posts makes many thousands of objects and hardly a cycle, and a collection stalls everything.
@@ -147,7 +146,7 @@ def run_process(
         return uvloop.run(start())
 
 
-def configure_logging(level: str) -> None:
+def _configure_logging(level: str) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
     for package in ("hubbub", "hubbub_workers", "hubbub_service"):
         logging.getLogger(package).setLevel(level.upper())
@@ -168,9 +167,7 @@ def _listen(settings: ListenSettings) -> socket.socket:
 
 
 def _probes_only(health: Health) -> ASGIApp:
-    app = FastAPI(openapi_url=None)
-    app.include_router(probes(health))
-    answer_errors(app)
+    app = probes_app(health)
 
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
         if scope["path"].startswith("/v1") and (obstacles := health.obstacles()):

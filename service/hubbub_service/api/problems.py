@@ -1,5 +1,6 @@
 """Gives every error the same JSON shape."""
 
+from http import HTTPStatus
 from typing import Any
 
 from fastapi import FastAPI
@@ -46,10 +47,10 @@ def answer_errors(app: FastAPI) -> None:
         app.add_exception_handler(kind, _answer)
 
 
-async def _answer(_: HTTPConnection, error: Exception) -> JSONResponse:
+async def _answer(connection: HTTPConnection, error: Exception) -> JSONResponse:
     match error:
         case HTTPException():
-            response = problem(error.status_code, error.detail)
+            response = problem(error.status_code, _explain_refusal(connection, error))
             response.headers.update(error.headers or {})
             return response
         case RequestValidationError() | WebSocketRequestValidationError():
@@ -64,6 +65,17 @@ async def _answer(_: HTTPConnection, error: Exception) -> JSONResponse:
             metrics.BACKEND_FAILURES.inc()
             return problem(503, f"Try again shortly: {error}")
     return problem(500, "The server failed; its log has the details.")
+
+
+def _explain_refusal(connection: HTTPConnection, error: HTTPException) -> str:
+    """The router's own refusals say no more than their status."""
+    if error.status_code not in (404, 405) or error.detail != HTTPStatus(error.status_code).phrase:
+        return error.detail
+    if connection.scope["path"] == "/v1/feed":
+        return "The feed is a websocket. Follow it with a websocket client, or with `hubbub watch`."
+    if error.status_code == 405:
+        return f"This route does not take {connection.scope['method']}. The API's /docs lists its methods."
+    return "There is no such route. The API's /docs lists them."
 
 
 def _explain(fault: dict[str, Any]) -> str:

@@ -23,12 +23,14 @@ def variable_of(name: str) -> str:
 
 
 def group_title(model: type[BaseModel]) -> str:
-    return (model.__doc__ or "").partition("\n")[0].rstrip(".").lower()
+    return (model.__doc__ or "").partition("\n")[0]
 
 
 def add_flags(parser: argparse.ArgumentParser, *models: type[BaseModel]) -> None:
+    example = next(iter(models[0].model_fields))
     parser.epilog = (
-        "Each setting is also a variable: --max-size is HUBBUB_MAX_SIZE. Durations read 90s, 10m, 2h."
+        f"Each setting is also a variable: {flag_of(example)} is {variable_of(example)}. "
+        "Durations read 90s, 10m, 2h."
     )
     for model in models:
         group = parser.add_argument_group(group_title(model))

@@ -4,7 +4,8 @@ A file keeps its order. While the other side is down or busy it waits, and nothi
 """
 
 import argparse
-from contextlib import ExitStack
+import asyncio
+from contextlib import AsyncExitStack
 from functools import partial
 
 from fastapi import FastAPI
@@ -13,23 +14,22 @@ from hubbub_schemas.cluster import KafkaSettings
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.settings import ClientSettings, ListenSettings, PublishSettings
 from hubbub_schemas.sources import SourceSettings, SourceStatus
-from hubbub_service.api.problems import answer_errors
-from hubbub_service.api.routes.probes import probes
+from hubbub_service.api.routes.probes import probes_app
 from hubbub_service.cli import INTERRUPTED
 from hubbub_service.cli.connection import client_from
 from hubbub_service.cli.flags import add_flags, settings_from
+from hubbub_service.cli.late_posts import warning_of_late_posts
 from hubbub_service.cli.progress import progress
+from hubbub_service.cli.sinks import paced, server_sink
 from hubbub_service.cli.terminal import note
 from hubbub_service.process import Process, run_process
-from hubbub_service.sinks import paced, server_sink
+from hubbub_service.wording import counted
 from hubbub_workers.backends.kafka import open_kafka_log
 from hubbub_workers.cursors import CursorFile
 from hubbub_workers.health import Health
 from hubbub_workers.intake import Intake
 from hubbub_workers.pump import Pump, Sink
-from hubbub_workers.sources import Source, open_source
-
-NETWORKS = ("bluesky", "mastodon", "x")
+from hubbub_workers.sources import LIVE_SOURCES, Source, open_source
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -40,28 +40,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     settings, reading = settings_from(arguments, PublishSettings), settings_from(arguments, SourceSettings)
     source = open_source(arguments.source, reading)
-    is_network = arguments.source in NETWORKS
-    is_live = is_network or arguments.source == "demo"
+    is_file = arguments.source not in LIVE_SOURCES
     # A finished file is sent whole each time that it is asked for.
-    cursors = CursorFile(settings.data_dir) if is_network or reading.follow else None
+    cursors = CursorFile(settings.data_dir) if reading.follow or not is_file else None
 
     async def main(process: Process) -> None:
         if settings.metrics_port is not None:
             process.serve(_status_app(source, process.health))
-        with ExitStack() as resources:
+        async with AsyncExitStack() as resources:
             if settings_from(arguments, ClientSettings).url:
-                sink = server_sink(resources.enter_context(client_from(arguments)))
-            else:
-                sink = await _kafka_sink(
-                    process, settings_from(arguments, KafkaSettings), ordered=not is_live
+                client = resources.enter_context(client_from(arguments))
+                await resources.enter_async_context(
+                    warning_of_late_posts(partial(asyncio.to_thread, client.status))
                 )
-            await _send(
-                Pump(source, paced(sink, settings.rate) if settings.rate else sink, cursors, process.health)
-            )
+                sink = server_sink(client)
+            else:
+                sink = await _kafka_sink(process, settings_from(arguments, KafkaSettings), ordered=is_file)
+            sink = paced(sink, settings.rate) if settings.rate else sink
+            await _send(Pump(source, sink, cursors, process.health))
 
     listen = ListenSettings(host=settings.metrics_host, port=settings.metrics_port or 0)
     finished = run_process(listen, main, listening=settings.metrics_port is not None)
-    return 0 if finished or is_live or reading.follow else INTERRUPTED
+    return 0 if finished or reading.follow or not is_file else INTERRUPTED
 
 
 async def _kafka_sink(process: Process, settings: KafkaSettings, *, ordered: bool) -> Sink:
@@ -75,15 +75,14 @@ async def _send(pump: Pump) -> None:
         with progress() as report:
             await pump.run(lambda: report(f"{pump.accepted:,} posts sent", pump.source.status.progress))
     finally:
-        note(f"Sent {pump.accepted:,} posts and {pump.deletions:,} deletions; {pump.rejected:,} rejected.")
+        posts, deletions = counted(pump.accepted, "post"), counted(pump.deletions, "deletion")
+        note(f"Sent {posts} and {deletions}; {pump.rejected:,} rejected.")
     if pump.rejected and not (pump.accepted or pump.deletions):
         raise InputError("Nothing in the input was accepted as a post.")
 
 
 def _status_app(source: Source, health: Health) -> FastAPI:
-    app = FastAPI(openapi_url=None)
-    app.include_router(probes(health))
-    answer_errors(app)
+    app = probes_app(health)
 
     @app.get("/v1/status")
     async def status() -> dict[str, SourceStatus]:

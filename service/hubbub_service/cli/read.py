@@ -11,6 +11,7 @@ from hubbub_schemas.posts import Deletion, Post, Rejection
 from hubbub_schemas.sources import FileSettings
 from hubbub_service.cli.flags import add_flags, settings_from
 from hubbub_service.cli.terminal import note
+from hubbub_service.wording import counted
 from hubbub_workers.files import in_time_order, read_posts
 from hubbub_workers.formats import json_line
 
@@ -47,14 +48,10 @@ def run(arguments: argparse.Namespace) -> int:
     for warning in items.notes:
         note(warning)
     shown = f" (the first {_REJECTIONS_SHOWN} are shown)" if counts[Rejection] > _REJECTIONS_SHOWN else ""
-    posts, deletions = _counted(counts[Post], "post"), _counted(counts[Deletion], "deletion")
-    note(f"{posts}, {deletions}, {counts[Rejection]} rejected{shown}")
+    posts, deletions = counted(counts[Post], "post"), counted(counts[Deletion], "deletion")
+    note(f"{posts}, {deletions}, {counts[Rejection]:,} rejected{shown}")
     return 1 if counts[Rejection] and not counts[Post] and not counts[Deletion] else 0
 
 
 def _escaped(control: re.Match[bytes]) -> bytes:
     return b"\\u%04x" % ord(control[0].decode())
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"

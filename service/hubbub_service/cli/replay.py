@@ -16,6 +16,7 @@ from hubbub_service.cli.terminal import note, print_table, printable
 from hubbub_service.page import write_report
 from hubbub_service.replay.results import open_results
 from hubbub_service.replay.run import Replay
+from hubbub_service.wording import counted, readable
 from hubbub_workers.files import in_time_order
 
 REJECTIONS_SHOWN = 10
@@ -28,10 +29,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    settings, detection = (
-        settings_from(arguments, ReplaySettings),
-        settings_from(arguments, DetectionSettings),
-    )
+    settings = settings_from(arguments, ReplaySettings)
+    detection = settings_from(arguments, DetectionSettings)
     max_streams = settings_from(arguments, StreamSettings).max_streams
     summary = ReplaySummary(files=[printable(path.name) for path in arguments.files])
     share: float | None = None
@@ -48,11 +47,12 @@ def run(arguments: argparse.Namespace) -> None:
         replay = Replay(extractor, detection, settings.every, max_streams, results)
         replay.run(items, summary, lambda done: report(f"{done:,} posts", share))
         summary.notes, summary.cpu_seconds = list(items.notes), round(time.process_time(), 2)
+        if not summary.posts and summary.rejected:
+            _warn(summary)
+            raise InputError("Nothing in the input could be read as a post.")
         results.finish(summary)
         write_report(results.folder / "report.html", summary, results.leading_stories())
     _warn(summary)
-    if not summary.posts and summary.rejected:
-        raise InputError("Nothing in the input could be read as a post.")
     _show(summary, results.leading_stories()[: settings.top], settings.out)
 
 
@@ -71,15 +71,16 @@ def _show(summary: ReplaySummary, stories: list[ReplayedStory], out: Path) -> No
         print_table(["", "story", "posts", "began (UTC)", "a typical post"], rows, "Top stories")
     elif summary.why_no_stories:
         print(printable(f"No stories. {summary.why_no_stories}"))
-    counts = {"repeated": summary.duplicates, "deleted": summary.deletions, "rejected": summary.rejected}
-    others = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count)
-    print(f"{summary.posts:,} posts{f' ({others})' if others else ''} gave {summary.stories:,} stories.")
+    counts = {"repeat": summary.duplicates, "deletion": summary.deletions, "reject": summary.rejected}
+    others = ", ".join(counted(count, what) for what, count in counts.items() if count)
+    posts = counted(summary.posts, "post") + (f" (and {others})" if others else "")
+    print(f"{posts} gave {counted(summary.stories, 'story', 'stories')}.")
     print(printable(f"The report is {out / 'report.html'}; the feed and every story lie beside it."))
 
 
 def _row(rank: int, story: ReplayedStory, by_stream: bool) -> tuple[object, ...]:
-    text = " ".join(story.posts[0].text.split()) if story.posts else ""
+    text = " ".join(readable(story.posts[0].text).split()) if story.posts else ""
     if len(text) > POST_CHARACTERS_SHOWN:
         text = text[: POST_CHARACTERS_SHOWN - 1] + "…"
     headline = f"{story.stream}: {story.headline}" if by_stream else story.headline
-    return rank, headline, story.post_count, f"{story.started_at:%d %b %H:%M}", text
+    return rank, headline, story.post_count, f"{story.started_at:%Y-%m-%d %H:%M}", text

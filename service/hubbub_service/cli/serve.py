@@ -9,7 +9,7 @@ from functools import partial
 
 from hubbub.text import Extractor
 from hubbub_schemas.errors import InputError
-from hubbub_schemas.posts import Item, Receipt
+from hubbub_schemas.posts import DEFAULT_STREAM, Item, Receipt
 from hubbub_schemas.settings import (
     ApiSettings,
     DetectionSettings,
@@ -23,8 +23,10 @@ from hubbub_schemas.settings import (
 from hubbub_schemas.sources import SourceSettings
 from hubbub_service.api.access import require_token_to_leave_loopback
 from hubbub_service.api.app import create_app
+from hubbub_service.api.routes.status import get_status
 from hubbub_service.api.services import Services
 from hubbub_service.cli.flags import add_flags, settings_from
+from hubbub_service.cli.late_posts import warning_of_late_posts
 from hubbub_service.process import Process, run_process
 from hubbub_workers.backends.sqlite import open_sqlite
 from hubbub_workers.cursors import CursorFile
@@ -41,25 +43,18 @@ logger = logging.getLogger(__name__)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_flags(
-        parser,
-        *(EmbeddedSettings, ListenSettings, ApiSettings, StreamSettings),
-        *(ExtractionSettings, DetectionSettings, DetectorSettings, SourceSettings),
-    )
+    add_flags(parser, EmbeddedSettings, ListenSettings, ApiSettings, StreamSettings)
+    add_flags(parser, ExtractionSettings, DetectionSettings, DetectorSettings, SourceSettings)
 
 
 def run(arguments: argparse.Namespace) -> None:
     embedded, listen = settings_from(arguments, EmbeddedSettings), settings_from(arguments, ListenSettings)
     api, streams = settings_from(arguments, ApiSettings), settings_from(arguments, StreamSettings)
-    detection, detecting = (
-        settings_from(arguments, DetectionSettings),
-        settings_from(arguments, DetectorSettings),
-    )
+    detection = settings_from(arguments, DetectionSettings)
+    detecting, reading = settings_from(arguments, DetectorSettings), settings_from(arguments, SourceSettings)
     require_token_to_leave_loopback(listen.host, api)
     extractor = Extractor(settings_from(arguments, ExtractionSettings))
-    source = (
-        open_source(embedded.source, settings_from(arguments, SourceSettings)) if embedded.source else None
-    )
+    source = open_source(embedded.source, reading) if embedded.source else None
 
     async def main(process: Process) -> None:
         health = process.health
@@ -70,36 +65,37 @@ def run(arguments: argparse.Namespace) -> None:
             services.backlog.run(),
             ExtractorWorker(log, services.streams, extractor, ExtractorSettings(), health).run(),
             DetectorWorker(log, store, services.backlog, detection, detecting, health).run(),
-            _open_doors(process, services, CursorFile(embedded.data_dir)),
+            _open_doors(process, services, CursorFile(embedded.data_dir), reading.stream),
         )
 
     run_process(listen, main)
 
 
-async def _open_doors(process: Process, services: Services, cursors: CursorFile) -> None:
+async def _open_doors(process: Process, services: Services, cursors: CursorFile, stream: str) -> None:
     # A short wait spares the first requests a 503. A long recovery shows in /readyz instead.
     with suppress(TimeoutError):
         async with asyncio.timeout(RECOVERY_WAIT_SECONDS):
             while process.health.obstacles():
                 await asyncio.sleep(POLL_SECONDS)
     process.serve(create_app(services))
-    logger.info("open %s/ for the stories, or %s/docs for the API", process.url, process.url)
+    page = "/" if stream == DEFAULT_STREAM or not services.source else f"/?stream={stream}"
+    logger.info("open %s%s for the stories, or %s/docs for the API", process.url, page, process.url)
     if services.source:
-        await _read_source(services.source, services, cursors)
+        await _read_source(services.source, services, cursors, stream)
     else:
         logger.info("waiting for posts at %s/v1/posts; --source demo would play some", process.url)
 
 
-async def _read_source(source: Source, services: Services, cursors: CursorFile) -> None:
+async def _read_source(source: Source, services: Services, cursors: CursorFile, stream: str) -> None:
     async def submit_when_there_is_room(items: Sequence[Item]) -> Receipt:
         while services.backlog.records > MAX_SOURCE_BACKLOG:
             await asyncio.sleep(POLL_SECONDS)
         return await services.intake.submit(items)
 
-    logger.info("reading %s", ": ".join(filter(None, [source.name, source.status.detail])))
     pump = Pump(source, submit_when_there_is_room, cursors, services.health)
     try:
-        await pump.run()
+        async with warning_of_late_posts(partial(get_status, services, stream)):
+            await pump.run()
     except InputError as error:
         # The stories so far are still worth serving, and /v1/status shows the fault.
         logger.error("the source has stopped: %s", error)

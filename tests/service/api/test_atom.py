@@ -67,6 +67,10 @@ def test_posts_link_to_their_source(atom):
     assert Content(atom(burst(FLOOD, url=address))).links == {address}
 
 
+def test_an_exports_escapes_are_shown_as_characters(atom):
+    assert "R&D" in Content(atom([post | {"text": f"R&amp;D {post['text']}"} for post in burst(FLOOD)])).text
+
+
 def test_hostile_text_stays_text_in_well_formed_xml(atom):
     feed = atom(hostile_posts(), q="<i>")
     content = Content(feed)

@@ -1,8 +1,9 @@
 import json
+from datetime import timedelta
 
 import pytest
 
-from tests.support.posts import FLOOD, STRIKE, story_about, three_stories
+from tests.support.posts import FLOOD, START, STRIKE, burst, story_about, three_stories
 
 
 @pytest.fixture
@@ -42,6 +43,23 @@ def test_raising_the_threshold_removes_stories_and_lowering_brings_back_the_same
         (0.99, "operator"),
         (usual, "operator"),
     ]
+
+
+def test_a_preview_leaves_out_stories_too_slight_to_be_listed(api, server, stream):
+    subject = ("Ulver Fair", "Pelmoor", "turnips")
+    server.send(burst(subject, start=START + timedelta(minutes=3), bot=True), stream=stream)
+    server.settled(stream=stream)
+    api.put("blocklist", {})  # which stores the graph at once
+    assert story_about(api.get("stories", slight=True)["stories"], subject)["id"] not in api.ids()
+    assert {story["id"] for story in api.get("threshold/preview", value=0.99)["going"]} == api.ids()
+
+
+def test_a_change_needs_no_content_type(server, stream):
+    as_curl_sends = {"Content-Type": "application/x-www-form-urlencoded"}
+    response = server.http.put(
+        f"/v1/threshold?stream={stream}", content='{"value": 0.4}', headers=as_curl_sends
+    )
+    assert response.json()["value"] == 0.4
 
 
 def test_the_automatic_mode_brings_the_subgraphs_within_bounds(api):

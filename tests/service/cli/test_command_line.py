@@ -53,3 +53,19 @@ def test_a_bad_value_names_where_it_came_from(monkeypatch):
     monkeypatch.setenv("HUBBUB_MAX_CLIENTS", "0")
     with pytest.raises(InputError, match="HUBBUB_MAX_CLIENTS"):
         parsed(ApiSettings)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "usage"),
+    [
+        (["replay"], "hubbub replay [options] FILE [FILE ...]"),
+        (["serve", "export.csv"], "hubbub serve [options]"),
+        (["graph", "heaviest", "--unheard-of"], "hubbub graph heaviest [options] -k K GRAPH"),
+    ],
+)
+def test_a_mistake_gets_the_commands_short_usage(arguments, usage, capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(arguments)
+    first, *rest = capsys.readouterr().err.splitlines()
+    assert first == f"usage: {usage}"
+    assert len(rest) == 1

@@ -90,6 +90,12 @@ def test_users_text_stays_text_in_the_terminal_and_in_csv(replay, tmp_path, caps
     assert {row["post_id"][:2] for row in tags(tmp_path)} == {"'="}
 
 
+def test_an_exports_escapes_are_shown_as_characters_and_kept_in_the_files(replay, tmp_path, capsys):
+    replay([post | {"text": f"R&amp;D {post['text']}"} for post in burst(FLOOD)])
+    assert "R&D" in capsys.readouterr().out
+    assert lines(tmp_path, "stories.jsonl")[0]["posts"][0]["text"].startswith("R&amp;D")
+
+
 def test_streams_are_told_apart(replay, tmp_path):
     replay([*burst(FLOOD, stream="north"), *burst(STRIKE, stream="south")])
     assert {row["stream"] for row in tags(tmp_path)} == {"north", "south"}
@@ -106,6 +112,8 @@ def test_a_replay_that_fails_leaves_the_earlier_results(replay, tmp_path, capsys
     replay(burst(FLOOD))
     assert main(["replay", str(tmp_path / "absent.jsonl"), "--out", str(tmp_path / "out")]) == 1
     assert "absent.jsonl" in capsys.readouterr().err
+    assert replay([{"likes": 3}]) == 1
+    assert "text: the post has none" in capsys.readouterr().err
     assert summary(tmp_path)["posts"] == 30
 
 

@@ -35,6 +35,17 @@ def test_publish_sends_a_file_in_parts_that_the_server_takes(serve, posts_file):
         assert len(server.get("/v1/stories")["stories"]) == 3
 
 
+def test_publish_says_when_history_is_too_late_for_a_live_stream(server, stream, posts_file):
+    server.send(burst(STRIKE, start=None, prefix="live"), stream=stream)
+    server.settled(stream=stream)
+    late, fresh = (
+        run_hubbub("publish", posts_file, "--url", server.url, "--stream", name).stderr
+        for name in (stream, f"{stream}-history")
+    )
+    assert "did not count" in late
+    assert "did not count" not in fresh
+
+
 def test_publish_waits_for_a_server_that_is_not_up_yet(serve, posts_file):
     port = free_port()
     command = [*HUBBUB, "publish", posts_file, "--url", f"127.0.0.1:{port}"]

@@ -81,3 +81,17 @@ def test_standard_input_is_read_as_it_comes_and_the_server_outlives_it(serve, mo
         eventually(lambda: server.get("/v1/status")["source"]["state"] == "finished")
         assert story(server, FLOOD)
         eventually(lambda: "standard input, line 31: not valid JSON" in server.output)
+
+
+def test_history_after_live_posts_gets_a_warning_whose_remedy_works(serve, tmp_path):
+    (path := tmp_path / "old.jsonl").write_bytes(json_lines(*burst(FLOOD)))
+    with serve().ready() as server:
+        server.send(burst(STRIKE, start=None))
+        server.settled()
+    with serve("--source", path).ready() as server:
+        eventually(lambda: "did not count" in server.output)
+    with serve("--source", path, "--stream", "history").ready() as server:
+        eventually(lambda: "the source has ended" in server.output)
+        assert f"open {server.url}/?stream=history" in server.output
+        server.settled()
+        assert story_about(server.get("/v1/stories", stream="history")["stories"], FLOOD)

@@ -15,6 +15,7 @@ from hubbub_schemas.stories import Story
 from hubbub_service.api import listing
 from hubbub_service.api.routes.stories import MAX_LIMIT, SEARCH
 from hubbub_service.api.services import Api, Stream
+from hubbub_service.wording import readable
 
 router = APIRouter(tags=["stories"])
 MEDIA_TYPE = "application/atom+xml"
@@ -71,7 +72,9 @@ def _quote(post: Post) -> str:
     byline = html.escape(post.author or "")
     if post.url and _WEB_ADDRESS.match(post.url):
         byline = f'<a href="{html.escape(post.url)}">{byline or "source"}</a>'
-    return f'<blockquote><p dir="auto">{html.escape(post.text)}</p><cite>{byline}</cite></blockquote>'
+    return (
+        f'<blockquote><p dir="auto">{html.escape(readable(post.text))}</p><cite>{byline}</cite></blockquote>'
+    )
 
 
 def _add(parent: Element, tag: str, text: str = "", **attributes: str) -> Element:

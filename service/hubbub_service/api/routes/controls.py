@@ -3,6 +3,9 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
+from fastapi.routing import APIRoute
+from starlette.datastructures import MutableHeaders
+from starlette.types import Receive, Scope, Send
 
 from hubbub.stories.snapshot import preview
 from hubbub_schemas.controls import Blocklist, Threshold, ThresholdChange, ThresholdPreview, ThresholdValue
@@ -15,7 +18,16 @@ from hubbub_service.api.problems import documented
 from hubbub_service.api.routes.status import NO_DETECTOR
 from hubbub_service.api.services import Api, Services, Stream, StreamQuery
 
-router = APIRouter(tags=["controls"])
+
+class _JsonRoute(APIRoute):
+    """Reads any body as JSON, as `POST /v1/posts` does. `curl -d` calls it a form."""
+
+    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
+        MutableHeaders(scope=scope)["content-type"] = "application/json"
+        await super().handle(scope, receive, send)
+
+
+router = APIRouter(tags=["controls"], route_class=_JsonRoute)
 _CHANGE_RESPONSES: dict[int | str, dict[str, Any]] = {
     202: {"model": Pending, "description": "Not applied within 5 seconds."},
     **documented(400, 413),
@@ -47,9 +59,15 @@ async def preview_threshold(
     if graph is None:
         return ThresholdPreview(value=value, subgraphs=0, going=[], coming=[])
     seconds = api.settings.snapshot_deadline
-    return await api.snapshots.run(
+    found = await api.snapshots.run(
         request, ("preview", stream, value), seconds, lambda _: preview(graph, value)
     )
+    # Nobody would miss a story that is too slight to be listed.
+    slight = {line.id for line in (await api.reader.ranking(stream)).stories if not line.listed}
+    going, coming = (
+        [story for story in some if story.id not in slight] for some in (found.going, found.coming)
+    )
+    return found.model_copy(update={"going": going, "coming": coming})
 
 
 @router.get("/v1/blocklist")

@@ -1,10 +1,10 @@
 """Health, readiness and metrics, which every process has."""
 
-from fastapi import APIRouter, HTTPException, Response
+from fastapi import APIRouter, FastAPI, HTTPException, Response
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from hubbub_schemas.responses import Ok
-from hubbub_service.api.problems import documented
+from hubbub_service.api.problems import answer_errors, documented
 from hubbub_workers.health import Health
 
 
@@ -27,6 +27,14 @@ def probes(health: Health) -> APIRouter:
         return Response(generate_latest(), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
     return router
+
+
+def probes_app(health: Health) -> FastAPI:
+    """For a process that has no API, or none yet."""
+    app = FastAPI(openapi_url=None)
+    app.include_router(probes(health))
+    answer_errors(app)
+    return app
 
 
 def _ok_without(problems: list[str]) -> Ok:
