@@ -8,7 +8,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from itertools import groupby, pairwise, product
 from random import Random
 
-from hubbub.graphs import LabelledGraph, MotifAnomalies, motif_anomalies
+from hubbub.graphs import MotifAnomalies, motif_anomalies
+from hubbub.graphs.motifs.database import LabelledGraph
 from hubbub.stories.spread import rank_spread
 from hubbub_service.cli.graph.motifs import read_database
 from hubbub_service.cli.terminal import print_table

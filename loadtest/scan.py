@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from hubbub.graphs import Graph, Region, scan_graph
+from hubbub.graphs.graph import Adjacency
 from hubbub_service.cli.terminal import print_table
 from hubbub_workers.files import read_graph, read_table
 from loadtest.data import SHARED
@@ -86,7 +87,7 @@ def roads(size: int, random: np.random.Generator) -> Graph:
 
 def patch(graph: Graph, size: int, random: np.random.Generator) -> list[int]:
     """The nodes nearest a random one."""
-    starts, neighbours, _ = graph.adjacency()
+    starts, neighbours, _ = Adjacency.of(graph)
     nodes: list[int] = []
     while len(nodes) < size:
         nodes = [int(random.integers(len(graph.nodes)))]

@@ -7,6 +7,8 @@ import networkx as nx
 
 from hubbub.graphs import Stop
 
+# Two triangles that share node 3.
+BOW_TIE = "u,v,weight\n1,2,4\n1,3,4\n2,3,4\n3,4,1\n3,5,1\n4,5,1\n"
 WEIGHTS = (
     lambda rng: 1,
     lambda rng: rng.randint(0, 3),

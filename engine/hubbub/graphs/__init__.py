@@ -4,7 +4,6 @@ from hubbub.graphs.dyndens import DenseChanges, DenseSubgraph, DynDens, TooManyS
 from hubbub.graphs.graph import Graph, GraphLike
 from hubbub.graphs.heaviest import HeavySubgraph, heaviest_subgraphs
 from hubbub.graphs.motifs import (
-    LabelledGraph,
     Motif,
     MotifAnomalies,
     Occurrence,
@@ -22,7 +21,7 @@ from hubbub.graphs.overlapping import (
     overlap_reward,
     overlapping_subgraphs,
 )
-from hubbub.graphs.scan import SCAN_STATISTICS, Region, ScanResult, scan_graph
+from hubbub.graphs.scan import Region, ScanResult, scan_graph
 from hubbub.graphs.steiner import (
     Guarantee,
     SignedSubgraph,
@@ -33,7 +32,6 @@ from hubbub.graphs.steiner import (
 from hubbub.graphs.stop import Stop
 
 __all__ = [
-    "SCAN_STATISTICS",
     "DenseChanges",
     "DenseSubgraph",
     "DynDens",
@@ -41,7 +39,6 @@ __all__ = [
     "GraphLike",
     "Guarantee",
     "HeavySubgraph",
-    "LabelledGraph",
     "Motif",
     "MotifAnomalies",
     "Occurrence",

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from hubbub_schemas.errors import InputError
 
@@ -23,14 +23,6 @@ class NetworkXGraph(Protocol):
 
 
 GraphLike: TypeAlias = "Graph | NetworkXGraph | NDArray[Any] | Iterable[Sequence[Any]]"
-
-
-class Adjacency(NamedTuple):
-    """Node i's neighbours and their weights lie at `starts[i]:starts[i + 1]`."""
-
-    starts: NDArray[np.int64]
-    neighbours: NDArray[np.int32]
-    weights: NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,20 +47,23 @@ class Graph:
             return cls._of_rows(_array_rows(graph), (), signed)
         if isinstance(graph, NetworkXGraph):
             return cls._of_rows(graph.edges(data="weight", default=1), graph.nodes, signed)
-        if isinstance(graph, str | bytes | Mapping) or not isinstance(graph, Iterable):
-            raise InputError(
-                f"A {type(graph).__name__} is not a graph; give (u, v, weight) rows or a networkx graph."
-            )
-        return cls._of_rows(graph, (), signed)
+        return cls._of_rows(require_rows(graph), (), signed)
 
     @classmethod
     def of_indices(
-        cls, nodes: Sequence[Hashable], sources: NDArray[Any], targets: NDArray[Any], weights: NDArray[Any]
+        cls, nodes: Sequence[Hashable], sources: ArrayLike, targets: ArrayLike, weights: ArrayLike
     ) -> "Graph":
-        """The fast way in for large graphs: edges as positions in `nodes`."""
+        """The fast way in for large graphs: three columns, with the ends as positions in `nodes`."""
+        sources, targets = _positions(sources, len(nodes)), _positions(targets, len(nodes))
+        weights = np.asarray(weights, np.float64)
+        if sources.ndim != 1 or not sources.shape == targets.shape == weights.shape:
+            raise InputError(
+                f"The columns have the shapes {sources.shape}, {targets.shape} and {weights.shape}; "
+                "give one source, target and weight for each edge."
+            )
         proper = sources != targets
-        low = np.minimum(sources, targets)[proper].astype(np.int64)
-        high = np.maximum(sources, targets)[proper].astype(np.int64)
+        low = np.minimum(sources, targets)[proper]
+        high = np.maximum(sources, targets)[proper]
         pairs, pair_of_edge = np.unique(low << 32 | high, return_inverse=True)
         sums = np.bincount(pair_of_edge, weights[proper], len(pairs)).astype(np.float64)
         with np.errstate(over="ignore"):
@@ -77,14 +72,6 @@ class Graph:
                     f"The weights must be numbers that add up to at most {_MOST_WEIGHT:g}. Rescale them."
                 )
         return cls(nodes, (pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32), sums)
-
-    def adjacency(self) -> Adjacency:
-        ends = np.concatenate([self.sources, self.targets])
-        order = np.argsort(ends, kind="stable")
-        starts = np.zeros(len(self.nodes) + 1, np.int64)
-        np.cumsum(np.bincount(ends, minlength=len(self.nodes)), out=starts[1:])
-        neighbours = np.concatenate([self.targets, self.sources])[order]
-        return Adjacency(starts, neighbours, np.tile(self.weights, 2)[order])
 
     @classmethod
     def _of_rows(cls, rows: Iterable[Sequence[Any]], nodes: Iterable[Hashable], signed: bool) -> "Graph":
@@ -97,12 +84,48 @@ class Graph:
                 targets.append(index.setdefault(row[1], len(index)))
             except TypeError:
                 raise InputError(f"Edge {number} is {row!r}; start it with two hashable nodes.") from None
-        return cls.of_indices(list(index), np.array(sources, int), np.array(targets, int), np.array(weights))
+        return cls.of_indices(list(index), sources, targets, weights)
 
     def _without_negative_weights(self) -> "Graph":
         if (self.weights < 0).any():
             raise InputError("The graph has negative weights, and this search takes none. Drop those edges.")
         return self
+
+
+class Adjacency(NamedTuple):
+    """Node i's neighbours and their weights lie at `starts[i]:starts[i + 1]`."""
+
+    starts: NDArray[np.int64]
+    neighbours: NDArray[np.int32]
+    weights: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, graph: Graph) -> "Adjacency":
+        ends = np.concatenate([graph.sources, graph.targets])
+        order = np.argsort(ends, kind="stable")
+        starts = np.zeros(len(graph.nodes) + 1, np.int64)
+        np.cumsum(np.bincount(ends, minlength=len(graph.nodes)), out=starts[1:])
+        neighbours = np.concatenate([graph.targets, graph.sources])[order]
+        return cls(starts, neighbours, np.tile(graph.weights, 2)[order])
+
+
+def require_rows(rows: object) -> Iterable[Sequence[Any]]:
+    """Iterating over a path or a dict would give rows too, but not the ones that were meant."""
+    if isinstance(rows, str | bytes | Mapping) or not isinstance(rows, Iterable):
+        raise InputError(
+            f"A {type(rows).__name__} is not a graph; give (u, v, weight) rows or a networkx graph. "
+            "For a file, call hubbub_workers.files.read_graph."
+        )
+    return rows
+
+
+def _positions(column: ArrayLike, count: int) -> NDArray[np.int64]:
+    """The compiled searches trust these, and would read outside their arrays."""
+    positions = np.asarray(column)
+    is_whole = positions.dtype.kind in "iu" or (positions.dtype.kind == "f" and _are_whole(positions))
+    if positions.size and not (is_whole and positions.min() >= 0 and positions.max() < count):
+        raise InputError(f"Sources and targets are positions among the {count:,} nodes; count them from 0.")
+    return positions.astype(np.int64, copy=False)
 
 
 def _array_rows(array: NDArray[Any]) -> list[list[Any]]:

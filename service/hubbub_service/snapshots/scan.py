@@ -4,7 +4,8 @@ import math
 from collections.abc import Hashable
 from typing import cast
 
-from hubbub.graphs import SCAN_STATISTICS, Region, Stop, scan_graph
+from hubbub.graphs import Region, Stop, scan_graph
+from hubbub.graphs.scan.statistics import SCAN_STATISTICS
 from hubbub.graphs.steiner.colouring import MAX_K
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.snapshots import ScanQuery, ScanSnapshot, UnusualRegion

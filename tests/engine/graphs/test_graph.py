@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from hubbub.graphs import Graph, Stop
+from hubbub.graphs.graph import Adjacency
 from hubbub_schemas.errors import InputError
 
 
@@ -41,11 +42,11 @@ def test_isolated_networkx_nodes_stay():
 
 @pytest.mark.parametrize("nothing", [[], np.empty((0, 3)), np.array([]), nx.Graph()])
 def test_an_empty_graph_has_an_empty_adjacency(nothing):
-    assert [part.tolist() for part in Graph.of(nothing).adjacency()] == [[0], [], []]
+    assert [part.tolist() for part in Adjacency.of(Graph.of(nothing))] == [[0], [], []]
 
 
 def test_adjacency_lists_each_edge_at_both_ends():
-    starts, neighbours, weights = Graph.of([(0, 1, 5), (1, 2, 7), (3, 3, 1)]).adjacency()
+    starts, neighbours, weights = Adjacency.of(Graph.of([(0, 1, 5), (1, 2, 7), (3, 3, 1)]))
     assert starts.tolist() == [0, 1, 3, 4, 4]
     assert (neighbours[0], weights[0]) == (1, 5)
     assert dict(zip(neighbours[1:3], weights[1:3], strict=True)) == {0: 5, 2: 7}
@@ -72,6 +73,20 @@ def test_what_is_no_graph_is_refused(given):
 def test_an_array_of_another_shape_is_refused():
     with pytest.raises(InputError, match="2 or 3 columns"):
         Graph.of(np.ones((4, 4)))
+
+
+def test_columns_of_positions_may_be_lists_or_arrays():
+    graph = Graph.of_indices("abc", [0, 1, 2], np.array([1.0, 0, 2]), [1, 2, 5])
+    assert edges_of(graph) == {frozenset("ab"): 3}
+
+
+@pytest.mark.parametrize(
+    ("targets", "message"),
+    [([1, 3], "from 0"), ([1, -1], "from 0"), ([1, 1.5], "from 0"), (["b", "c"], "from 0"), ([1], "shapes")],
+)
+def test_columns_that_do_not_fit_the_nodes_are_refused(targets, message):
+    with pytest.raises(InputError, match=message):
+        Graph.of_indices("abc", [0, 1], targets, [1, 1])
 
 
 def test_weights_that_would_overflow_are_refused():

@@ -5,7 +5,8 @@ import pytest
 
 from hubbub.graphs import Graph, Stop
 from hubbub.graphs._ranking import peel, strengths
-from hubbub.graphs._subgraphs import heaviest_first
+from hubbub.graphs.graph import Adjacency
+from hubbub.graphs.subgraphs import heaviest_first
 from tests.support.small_graphs import random_graph, stopped
 
 
@@ -15,7 +16,7 @@ def test_peeling_always_removes_a_node_of_least_adjusted_degree(seed):
     earlier = [rng.sample(range(14), rng.randint(1, 14)) for _ in range(seed % 5)]
     aversion = 4 * rng.random()
     sets = [np.array(members, np.int32) for members in earlier]
-    order, degrees = peel(Graph.of(graph).adjacency(), Stop(), sets, aversion)
+    order, degrees = peel(Adjacency.of(Graph.of(graph)), Stop(), sets, aversion)
 
     for node in order.tolist():
         degree = dict(graph.degree(weight="weight"))
@@ -31,13 +32,13 @@ def test_peeling_always_removes_a_node_of_least_adjusted_degree(seed):
 
 
 def test_a_head_start_keeps_a_node_in_longer():
-    path = Graph.of([(0, 1), (1, 2)]).adjacency()
+    path = Adjacency.of(Graph.of([(0, 1), (1, 2)]))
     order, _ = peel(path, Stop(), head_start=np.array([0.0, 0, 5]))
     assert order.tolist() == [0, 1, 2]
 
 
 def test_a_stopped_peel_gives_nothing():
-    assert peel(Graph.of([(0, 1)]).adjacency(), stopped()) is None
+    assert peel(Adjacency.of(Graph.of([(0, 1)])), stopped()) is None
 
 
 def test_strength_counts_only_the_heaviest_edges():

@@ -32,6 +32,7 @@ def read_edges(path: Path | str, *, signed: bool = False, encoding: str | None =
     lines = (
         line and without_remarks(line, layout.has_numbered_nodes) for line in document.lines(layout.skip)
     )
+    is_empty = True
     for line, cells, problem in split_rows(lines, layout.delimiter, layout.skip + 1):
         if cells == layout.header:
             continue
@@ -39,9 +40,12 @@ def read_edges(path: Path | str, *, signed: bool = False, encoding: str | None =
             if problem:
                 raise ValueError(problem)
             yield _edge(cells, line, layout, signed)
+            is_empty = False
         except ValueError as error:
             if not _is_comment(cells):
                 raise InputError(f"{document.name}, line {line}: {error}.") from None
+    if is_empty:
+        raise InputError(f"{document.name} holds no edges. Write one a line: u v, or u v weight.")
 
 
 def read_graph(path: Path | str, *, signed: bool = False, encoding: str | None = None) -> Graph:
@@ -52,10 +56,8 @@ def read_graph(path: Path | str, *, signed: bool = False, encoding: str | None =
         ends.append(index.setdefault(u, len(index)))
         ends.append(index.setdefault(v, len(index)))
         weights.append(weight)
-    if not weights:
-        raise InputError(f"{path} holds no edges. Write one a line: u v, or u v weight.")
     pairs = np.array(ends)
-    return Graph.of_indices(list(index), pairs[0::2], pairs[1::2], np.array(weights))
+    return Graph.of_indices(list(index), pairs[0::2], pairs[1::2], weights)
 
 
 def _edge(cells: list[str], line: int, layout: EdgeLayout, signed: bool) -> EdgeRow:

@@ -4,8 +4,7 @@ import math
 from fractions import Fraction
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
-from hubbub.graphs.dyndens._checks import positive, whole
-from hubbub_schemas.errors import InputError
+from hubbub.graphs.checks import one_of, positive, whole
 
 Density: TypeAlias = Literal["avg_weight", "sqrt", "avg_degree"]
 DENSITIES: tuple[Density, ...] = get_args(Density)
@@ -26,20 +25,19 @@ class Measure:
     """How sets are judged. A weight of 1 is `scale` integer units, and `delta_it` a share of its range."""
 
     def __init__(self, density: Density, max_size: int, delta_it: float, scale: int | Fraction) -> None:
-        if density not in DENSITIES:
-            raise InputError(f"The density is one of {', '.join(DENSITIES)}, not {density!r}.")
+        one_of("density", density, *DENSITIES)
         self.density = density
-        self.max_size = whole(max_size, "The maximum size", 2, LARGEST_SIZE)
-        self.delta_it = positive(delta_it, "delta_it, as a share of its allowed range,", below=1)
+        self.max_size = whole("max_size", max_size, 2, LARGEST_SIZE)
+        self.delta_it = positive("delta_it", delta_it, below=1)
         self.scale = scale
         # What turns a score into a density, by size.
-        self.divisors = [math.sqrt(self._normaliser_squared(n)) * scale for n in range(self.max_size + 1)]
+        self.divisors = [divisor(density, n) * scale for n in range(self.max_size + 1)]
 
     def bounds(self, threshold: float) -> Bounds:
         """Exact for the threshold as it is written in decimals: three edges of 0.1 reach 0.1."""
         units = Fraction(str(threshold)) * self.scale
         top = self.max_size
-        output = [_root_rounded_up(units**2 * self._normaliser_squared(n)) for n in range(top + 1)]
+        output = [_root_rounded_up(units**2 * _divisor_squared(self.density, n)) for n in range(top + 1)]
         dense, fertile = output.copy(), output.copy()
         for n in range(top - 1, 1, -1):
             fertile[n] = math.ceil(Fraction(dense[n + 1] * (n - 1), n + 1))
@@ -54,11 +52,17 @@ class Measure:
         spare = delta_it * (Fraction(top - 2, top - 1) - Fraction(n - 2, n - 1))
         return n * (n - 1) * (Fraction(top_score, top * (top - 1)) - spare)
 
-    def _normaliser_squared(self, n: int) -> int:
-        """S(n) squared, which is whole for all three densities."""
-        if self.density == "avg_weight":
-            return (n * (n - 1) // 2) ** 2
-        return n * (n - 1) ** 2 if self.density == "sqrt" else n**2
+
+def divisor(density: Density, n: int) -> float:
+    """The paper's S(n): what the weight within n nodes is divided by."""
+    return math.sqrt(_divisor_squared(density, n))
+
+
+def _divisor_squared(density: Density, n: int) -> int:
+    """It is whole for all three densities."""
+    if density == "avg_weight":
+        return (n * (n - 1) // 2) ** 2
+    return n * (n - 1) ** 2 if density == "sqrt" else n**2
 
 
 def _root_rounded_up(square: Fraction) -> int:

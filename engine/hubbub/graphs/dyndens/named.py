@@ -1,18 +1,19 @@
 """DynDens for any hashable nodes and real weights."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from operator import attrgetter
 from typing import Any, Generic, Literal, NamedTuple
 
 import numpy as np
 
-from hubbub.graphs.dyndens._checks import whole
+from hubbub.graphs.checks import one_of, whole
 from hubbub.graphs.dyndens._core import MAX_WEIGHT
-from hubbub.graphs.dyndens._nodes import Node, NodeNumbers, sorted_if_possible
 from hubbub.graphs.dyndens.density import Density
+from hubbub.graphs.dyndens.nodes import Node, NodeNumbers, sorted_if_possible
 from hubbub.graphs.dyndens.tracker import Pruning, SetChanges, Tracker
-from hubbub.graphs.graph import Graph, GraphLike, NetworkXGraph
+from hubbub.graphs.graph import Graph, GraphLike, NetworkXGraph, require_rows
 from hubbub_schemas.errors import InputError
 
 MIN_DECIMALS, MAX_DECIMALS = -30, 50
@@ -21,7 +22,8 @@ MIN_DECIMALS, MAX_DECIMALS = -30, 50
 _RESIDUE_UNITS, _RESIDUE_SHARE = 100, 1e-6
 
 
-class DenseSubgraph(NamedTuple, Generic[Node]):
+@dataclass(frozen=True, slots=True)
+class DenseSubgraph(Generic[Node]):
     """An output-dense set. It would stay so with up to `padding` more nodes, whichever they are."""
 
     nodes: tuple[Node, ...]
@@ -69,11 +71,9 @@ class DynDens(Generic[Node]):
         max_explore: bool = True,
         degree_prioritize: bool = True,
     ) -> None:
-        if on_overflow not in ("error", "lift"):
-            raise InputError(f'on_overflow is "error" or "lift", not {on_overflow!r}.')
-        if below_zero not in ("error", "clamp"):
-            raise InputError(f'below_zero is "error" or "clamp", not {below_zero!r}.')
-        self._decimals = decimals = whole(decimals, "decimals", MIN_DECIMALS, MAX_DECIMALS)
+        one_of("on_overflow", on_overflow, "error", "lift")
+        one_of("below_zero", below_zero, "error", "clamp")
+        self._decimals = decimals = whole("decimals", decimals, MIN_DECIMALS, MAX_DECIMALS)
         self._scale: int | Fraction = 10**decimals if decimals >= 0 else Fraction(10) ** decimals
         self._clamp = below_zero == "clamp"
         self._numbers: NodeNumbers[Node] = NodeNumbers()
@@ -110,7 +110,7 @@ class DynDens(Generic[Node]):
             graph = Graph.of(updates, signed=True)
             edges = zip(graph.sources.tolist(), graph.targets.tolist(), graph.weights.tolist(), strict=True)
             updates = ((graph.nodes[u], graph.nodes[v], weight) for u, v, weight in edges)
-        return self._apply(updates, relative=True)
+        return self._apply(require_rows(updates), relative=True)
 
     def set_weight(self, u: Node, v: Node, weight: float) -> DenseChanges[Node]:
         """Zero removes the edge."""
@@ -124,25 +124,23 @@ class DynDens(Generic[Node]):
         """From now on moves the threshold to keep this many subgraphs, or fewer where ties forbid it."""
         return self._describe_changes(self._tracker.set_auto(least, most))
 
-    def review_threshold(self) -> DenseChanges[Node]:
-        """Lowers a threshold that is held too high, now. Updates do the same, but only now and then."""
-        return self._describe_changes(self._tracker.review())
-
     def subgraphs(self) -> list[DenseSubgraph[Node]]:
         """The output-dense sets with no isolated node, densest first."""
         return self._describe(self._core.sets())
 
     def subgraphs_with(self, node: Node) -> list[DenseSubgraph[Node]]:
+        """Those of `subgraphs` that hold the node."""
         number = self._numbers.numbers.get(node)
         return [] if number is None else self._describe(self._core.sets_with(number))
 
     def weight(self, u: Node, v: Node) -> float:
+        """Zero if there is no such edge."""
         return float(self._score({u, v}) / self._scale)
 
     def density_of(self, nodes: Iterable[Node]) -> float:
         """Of any set of 2 to `max_size` nodes, dense or not."""
         members = set(nodes)
-        size = whole(len(members), "The size of a set", 2, self._tracker.measure.max_size)
+        size = whole("The size of the set", len(members), 2, self._tracker.measure.max_size)
         return self._tracker.density(self._score(members), size)
 
     def _score(self, nodes: set[Node]) -> int:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from hubbub.graphs.dyndens._checks import positive, whole
+from hubbub.graphs.checks import positive, whole
 from hubbub.graphs.dyndens._core import Core
 from hubbub.graphs.dyndens.density import Density, Measure
 from hubbub_schemas.errors import HubbubError, NewerFormatError
@@ -71,7 +71,7 @@ class Tracker:
         pruning: Pruning | None = None,
     ) -> None:
         self.measure = Measure(density, max_size, delta_it, scale)
-        self.max_sets = whole(max_sets, "The cap on subgraphs", 1, _MOST_SETS)
+        self.max_sets = whole("max_subgraphs", max_sets, 1, _MOST_SETS)
         self.strict = strict
         self.threshold = self.requested = _checked(threshold)
         self.auto: tuple[int, int] | None = None
@@ -112,8 +112,8 @@ class Tracker:
 
     def set_auto(self, least: int, most: int) -> SetChanges:
         """Keeps the number of output-dense sets within these bounds; where ties forbid that, below them."""
-        least = whole(least, "The least number of subgraphs", 0, _MOST_SETS - 1)
-        most = whole(most, "The greatest number of subgraphs", least + 1, _MOST_SETS)
+        least = whole("The least number of subgraphs", least, 0, _MOST_SETS - 1)
+        most = whole("The greatest number of subgraphs", most, least + 1, _MOST_SETS)
         self.auto, self._since_failure, self.reason = (least, most), None, "auto"
         self.requested = self.threshold
         return self.review()
@@ -257,4 +257,4 @@ def _rounded(threshold: float) -> float:
 
 def _checked(threshold: float) -> float:
     # Beyond these, integer weights cannot tell thresholds apart, and steps between them could overflow.
-    return min(max(positive(threshold, "The threshold"), _LOWEST), _HIGHEST)
+    return min(max(positive("threshold", threshold), _LOWEST), _HIGHEST)

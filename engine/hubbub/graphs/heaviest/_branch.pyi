@@ -1,8 +1,8 @@
 from collections.abc import Sequence
 
-from hubbub.graphs._subgraphs import Members
 from hubbub.graphs.graph import Graph
 from hubbub.graphs.stop import Stop
+from hubbub.graphs.subgraphs import Members
 
 def branch_and_bound(
     graph: Graph,

@@ -8,11 +8,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from hubbub.graphs._ranking import strengths
-from hubbub.graphs._subgraphs import Members, describe, heaviest_first, require_count
-from hubbub.graphs.graph import Graph, GraphLike
-from hubbub.graphs.heaviest._solver import Limits, Solver
+from hubbub.graphs.checks import at_least, one_of, stop_or_new, whole
+from hubbub.graphs.graph import Adjacency, Graph, GraphLike
+from hubbub.graphs.heaviest.solver import Limits, Solver
 from hubbub.graphs.stop import Stop
-from hubbub_schemas.errors import InputError
+from hubbub.graphs.subgraphs import Members, describe, heaviest_first
 
 _ROUNDING = 1e-11
 
@@ -48,18 +48,17 @@ def heaviest_subgraphs(
     `method="core"` is the weighted core heuristic with local search, which guarantees nothing.
     If `stop` is set, or the open branches would pass `max_bytes`, each set is the best found so far.
     """
-    require_count("k", k, 2)
-    require_count("top", top, 1)
-    require_count("max_bytes", max_bytes, 0)
-    if not 1 <= approximation < math.inf:
-        raise InputError(f"approximation is {approximation!r}; give 1 (exact) or more, such as 1.5.")
-    if method not in ("exact", "core"):
-        raise InputError(f"method is {method!r}; give 'exact' or 'core'.")
+    whole("k", k, 2)
+    whole("top", top, 1)
+    whole("max_bytes", max_bytes, 0)
+    at_least("approximation", approximation, 1)
+    one_of("method", method, "exact", "core")
+    stop = stop_or_new(stop)
     rest = _Remainder(heaviest_first(Graph.of(graph)))
     k = min(k, len(rest.graph.nodes))
     found: list[_Found] = []
     while k and len(found) < top:
-        solver = Solver(rest.graph, rest.adjacency, stop or Stop())
+        solver = Solver(rest.graph, rest.adjacency, stop)
         limits = Limits(approximation, math.inf, max_bytes)
         members, bound = solver.exact(k, limits) if method == "exact" else solver.core(k)
         if found:
@@ -84,7 +83,7 @@ class _Remainder:
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
-        self.adjacency = graph.adjacency()
+        self.adjacency = Adjacency.of(graph)
         self.free = np.ones(len(graph.nodes), bool)
 
     def pad(self, members: Members, k: int) -> Members:

@@ -5,14 +5,14 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from hubbub.graphs.checks import stop_or_new, whole
 from hubbub.graphs.motifs._catalogue import MAX_NODES
-from hubbub.graphs.motifs.database import Database, LabelledGraph, LabelledGraphLike
+from hubbub.graphs.motifs.database import Database, LabelledGraphLike
 from hubbub.graphs.motifs.encoding import Motif, Occurrence
 from hubbub.graphs.motifs.rarity import RareMotif, rare_motifs, scores
 from hubbub.graphs.motifs.survey import Survey
 from hubbub.graphs.motifs.table import MotifTable
 from hubbub.graphs.stop import Stop
-from hubbub_schemas.errors import InputError
 
 DEFAULT_MAX_NODES = MAX_NODES
 DEFAULT_BUDGET = 1_000
@@ -57,7 +57,7 @@ class MotifAnomalies:
 
 
 def motif_anomalies(
-    database: Mapping[Any, LabelledGraph | LabelledGraphLike],
+    database: Mapping[Any, LabelledGraphLike],
     *,
     max_nodes: int = DEFAULT_MAX_NODES,
     budget: int = DEFAULT_BUDGET,
@@ -80,11 +80,11 @@ def motif_anomalies(
         seed: Seeds the sampling.
         stop: Once it is set, every graph is ranked and encoded with the motifs found so far.
     """
-    _require("max_nodes", max_nodes, 2, MAX_NODES)
-    _require("budget", budget, 1, MAX_BUDGET)
-    if min_support is not None and min_support < 1:
-        raise InputError(f"min_support is {min_support}; give a number of graphs, 1 or more.")
-    stop = stop or Stop()
+    whole("max_nodes", max_nodes, 2, MAX_NODES)
+    whole("budget", budget, 1, MAX_BUDGET)
+    if min_support is not None:
+        whole("min_support", min_support, 1)
+    seed, stop = whole("seed", seed, 0), stop_or_new(stop)
     survey = Survey(Database.of(database))
     survey.explore(max_nodes, budget, weighted, seed, stop)
     table = MotifTable(survey)
@@ -109,8 +109,3 @@ def _ranked(survey: Survey, table: MotifTable) -> tuple[RankedGraph, ...]:
     rare = map(tuple, rare_motifs(survey))
     graphs = map(RankedGraph, database.names, scores(survey).tolist(), bits, rare, map(tuple, covers))
     return tuple(sorted(graphs, key=lambda graph: (-graph.score, -graph.bits)))
-
-
-def _require(name: str, value: int, least: int, most: int) -> None:
-    if value not in range(least, most + 1):
-        raise InputError(f"{name} is {value!r}; give a whole number from {least} to {most:,}.")

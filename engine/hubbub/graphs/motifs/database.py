@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from hubbub.graphs.graph import NetworkXGraph
 from hubbub_schemas.errors import InputError
 
-LabelledGraphLike: TypeAlias = NetworkXGraph | Iterable[Sequence[Any]]
+LabelledGraphLike: TypeAlias = "LabelledGraph | NetworkXGraph | Iterable[Sequence[Any]]"
 MAX_MULTIPLICITY = 10**12
 _ROW = "(source, target, source_label, target_label), with an optional multiplicity"
 
@@ -60,7 +60,7 @@ class Database:
     multiplicities: NDArray[np.int64]
 
     @classmethod
-    def of(cls, graphs: Mapping[Any, LabelledGraph | LabelledGraphLike]) -> "Database":
+    def of(cls, graphs: Mapping[Any, LabelledGraphLike]) -> "Database":
         if not isinstance(graphs, Mapping):
             raise InputError(f"Give a mapping from each graph's name to its edges, each {_ROW}.")
         nodes: list[Hashable] = []
@@ -68,7 +68,7 @@ class Database:
         edges: list[tuple[int, int, int]] = []
         node_starts, edge_starts = [0], [0]
         for name, given in graphs.items():
-            graph = given if isinstance(given, LabelledGraph) else _checked(name, given)
+            graph = _checked(name, given)
             index = {node: number for number, node in enumerate(graph.labels, len(nodes))}
             nodes += graph.labels
             labels += graph.labels.values()
@@ -94,8 +94,12 @@ class Database:
 
 
 def _checked(name: Hashable, given: LabelledGraphLike) -> LabelledGraph:
+    if isinstance(given, LabelledGraph):
+        return given
     graph = LabelledGraph()
     rows = _networkx_rows(name, given) if isinstance(given, NetworkXGraph) else given
+    if not isinstance(rows, Iterable):
+        raise InputError(f"Graph {name!r} is {given!r}; give its edges, each {_ROW}.")
     for number, row in enumerate(rows, 1):
         if isinstance(row, str) or not hasattr(row, "__len__") or len(row) not in (4, 5):
             raise InputError(f"Graph {name!r}, edge {number} is {row!r}; give {_ROW}.")

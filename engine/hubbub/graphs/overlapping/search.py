@@ -7,11 +7,12 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
-from hubbub.graphs._subgraphs import Members, describe, heaviest_first, require_count
+from hubbub.graphs.checks import at_least, stop_or_new, whole
 from hubbub.graphs.graph import Adjacency, Graph, GraphLike
-from hubbub.graphs.overlapping._selection import Selection, Shape
 from hubbub.graphs.overlapping.results import OverlappingSubgraph, OverlappingSubgraphs, ProfilePoint
+from hubbub.graphs.overlapping.selection import Selection, Shape
 from hubbub.graphs.stop import Stop
+from hubbub.graphs.subgraphs import Members, describe, heaviest_first
 from hubbub_schemas.errors import InputError
 
 _MOST_SUBGRAPHS = 1_000
@@ -41,8 +42,8 @@ def overlapping_subgraphs(
     graph = heaviest_first(Graph.of(graph))
     if not len(graph.weights):
         return OverlappingSubgraphs((), lambda_ or 0.0, 0.0, 0.0, 0.0, complete=True)
-    stop = stop or Stop()
-    adjacency = graph.adjacency()
+    stop = stop_or_new(stop)
+    adjacency = Adjacency.of(graph)
     shape = Shape(min(max_size or len(graph.nodes), len(graph.nodes)), connected)
     selection = Selection(graph, adjacency, k, shape, stop)
     selection.choose_first(thorough=improve)
@@ -87,6 +88,7 @@ def overlap_profile(
 
 def overlap_reward(graph: GraphLike, subgraphs: Iterable[Iterable[Hashable]], lambda_: float) -> float:
     """The reward of any sets of nodes, to compare them with a search's result."""
+    at_least("lambda", lambda_, 0)
     graph = Graph.of(graph)
     position = {node: index for index, node in enumerate(graph.nodes)}
     try:
@@ -95,20 +97,18 @@ def overlap_reward(graph: GraphLike, subgraphs: Iterable[Iterable[Hashable]], la
         raise InputError(f"The graph has no node {error}; list only nodes of the graph.") from None
     if not all(map(len, sets)):
         raise InputError("An empty set has no density; leave it out.")
-    return _measured(graph, graph.adjacency(), sets, lambda_, complete=True).reward if sets else 0.0
+    return _measured(graph, Adjacency.of(graph), sets, lambda_, complete=True).reward if sets else 0.0
 
 
 def _check(k: int, beta: float | None, lambda_: float | None, max_size: int | None) -> None:
-    require_count("k", k, 1)
-    if k > _MOST_SUBGRAPHS:
-        raise InputError(f"k is {k}; ask for at most {_MOST_SUBGRAPHS:,} subgraphs.")
+    whole("k", k, 1, _MOST_SUBGRAPHS)
     if max_size is not None:
-        require_count("max_size", max_size, 2)
+        whole("max_size", max_size, 2)
     if beta is not None and lambda_ is not None:
         raise InputError("Both beta and lambda are given; give one, since each sets the price of overlap.")
     for name, value in ("beta", beta), ("lambda", lambda_):
-        if value is not None and not 0 <= value < math.inf:
-            raise InputError(f"{name} is {value!r}; give a finite number, zero or more.")
+        if value is not None:
+            at_least(name, value, 0)
 
 
 def _subgraph(graph: Graph, adjacency: Adjacency, members: Members) -> OverlappingSubgraph:

@@ -1,6 +1,5 @@
-"""Graph scan statistics."""
+"""Graph scan statistics (Cadena, Chen and Vullikanti)."""
 
 from hubbub.graphs.scan.regions import Region, ScanResult, scan_graph
-from hubbub.graphs.scan.statistics import SCAN_STATISTICS
 
-__all__ = ["SCAN_STATISTICS", "Region", "ScanResult", "scan_graph"]
+__all__ = ["Region", "ScanResult", "scan_graph"]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hubbub.graphs.graph import Graph
+from hubbub.graphs.graph import Adjacency, Graph
 from hubbub.graphs.scan.problem import NOTHING, Found, Problem, by_score
 from hubbub.graphs.steiner.reshape import Floats, positions
 
@@ -31,7 +31,7 @@ def _subset_sums(values: Floats) -> Floats:
 
 
 def _connected_sets(graph: Graph) -> NDArray[np.int64]:
-    starts, neighbours, _ = graph.adjacency()
+    starts, neighbours, _ = Adjacency.of(graph)
     touched = np.zeros(1, np.int64)
     for node in range(len(graph.nodes)):
         around = sum(1 << other for other in neighbours[starts[node] : starts[node + 1]].tolist())

@@ -1,10 +1,11 @@
 """Checks what a caller gives `scan_graph`, and turns it into a problem."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from hubbub.graphs.checks import one_of, positive, whole
 from hubbub.graphs.graph import Graph, GraphLike
 from hubbub.graphs.scan.problem import Problem
 from hubbub.graphs.scan.statistics import SCAN_STATISTICS, Readings, Statistic
@@ -17,7 +18,9 @@ LARGEST_MAX_SIZE = 2000
 _SMALLEST_P = 1e-300
 
 
-def default_statistic(columns: Mapping[str, object] | tuple[str, ...]) -> str:
+def default_statistic(columns: Container[str]) -> str:
+    if "p" not in columns and "count" not in columns:
+        raise InputError("A scan needs each node's p-value, or its count and baseline; give either.")
     return "berk-jones" if "p" in columns else "poisson"
 
 
@@ -32,16 +35,15 @@ def problem_of(
     statistic = _statistic(name, columns)
     level = _level(name, statistic, alpha, alpha_max)
     network = with_nodes(Graph.of(graph, signed=True), columns[statistic.columns[0]])
-    if max_size is not None and (max_size < 1 or LARGEST_MAX_SIZE < max_size < len(network.nodes)):
-        raise InputError(f"The size limit is {max_size}; give 1 to {LARGEST_MAX_SIZE:,}, or leave it out.")
+    if max_size is not None and LARGEST_MAX_SIZE < whole("max_size", max_size, 1) < len(network.nodes):
+        raise InputError(f"max_size is {max_size}; give 1 to {LARGEST_MAX_SIZE:,}, or leave it out.")
     readings = _p_values(network, columns) if "p" in columns else _counts(network, columns, statistic)
     costless = replace(network, weights=np.zeros(len(network.weights)))
     return Problem(costless, readings, statistic, level, statistic.has_level and alpha is None, max_size)
 
 
 def _statistic(name: str, columns: Mapping[str, NodeValues]) -> Statistic:
-    if name not in SCAN_STATISTICS:
-        raise InputError(f"There is no statistic {name!r}; choose from {', '.join(SCAN_STATISTICS)}.")
+    one_of("statistic", name, *SCAN_STATISTICS)
     statistic = SCAN_STATISTICS[name]
     if not {*statistic.columns} <= columns.keys() <= {*statistic.columns, *statistic.optional_columns}:
         raise InputError(
@@ -59,9 +61,7 @@ def _level(name: str, statistic: Statistic, alpha: float | None, alpha_max: floa
         return 1.0
     if len(given) > 1:
         raise InputError("Give alpha for one significance level or alpha_max for all up to it, not both.")
-    if given and not 0 < given[0] < 1:
-        raise InputError(f"The significance level is {given[0]}; give a number above 0 and below 1.")
-    return given[0] if given else DEFAULT_ALPHA_MAX
+    return positive("The significance level", given[0], below=1) if given else DEFAULT_ALPHA_MAX
 
 
 def _p_values(graph: Graph, columns: Mapping[str, NodeValues]) -> Readings:

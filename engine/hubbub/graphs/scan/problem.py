@@ -48,7 +48,7 @@ class Problem:
 
     @cached_property
     def adjacency(self) -> Adjacency:
-        return self.graph.adjacency()
+        return Adjacency.of(self.graph)
 
     @cached_property
     def levels(self) -> Floats:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hubbub.graphs.graph import Graph
+from hubbub.graphs.graph import Adjacency, Graph
 from hubbub.graphs.scan.objective import Objective
 from hubbub.graphs.steiner.reshape import Floats, Indices, contracted, groups_joined_by, positions
 from hubbub.graphs.stop import Stop
@@ -27,7 +27,7 @@ def refine(graph: Graph, objective: Objective, known_score: float, beta: float, 
 
 def _bridge(graph: Graph, supernodes: Indices, slack: Floats, stop: Stop) -> Indices:
     """Approximate refinement: a node joins the supernodes it touches, if their slack makes up for it."""
-    starts, neighbours, _ = graph.adjacency()
+    starts, neighbours, _ = Adjacency.of(graph)
     is_super = np.zeros(len(slack), bool)
     is_super[supernodes] = True
     touching = np.bincount(neighbours[np.repeat(is_super, np.diff(starts))], minlength=len(slack))

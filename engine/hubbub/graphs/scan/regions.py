@@ -1,10 +1,11 @@
-"""The connected sets of nodes that depart most from expectation (Cadena, Chen and Vullikanti)."""
+"""The connected sets of nodes that depart most from expectation."""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hubbub.graphs.checks import positive, stop_or_new, whole
 from hubbub.graphs.graph import GraphLike
 from hubbub.graphs.scan import exhaustive
 from hubbub.graphs.scan.inputs import default_statistic, problem_of
@@ -34,12 +35,15 @@ class Region:
 
 @dataclass(frozen=True)
 class ScanResult:
-    """Disjoint regions that score above 0, best first. `randomisations` counts those that were finished."""
+    """Disjoint regions that score above 0, best first. `complete` is false if the search was stopped.
+
+    `randomisations` counts those that were finished.
+    """
 
     statistic: str
     regions: tuple[Region, ...]
     randomisations: int
-    stopped: bool
+    complete: bool
 
 
 def scan_graph(
@@ -63,16 +67,16 @@ def scan_graph(
 ) -> ScanResult:
     """Finds the `top` best disjoint connected sets of at most `max_size` nodes. Edge weights are ignored.
 
-    Give every node's `p`, or its `counts` and `baselines`. The statistic is one of `SCAN_STATISTICS`, by
-    default Berk-Jones for the former and Poisson for the latter. A p-value is significant at `alpha`, or at
-    the best level up to `alpha_max` (0.15 if neither is given).
+    Give every node's `p`, or its `counts` and `baselines`. The statistic is `berk-jones` for the former and
+    `poisson` for the latter, unless another of docs/graphs/scan.md is named. A p-value is significant at
+    `alpha`, or at the best level up to `alpha_max` (0.15 if neither is given).
 
     Colour coding checks each region against all sets of at most `k` supernodes, missing a better one with
     probability `epsilon`. With no `k`, it takes the largest that is quick. A `beta` under 1 makes supernodes
     larger and approximate. Each of the `randomisations` scans data with no anomaly, to give p-values.
     """
     _check_options(top, beta, randomisations)
-    stop = stop or Stop()
+    stop = stop_or_new(stop)
     prover = Prover(ColourCoding(k, epsilon), beta, seeded(seed), stop)
     given = {"p": p, "count": counts, "baseline": baselines, "sigma": sigmas}
     columns = {column: values for column, values in given.items() if values is not None}
@@ -82,25 +86,23 @@ def scan_graph(
     found = sorted(_disjoint_regions(problem, top, prover), key=lambda each: -each[0].score)
     by_chance = list(_chance_scores(problem, randomisations if found else 0, prover.random, stop))
     regions = tuple(replace(region, p_value=_p_value(rough, by_chance)) for region, rough in found)
-    return ScanResult(name, regions, len(by_chance), stop.is_set())
+    return ScanResult(name, regions, len(by_chance), not stop.is_set())
 
 
 def _check_options(top: int, beta: float, randomisations: int) -> None:
-    if top < 1:
-        raise InputError(f"top is {top}; ask for 1 region or more.")
-    if not 0 < beta <= 1:
+    whole("top", top, 1)
+    whole("randomisations", randomisations, 0)
+    if positive("beta", beta) > 1:
         raise InputError(f"beta is {beta}; give a number above 0 and at most 1.")
-    if randomisations < 0:
-        raise InputError(f"randomisations is {randomisations}; give 0 for no p-value, or a count such as 99.")
 
 
-def _disjoint_regions(whole: Problem, top: int, prover: Prover) -> Iterator[tuple[Region, float]]:
+def _disjoint_regions(entire: Problem, top: int, prover: Prover) -> Iterator[tuple[Region, float]]:
     """Each region, and the score that the rough search alone reached."""
-    free = np.ones(len(whole.graph.nodes), bool)
+    free = np.ones(len(entire.graph.nodes), bool)
     for rank in range(top):
         if not free.any() or (rank and prover.stop.is_set()):
             return
-        problem = whole.only(free) if rank else whole
+        problem = entire.only(free) if rank else entire
         best, guarantee, rough = _best_set(problem, prover)
         if best.score <= 0:
             return
@@ -108,9 +110,9 @@ def _disjoint_regions(whole: Problem, top: int, prover: Prover) -> Iterator[tupl
         own_scores = objective.scores(objective.gains[best.nodes], objective.sizes[best.nodes])
         nodes = positions(free)[best.nodes[np.lexsort((best.nodes, -own_scores))]]
         free[nodes] = False
-        names = tuple(whole.graph.nodes[node] for node in nodes.tolist())
+        names = tuple(entire.graph.nodes[node] for node in nodes.tolist())
         yield (
-            Region(names, best.score, best.alpha if whole.statistic.has_level else None, None, guarantee),
+            Region(names, best.score, best.alpha if entire.statistic.has_level else None, None, guarantee),
             rough,
         )
 

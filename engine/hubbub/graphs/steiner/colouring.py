@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubbub.graphs.graph import Graph
+from hubbub.graphs.checks import positive, whole
+from hubbub.graphs.graph import Adjacency, Graph
 from hubbub.graphs.steiner._colouring import colourful_front
 from hubbub.graphs.steiner.reshape import Floats, Indices, Mask, induced, positions, within
 from hubbub.graphs.stop import Stop
@@ -35,12 +36,11 @@ class ColourCoding:
     epsilon: float
 
     def __post_init__(self) -> None:
-        if self.k is not None and not 1 <= self.k <= MAX_K:
+        if self.k is not None and whole("k", self.k, 1) > MAX_K:
             raise InputError(
                 f"k is {self.k}; give 1 to {MAX_K}, or leave it out. Results can be larger than k."
             )
-        if not 0 < self.epsilon < 1:
-            raise InputError(f"epsilon is {self.epsilon}; give a probability above 0 and below 1.")
+        positive("epsilon", self.epsilon, below=1)
 
     def search(
         self,
@@ -61,7 +61,7 @@ class ColourCoding:
             return SmallSets([], k, 0.0)
         colourings = self._colourings(k, len(nodes))
         sets, complete = colourful_front(
-            induced(graph, balls).adjacency(),
+            Adjacency.of(induced(graph, balls)),
             gains[nodes],
             sizes[nodes],
             min(k, len(nodes)),

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hubbub.graphs.checks import whole
 from hubbub.graphs.graph import Adjacency
 from hubbub.graphs.steiner._growth import grow
 from hubbub.graphs.steiner._pruning import prune
 from hubbub.graphs.steiner.reshape import Floats, Indices, positions
 from hubbub.graphs.stop import Stop
-from hubbub_schemas.errors import InputError
 
 _NO_NODES: Indices = np.empty(0, np.int32)
 # A step is the reading of one arc. Entering the kernels costs about this many.
@@ -38,9 +38,7 @@ def _better(tree: Tree, rival: Tree) -> Tree:
 
 
 def seeded(seed: int) -> np.random.Generator:
-    if seed < 0:
-        raise InputError(f"The seed is {seed}; give a whole number, zero or more.")
-    return np.random.default_rng(seed)
+    return np.random.default_rng(whole("seed", seed, 0))
 
 
 class TreeSearch:

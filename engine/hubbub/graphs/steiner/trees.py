@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hubbub.graphs.graph import Graph, GraphLike
+from hubbub.graphs.checks import stop_or_new
+from hubbub.graphs.graph import Adjacency, Graph, GraphLike
 from hubbub.graphs.steiner.colouring import ColourCoding
 from hubbub.graphs.steiner.guarantee import OPTIMAL, UNPROVEN, Guarantee
 from hubbub.graphs.steiner.local_search import Tree, TreeSearch, seeded
@@ -28,7 +29,7 @@ class SteinerTree:
     edges: tuple[tuple[Hashable, Hashable], ...]
     net_worth: float
     guarantee: Guarantee
-    stopped: bool
+    complete: bool
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class SignedSubgraph:
     edges: tuple[tuple[Hashable, Hashable], ...]
     weight: float
     guarantee: Guarantee
-    stopped: bool
+    complete: bool
 
 
 def steiner_tree(
@@ -56,16 +57,16 @@ def steiner_tree(
     Colour coding checks the result against all trees of at most `k` nodes, missing a better one with
     probability `epsilon`. With no `k`, it takes the largest that is quick.
     """
-    colouring, random, stop = ColourCoding(k, epsilon), seeded(seed), stop or Stop()
+    colouring, random, stop = ColourCoding(k, epsilon), seeded(seed), stop_or_new(stop)
     network = with_nodes(Graph.of(graph), prizes)
     values = in_node_order(network, prizes, "prize", default=0.0)
     require(network, values, values >= 0, "prize", "zero or more")
     if not len(values):
-        return SteinerTree((), (), 0.0, OPTIMAL, False)
+        return SteinerTree((), (), 0.0, OPTIMAL, complete=True)
     tree, guarantee = _best_tree(network, values, colouring, random, stop)
     nodes = tuple(network.nodes[node] for node in tree.nodes.tolist())
     edges = _named(network, tree.nodes[tree.parents[1:]], tree.nodes[1:])
-    return SteinerTree(nodes, edges, tree.worth, guarantee, stop.is_set())
+    return SteinerTree(nodes, edges, tree.worth, guarantee, not stop.is_set())
 
 
 def heaviest_signed_subgraph(
@@ -76,10 +77,10 @@ def heaviest_signed_subgraph(
     Each component of the edges of weight zero or more becomes a node, with their sum as its prize, and the
     negative edges become costs. The other arguments are `steiner_tree`'s, and `k` counts those components.
     """
-    colouring, random, stop = ColourCoding(k, epsilon), seeded(seed), stop or Stop()
+    colouring, random, stop = ColourCoding(k, epsilon), seeded(seed), stop_or_new(stop)
     network = Graph.of(graph, signed=True)
     if not len(network.nodes):
-        return SignedSubgraph((), (), 0.0, OPTIMAL, False)
+        return SignedSubgraph((), (), 0.0, OPTIMAL, complete=True)
     free = network.weights >= 0
     groups = groups_joined_by(network, free)
     reduced, cheapest = contracted(replace(network, weights=-network.weights), groups)
@@ -93,13 +94,13 @@ def heaviest_signed_subgraph(
     edges = np.concatenate([positions(free & inside[network.sources]), cheapest[in_tree]])
     nodes = tuple(network.nodes[node] for node in positions(inside).tolist())
     named = _named(network, network.sources[edges], network.targets[edges])
-    return SignedSubgraph(nodes, named, tree.worth, guarantee, stop.is_set())
+    return SignedSubgraph(nodes, named, tree.worth, guarantee, not stop.is_set())
 
 
 def _best_tree(
     graph: Graph, prizes: Floats, colouring: ColourCoding, random: np.random.Generator, stop: Stop
 ) -> tuple[Tree, Guarantee]:
-    adjacency, count = graph.adjacency(), len(prizes)
+    adjacency, count = Adjacency.of(graph), len(prizes)
     search = TreeSearch(adjacency, prizes, count, random, stop)
     steps = _STEPS_PER_SEARCH + _PASSES_PER_SEARCH * len(adjacency.neighbours)
     first = search.survey()

@@ -1,23 +1,21 @@
 """Lists every small set of nodes whose density reaches a threshold, after a stream of weight changes."""
 
 import argparse
-import math
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
-from hubbub.graphs import DenseChanges, DenseSubgraph, DynDens
+from hubbub.graphs import DenseChanges, DenseSubgraph, DynDens, TooManySubgraphsError
+from hubbub.graphs.checks import whole
 from hubbub.graphs.dyndens.density import DENSITIES
-from hubbub.graphs.dyndens.named import MAX_DECIMALS, MIN_DECIMALS, NegativeWeightError
+from hubbub.graphs.dyndens.named import NegativeWeightError
 from hubbub_schemas.errors import InputError
 from hubbub_service.cli.graph.encoding import add_encoding_argument
+from hubbub_service.cli.graph.weight_scale import decimals_for, peak_density, warn_of_rounding
 from hubbub_service.cli.terminal import note, print_json, print_table, printable
 from hubbub_workers.files import EdgeRow, read_edges
 
-TABLE_ROWS = 20
-# A float holds this many digits exactly.
-_DIGITS = 15
-_HARMLESS_ROUNDING = 1e-6
+_TABLE_ROWS = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -31,40 +29,53 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="avg_weight",
         help="total weight over n(n-1)/2, over (n-1)*sqrt(n), or over n (default: avg_weight)",
     )
-    add("--top", type=int, metavar="K", help=f"list only the densest K (default: {TABLE_ROWS}; --json: all)")
-    add("--changes", action="store_true", help="list instead the sets that each update brings or ends")
+    listing = parser.add_mutually_exclusive_group().add_argument
+    listing("--top", type=int, metavar="K", help=f"list the densest K (default: {_TABLE_ROWS}; --json: all)")
+    listing("--changes", action="store_true", help="list instead the sets that each update brings or ends")
     add("--clamp", action="store_true", help="stop at zero a weight that would fall below it")
     add("--json", action="store_true", help="print one JSON object; with --changes, one for each update")
     add_encoding_argument(parser)
 
     add = parser.add_argument_group("Memory and speed").add_argument
     add("--max-subgraphs", type=int, default=1_000_000, metavar="N", help="most sets kept (default: 1000000)")
-    add("--delta-it", type=float, default=0.01, metavar="D", help="as a share of its range (default: 0.01)")
+    add(
+        "--delta-it",
+        type=float,
+        default=0.01,
+        metavar="D",
+        help="from 0 to 1; higher keeps more nearly dense sets, and explores less (default: 0.01)",
+    )
     for rule in ("iteration-bound", "max-explore", "degree-prioritize"):
-        add(f"--{rule}", action=argparse.BooleanOptionalAction, default=True, help="a pruning rule")
+        add(
+            f"--{rule}",
+            action=argparse.BooleanOptionalAction,
+            default=True,
+            help="a pruning rule of the paper; changes only the speed (default: on)",
+        )
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.top is not None and arguments.top < 1:
-        raise InputError(f"--top is 1 or more, not {arguments.top}.")
+    if arguments.top is not None:
+        whole("--top", arguments.top, 1)
     _create(arguments, decimals=0)  # so that a bad setting is refused before a long read
     rows = list(read_edges(arguments.updates, signed=True, encoding=arguments.encoding))
-    if not rows:
-        raise InputError(f"{arguments.updates} holds no updates. Write one a line: u v, or u v change.")
-    decimals = _decimals(rows)
+    decimals = decimals_for(rows)
     dense = _create(arguments, decimals)
-    _warn_of_rounding(rows, decimals, arguments.threshold)
-    with _naming_the_line(arguments.updates, rows) as updates:
-        if arguments.changes:
-            for row, update in zip(rows, updates, strict=True):
-                _print_changes(row.line, dense.update(*update), arguments.json)
-            return
-        subgraphs = dense.update_many(updates).appeared
-    if arguments.json:
-        print_json({"subgraphs": [subgraph._asdict() for subgraph in subgraphs[: arguments.top]]})
-    elif subgraphs:
-        _print_summary(subgraphs, arguments.top or TABLE_ROWS)
-    else:
+    warn_of_rounding(rows, decimals, arguments.threshold)
+    try:
+        with _naming_the_line(arguments.updates, rows) as updates:
+            if arguments.changes:
+                changes = (dense.update(*update) for update in updates)
+                found = _print_changes(rows, changes, arguments.json)
+            else:
+                found = _print_subgraphs(dense.update_many(updates).appeared, arguments.top, arguments.json)
+    except TooManySubgraphsError:
+        raise InputError(
+            f"More than {arguments.max_subgraphs:,} sets would be dense at threshold {dense.threshold:g}. "
+            f"Raise --threshold (the densest pair reaches {peak_density(rows, arguments.density):g}) or "
+            "--max-subgraphs, or lower --max-size."
+        ) from None
+    if not found and not arguments.json:
         _explain_nothing(dense, rows)
 
 
@@ -81,31 +92,6 @@ def _create(arguments: argparse.Namespace, decimals: int) -> DynDens[str]:
         max_explore=arguments.max_explore,
         degree_prioritize=arguments.degree_prioritize,
     )
-
-
-def _decimals(rows: Sequence[EdgeRow]) -> int:
-    """As many as the heaviest edge leaves room for."""
-    rises: defaultdict[tuple[str, str], float] = defaultdict(float)
-    for u, v, delta, _ in rows:
-        if u != v:
-            rises[min(u, v), max(u, v)] += max(delta, 0)
-    heaviest = max(rises.values(), default=0) or 1
-    if heaviest > (most := 10.0 ** (_DIGITS - MIN_DECIMALS)):
-        raise InputError(
-            f"An edge gains {heaviest:g} in all, and the most is {most:g}. Scale the weights down."
-        )
-    return min(MAX_DECIMALS, _DIGITS - math.ceil(math.log10(heaviest)))
-
-
-def _warn_of_rounding(rows: Sequence[EdgeRow], decimals: int, threshold: float) -> None:
-    unit = 10.0**-decimals
-    if unit > threshold * _HARMLESS_ROUNDING and any(
-        round(row.weight, decimals) != row.weight for row in rows
-    ):
-        note(
-            f"Weights are rounded to multiples of {unit:g}, so sets near the threshold may be misjudged. "
-            "Bring the heaviest and the lightest weights closer to 1."
-        )
 
 
 @contextmanager
@@ -125,15 +111,28 @@ def _naming_the_line(path: str, rows: Sequence[EdgeRow]) -> Iterator[Iterator[tu
         raise InputError(f"{path}, line {line}: {error.cause}. Add --clamp to stop it at zero.") from None
 
 
-def _print_changes(line: int, changes: DenseChanges[str], as_json: bool) -> None:
-    if not as_json:
-        for nodes in changes.vanished:
-            print(f"line {line}: - {printable(', '.join(nodes))}")
-        for subgraph in changes.appeared:
-            print(f"line {line}: + {printable(', '.join(subgraph.nodes))}  ({subgraph.density:g})")
-    elif changes.appeared or changes.vanished:
-        appeared = [subgraph._asdict() for subgraph in changes.appeared]
-        print_json({"line": line, "appeared": appeared, "vanished": changes.vanished})
+def _print_changes(rows: Sequence[EdgeRow], changes: Iterable[DenseChanges[str]], as_json: bool) -> bool:
+    """Whether there were any."""
+    found = False
+    for row, (appeared, vanished) in zip(rows, changes, strict=True):
+        found |= bool(appeared)
+        if not as_json:
+            for nodes in vanished:
+                print(f"line {row.line}: - {printable(', '.join(nodes))}")
+            for subgraph in appeared:
+                print(f"line {row.line}: + {printable(', '.join(subgraph.nodes))}  ({subgraph.density:g})")
+        elif appeared or vanished:
+            print_json({"line": row.line, "appeared": appeared, "vanished": vanished})
+    return found
+
+
+def _print_subgraphs(subgraphs: Sequence[DenseSubgraph[str]], top: int | None, as_json: bool) -> bool:
+    """Whether there are any."""
+    if as_json:
+        print_json({"subgraphs": subgraphs[:top]})
+    elif subgraphs:
+        _print_summary(subgraphs, top or _TABLE_ROWS)
+    return bool(subgraphs)
 
 
 def _print_summary(subgraphs: Sequence[DenseSubgraph[str]], top: int) -> None:

@@ -3,7 +3,7 @@
 import argparse
 
 from hubbub.graphs import heaviest_subgraphs
-from hubbub_schemas.errors import InputError
+from hubbub.graphs.checks import whole
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
 from hubbub_service.cli.terminal import note, print_json, print_table
 from hubbub_workers.files import read_graph
@@ -39,8 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.max_megabytes < 0:
-        raise InputError(f"--max-megabytes is 0 or more, not {arguments.max_megabytes}.")
+    whole("--max-megabytes", arguments.max_megabytes, 0)
     graph = read_graph(arguments.graph, encoding=arguments.encoding)
     subgraphs = run_search(
         arguments,

@@ -8,8 +8,10 @@ import argparse
 from collections import defaultdict
 from collections.abc import Sequence
 
-from hubbub.graphs import LabelledGraph, Motif, MotifAnomalies, RankedGraph, motif_anomalies
+from hubbub.graphs import Motif, MotifAnomalies, RankedGraph, motif_anomalies
+from hubbub.graphs.checks import whole
 from hubbub.graphs.motifs.anomalies import DEFAULT_BUDGET, DEFAULT_MAX_NODES
+from hubbub.graphs.motifs.database import LabelledGraph
 from hubbub_schemas.errors import InputError
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
 from hubbub_service.cli.terminal import note, print_json, print_table
@@ -58,8 +60,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    if arguments.top is not None and arguments.top < 1:
-        raise InputError(f"--top is {arguments.top}; give 1 or more.")
+    if arguments.top is not None:
+        whole("--top", arguments.top, 1)
     database = read_database(arguments.database, arguments.encoding)
     options = {name: getattr(arguments, name) for name in ("max_nodes", "budget", "min_support", "weighted")}
     result = run_search(

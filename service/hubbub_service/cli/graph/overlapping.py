@@ -1,15 +1,14 @@
 """Finds k dense subgraphs that may share nodes, trading their density against their overlap."""
 
 import argparse
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from typing import Any
 
 from hubbub.graphs import OverlappingSubgraphs, ProfilePoint, overlap_profile, overlapping_subgraphs
+from hubbub_service.cli.graph.node_lists import NODES_SHOWN, node_list
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
 from hubbub_service.cli.terminal import note, print_json, print_table
 from hubbub_workers.files import read_graph
-
-_NODES_SHOWN = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +45,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     graph, k = read_graph(arguments.graph, encoding=arguments.encoding), arguments.k
     options = {name: getattr(arguments, name) for name in ("max_size", "connected", "improve")}
+    if not graph.weights.any():
+        note("No edge between two nodes weighs more than zero, so no subgraph is dense.")
     if arguments.profile is not None:
         if arguments.profile:
             options["betas"] = arguments.profile
@@ -54,9 +55,7 @@ def run(arguments: argparse.Namespace) -> None:
         return
     options |= {"beta": arguments.beta, "lambda_": arguments.lambda_}
     result = run_search(arguments, lambda stop: overlapping_subgraphs(graph, k, stop=stop, **options))
-    if not result.subgraphs:
-        note("No edge between two nodes weighs more than zero, so no subgraph is dense.")
-    elif len(result.subgraphs) < k:
+    if 0 < len(result.subgraphs) < k:
         note(f"The graph ran out of different subgraphs after {len(result.subgraphs):,} of {k:,}.")
     _print_result(result, arguments.json)
 
@@ -65,27 +64,40 @@ def _print_result(result: OverlappingSubgraphs, as_json: bool) -> None:
     if as_json:
         print_json(_fields(result))
         return
-    rows = []
-    for rank, subgraph in enumerate(result.subgraphs, 1):
-        names = ", ".join(map(str, subgraph.nodes[:_NODES_SHOWN]))
-        hidden = len(subgraph.nodes) - _NODES_SHOWN
-        more = f" and {hidden:,} more" if hidden > 0 else ""
-        rows.append((rank, subgraph.density, len(subgraph.nodes), names + more))
-    print_table(["#", "density", "size", "nodes"], rows)
+    if not result.subgraphs:
+        return
+    print_table(
+        ["#", "density", "size", "nodes"],
+        [
+            (rank, subgraph.density, len(subgraph.nodes), node_list(subgraph.nodes))
+            for rank, subgraph in enumerate(result.subgraphs, 1)
+        ],
+    )
     print(
         f"reward {result.reward:,.6g} at lambda {result.lambda_:,.6g}; "
         f"coverage {result.coverage:.1%}, overlap {result.overlap:.1%}"
     )
-    if any(len(subgraph.nodes) > _NODES_SHOWN for subgraph in result.subgraphs):
-        note("--json lists every node, and --max-size keeps subgraphs small.")
+    if any(len(subgraph.nodes) > NODES_SHOWN for subgraph in result.subgraphs):
+        note("--max-size keeps subgraphs small enough to read, and --connected in one piece.")
 
 
 def _print_profile(points: list[ProfilePoint], as_json: bool) -> None:
     if as_json:
         print_json({"profile": [_fields(point) for point in points]})
-    else:
+    elif points:
         print_table(
-            ["beta", "lambda", "mean density", "mean size", "overlap", "coverage"], map(astuple, points)
+            ["beta", "lambda", "mean density", "mean size", "overlap %", "coverage %"],
+            [
+                (
+                    p.beta,
+                    p.lambda_,
+                    p.mean_density,
+                    p.mean_size,
+                    round(100 * p.overlap, 1),
+                    round(100 * p.coverage, 1),
+                )
+                for p in points
+            ],
         )
 
 

@@ -2,13 +2,16 @@
 
 import argparse
 
-from hubbub.graphs import SCAN_STATISTICS, Region, ScanResult, scan_graph
+from hubbub.graphs import Region, ScanResult, scan_graph
+from hubbub.graphs.scan.inputs import default_statistic
+from hubbub.graphs.scan.statistics import SCAN_STATISTICS
+from hubbub_schemas.errors import InputError
 from hubbub_service.cli.graph.connected import add_proof_arguments, node_values
+from hubbub_service.cli.graph.node_lists import NODES_SHOWN, node_list
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
 from hubbub_service.cli.terminal import note, print_json, print_table
 from hubbub_workers.files import read_graph, read_table
 
-_NODES_SHOWN = 25
 _NO_REGION = {"nodes": [], "score": 0.0, "alpha": None, "p_value": None, "guarantee": None}
 
 
@@ -49,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--beta",
         type=float,
         default=1.0,
+        metavar="B",
         help="under 1, make supernodes larger and approximate (default: 1, exact)",
     )
     add_search_arguments(parser)
@@ -57,7 +61,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> None:
     graph = read_graph(arguments.graph, signed=True, encoding=arguments.encoding)
     table = read_table(arguments.values, encoding=arguments.encoding)
-    name = arguments.statistic or ("poisson" if "count" in table.columns else "berk-jones")
+    if not {"p", "count"} & {*table.columns}:
+        raise InputError(f"{arguments.values} needs the header node,p or node,count,baseline.")
+    name = arguments.statistic or default_statistic(table.columns)
     statistic = SCAN_STATISTICS[name]
     columns = [
         *statistic.columns,
@@ -101,16 +107,13 @@ def _print_regions(result: ScanResult) -> None:
 
 
 def _cells(rank: int, region: Region) -> dict[str, object]:
-    nodes = ", ".join(map(str, region.nodes[:_NODES_SHOWN]))
-    if len(region.nodes) > _NODES_SHOWN:
-        nodes += f" and {len(region.nodes) - _NODES_SHOWN:,} more (--json lists all)"
     return {
         "#": rank,
         "score": region.score,
         "alpha": region.alpha,
         "p-value": region.p_value,
         "size": len(region.nodes),
-        "nodes": nodes,
+        "nodes": node_list(region.nodes),
         "guarantee": region.guarantee,
     }
 
@@ -118,12 +121,12 @@ def _cells(rank: int, region: Region) -> dict[str, object]:
 def _advise(result: ScanResult, arguments: argparse.Namespace, graph_size: int) -> None:
     if not result.regions:
         note("No set of nodes is above expectation.")
-    elif len(result.regions) < arguments.top and not result.stopped:
+    elif len(result.regions) < arguments.top and result.complete:
         note(
             f"After {len(result.regions):,} of {arguments.top:,} regions, nothing is left above expectation."
         )
     size = len(result.regions[0].nodes) if result.regions else 0
-    if arguments.max_size is None and size > max(_NODES_SHOWN, graph_size / 5):
+    if arguments.max_size is None and size > max(NODES_SHOWN, graph_size / 5):
         note(
             f"The region holds {size:,} of {graph_size:,} nodes. Noise alone can chain into a set this "
             "large: try --max-size, or test it with --randomisations 99."

@@ -117,6 +117,23 @@ def test_a_bad_update_is_refused_with_its_batch(row, message):
     assert dense.weight("c", "d") == 0
 
 
+def test_a_dict_of_weights_is_not_mistaken_for_its_keys():
+    with pytest.raises(InputError, match="A dict is not a graph"):
+        DynDens(1).update_many({("a", "b"): 3})
+
+
+def test_keep_between_moves_the_threshold_until_one_is_set():
+    dense = DynDens(10, 2)
+    dense.update_many([("a", "b", 5), ("c", "d", 4), ("e", "f", 3), ("g", "h", 2)])
+    assert nodes_of(dense.keep_between(1, 2).appeared)[0] == ("a", "b")
+    dense.update_many([("e", "f", 20), ("g", "h", 30)])
+    assert 1 <= len(dense) <= 2
+    assert dense.threshold > 5
+    dense.set_threshold(1)
+    dense.update("i", "j")
+    assert (len(dense), dense.threshold) == (5, 1)
+
+
 def test_clamping_stops_a_weight_at_zero():
     dense = DynDens(1, below_zero="clamp")
     dense.update_many([("a", "b", -5), ("a", "b", 2)])
@@ -140,7 +157,8 @@ def test_clamping_stops_a_weight_at_zero():
     ],
 )
 def test_a_bad_setting_is_refused_by_value(setting):
-    with pytest.raises(InputError, match=f"not '?{next(iter(setting.values()))}"):
+    ((name, value),) = setting.items()
+    with pytest.raises(InputError, match=f"^{name} is {value!r};"):
         DynDens(**{"threshold": 1} | setting)
 
 

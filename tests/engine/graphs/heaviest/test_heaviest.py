@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from hubbub.graphs import Graph, HeavySubgraph, Stop, heaviest_subgraphs
-from hubbub.graphs._subgraphs import heaviest_first
-from hubbub.graphs.heaviest import _solver
+from hubbub.graphs.heaviest import solver
 from hubbub.graphs.heaviest._branch import branch_and_bound
+from hubbub.graphs.subgraphs import heaviest_first
 from hubbub_schemas.errors import InputError
 from hubbub_workers.files import read_graph
 from tests.support.small_graphs import clique, random_graph, stopped, weight_among
@@ -53,7 +53,7 @@ def check_honest(graph, k, results):
 @pytest.mark.parametrize("first_try", [0, math.inf], ids=["by smaller sizes", "directly"])
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_size_agrees_with_brute_force(seed, first_try, monkeypatch):
-    monkeypatch.setattr(_solver, "_FIRST_TRY_STEPS", first_try)
+    monkeypatch.setattr(solver, "_FIRST_TRY_STEPS", first_try)
     graph = random_graph(seed, NODES)
     optima = brute_force(graph)
     for k in range(2, NODES + 1):

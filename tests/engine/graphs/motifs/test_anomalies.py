@@ -177,6 +177,7 @@ def test_takes_networkx_graphs_and_adds_up_repeated_edges():
         ({"g": nx.DiGraph([(0, 1)])}, {}, "node 0 has no attribute 'label'"),
         *[({"g": [(0, 1, "a", "b", n)]}, {}, "multiplicity") for n in (0, 1.5, "2", float("inf"), 10**13)],
         ({}, {"max_nodes": 11}, "max_nodes is 11; give a whole number from 2 to 10"),
+        ({"g": 5}, {}, "Graph 'g' is 5"),
         ({}, {"budget": 0}, "budget is 0"),
         ({}, {"min_support": 0}, "min_support is 0"),
     ],

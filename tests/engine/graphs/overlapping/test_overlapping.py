@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from hubbub.graphs import Graph, Stop, overlap_profile, overlap_reward, overlapping_subgraphs
+from hubbub.graphs.graph import Adjacency
 from hubbub.graphs.overlapping._climber import Climber
 from hubbub_schemas.errors import InputError
 from hubbub_workers.files import read_graph
@@ -57,7 +58,7 @@ def test_examples_1_and_2():
 
 def test_example_3():
     lambda_ = 0.7
-    climber = Climber(Graph.of(TOY).adjacency(), 2, 9, False, Stop())
+    climber = Climber(Adjacency.of(Graph.of(TOY)), 2, 9, False, Stop())
     climber.price = 2 * lambda_
     climber.hold(0, np.array(W1, np.int32))
     climber.hold(1, np.array(W2, np.int32))
@@ -191,7 +192,7 @@ def test_the_profile_trades_density_for_overlap():
     ("options", "message"),
     [
         ({"k": 0}, "k is 0"),
-        ({"k": 1001}, "at most 1,000"),
+        ({"k": 1001}, "from 1 to 1,000"),
         ({"beta": -1}, "beta is"),
         ({"lambda_": math.nan}, "lambda is"),
         ({"lambda_": 1e308}, "too large"),

@@ -5,9 +5,10 @@ from random import Random
 import networkx as nx
 import pytest
 
-from hubbub.graphs import SCAN_STATISTICS, scan_graph
+from hubbub.graphs import scan_graph
 from hubbub.graphs.scan import exhaustive, sweep
 from hubbub.graphs.scan.problem import NOTHING
+from hubbub.graphs.scan.statistics import SCAN_STATISTICS
 from tests.support.connected_sets import best_score, random_graph, random_values, score
 
 every_statistic = pytest.mark.parametrize("statistic", SCAN_STATISTICS)

@@ -1,12 +1,14 @@
 import json
 import math
+import threading
 from random import Random
 
 import networkx as nx
 import pytest
 
-from hubbub.graphs import SCAN_STATISTICS, Stop, scan_graph
+from hubbub.graphs import Stop, scan_graph
 from hubbub.graphs.scan.problem import Problem
+from hubbub.graphs.scan.statistics import SCAN_STATISTICS
 from hubbub_schemas.errors import InputError
 from hubbub_workers.files import read_graph, read_table
 from tests.support.connected_sets import random_graph, random_values
@@ -26,7 +28,7 @@ def test_a_planted_patch_is_found_with_its_level_and_a_small_p_value():
     (region,) = result.regions
     assert set(region.nodes) == PATCH
     assert (region.alpha, region.p_value) == (1e-4, 0.05)
-    assert (result.statistic, result.randomisations, result.stopped) == ("berk-jones", 19, False)
+    assert (result.statistic, result.randomisations, result.complete) == ("berk-jones", 19, True)
 
 
 @pytest.mark.parametrize("statistic", ["berk-jones", "poisson", "kulldorff", "gaussian"])
@@ -69,7 +71,7 @@ def test_a_search_stopped_at_once_returns_a_node_and_claims_nothing():
     result = scan_graph(GRID, p=noise(1), top=3, randomisations=99, stop=stop)
     (region,) = result.regions
     assert (len(region.nodes), region.guarantee.kind, region.p_value) == (1, "none", None)
-    assert (result.stopped, result.randomisations) == (True, 0)
+    assert (result.complete, result.randomisations) == (False, 0)
 
 
 def test_a_randomisation_that_was_cut_short_does_not_count(monkeypatch):
@@ -123,13 +125,15 @@ def test_a_node_without_edges_can_be_the_region():
         ({"p": {"a": 0.1, "b": "low"}}, "must be a number"),
         ({"p": [0.1, 0.2]}, "in a mapping"),
         ({"p": 0.1}, "in a mapping"),
-        ({"p": None}, "was given no values"),
+        ({"p": None}, "p-value, or its count and baseline"),
         ({"statistic": "poisson"}, "takes each node's count and baseline, but was given p"),
         ({"statistic": "bj"}, "choose from berk-jones"),
         ({"statistic": "fisher", "alpha": 0.1}, "no significance level"),
         ({"alpha": 0.1, "alpha_max": 0.1}, "not both"),
         ({"alpha": 1}, "above 0 and below 1"),
-        ({"max_size": 0}, "size limit is 0"),
+        ({"max_size": 0}, "max_size is 0"),
+        ({"max_size": 2.5}, "max_size is 2.5"),
+        ({"stop": threading.Event()}, "give a hubbub.graphs.Stop"),
         ({"top": 0}, "top is 0"),
         ({"k": 13}, "k is 13"),
         ({"epsilon": 0}, "epsilon is 0"),

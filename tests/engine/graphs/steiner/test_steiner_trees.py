@@ -112,7 +112,7 @@ def test_a_search_stopped_at_once_returns_the_best_node():
     stop = Stop()
     stop.set()
     tree = checked_tree(graph, prizes, stop=stop)
-    assert (tree.net_worth, tree.guarantee.kind, tree.stopped) == (max(prizes.values()), "none", True)
+    assert (tree.net_worth, tree.guarantee.kind, tree.complete) == (max(prizes.values()), "none", False)
 
 
 def test_degenerate_graphs():

@@ -1,5 +1,6 @@
 import json
 from collections import Counter
+from functools import partial
 
 import pytest
 
@@ -9,14 +10,8 @@ UPDATES = "u,v,delta\n1,2,2\n2,3,0.5\n1,2,1\n7,8,1\n8,7,-1\n"
 
 
 @pytest.fixture
-def dense(tmp_path, capsys):
-    def run(text, *flags):
-        path = tmp_path / "updates.csv"
-        path.write_text(text)
-        status = main(["graph", "dense", str(path), *flags])
-        return status, *capsys.readouterr()
-
-    return run
+def dense(run):
+    return partial(run, "dense")
 
 
 def test_json_lists_the_sets_after_the_last_update(dense):
@@ -61,8 +56,9 @@ def test_rounding_that_can_change_the_result_is_told(dense, text, threshold):
     assert "rounded to multiples of" in dense(text, "--threshold", threshold, "--max-size", "2")[2]
 
 
-def test_an_empty_result_suggests_a_threshold(dense):
-    status, out, err = dense(UPDATES, "--threshold", "50")
+@pytest.mark.parametrize("flags", [[], ["--changes"]])
+def test_an_empty_result_suggests_a_threshold(dense, flags):
+    status, out, err = dense(UPDATES, "--threshold", "50", *flags)
     assert (status, out) == (0, "")
     assert "the densest pair has 3" in err
 
@@ -80,11 +76,11 @@ def test_a_weight_below_zero_is_refused_by_line_or_clamped(dense):
 @pytest.mark.parametrize(
     ("text", "flags", "message"),
     [
-        (UPDATES, ["--max-subgraphs", "1"], "Raise the threshold"),
+        (UPDATES, ["--max-subgraphs", "1"], "Raise --threshold (the densest pair reaches 3)"),
         (UPDATES, ["--max-size", "99"], "from 2 to 20"),
         (UPDATES, ["--top", "0"], "1 or more"),
         ("a b 1e300\n", [], "Scale the weights down"),
-        ("u,v,delta\n", [], "no updates"),
+        ("u,v,delta\n", [], "holds no edges"),
     ],
 )
 def test_errors_name_the_remedy(dense, text, flags, message):

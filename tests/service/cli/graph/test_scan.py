@@ -3,27 +3,15 @@ import math
 
 import pytest
 
-from hubbub_service.cli import main
-
 PATH = "1 2 1\n2 3 1\n3 4 9\n4 5 1\n"
 P_VALUES = "node,p\n1,0.01\n2,0.01\n3,0.9\n4,0.8\n5,0.1\n"
 COUNTS = "Node;Baseline;Count\n1;2;1\n2;2;2\n3;2;0\n4;2;9\n5;2;7\n"
 
 
-@pytest.fixture
-def run(tmp_path, capsys):
-    def run(command, values, *flags, edges=PATH):
-        (tmp_path / "edges.txt").write_text(edges)
-        if values:
-            (tmp_path / "values.csv").write_text(values)
-            flags = ("--values" if command == "scan" else "--prizes", str(tmp_path / "values.csv"), *flags)
-        return main(["graph", command, str(tmp_path / "edges.txt"), *flags]), *capsys.readouterr()
-
-    return run
-
-
 def test_scan_gives_the_best_region_at_the_top_of_its_json(run):
-    status, out, _ = run("scan", P_VALUES, "--alpha", "0.1", "--top", "2", "--randomisations", "9", "--json")
+    status, out, _ = run(
+        "scan", PATH, "--alpha", "0.1", "--top", "2", "--randomisations", "9", "--json", values=P_VALUES
+    )
     result = json.loads(out)
     assert status == 0
     assert (result["nodes"], result["score"]) == (["1", "2"], pytest.approx(2 * math.log(10)))
@@ -33,7 +21,7 @@ def test_scan_gives_the_best_region_at_the_top_of_its_json(run):
 
 
 def test_scan_chooses_poisson_for_counts_and_prints_a_table(run):
-    _, out, err = run("scan", COUNTS, "--top", "3")
+    _, out, err = run("scan", PATH, "--top", "3", values=COUNTS)
     assert "poisson" in out
     assert "4, 5" in out
     assert "alpha" not in out
@@ -41,14 +29,14 @@ def test_scan_chooses_poisson_for_counts_and_prints_a_table(run):
 
 
 def test_scan_says_when_nothing_is_unusual(run):
-    status, out, err = run("scan", P_VALUES, "--alpha-max", "0.001", "--json")
+    status, out, err = run("scan", PATH, "--alpha-max", "0.001", "--json", values=P_VALUES)
     assert (status, json.loads(out)["nodes"], json.loads(out)["score"]) == (0, [], 0)
     assert "No set of nodes is above expectation" in err
 
 
 def test_scan_warns_of_a_region_that_swallows_the_graph(run):
     edges = "".join(f"{node} {node + 1}\n" for node in range(39))
-    _, out, err = run("scan", "node,p\n" + "".join(f"{node},0.1\n" for node in range(40)), edges=edges)
+    _, out, err = run("scan", edges, values="node,p\n" + "".join(f"{node},0.1\n" for node in range(40)))
     assert "15 more" in out
     assert "try --max-size" in err
 
@@ -60,29 +48,11 @@ def test_scan_warns_of_a_region_that_swallows_the_graph(run):
         (P_VALUES + "2,0.5\n", [], "line 7: node '2' is on line 3 too"),
         ("node,p\n1,0.1\n", [], "No p-value is given for 4 of the 5 nodes"),
         ("node,p\nx,0.1\n", [], "names no node of the graph"),
+        ("node,value\n1,0.1\n", [], "header node,p or node,count,baseline"),
         (P_VALUES, ["-k", "40"], "k is 40"),
     ],
 )
 def test_scan_explains_bad_input(run, values, flags, message):
-    status, out, err = run("scan", values, *flags)
+    status, out, err = run("scan", PATH, *flags, values=values)
     assert (status, out) == (1, "")
     assert message in err
-
-
-def test_steiner_gives_the_tree_and_notes_a_prize_off_the_graph(run):
-    _, out, err = run("steiner", "node,prize\n1,5\n3,4\n5,6\n05,1\n", "--json")
-    tree = json.loads(out)
-    assert (sorted(tree["nodes"]), tree["net_worth"]) == (["1", "2", "3"], 7)
-    assert sorted(map(sorted, tree["edges"])) == [["1", "2"], ["2", "3"]]
-    assert "'05'" in err
-
-
-def test_steiner_prints_a_lone_node(run):
-    _, out, _ = run("steiner", "node,prize\nharbour,5\n", edges="harbour mill 9\n")
-    assert "harbour" in out
-    assert "optimal" in out
-
-
-def test_signed_weights_need_no_prizes(run):
-    _, out, _ = run("steiner", None, "--signed", "--json", edges="a b 3\nb c -1\nc d 2\nd e -4\ne f 1\n")
-    assert (json.loads(out)["nodes"], json.loads(out)["weight"]) == (["a", "b", "c", "d"], 4)

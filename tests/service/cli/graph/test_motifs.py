@@ -1,4 +1,5 @@
 import json
+from functools import partial
 
 import pytest
 
@@ -11,13 +12,8 @@ LEDGER = HEADER + "007,till,van,cash,[red]vehicles,1\n" + SALES
 
 
 @pytest.fixture
-def motifs(tmp_path, capsys):
-    def run(text, *flags):
-        path = tmp_path / "ledger.csv"
-        path.write_text(text)
-        return main(["graph", "motifs", str(path), *flags]), *capsys.readouterr()
-
-    return run
+def motifs(run):
+    return partial(run, "motifs")
 
 
 def test_json_holds_every_graph_most_unusual_first(motifs):

@@ -7,11 +7,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from hubbub.graphs._ranking import peel, strengths
-from hubbub.graphs._subgraphs import Members
 from hubbub.graphs.graph import Adjacency, Graph
 from hubbub.graphs.heaviest._branch import branch_and_bound
 from hubbub.graphs.heaviest._swaps import Swapper
 from hubbub.graphs.stop import Stop
+from hubbub.graphs.subgraphs import Members
 
 Incumbent: TypeAlias = tuple[float, Members]
 

@@ -2,22 +2,15 @@
 
 import math
 from collections.abc import Hashable
-from numbers import Integral
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hubbub.graphs.graph import Adjacency, Graph
-from hubbub_schemas.errors import InputError
 
 Members: TypeAlias = NDArray[np.int32]
 """A set of nodes, as positions in `Graph.nodes`."""
-
-
-def require_count(name: str, value: int, least: int) -> None:
-    if not isinstance(value, Integral) or value < least:
-        raise InputError(f"{name} is {value!r}; give a whole number, {least} or more.")
 
 
 def heaviest_first(graph: Graph) -> Graph:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from hubbub.graphs._ranking import peel, strengths
-from hubbub.graphs._subgraphs import Members, describe
 from hubbub.graphs.graph import Adjacency, Graph
 from hubbub.graphs.overlapping._climber import Climber
 from hubbub.graphs.stop import Stop
+from hubbub.graphs.subgraphs import Members, describe
 
 _SEEDS = 12
 _SEEDS_WHEN_STOPPED = 2
