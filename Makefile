@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
-BENCHMARKS ?= replay growth extraction dyndens heaviest overlapping planted_communities scan steiner motifs
+BENCHMARKS ?= replay growth extraction dyndens heaviest overlapping scan steiner motifs
 COMPILED := $(shell find engine -name '*.pyx' -o -name '*.pxd')
 
 .PHONY: install run test lint format export quality bench peers loadtest sanitize up down clean
@@ -60,6 +60,7 @@ sanitize: install
 	sh scripts/sanitize.sh
 
 up:
+	@docker compose version >/dev/null 2>&1 || { echo "make up needs Docker and its Compose plugin. docs/cluster.md shows how to do without." >&2; exit 1; }
 	$(PYTHON) scripts/make_env.py
 	docker compose up --build $(ARGS)
 

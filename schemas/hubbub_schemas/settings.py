@@ -18,7 +18,9 @@ class Settings(BaseModel):
 class ExtractionSettings(Settings):
     """Finding entities"""
 
-    language: str | None = Field(None, description="language of posts that name none; guessed if unset")
+    language: str | None = Field(
+        None, description="language to assume for posts that name none; guessed if unset"
+    )
     max_words: int = Field(10, ge=1, le=20, description="most words kept of a post, the rarest first")
     spacy_model: str | None = Field(
         None, description="spaCy pipeline that adds people, places and organisations"

@@ -8,7 +8,7 @@ from urllib.parse import quote, urlencode
 
 import httpx
 from pydantic import TypeAdapter, ValidationError
-from websockets.exceptions import InvalidStatus, WebSocketException
+from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 from websockets.sync.client import connect
 
 from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange, ThresholdPreview
@@ -131,8 +131,10 @@ class Client:
                     yield _FEED_MESSAGE.validate_json(text)
         except InvalidStatus as error:
             raise self._failure(error.response.status_code, bytes(error.response.body)) from None
+        except ConnectionClosed as error:
+            raise UnreachableError(f"The feed of {self.url} was cut off.") from error
         except (OSError, WebSocketException) as error:
-            raise UnreachableError(f"The feed of {self.url} was cut off ({error}).") from error
+            raise UnreachableError(f"The feed of {self.url} is out of reach ({error}).") from error
 
     def _get(self, route: str, **query: Any) -> bytes:
         return self._call("GET", route, **query).content

@@ -26,7 +26,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from hubbub_schemas.errors import HubbubError
 from hubbub_schemas.settings import ListenSettings
 from hubbub_service.api.problems import problem
-from hubbub_service.api.routes.probes import probes_app
+from hubbub_service.api.routes.probes import PROBE_PATHS, probes_app
 from hubbub_service.api.websocket_protocol import GatheringProtocol
 from hubbub_workers.health import Health
 from hubbub_workers.retry import patiently
@@ -170,7 +170,7 @@ def _probes_only(health: Health) -> ASGIApp:
     app = probes_app(health)
 
     async def answer(scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["path"].startswith("/v1") and (obstacles := health.obstacles()):
+        if scope["path"] not in PROBE_PATHS and (obstacles := health.obstacles()):
             await problem(503, "; ".join(obstacles))(scope, receive, send)
         else:
             await app(scope, receive, send)

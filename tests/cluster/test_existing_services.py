@@ -59,6 +59,7 @@ def test_it_waits_for_redis_then_reads_raw_tweets_and_tells_no_secret(cluster, b
         eventually(lambda process=process: "Redis" in process.http.get("/readyz").text)
     refused = cluster.api.http.post("/v1/posts", json={"text": "too early"})
     assert (refused.status_code, "Retry-After" in refused.headers) == (503, True)
+    assert "Redis" in cluster.api.http.get("/").json()["message"]
     cluster.redis.start()
 
     texts = [post["text"] for post in burst(FLOOD)]

@@ -25,7 +25,7 @@ COMMANDS = {
             "overlapping": Command("graph.overlapping", "the top k densest subgraphs, which may overlap"),
             "scan": Command("graph.scan", "the connected set that departs most from expectation"),
             "steiner": Command("graph.steiner", "the prize-collecting Steiner tree"),
-            "motifs": Command("graph.motifs", "the graphs of a database that compress worst"),
+            "motifs": Command("graph.motifs", "the unusual graphs among many, by their motifs"),
         },
     ),
 }

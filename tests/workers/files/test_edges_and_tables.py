@@ -122,3 +122,5 @@ def test_a_tables_faults_are_named(saved, tmp_path):
         [row.number("value") for row in table]
     with pytest.raises(InputError, match="no file named"):
         read_table(tmp_path / "absent")
+    with pytest.raises(InputError, match="is a folder"):
+        read_table(tmp_path)

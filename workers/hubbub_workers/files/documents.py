@@ -69,7 +69,9 @@ def members_of(path: Path, unpacker: Unpacker) -> Iterator[Member]:
 def open_document(path: Path | str, encoding: str | None = None) -> Document:
     """The one text that a file holds. Warnings go to the log."""
     path = Path(path)
-    if path.is_dir() or not (path.exists() or str(path) == "-"):
+    if path.is_dir():
+        raise InputError(f"{path} is a folder. Give one file in it.")
+    if not (path.exists() or str(path) == "-"):
         raise InputError(f"There is no file named {path}. Check the path.")
     warn = logging.getLogger(__name__).warning
     unpacker = Unpacker(warn)

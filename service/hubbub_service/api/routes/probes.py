@@ -7,6 +7,8 @@ from hubbub_schemas.responses import Ok
 from hubbub_service.api.problems import answer_errors, documented
 from hubbub_workers.health import Health
 
+PROBE_PATHS = ("/healthz", "/readyz", "/metrics")
+
 
 def probes(health: Health) -> APIRouter:
     router = APIRouter(tags=["operating"])
