@@ -275,6 +275,7 @@ cdef class Core:
             self.weights.reserve(nodes)
             self.index.reserve(nodes)
             self.explorer.pulls.resize(nodes)
+            self.explorer.touched.resize(nodes + 1)
         stable_sort(self.batch.begin(), self.batch.end(), by_edge)
         for i in range(self.batch.size()):
             update = self.batch[i]

@@ -16,6 +16,7 @@ cdef class Explorer:
     cdef bint overflowed
     cdef int64_t work
     cdef vector[int] pending, found, touched
+    cdef size_t touched_count
     cdef vector[int64_t] pulls
 
     cdef int after_rise(self, int a, int b, int64_t old, int64_t new) except -1 nogil

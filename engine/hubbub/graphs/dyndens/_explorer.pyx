@@ -25,12 +25,11 @@ cdef extern from *:
 
 
 cdef inline void insert_sorted(const int* members, int size, int node, int* result) noexcept nogil:
-    cdef int i = size
-    memcpy(result, members, size * sizeof(int))
-    while i and result[i - 1] > node:
-        result[i] = result[i - 1]
-        i -= 1
-    result[i] = node
+    cdef int i, place = 0
+    for i in range(size):
+        result[i + (members[i] > node)] = members[i]
+        place += members[i] < node
+    result[place] = node
 
 
 cdef inline char with_neighbour(Entry entry) noexcept nogil:
@@ -60,7 +59,7 @@ cdef class Explorer:
     - `known`: a set that scores this much was in the index before the change.
     - `light_end`: an end of the updated edge that no dense set needs, or NONE.
 
-    `pulls` goes by node, and is all zeros between uses.
+    `pulls` goes by node, and is all zeros between uses. `touched` has room for every node, and one more.
     """
 
     cdef int after_rise(self, int a, int b, int64_t old, int64_t new) except -1 nogil:
@@ -230,12 +229,12 @@ cdef class Explorer:
         if min(most, self.weights.most_pull(members, size)) < least:
             return 0
         # Edges this light bring a third of enough at most, so a hub's many weak ones go unread.
-        self.touched.clear()
+        self.touched_count = 0
         for i in range(size):
             unread += self._sum_pulls(members[i], least // (3 * size))
         for i in range(size):
             self.pulls[members[i]] = 0
-        for node in self.touched:
+        for node in self.touched.data()[:self.touched_count]:
             pull = self.pulls[node]
             self.pulls[node] = 0
             if unread and least - unread <= pull <= most:
@@ -256,7 +255,7 @@ cdef class Explorer:
         for i in range(size):
             degrees += self.weights.neighbours[members[i]].size()
         cdef bint spread = degrees < self.found.size() * size * LOOKUP_COST
-        self.touched.clear()
+        self.touched_count = 0
         if spread:
             for i in range(size):
                 self._sum_pulls(members[i], 0)
@@ -264,7 +263,7 @@ cdef class Explorer:
             edge = self.weights.edges[slot]
             if not (self.pulls[edge.u] or self.pulls[edge.v]):
                 self._add_edge(members, size, score, edge.u, edge.v, edge.weight, spread)
-        for node in self.touched:
+        for node in self.touched.data()[:self.touched_count]:
             self.pulls[node] = 0
         return 0
 
@@ -273,23 +272,24 @@ cdef class Explorer:
 
         It may pass over weights under `least`, and returns the largest of those.
         """
-        cdef size_t position, heavy = self.weights.count_heavy(member, least), count = self.touched.size()
-        cdef vector[Neighbour]* neighbours = &self.weights.neighbours[member]
-        cdef int64_t unread = neighbours[0][heavy].weight if heavy < neighbours.size() else 0
-        cdef int64_t heaviest = unread
+        cdef int64_t cut = least if self.weights.is_sorted(member) else 0, heaviest = 0, unread = 0
+        cdef const Neighbour* first = self.weights.neighbours[member].data()
+        cdef const Neighbour* end = first + self.weights.neighbours[member].size()
+        cdef const Neighbour* neighbour = first
         cdef int64_t* pulls = self.pulls.data()
-        cdef Neighbour neighbour
-        self.touched.resize(count + heavy)
         cdef int* touched = self.touched.data()
-        for position in range(heavy):
-            neighbour = neighbours[0][position]
+        cdef size_t count = self.touched_count
+        while neighbour != end and neighbour.weight >= cut:
             touched[count] = neighbour.node
             count += pulls[neighbour.node] == 0
             pulls[neighbour.node] += neighbour.weight
             heaviest = max(heaviest, neighbour.weight)
-        self.touched.resize(count)
-        self.weights.summaries[member].heaviest = heaviest
-        self.work += heavy + 1
+            neighbour += 1
+        if neighbour != end:
+            unread = neighbour.weight
+        self.touched_count = count
+        self.weights.summaries[member].heaviest = max(heaviest, unread)
+        self.work += neighbour - first + 1
         return unread
 
     cdef int _add_edge(self, const int* members, int size, int64_t score, int u, int v,
@@ -318,10 +318,10 @@ cdef class Explorer:
             return 0
         insert_sorted(members, size, node, grown)
         self.work += LOOKUP_COST
-        if self.index.has(grown, size + 1):
-            return 0
         if self.index.slots.count >= self.max_sets:
-            self.overflowed = True
-        else:
-            self.pending.push_back(self.index.add(grown, size + 1, score, shape))
+            self.overflowed = not self.index.has(grown, size + 1)
+            return 0
+        cdef int slot = self.index.add(grown, size + 1, score, shape)
+        if slot != NONE and size + 1 < self.index.max_size:
+            self.pending.push_back(slot)
         return 0

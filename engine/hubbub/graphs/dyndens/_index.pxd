@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 from libcpp.vector cimport vector
 
 from hubbub.graphs.dyndens._tables cimport Shelves, Slots
@@ -51,11 +51,12 @@ cdef class Index:
 
     cdef int reserve(self, size_t nodes) except -1 nogil
     cdef bint has(self, const int* members, int size) noexcept nogil
-    cdef int add(self, const int* members, int size, int64_t score, char shape) except -1 nogil
+    cdef int add(self, const int* members, int size, int64_t score, char shape) except -2 nogil
     cdef int rescore(self, int slot, int64_t score, bint rewired) except -1 nogil
     cdef int evict(self, int slot) except -1 nogil
     cdef int regrade(self) except -1 nogil
     cdef Py_ssize_t gather_pair(self, int a, int b, vector[int]& found) except -1 nogil
+    cdef bint _has(self, uint64_t key, const int* members, int size) noexcept nogil
     cdef int _enlist(self, int slot) except -1 nogil
     cdef int _vacate(self, int slot) except -1 nogil
     cdef int _mark_too_dense(self, int slot, bint too_dense) except -1 nogil

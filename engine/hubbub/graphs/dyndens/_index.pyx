@@ -49,20 +49,17 @@ cdef class Index:
         return 0
 
     cdef bint has(self, const int* members, int size) noexcept nogil:
-        cdef int slot = self.slots.first(key_of(members, size))
-        while slot != NONE:
-            if self.entries[slot].size == size:
-                if memcmp(&self.members[<size_t>slot * self.max_size], members, size * sizeof(int)) == 0:
-                    return True
-            slot = self.slots.following(slot)
-        return False
+        return self._has(key_of(members, size), members, size)
 
-    cdef int add(self, const int* members, int size, int64_t score, char shape) except -1 nogil:
-        """Returns the new slot. Pointers into the index do not survive this.
+    cdef int add(self, const int* members, int size, int64_t score, char shape) except -2 nogil:
+        """Returns the new slot, or NONE if the set has one. Pointers into the index do not survive this.
 
         `shape` is CONNECTED or DISCONNECTED where the caller knows, which saves finding out.
         """
-        cdef int slot = self.slots.claim(key_of(members, size))
+        cdef uint64_t key = key_of(members, size)
+        if self._has(key, members, size):
+            return NONE
+        cdef int slot = self.slots.claim(key)
         cdef size_t start = <size_t>slot * self.max_size
         if <size_t>slot == self.entries.size():
             self.entries.resize(slot + 1)
@@ -156,6 +153,15 @@ cdef class Index:
                 if holds(&self.members[<size_t>slot * self.max_size], self.entries[slot].size, other):
                     found.push_back(slot)
         return seen
+
+    cdef bint _has(self, uint64_t key, const int* members, int size) noexcept nogil:
+        cdef int slot = self.slots.first(key)
+        while slot != NONE:
+            if self.entries[slot].size == size:
+                if memcmp(&self.members[<size_t>slot * self.max_size], members, size * sizeof(int)) == 0:
+                    return True
+            slot = self.slots.following(slot)
+        return False
 
     cdef int _enlist(self, int slot) except -1 nogil:
         cdef int i, size = self.entries[slot].size

@@ -6,6 +6,7 @@ from libc.string cimport memcpy
 from libcpp.vector cimport vector
 
 cdef enum:
+    BUCKETS_PER_SLOT = 4  # at least; most look-ups are for what is absent, and end at an empty bucket
     SHELF_BITS = 5  # 32 shelves for each doubling, so a shelf's values lie within 3% of each other
 
 
@@ -32,7 +33,7 @@ cdef class Slots:
     cdef int claim(self, uint64_t key) except -1 nogil:
         cdef int slot
         if self.vacant.empty():
-            if 2 * self.links.size() >= self.heads.size():
+            if BUCKETS_PER_SLOT * self.links.size() >= self.heads.size():
                 self._double()
             slot = self.links.size()
             self.links.push_back(Link(key, NONE))

@@ -38,6 +38,6 @@ cdef class Weights:
     cdef int64_t score(self, const int* members, int size) noexcept nogil
     cdef int64_t most_pull(self, const int* members, int size) noexcept nogil
     cdef bint is_connected(self, const int* members, int size) noexcept nogil
-    cdef size_t count_heavy(self, int node, int64_t least) noexcept nogil
+    cdef bint is_sorted(self, int node) noexcept nogil
     cdef void _place(self, int node, int position) noexcept nogil
     cdef void _unlist(self, int node, int position) noexcept nogil

@@ -8,8 +8,9 @@ from hubbub.graphs.dyndens._tables cimport NONE, Shelves, Slots, scramble
 
 cdef enum:
     # An adjacency list this long is sorted once it has been read this often without a change.
-    LONG_LIST = 32
+    LONG_LIST = 128
     READS_BEFORE_SORT = 12
+    SKETCH_BITS = 64
 
 
 cdef inline uint64_t key_of(int u, int v) noexcept nogil:
@@ -17,7 +18,7 @@ cdef inline uint64_t key_of(int u, int v) noexcept nogil:
 
 
 cdef inline uint64_t bit_of(int node) noexcept nogil:
-    return 1ULL << (scramble(node) & 63)
+    return 1ULL << (scramble(node) % SKETCH_BITS)
 
 
 cdef bint heavier(const Neighbour& first, const Neighbour& second) noexcept nogil:
@@ -106,22 +107,16 @@ cdef class Weights:
                     reached |= 1u << j
         return reached == everyone
 
-    cdef size_t count_heavy(self, int node, int64_t least) noexcept nogil:
-        """How far to read a node's neighbours to meet all that weigh `least`. The next outweighs the rest."""
+    cdef bint is_sorted(self, int node) noexcept nogil:
+        """Whether a node's neighbours come heaviest first. Call it for each read, since reads earn a sort."""
         cdef size_t position, degree = self.neighbours[node].size()
-        if degree < LONG_LIST:
-            return degree
-        if self.reads[node] < READS_BEFORE_SORT:
+        if degree >= LONG_LIST and self.reads[node] < READS_BEFORE_SORT:
             self.reads[node] += 1
-            if self.reads[node] < READS_BEFORE_SORT:
-                return degree
-            sort(self.neighbours[node].begin(), self.neighbours[node].end(), heavier)
-            for position in range(degree):
-                self._place(node, position)
-        position = 0
-        while position < degree and self.neighbours[node][position].weight >= least:
-            position += 1
-        return position
+            if self.reads[node] == READS_BEFORE_SORT:
+                sort(self.neighbours[node].begin(), self.neighbours[node].end(), heavier)
+                for position in range(degree):
+                    self._place(node, position)
+        return self.reads[node] == READS_BEFORE_SORT
 
     cdef void _place(self, int node, int position) noexcept nogil:
         """Tells an edge where it now lies among a node's neighbours."""
@@ -136,7 +131,7 @@ cdef class Weights:
         self.neighbours[node][position] = self.neighbours[node].back()
         self._place(node, position)
         self.neighbours[node].pop_back()
-        if self.neighbours[node].size() < LONG_LIST:  # a long list has most bits set anyway
+        if self.neighbours[node].size() < SKETCH_BITS // 2:  # a longer list has most bits set anyway
             self.summaries[node].sketch = 0
             for neighbour in self.neighbours[node]:
                 self.summaries[node].sketch |= bit_of(neighbour.node)

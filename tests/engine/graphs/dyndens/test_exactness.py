@@ -2,7 +2,7 @@
 
 import random
 from collections import Counter
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -62,7 +62,7 @@ def test_matches_brute_force_after_every_update_and_threshold_change(density):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_sets_around_hubs_match_brute_force(seed):
-    """Long adjacency lists and long inverted lists are read by shortcuts that small graphs never reach."""
+    """Long inverted lists are read by a shortcut that small graphs never reach."""
     rng, weights = random.Random(seed), {(0, 1): 400, (0, 2): 250, (1, 2): 330}
     tracker = Tracker(100, 4, scale=1, delta_it=0.3)
     tracker.set_weights(*columns([(*pair, weight) for pair, weight in weights.items()]))
@@ -74,6 +74,21 @@ def test_sets_around_hubs_match_brute_force(seed):
     assert tracker.core.sets() == brute_force(weights, 100, 4)
     tracker.set_threshold(85)
     assert tracker.core.sets() == brute_force(weights, 85, 4)
+
+
+def test_a_hubs_unread_weak_edges_still_count():
+    """The hub's long adjacency list is sorted, and then read only as far as its edges are heavy."""
+    rng = random.Random(0)
+    spokes = {leaf: rng.randint(180, 199) if leaf % 2 else rng.randint(1, 25) for leaf in range(1, 201)}
+    rim = {leaf: rng.randint(85, 98) for leaf in range(1, 201, 2)}
+    tracker = Tracker(200, 3, scale=1)
+    tracker.set_weights(*columns([(0, leaf, weight) for leaf, weight in spokes.items()]))
+    tracker.set_weights(*columns([(leaf, leaf + 1, weight) for leaf, weight in rim.items()]))
+    tracker.set_threshold(100)
+    triangles = {(0, leaf, leaf + 1) for leaf in rim if spokes[leaf] + spokes[leaf + 1] + rim[leaf] >= 300}
+    paths = {(0, *ends) for ends in combinations(rim, 2)}
+    assert any(spokes[last] < 15 for _, _, last in triangles)
+    assert {nodes for nodes, _, _ in tracker.core.sets() if len(nodes) == 3} == triangles | paths
 
 
 @pytest.mark.parametrize("removed", [0, 5, 38])
