@@ -1,6 +1,7 @@
 """docs/settings.md, from the settings models and the limits in the code."""
 
 from hubbub_schemas import controls, posts, snapshots
+from hubbub_schemas.settings import Settings
 from hubbub_service.api.routes.stories import MAX_LIMIT
 from hubbub_service.cli.flags import flag_of, group_title, shown_default
 from hubbub_workers.backends.store import Caps
@@ -39,23 +40,32 @@ The store keeps, for each stream, the latest {Caps.events:,} events, {Caps.stori
 
 
 def settings_page() -> str:
+    """A group that extends another lists only what it adds, and its commands are named under both."""
     parsers = command_parsers()
     models = {group_title(model): model for model in settings_models()}
     takers: dict[str, list[str]] = {}
     for command, parser in parsers.items():
         for group in parser._action_groups:
             if group.title in models:
-                takers.setdefault(group.title, []).append(f"`{command}`")
-    sections = [INTRODUCTION]
-    for title, commands in takers.items():
-        rows = "".join(
-            f"| `{flag_of(name)}` | {_code(shown_default(field))} | {field.description} |\n"
-            for name, field in models[title].model_fields.items()
-        )
-        sections.append(
-            f"## {title}\n\nFor {', '.join(commands)}.\n\n| Flag | Default | |\n|---|---|---|\n{rows}"
-        )
-    return "\n".join([*sections, LIMITS])
+                for title in (*_extended(models[group.title]), group.title):
+                    takers.setdefault(title, []).append(f"`{command}`")
+    sections = (_section(models[title], commands) for title, commands in takers.items())
+    return "\n".join([INTRODUCTION, *sections, LIMITS])
+
+
+def _extended(model: type[Settings]) -> list[str]:
+    bases = (base for base in model.__bases__ if issubclass(base, Settings) and base is not Settings)
+    return [group_title(base) for base in bases if group_title(base) != group_title(model)]
+
+
+def _section(model: type[Settings], commands: list[str]) -> str:
+    rows = "".join(
+        f"| `{flag_of(name)}` | {_code(shown_default(field))} | {field.description} |\n"
+        for name, field in model.model_fields.items()
+        if name in model.__annotations__ or not _extended(model)
+    )
+    table = f"| Flag | Default | |\n|---|---|---|\n{rows}"
+    return f"## {group_title(model)}\n\nFor {', '.join(commands)}.\n\n{table}"
 
 
 def _code(text: str) -> str:
