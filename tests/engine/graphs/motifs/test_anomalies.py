@@ -185,3 +185,9 @@ def test_takes_networkx_graphs_and_adds_up_repeated_edges():
 def test_bad_input_is_named(database, options, message):
     with pytest.raises(InputError, match=message):
         motif_anomalies(database, **options)
+
+
+def test_a_code_word_is_as_long_as_its_motif_is_rare():
+    result = motif_anomalies({"g": [(0, 1, "a", "b", 7)], "h": [(0, 1, "b", "c")]})
+    assert [row.usage for row in result.motifs] == [7, 1]
+    assert [2**-row.code_bits for row in result.motifs] == pytest.approx([7 / 8, 1 / 8])

@@ -184,6 +184,7 @@ def test_the_profile_trades_density_for_overlap():
     assert low.mean_density > high.mean_density
     assert low.overlap > high.overlap
     assert low.coverage < high.coverage
+    assert low.mean_size == sum(map(len, sets_of(overlapping_subgraphs(graph, 5, beta=0.01)))) / 5
     assert high.overlap == overlapping_subgraphs(graph, 5, beta=2).overlap
     assert overlap_profile(graph, 5, stop=stopped()) == []
 

@@ -154,3 +154,10 @@ def test_a_noisy_water_network_scores_above_the_peer(shared):
     p = {row.text("node"): row.number("p") for row in read_table(folder / "bwsn_h4_noise8.csv.gz")}
     (region,) = scan_graph(read_graph(folder / "bwsn.tsv.gz"), p=p, alpha=0.15, k=3).regions
     assert region.score > json.loads((folder / "expected.json").read_text())["bwsn_h4_noise8"]["peer_score"]
+
+
+def test_a_node_with_a_wide_sigma_is_less_unusual():
+    values = {"counts": {"a": 16, "b": 4}, "baselines": {"a": 4, "b": 4}, "statistic": "gaussian"}
+    (usual,) = scan_graph(PAIR, **values).regions
+    (wide,) = scan_graph(PAIR, **values, sigmas={"a": 6, "b": 2}).regions
+    assert (usual.score, wide.score) == pytest.approx((6**2 / 2, 2**2 / 2))
