@@ -1,14 +1,18 @@
 """What an extractor finds in a post.
 
-One of these is made for every post and travels in the updates log, so they are plain tuples:
-pydantic reads and writes them as JSON arrays. New fields go last, with a default.
+One of these is made for every post and travels in the updates log, so it is a plain tuple, which pydantic
+reads and writes as a JSON array. New fields go last, with a default.
 """
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Annotated, NamedTuple
+
+from pydantic import StringConstraints
 
 __all__ = ["Extraction", "FoundEntity"]
 
 NO_POSITION = -1
+_LINES = r"^([^\t\n]+\t[^\t\n]*\t[^\t\n]*\t[0-9](\.[0-9]+)?(e-[0-9]+)?\t(-1|[0-9]{1,9})\n)*$"
 
 
 class FoundEntity(NamedTuple):
@@ -32,7 +36,8 @@ class FoundEntity(NamedTuple):
 class Extraction(NamedTuple):
     """A post's entities, in the order of its text and each key once, and cheap signals of its style."""
 
-    entities: tuple[FoundEntity, ...] = ()
+    lines: Annotated[str, StringConstraints(pattern=_LINES)] = ""
+    """A line for each entity, with a tab between its fields. Compiled code reads it in place."""
     fingerprint: int = 0
     """53 bits shared by texts that differ only in case, accents, punctuation, links, mentions or numbers."""
     language: str = "en"
@@ -42,3 +47,14 @@ class Extraction(NamedTuple):
     """How many hashtags and cashtags the post has, kept as entities or not."""
     mentions: int = 0
     links: int = 0
+
+    @property
+    def entities(self) -> tuple[FoundEntity, ...]:
+        rows = [line.split("\t") for line in self.lines.split("\n")[:-1]]
+        return tuple(
+            [FoundEntity(key, form, kind, float(prior), int(at)) for key, form, kind, prior, at in rows]
+        )
+
+
+def as_lines(entities: Iterable[FoundEntity]) -> str:
+    return "".join("\t".join(map(str, entity)) + "\n" for entity in entities)

@@ -20,6 +20,8 @@ _FIRST_YEAR, _LAST_YEAR = 1970, 9000
 def _in_utc(time: datetime) -> datetime:
     # Before, so that the change of zone cannot overflow; and after, since it can change the year.
     if _FIRST_YEAR <= time.year <= _LAST_YEAR:
+        if time.tzinfo is UTC:
+            return time
         time = time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
         if _FIRST_YEAR <= time.year <= _LAST_YEAR:
             return time

@@ -1,6 +1,9 @@
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint64_t
 from libcpp.vector cimport vector
 
+from hubbub._memory cimport Huge
+from hubbub.stories._names cimport Found, Names
 from hubbub.stories._pairs cimport PairTable
 
 
@@ -11,19 +14,17 @@ cdef struct Tally:
     int64_t seen  # the value of `mentions` when it was last mentioned
 
 
+@cython.final
 cdef class Counts:
-    cdef vector[Tally] tallies
-    cdef vector[int32_t] free
+    cdef vector[Tally, Huge[Tally]] tallies
     cdef Tally posts
     cdef int64_t mentions
-    cdef dict ids
-    cdef set blocked
-    cdef readonly list keys, forms
+    cdef readonly Names names
     cdef readonly PairTable pairs
     cdef double fast_life, slow_life, prior_posts, prior_factor, commonest_share
     cdef double landmark, now, fast_unit, slow_unit
 
-    cdef int32_t intern(self, str key, str form, double frequency) except -2
+    cdef int32_t intern(self, const Found& found) except -2
     cdef void expect(self, const vector[int32_t]& others, int32_t entity) noexcept
     cdef void add(self, const vector[int32_t]& entities, double weight, double at) except *
     cdef void rebase(self) noexcept

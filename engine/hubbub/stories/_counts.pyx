@@ -5,9 +5,10 @@ Decay costs nothing: a post is added with a weight that grows with time since a 
 read by multiplying with the current `unit`. The landmark moves up before a float could overflow.
 """
 
+cimport cython
 from libc.math cimport exp, log
 from libc.string cimport memcpy
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport nth_element, sort
 from libcpp.utility cimport pair
 
 from hubbub.stories._pairs cimport Pair, pair_key
@@ -21,19 +22,17 @@ cdef double LIVES_PER_LANDMARK = 20
 cdef int RESPELL_EVERY = 16
 
 
+@cython.final
 cdef class Counts:
-    """Also the vocabulary: entities are small integers, which are reused once forgotten."""
-
     def __init__(self, double fast_life, double slow_life):
-        self.ids, self.keys, self.forms, self.blocked = {}, [], [], set()
-        self.pairs = PairTable()
+        self.names, self.pairs = Names(), PairTable()
         self.fast_life, self.slow_life = fast_life, slow_life
         self.fast_unit = self.slow_unit = 1
         self.prior_posts, self.prior_factor = rules.PRIOR_POSTS, rules.WORDS_PER_POST
         self.commonest_share = rules.COMMONEST_SHARE
 
     def __len__(self):
-        return len(self.ids)
+        return self.names.size()
 
     def set_lives(self, double fast_life, double slow_life):
         if (fast_life, slow_life) != (self.fast_life, self.slow_life):
@@ -57,28 +56,16 @@ cdef class Counts:
         self.pairs.rescale(self.fast_unit, self.slow_unit)
         self.landmark, self.fast_unit, self.slow_unit = self.now, 1, 1
 
-    cdef int32_t intern(self, str key, str form, double frequency) except -2:
+    cdef int32_t intern(self, const Found& found) except -2:
         """The entity's number, or -1 if it is blocked."""
-        cdef int32_t entity
-        known = self.ids.get(key)
-        if known is not None:
-            entity = known
-        elif key in self.blocked:
+        cdef int32_t entity = self.names.number(found, self.mentions % RESPELL_EVERY == 0)
+        if entity < 0:
             return -1
-        else:
-            if self.free.empty():
-                self.free.push_back(self.tallies.size())
-                self.tallies.push_back(Tally(0, 0, 0, 0))
-                self.keys.append(None)
-                self.forms.append(None)
-            entity = self.free.back()
-            self.free.pop_back()
-            self.ids[key], self.keys[entity] = entity, key
-        if known is None or self.mentions % RESPELL_EVERY == 0:
-            self.forms[entity] = form
+        if <size_t> entity == self.tallies.size():
+            self.tallies.push_back(Tally(0, 0, 0, 0))
         self.mentions += 1
         self.tallies[entity].seen = self.mentions
-        self.tallies[entity].prior = min(0.5, max(1e-9, self.prior_factor * frequency))
+        self.tallies[entity].prior = min(0.5, max(1e-9, self.prior_factor * found.prior))
         return entity
 
     cdef void expect(self, const vector[int32_t]& others, int32_t entity) noexcept:
@@ -124,22 +111,20 @@ cdef class Counts:
     def recent_posts(self):
         return self.posts.fast * self.fast_unit
 
-    def block(self, keys):
-        """Refuse these keys from now on. Returns the entities that the caller must have forgotten."""
-        self.blocked = set(keys)
-        return sorted([self.ids[key] for key in self.blocked if key in self.ids])
-
     def weakest(self, size_t keep):
         """The entities to forget so that `keep` remain. The latest are spared, as they may yet recur."""
         cdef vector[pair[double, int32_t]] strengths
-        cdef int32_t entity
+        cdef size_t entity, count = self.names.size() - min(keep, self.names.size())
         cdef Tally* tally
-        for entity in self.ids.values():
-            tally = &self.tallies[entity]
-            if self.mentions - tally.seen >= <int64_t> keep // 2:
-                strengths.push_back(pair[double, int32_t](tally.slow, entity))
-        sort(strengths.begin(), strengths.end())
-        return [strengths[place].second for place in range(<size_t> max(0, len(self.ids) - <int64_t> keep))]
+        with nogil:
+            for entity in range(self.tallies.size()):
+                tally = &self.tallies[entity]
+                if not self.names.keys[entity].empty() and self.mentions - tally.seen >= <int64_t> keep // 2:
+                    strengths.push_back(pair[double, int32_t](tally.slow, entity))
+            count = min(count, strengths.size())
+            nth_element(strengths.begin(), strengths.begin() + count, strengths.end())
+            sort(strengths.begin(), strengths.begin() + count)
+        return [strengths[entity].second for entity in range(count)]
 
     cdef vector[char] mask_of(self, entities) except *:
         cdef vector[char] gone = vector[char](self.tallies.size())
@@ -154,10 +139,8 @@ cdef class Counts:
         self.pairs.forget(self.mask_of(entities))
         cdef int32_t entity
         for entity in entities:
-            del self.ids[self.keys[entity]]
-            self.keys[entity] = self.forms[entity] = None
+            self.names.release(entity)
             self.tallies[entity] = Tally(0, 0, 0, 0)
-            self.free.push_back(entity)
 
     def columns(self, entities):
         """Their recent counts, and their usual shares of posts."""
@@ -170,27 +153,22 @@ cdef class Counts:
             self.pairs.shrink_to(cap * 2 // 3)
 
     def dump(self):
-        totals = [self.landmark, self.now, self.posts.fast, self.posts.slow, self.mentions, self.free]
         return [
-            orjson.dumps([totals, self.keys, self.forms, sorted(self.blocked)]),
+            orjson.dumps([self.landmark, self.now, self.posts.fast, self.posts.slow, self.mentions]),
             (<char*> self.tallies.data())[:self.tallies.size() * sizeof(Tally)],
             self.pairs.dump(),
         ]
 
     def restore(self, bytes header, bytes tallies, bytes pairs):
-        totals, self.keys, self.forms, blocked = orjson.loads(header)
-        self.landmark, now, self.posts.fast, self.posts.slow, self.mentions, self.free = totals
-        self.blocked = set(blocked)
-        self.ids = {key: entity for entity, key in enumerate(self.keys) if key is not None}
-        unused = [entity for entity, key in enumerate(self.keys) if key is None]
-        if len(self.forms) != len(self.keys) or <size_t> len(tallies) != len(self.keys) * sizeof(Tally):
+        """Call once the names are restored."""
+        cdef size_t entities = self.names.keys.size()
+        self.landmark, now, self.posts.fast, self.posts.slow, self.mentions = orjson.loads(header)
+        if <size_t> len(tallies) != entities * sizeof(Tally):
             raise ValueError("the entities and their counts differ in number")
-        if sorted(self.free) != unused:
-            raise ValueError("an entity is both free and in use")
-        self.tallies.resize(len(self.keys))
+        self.tallies.resize(entities)
         if tallies:
             memcpy(self.tallies.data(), <char*> tallies, len(tallies))
-        self.pairs.restore(pairs, len(self.keys))
+        self.pairs.restore(pairs, entities)
         self.advance(now)
 
 

@@ -1,11 +1,17 @@
+cimport cython
 from libc.stdint cimport int32_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
+
+from hubbub._memory cimport Huge
 
 
 cdef struct Pair:
     uint64_t key  # 0 in an empty slot
     float fast
     float slow
+
+
+ctypedef vector[Pair, Huge[Pair]] Pairs
 
 
 cdef inline uint64_t pair_key(int32_t a, int32_t b) noexcept nogil:
@@ -26,16 +32,17 @@ cdef inline uint64_t scrambled(uint64_t value) noexcept nogil:
     return value ^ value >> 32
 
 
+@cython.final
 cdef class PairTable:
-    cdef vector[Pair] slots
+    cdef Pairs slots
     cdef readonly size_t size
 
     cdef Pair* slot_for(self, uint64_t key) noexcept nogil
     cdef void expect(self, uint64_t key) noexcept nogil
     cdef Pair* find(self, uint64_t key) noexcept nogil
     cdef Pair* insert(self, uint64_t key) except NULL
-    cdef void refill(self, const vector[Pair]& pairs, size_t room) except *
-    cdef vector[Pair] contents(self) except *
+    cdef void refill(self, const Pairs& pairs, size_t room) except *
+    cdef Pairs contents(self) except *
     cdef void rescale(self, double fast, double slow) noexcept
     cdef void shrink_to(self, size_t size) except *
     cdef void forget(self, const vector[char]& gone) except *

@@ -4,19 +4,18 @@
 Nothing here depends on which slot a pair lies in, so a reloaded table behaves as the original.
 """
 
+cimport cython
 from libc.string cimport memcpy
 from libcpp.algorithm cimport nth_element
-from libcpp.utility cimport pair
 
-from hubbub._prefetch cimport prefetch
+from hubbub._memory cimport prefetch
 
 # Set in the key of a pair that has not yet lived through an eviction.
 cdef uint64_t YOUNG = 1ULL << 63
 cdef size_t FEWEST_SLOTS = 1024
 
-ctypedef pair[double, uint64_t] Strength
 
-
+@cython.final
 cdef class PairTable:
     def __cinit__(self):
         self.slots.resize(FEWEST_SLOTS)
@@ -47,21 +46,24 @@ cdef class PairTable:
         self.size += 1
         return slot
 
-    cdef vector[Pair] contents(self) except *:
-        cdef vector[Pair] pairs
-        cdef size_t at
-        pairs.reserve(self.size)
-        for at in range(self.slots.size()):
-            if self.slots[at].key != 0:
-                pairs.push_back(self.slots[at])
+    cdef Pairs contents(self) except *:
+        cdef Pairs pairs
+        cdef size_t at, count = 0
+        with nogil:
+            pairs.resize(self.size + 1)
+            # Without a branch, which would be guessed wrong half the time.
+            for at in range(self.slots.size()):
+                pairs[count] = self.slots[at]
+                count += self.slots[at].key != 0
+            pairs.pop_back()
         return pairs
 
-    cdef void refill(self, const vector[Pair]& pairs, size_t room) except *:
+    cdef void refill(self, const Pairs& pairs, size_t room) except *:
         cdef size_t at, slots = FEWEST_SLOTS
         while 2 * slots <= 3 * room:
             slots *= 2
-        self.slots.assign(slots, Pair(0, 0, 0))
         with nogil:
+            self.slots.assign(slots, Pair(0, 0, 0))
             for at in range(pairs.size()):
                 self.slot_for(pairs[at].key & ~YOUNG)[0] = pairs[at]
         self.size = pairs.size()
@@ -74,39 +76,46 @@ cdef class PairTable:
 
     cdef void shrink_to(self, size_t size) except *:
         """Keep the strongest pairs. Half the room is first offered to the young, which may yet recur."""
-        cdef vector[Pair] kept, pairs = self.contents()
-        cdef vector[Strength] young, rest
-        cdef Strength weakest_young = Strength(-1, 0), weakest = Strength(-1, 0)
-        cdef Pair found
-        for found in pairs:
-            if found.key & YOUNG:
-                young.push_back(strength(found))
-        weakest_young = cutoff(young, size // 2)
-        for found in pairs:
-            if not (found.key & YOUNG and strength(found) >= weakest_young):
-                rest.push_back(strength(found))
-        weakest = cutoff(rest, size - min(young.size(), size // 2))
-        for found in pairs:
-            if strength(found) >= weakest or found.key & YOUNG and strength(found) >= weakest_young:
-                found.key &= ~YOUNG
-                kept.push_back(found)
-        self.refill(kept, self.size)
+        cdef Pairs pairs = self.contents()
+        cdef vector[uint64_t, Huge[uint64_t]] strengths, rivals
+        cdef uint64_t weakest
+        cdef size_t at, count = 0
+        with nogil:
+            strengths.resize(pairs.size())
+            rivals.resize(pairs.size())
+            for at in range(pairs.size()):
+                strengths[at] = rivals[count] = strength(pairs[at])
+                count += pairs[at].key >> 63
+            weakest = cutoff(rivals.data(), count, size // 2)
+            for at in range(pairs.size()):
+                strengths[at] |= pairs[at].key & <uint64_t> (strengths[at] >= weakest) << 63  # spared
+            rivals = strengths
+            weakest, count = cutoff(rivals.data(), rivals.size(), size), 0
+            for at in range(pairs.size()):
+                pairs[count] = Pair(pairs[at].key & ~YOUNG, pairs[at].fast, pairs[at].slow)
+                count += strengths[at] >= weakest
+        pairs.resize(count)
+        self.refill(pairs, self.size)
 
     cdef void forget(self, const vector[char]& gone) except *:
-        cdef vector[Pair] kept, pairs = self.contents()
+        cdef Pairs pairs = self.contents()
         cdef Pair found
-        for found in pairs:
-            if not gone[first_of(found.key)] and not gone[second_of(found.key)]:
-                kept.push_back(found)
-        self.refill(kept, self.size)
+        cdef size_t kept = 0
+        with nogil:
+            for found in pairs:
+                pairs[kept] = found
+                kept += not gone[first_of(found.key)] and not gone[second_of(found.key)]
+        pairs.resize(kept)
+        self.refill(pairs, self.size)
 
     def dump(self):
-        cdef vector[Pair] pairs = self.contents()
+        cdef Pairs pairs = self.contents()
         return (<char*> pairs.data())[:pairs.size() * sizeof(Pair)]
 
     def restore(self, bytes data, int32_t entities):
-        cdef vector[Pair] pairs = vector[Pair](len(data) // sizeof(Pair))
+        cdef Pairs pairs
         cdef Pair found
+        pairs.resize(len(data) // sizeof(Pair))
         if pairs.size():
             memcpy(pairs.data(), <char*> data, pairs.size() * sizeof(Pair))
         for found in pairs:
@@ -115,14 +124,16 @@ cdef class PairTable:
         self.refill(pairs, pairs.size())
 
 
-cdef inline Strength strength(Pair found) noexcept nogil:
-    return Strength(found.slow, scrambled(found.key & ~YOUNG))
+cdef inline uint64_t strength(Pair found) noexcept nogil:
+    """The bits of a positive float sort as it does. A hash breaks ties, and the top bit is left clear."""
+    cdef uint32_t bits
+    memcpy(&bits, &found.slow, sizeof(bits))
+    return (<uint64_t> bits << 32 | scrambled(found.key & ~YOUNG) >> 32) & ~YOUNG
 
 
-cdef Strength cutoff(vector[Strength]& strengths, size_t keep) noexcept nogil:
+cdef uint64_t cutoff(uint64_t* strengths, size_t count, size_t keep) noexcept nogil:
     """The least of the `keep` greatest."""
-    if strengths.size() <= keep:
-        return Strength(-1, 0)
-    cdef size_t place = strengths.size() - keep
-    nth_element(strengths.begin(), strengths.begin() + place, strengths.end())
-    return strengths[place]
+    if count <= keep:
+        return 0
+    nth_element(strengths, strengths + count - keep, strengths + count)
+    return strengths[count - keep]

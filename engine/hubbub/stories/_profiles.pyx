@@ -5,14 +5,16 @@ A profile is a unit vector over the story's leading entities. It is computed aga
 changed by a tenth, so the vector is state of its own, and is saved.
 """
 
+cimport cython
 from cython.operator cimport address, dereference
 from libc.math cimport exp, fabs, pow, sqrt
 from libc.stdint cimport int32_t, int64_t
-from libcpp.algorithm cimport sort
+from libcpp.algorithm cimport partial_sort, sort
 from libcpp.unordered_map cimport unordered_map
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from hubbub._memory cimport Huge, prefetch
 from hubbub.stories._counts cimport Counts
 from hubbub.stories._window cimport Record, Window
 
@@ -44,11 +46,12 @@ cdef struct Listing:
     double weight
 
 
+@cython.final
 cdef class Profiles:
     cdef Counts counts
     cdef Window window
     cdef unordered_map[int64_t, Profile] profiles
-    cdef vector[vector[Listing]] index
+    cdef vector[vector[Listing], Huge[vector[Listing]]] index
     cdef vector[Profile*] touched
     cdef vector[int32_t] entities
     cdef vector[Term] query
@@ -139,7 +142,10 @@ cdef class Profiles:
 
     cdef void recompute(self, Profile* profile) except *:
         self.unlist(profile)
-        self.weigh(profile.counted, profile.terms)
+        profile.terms.clear()
+        for item in profile.counted:
+            self.weigh(item.first, item.second, profile.terms)
+        sort(profile.terms.rbegin(), profile.terms.rend())
         cdef size_t place
         for place in range(MOST_COUNTED, profile.terms.size()):
             profile.counted.erase(profile.terms[place].second)
@@ -147,14 +153,9 @@ cdef class Profiles:
         profile.drift = 0
         self.enlist(profile)
 
-    cdef void weigh(self, Bag& counted, vector[Term]& terms) except *:
-        cdef double weight
-        terms.clear()
-        for item in counted:
-            if item.second > 1e-9:
-                weight = pow(item.second, self.power) * self.counts.rarity(item.first)
-                terms.push_back(Term(weight, item.first))
-        sort(terms.rbegin(), terms.rend())
+    cdef void weigh(self, int32_t entity, double count, vector[Term]& terms) except *:
+        if count > 1e-9:
+            terms.push_back(Term(pow(count, self.power) * self.counts.rarity(entity), entity))
 
     cdef void enlist(self, Profile* profile) except *:
         self.index.resize(self.counts.tallies.size())
@@ -199,6 +200,16 @@ cdef class Profiles:
             profile.dot = 0
         self.touched.clear()
 
+    cdef bint is_listed(self, const vector[int32_t]& entities) noexcept:
+        """Whether any of them is in a profile."""
+        cdef size_t place
+        cdef bint listed = False
+        for place in range(entities.size()):
+            if <size_t> entities[place] < self.index.size() and not self.index[entities[place]].empty():
+                prefetch(self.index[entities[place]].data())
+                listed = True
+        return listed
+
     cdef void query_for(self, const vector[int32_t]& entities) except *:
         cdef size_t place
         self.query.clear()
@@ -218,6 +229,8 @@ cdef class Profiles:
         if record.weight <= 0:
             return 0
         self.window.entities_into(record, self.entities)
+        if not self.is_listed(self.entities):
+            return 0
         self.query_for(self.entities)
         self.compare(self.query)
         for profile in self.touched:
@@ -301,24 +314,24 @@ cdef class Profiles:
         self.window.record(serial).story = profile.story
         profile.members.push_back(serial)
 
-    cdef void bag_of(self, serials, Bag& counted, double sign) except *:
+    cdef void query_for_group(self, serials, Bag& counted) except *:
         cdef Record* record
         cdef int32_t entity
         for serial in serials:
             record = self.window.record(serial)
             self.window.entities_into(record, self.entities)
             for entity in self.entities:
-                counted[entity] += sign * record.weight
-
-    cdef void query_for_group(self, serials) except *:
-        cdef Bag counted
-        self.bag_of(serials, counted, 1)
-        self.weigh(counted, self.query)
+                counted[entity] += record.weight
+        self.query.clear()
+        for item in counted:
+            self.weigh(item.first, item.second, self.query)
+        sort(self.query.rbegin(), self.query.rend())
         normalise(self.query, self.size)
 
     def near_posts(self, serials, double least):
         """(story, cosine) for the stories near a group of posts, nearest first."""
-        self.query_for_group(serials)
+        cdef Bag group
+        self.query_for_group(serials, group)
         return self.nearest(self.query, least)
 
     def near_story(self, int64_t story, double least):
@@ -326,12 +339,17 @@ cdef class Profiles:
 
     def likeness_to_rest(self, int64_t story, serials):
         """The cosine between some of a story's posts and all its others."""
-        cdef Bag rest = self.profile(story).counted
+        cdef Bag group
+        cdef double rest
         cdef vector[Term] terms
-        self.bag_of(serials, rest, -1)
-        self.weigh(rest, terms)
+        cdef unordered_map[int32_t, double].iterator shared
+        self.query_for_group(serials, group)
+        for item in self.profile(story).counted:
+            shared = group.find(item.first)
+            rest = item.second - (0 if shared == group.end() else dereference(shared).second)
+            self.weigh(item.first, rest, terms)
+        partial_sort(terms.begin(), terms.begin() + min(self.size, terms.size()), terms.end(), heavier)
         normalise(terms, self.size)
-        self.query_for_group(serials)
         return dot(self.query, terms)
 
     def coverage(self, int64_t story, entities):
@@ -409,6 +427,10 @@ cdef class Profiles:
         for serial in range(self.window.start, self.window.end):
             if self.profiles.count(self.window.record(serial).story):
                 self.profile(self.window.record(serial).story).members.push_back(serial)
+
+
+cdef bint heavier(const Term& first, const Term& second) noexcept nogil:
+    return first.first > second.first or first.first == second.first and first.second > second.second
 
 
 cdef void normalise(vector[Term]& terms, size_t size) noexcept:

@@ -4,12 +4,13 @@
 Weights are whole thousandths. One is published again only when it has moved enough to matter.
 """
 
-from cython.operator cimport dereference
+cimport cython
 from libc.math cimport fabs, log, sqrt
 from libc.stdint cimport int64_t
 from libcpp.algorithm cimport sort
 from libcpp.utility cimport pair
 
+from hubbub.stories cimport _flat as flat
 from hubbub.stories._pairs cimport first_of, pair_key, scrambled, second_of
 
 import numpy as np
@@ -31,22 +32,27 @@ MEASURES = {"burst": BURST, "correlation": CORRELATION, "llr": LLR, "count": COU
 WEIGHT_UNIT = int(UNIT)
 
 
+@cython.final
 cdef class Weights:
-    def __init__(self, Counts counts, str measure):
-        self.counts, self.updates = counts, []
-        self.set_measure(measure)
+    def __init__(self, Counts counts):
+        self.counts, self.firsts, self.seconds, self.weights = counts, [], [], []
         self.least_count, self.least_lift = rules.LEAST_COUNT, rules.LEAST_LIFT
         self.half_count = rules.HALF_WEIGHT_COUNT
         self.least_weight, self.least_change = rules.LEAST_WEIGHT * UNIT, rules.LEAST_CHANGE * UNIT
 
     def __len__(self):
-        return self.edges.size()
+        return self.size
 
-    def exceeds(self, Py_ssize_t entities, size_t pairs, size_t edges):
-        return len(self.counts.ids) > entities or self.counts.pairs.size > pairs or self.edges.size() > edges
-
-    def set_measure(self, str measure):
+    def configure(self, str measure, size_t most_entities, size_t most_pairs, size_t most_edges):
         self.measure = MEASURES[measure]
+        self.most_entities, self.most_pairs, self.most_edges = most_entities, most_pairs, most_edges
+
+    def passes_a_cap(self):
+        return (
+            self.counts.names.size() > self.most_entities
+            or self.counts.pairs.size > self.most_pairs
+            or self.size > self.most_edges
+        )
 
     cdef double measured(self, uint64_t key) noexcept:
         cdef Pair* counted = self.counts.pairs.find(key)
@@ -75,16 +81,18 @@ cdef class Weights:
         cdef double excess = both - expected
         return sqrt(excess / sqrt(with_a * with_b)) * excess / (excess + self.half_count)
 
+    cdef int32_t published(self, uint64_t key) noexcept:
+        return max(0, flat.get(self.edges, key, 1))
+
     cdef void publish(self, uint64_t key, int32_t weight) except *:
-        if weight:
-            self.edges[key] = weight
-        else:
-            self.edges.erase(key)
-        self.updates.append((first_of(key), second_of(key), weight))
+        self.size += <int> (weight > 0) - <int> (self.published(key) > 0)
+        flat.put(self.edges, key, weight, 1)
+        self.firsts.append(first_of(key))
+        self.seconds.append(second_of(key))
+        self.weights.append(weight)
 
     cdef void refresh(self, uint64_t key) except *:
-        cdef unordered_map[uint64_t, int32_t].iterator edge = self.edges.find(key)
-        self.revise(key, 0 if edge == self.edges.end() else dereference(edge).second)
+        self.revise(key, self.published(key))
 
     cdef void revise(self, uint64_t key, int32_t published) except *:
         cdef double weight = self.measured(key) * UNIT
@@ -109,9 +117,10 @@ cdef class Weights:
 
     cdef vector[uint64_t] sorted_keys(self) except *:
         cdef vector[uint64_t] keys
-        keys.reserve(self.edges.size())
-        for edge in self.edges:
-            keys.push_back(edge.first)
+        keys.reserve(self.size)
+        for edge in self.edges.slots:
+            if edge.value:
+                keys.push_back(edge.key)
         sort(keys.begin(), keys.end())
         return keys
 
@@ -123,38 +132,37 @@ cdef class Weights:
         cdef vector[pair[uint64_t, int32_t]] due
         cdef vector[pair[int32_t, uint64_t]] by_weight
         cdef size_t place
-        for edge in self.edges:
-            if scrambled(edge.first) % turns == turn % turns:
-                due.push_back(pair[uint64_t, int32_t](edge.first, edge.second))
+        for edge in self.edges.slots:
+            if edge.value and scrambled(edge.key) % turns == turn % turns:
+                due.push_back(pair[uint64_t, int32_t](edge.key, edge.value))
         sort(due.begin(), due.end())
         for place in range(due.size()):
             self.counts.pairs.expect(due[min(place + 8, due.size() - 1)].first)
             self.revise(due[place].first, due[place].second)
-        if self.edges.size() > cap:
-            for edge in self.edges:
-                by_weight.push_back(pair[int32_t, uint64_t](edge.second, edge.first))
+        if self.size > cap:
+            for edge in self.edges.slots:
+                if edge.value:
+                    by_weight.push_back(pair[int32_t, uint64_t](edge.value, edge.key))
             sort(by_weight.begin(), by_weight.end())
             for place in range(by_weight.size() - cap * 3 // 4):
                 self.publish(by_weight[place].second, 0)
                 self.floor = min(by_weight[place].first, HIGHEST_FLOOR)
-        elif self.edges.size() < cap * 3 // 4:
+        elif self.size < cap * 3 // 4:
             self.floor *= FLOOR_KEPT
 
     def take_updates(self):
-        """(entity, entity, new weight) for each change since the last call."""
-        if not self.updates:
-            return ()
-        updates, self.updates = self.updates, []
+        """The changes since the last call, if any, in three columns: entity, entity and new weight."""
+        if not self.weights:
+            return None
+        updates = self.firsts, self.seconds, self.weights
+        self.firsts, self.seconds, self.weights = [], [], []
         return updates
 
     def edge(self, int32_t a, int32_t b):
         """The weight from 0 to 1, and the recent count."""
-        cdef unordered_map[uint64_t, int32_t].iterator edge = self.edges.find(pair_key(a, b))
         cdef Pair* counted = self.counts.pairs.find(pair_key(a, b))
-        return (
-            0.0 if edge == self.edges.end() else dereference(edge).second / UNIT,
-            0.0 if counted == NULL else counted.fast * self.counts.fast_unit,
-        )
+        cdef double count = 0.0 if counted == NULL else counted.fast * self.counts.fast_unit
+        return self.published(pair_key(a, b)) / UNIT, count
 
     def table(self):
         """Every edge in order, as rows of (entity, entity, weight), and their recent counts."""
@@ -166,7 +174,7 @@ cdef class Weights:
         cdef Pair* counted
         for place in range(keys.size()):
             row[place, 0], row[place, 1] = first_of(keys[place]), second_of(keys[place])
-            row[place, 2] = self.edges[keys[place]]
+            row[place, 2] = self.published(keys[place])
             counted = self.counts.pairs.find(keys[place])
             if counted != NULL:
                 count[place] = counted.fast * self.counts.fast_unit
@@ -177,7 +185,8 @@ cdef class Weights:
         for a, b, weight in rows:
             if not (0 <= a < b < <int64_t> self.counts.tallies.size() and 0 < weight <= UNIT):
                 raise ValueError("an edge is out of range")
-            self.edges[pair_key(a, b)] = weight
+            self.size += not self.published(pair_key(a, b))
+            flat.put(self.edges, pair_key(a, b), weight, 1)
 
 
 cdef double correlation(double both, double with_a, double with_b, double posts) noexcept nogil:

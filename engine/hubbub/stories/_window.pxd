@@ -1,10 +1,12 @@
+cimport cython
 from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
-from libcpp.deque cimport deque
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from hubbub._memory cimport Huge
 from hubbub.stories._counts cimport Counts
-from hubbub.stories._latest cimport Latest
+from hubbub.stories._flat cimport Flat
+from hubbub.stories._names cimport Found
 from hubbub.stories._weights cimport Weights
 
 
@@ -30,16 +32,21 @@ cdef struct Mention:
     uint32_t back  # how far back the entity's previous mention lies; 0 if none
 
 
+@cython.final
 cdef class Window:
     cdef Counts counts
     cdef Weights weights
-    cdef deque[Record] records
-    cdef deque[Mention] mentions
+    cdef vector[Record, Huge[Record]] records
+    cdef vector[Mention, Huge[Mention]] mentions
     cdef readonly int64_t start, end
     cdef int64_t first_mention
-    cdef vector[int64_t] latest_mention
-    cdef Latest by_author, by_fingerprint, by_wording
+    # Those of the vectors' first elements. What has left the window is cleared away now and then.
+    cdef int64_t record_base, mention_base
+    cdef vector[int64_t, Huge[int64_t]] latest_mention
+    cdef Flat by_author, by_fingerprint, by_wording
+    cdef vector[Found] found
     cdef vector[int32_t] scratch
+    cdef vector[int64_t] candidates
     cdef vector[pair[double, int32_t]] by_count
     cdef double author_life, copy_life, copy_overlap
     cdef int copy_entities, long_copy_entities
@@ -48,6 +55,7 @@ cdef class Window:
     cdef void entities_into(self, const Record* record, vector[int32_t]& entities) except *
     cdef int64_t latest(self, int32_t entity) noexcept
     cdef int64_t previous(self, int64_t mention) noexcept
+    cdef int64_t post_of(self, int64_t mention) noexcept
     cdef int shared_by_copies(self, int size) noexcept
     cdef uint64_t wording_for(self, uint64_t fingerprint) except? 0
     cdef int shared_in_order(self, int64_t mention) noexcept

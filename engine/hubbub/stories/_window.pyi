@@ -2,7 +2,6 @@ from collections.abc import Iterable
 
 from hubbub.stories._counts import Counts
 from hubbub.stories._weights import Weights
-from hubbub_schemas.extraction import FoundEntity
 
 def author_number(author: str | None) -> int: ...
 
@@ -15,7 +14,7 @@ class Window:
     def end(self) -> int: ...
     def add(
         self,
-        found: Iterable[FoundEntity],
+        lines: str,
         fingerprint: int,
         author: str | None,
         merit: tuple[float, float, bool],

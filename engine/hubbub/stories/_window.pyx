@@ -4,13 +4,14 @@
 A post is damped as it enters: the k-th recent copy of a wording counts 1/k, and so does an author's k-th.
 """
 
+cimport cython
 from libc.math cimport ceil, exp
 from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
 from libcpp.unordered_set cimport unordered_set
 
-from hubbub._prefetch cimport prefetch
-from hubbub.stories._latest cimport expect, last_seen, see
+from hubbub._memory cimport CACHE_LINE, prefetch
+from hubbub.stories cimport _flat as flat
 from hubbub.stories._pairs cimport pair_key, scrambled
 
 import orjson
@@ -33,6 +34,7 @@ cpdef uint64_t author_number(str author) except? 0:
     return (scrambled(value) >> 11) or 1
 
 
+@cython.final
 cdef class Window:
     def __init__(self, Counts counts, Weights weights):
         self.counts, self.weights = counts, weights
@@ -41,7 +43,7 @@ cdef class Window:
         self.long_copy_entities = rules.LONG_COPY_ENTITIES
 
     def __len__(self):
-        return self.records.size()
+        return self.end - self.start
 
     def skip(self):
         """Give a number to a post that does not count."""
@@ -49,7 +51,14 @@ cdef class Window:
         self.append(Record(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0), self.scratch)
 
     def add(
-        self, found, uint64_t fingerprint, str author, tuple merit, double time, double memory, double pace
+        self,
+        str lines not None,
+        uint64_t fingerprint,
+        str author,
+        tuple merit,
+        double time,
+        double memory,
+        double pace,
     ):
         """Count a post and refresh its edges. Returns its weight and candour, which are `merit` damped."""
         cdef double worth, candour
@@ -60,28 +69,26 @@ cdef class Window:
         cdef int64_t serial
         cdef Record* last
         record.author, record.fingerprint = author_number(author), fingerprint
-        expect(self.by_author, record.author)
-        expect(self.by_fingerprint, fingerprint)
-        expect(self.by_wording, fingerprint)
+        flat.expect(self.by_author, record.author)
+        flat.expect(self.by_fingerprint, fingerprint)
+        flat.expect(self.by_wording, fingerprint)
+        self.counts.names.read(lines, self.found)
         self.scratch.clear()
-        for item in found:
-            if not isinstance(item, tuple) or len(<tuple> item) < 5:
-                raise TypeError("an entity must be a FoundEntity")
-            fields = <tuple> item  # indexing a named tuple as such takes thrice as long
-            entity = self.counts.intern(fields[0], fields[1], fields[3])
+        for found in self.found:
+            entity = self.counts.intern(found)
             if entity >= 0 and place_of(self.scratch, entity) < 0:
                 self.counts.expect(self.scratch, entity)
                 self.scratch.push_back(entity)
                 if <size_t> entity < self.latest_mention.size():
                     prefetch(&self.latest_mention[entity])
-            in_text = in_text or <int> fields[4] >= 0
+            in_text |= found.in_text
         # Entities that a sender or a model gave say nothing of the wording.
         record.wording = self.wording_for(fingerprint) if in_text else fingerprint
-        serial = last_seen(self.by_author, record.author, self.start)
+        serial = flat.get(self.by_author, record.author, self.start)
         if serial >= 0:
             last = self.record(serial)
             record.by_author += last.by_author * exp(min(0.0, last.time - time) / self.author_life)
-        serial = last_seen(self.by_wording, record.wording, self.start)
+        serial = flat.get(self.by_wording, record.wording, self.start)
         if serial >= 0:
             last = self.record(serial)
             record.by_wording += last.by_wording * exp(min(0.0, last.memory - memory) / self.copy_life)
@@ -100,10 +107,10 @@ cdef class Window:
 
     cdef uint64_t wording_for(self, uint64_t fingerprint) except? 0:
         """That of a recent post with the same text, or with nearly the entities in `scratch`, in order."""
-        cdef int64_t same = last_seen(self.by_fingerprint, fingerprint, self.start)
+        cdef int64_t same = flat.get(self.by_fingerprint, fingerprint, self.start)
         if same >= 0:
             return self.record(same).wording
-        cdef int size = self.scratch.size(), rank, shared
+        cdef int size = self.scratch.size(), rank, shared, least = self.shared_by_copies(size)
         if size < self.copy_entities:
             return fingerprint
 
@@ -114,24 +121,37 @@ cdef class Window:
         for entity in self.scratch:
             self.by_count.push_back(pair[double, int32_t](self.counts.tallies[entity].fast, entity))
         sort(self.by_count.begin(), self.by_count.end())
-        # A near copy lacks only so many of the entities, so it holds one of the rarest few.
-        for rank in range(size + 1 - self.shared_by_copies(size)):
-            mention = self.latest(self.by_count[rank].second)
-            for _ in range(COPY_SEARCH_DEPTH):
+        # A near copy lacks only so many of the entities, so it holds one of the rarest few. Their mentions
+        # are followed side by side, so that the waits for memory overlap.
+        cdef int place, rarest = size + 1 - least
+        self.candidates.resize(rarest * COPY_SEARCH_DEPTH)
+        for place in range(rarest * COPY_SEARCH_DEPTH):
+            if place < rarest:
+                mention = self.latest(self.by_count[place].second)
+            else:
+                mention = self.candidates[place - rarest]
+                mention = self.previous(mention) if mention >= 0 else -1
+            self.candidates[place] = mention
+            if mention >= 0:
+                prefetch(<char*> &self.mentions[mention - self.mention_base] - CACHE_LINE)
+                prefetch(&self.mentions[mention - self.mention_base])
+                prefetch(<char*> &self.mentions[mention - self.mention_base] + CACHE_LINE)
+        for rank in range(rarest):
+            for place in range(COPY_SEARCH_DEPTH):
+                mention = self.candidates[place * rarest + rank]
                 if mention < 0:
                     break
                 # Most fail here, before their record is fetched.
                 shared = self.shared_in_order(mention)
-                if shared >= self.shared_by_copies(size):
-                    other = self.record(self.mentions[mention - self.first_mention].post)
+                if shared >= least:
+                    other = self.record(self.mentions[mention - self.mention_base].post)
                     if other.weight > 0 and shared >= self.shared_by_copies(other.size):
                         return other.wording
-                mention = self.previous(mention)
         return fingerprint
 
     cdef int shared_in_order(self, int64_t mention) noexcept:
         """How many entities of a mention's post are in `scratch`, further on than the one before."""
-        cdef size_t at = mention - self.first_mention
+        cdef size_t at = mention - self.mention_base
         cdef int64_t post = self.mentions[at].post
         cdef int shared = 0, place, last_place = -1
         while at and self.mentions[at - 1].post == post:
@@ -146,7 +166,11 @@ cdef class Window:
 
     cdef void append(self, Record record, vector[int32_t]& entities) except *:
         cdef int32_t entity
-        cdef int64_t last, mention = self.first_mention + self.mentions.size()
+        cdef int64_t last, mention = self.mention_base + self.mentions.size()
+        if self.records.size() == self.records.capacity():
+            self.record_base += make_room(self.records, self.start - self.record_base)
+        if self.mentions.size() + entities.size() > self.mentions.capacity():
+            self.mention_base += make_room(self.mentions, self.first_mention - self.mention_base)
         record.first_mention, record.size = mention, entities.size()
         self.latest_mention.resize(self.counts.tallies.size(), -1)
         for entity in entities:
@@ -155,27 +179,24 @@ cdef class Window:
                 last, self.latest_mention[entity] = self.latest(entity), mention
             self.mentions.push_back(Mention(self.end, entity, 0 if last < 0 else mention - last))
             mention += 1
-        see(self.by_author, record.author, self.end, self.start)
-        see(self.by_fingerprint, record.fingerprint, self.end, self.start)
-        see(self.by_wording, record.wording, self.end, self.start)
+        flat.put(self.by_author, record.author, self.end, self.start)
+        flat.put(self.by_fingerprint, record.fingerprint, self.end, self.start)
+        flat.put(self.by_wording, record.wording, self.end, self.start)
         self.records.push_back(record)
         self.end += 1
 
     def drop_oldest(self):
-        cdef Record* record = self.record(self.start)
-        for _ in range(record.size):
-            self.mentions.pop_front()
-        self.first_mention += record.size
-        self.records.pop_front()
+        self.first_mention += self.record(self.start).size
         self.start += 1
+        prefetch(self.records.data() + (self.start - self.record_base + 1))
 
     cdef Record* record(self, int64_t serial) except NULL:
         if not self.start <= serial < self.end:
             raise IndexError(f"post {serial} is not in the window")
-        return &self.records[serial - self.start]
+        return &self.records[serial - self.record_base]
 
     cdef void entities_into(self, const Record* record, vector[int32_t]& entities) except *:
-        cdef int64_t place, first = record.first_mention - self.first_mention
+        cdef int64_t place, first = record.first_mention - self.mention_base
         entities.clear()
         for place in range(first, first + record.size):
             if self.mentions[place].entity >= 0:
@@ -187,8 +208,11 @@ cdef class Window:
         return self.latest_mention[entity]
 
     cdef int64_t previous(self, int64_t mention) noexcept:
-        cdef int64_t back = self.mentions[mention - self.first_mention].back
+        cdef int64_t back = self.mentions[mention - self.mention_base].back
         return mention - back if back and mention - back >= self.first_mention else -1
+
+    cdef int64_t post_of(self, int64_t mention) noexcept:
+        return self.mentions[mention - self.mention_base].post if mention >= 0 else -1
 
     def facts(self, int64_t serial):
         """(time, pace, weight, candour, author, wording)"""
@@ -209,9 +233,9 @@ cdef class Window:
     def posts_by(self, authors):
         cdef unordered_set[uint64_t] wanted = {author_number(author) for author in authors} - {0}
         return [
-            self.start + place
-            for place in range(<int64_t> self.records.size())
-            if self.records[place].weight > 0 and wanted.count(self.records[place].author)
+            serial
+            for serial in range(self.start, self.end)
+            if self.record(serial).weight > 0 and wanted.count(self.record(serial).author)
         ]
 
     def holding(self, entities, int at_least, double since, size_t limit):
@@ -223,28 +247,29 @@ cdef class Window:
     cdef void gather(
         self, entities, int at_least, double since, size_t limit, vector[int64_t]& serials
     ) except *:
-        cdef vector[int64_t] cursors
+        cdef vector[int64_t] cursors, posts  # each entity's next mention, and the post of that; or -1
         cdef int64_t newest
         cdef size_t i
-        cdef int held, left
+        cdef int held, left = 0
         cdef Record* record
         for entity in entities:
             cursors.push_back(self.latest(entity))
+            posts.push_back(self.post_of(cursors.back()))
+            left += cursors.back() >= 0
         for _ in range(max(SUPPORT_SEARCH_DEPTH, 4 * limit)):
-            newest, left = -1, 0
-            for i in range(cursors.size()):
-                newest = max(newest, cursors[i])
-                left += cursors[i] >= 0
-            if left < at_least or serials.size() >= limit:
+            if left < max(1, at_least) or serials.size() >= limit:
                 break
-            newest = self.mentions[newest - self.first_mention].post
-            held = 0
-            for i in range(cursors.size()):
-                if cursors[i] >= 0 and self.mentions[cursors[i] - self.first_mention].post == newest:
-                    held += 1
+            newest, held = -1, 0
+            for i in range(posts.size()):
+                newest = max(newest, posts[i])
+            for i in range(posts.size()):
+                if posts[i] == newest:
                     cursors[i] = self.previous(cursors[i])
+                    posts[i] = self.post_of(cursors[i])
+                    held += 1
+                    left -= cursors[i] < 0
             if held >= at_least:
-                record = &self.records[newest - self.start]
+                record = &self.records[newest - self.record_base]
                 if record.memory >= since and record.weight > 0:
                     serials.push_back(newest)
 
@@ -271,20 +296,23 @@ cdef class Window:
                 self.latest_mention[place] = -1
 
     def dump(self):
-        cdef vector[Record] records
         cdef vector[int32_t] entities
-        records.assign(self.records.begin(), self.records.end())
-        for mention in self.mentions:
-            entities.push_back(mention.entity)
+        cdef size_t place
+        cdef Record* first = self.records.data() + (self.start - self.record_base)
+        with nogil:
+            entities.reserve(self.mentions.size())
+            for place in range(self.first_mention - self.mention_base, self.mentions.size()):
+                entities.push_back(self.mentions[place].entity)
         return [
             orjson.dumps([self.start, self.first_mention]),
-            (<char*> records.data())[:records.size() * sizeof(Record)],
+            (<char*> first)[:len(self) * sizeof(Record)],
             (<char*> entities.data())[:entities.size() * sizeof(int32_t)],
         ]
 
     def restore(self, bytes header, bytes records, bytes entities):
         self.start, self.first_mention = orjson.loads(header)
-        self.end = self.start
+        self.end = self.record_base = self.start
+        self.mention_base = self.first_mention
         cdef Record record
         cdef int32_t entity
         cdef size_t place, read = 0, available = len(entities) // sizeof(int32_t)
@@ -302,6 +330,19 @@ cdef class Window:
                 self.scratch.push_back(entity)
                 read += 1
             self.append(record, self.scratch)
+
+
+ctypedef fused Elements:
+    vector[Record, Huge[Record]]
+    vector[Mention, Huge[Mention]]
+
+
+cdef size_t make_room(Elements& elements, size_t dead) except? 0:
+    """Clears away the first `dead` elements, and returns that number."""
+    elements.erase(elements.begin(), elements.begin() + dead)
+    if 4 * elements.size() >= 3 * elements.capacity():
+        elements.reserve(elements.size() * 3 // 2 + 1024)
+    return dead
 
 
 cdef inline int place_of(const vector[int32_t]& entities, int32_t wanted) noexcept:

@@ -11,11 +11,10 @@ from typing import Any
 import numpy as np
 from pydantic import TypeAdapter
 
-from hubbub.stories.clock import Clock
 from hubbub.stories.gate import Gate
 from hubbub.stories.pipeline import Schedule, Totals
 from hubbub.stories.story import LiveStory
-from hubbub.stories.world import Traffic, World
+from hubbub.stories.world import World
 from hubbub_schemas.controls import Blocklist
 from hubbub_schemas.errors import NewerFormatError
 from hubbub_schemas.settings import DetectionSettings
@@ -35,8 +34,8 @@ class Summary:
     settings: DetectionSettings
     blocklist: Blocklist
     threshold: dict[str, Any]
-    clock: Clock
-    traffic: Traffic
+    clock: tuple[float, float, float, float, list[float], list[float]]
+    traffic: tuple[float, ...]
     gate: Gate
     totals: Totals
     schedule: Schedule
@@ -54,6 +53,7 @@ _SUMMARY = TypeAdapter(Summary)
 def encode(summary: Summary, world: World) -> bytes:
     sections = [
         _SUMMARY.dump_json(summary),
+        *world.counts.names.dump(),
         *world.counts.dump(),
         world.weights.table()[0].astype("<i4").tobytes(),
         *world.window.dump(),
@@ -86,10 +86,14 @@ def decode(data: bytes) -> tuple[Summary, list[bytes]]:
 
 
 def fill(world: World, summary: Summary, sections: list[bytes]) -> None:
-    vocabulary, tallies, pairs, edges, window, records, mentions, ids, texts, profiles, facets = sections
-    world.clock, world.traffic = summary.clock, summary.traffic
+    free, names, totals, tallies, pairs, edges, window, records, mentions, ids, texts, profiles, facets = (
+        sections
+    )
+    world.clock.restore(summary.clock)
+    world.traffic.restore(summary.traffic)
     world.stories = {story.number: story for story in summary.stories}
-    world.counts.restore(vocabulary, tallies, pairs)
+    world.counts.names.restore(free, names)
+    world.counts.restore(totals, tallies, pairs)
     rows = np.frombuffer(edges, "<i4").reshape(-1, 3).astype(np.int64)
     world.weights.restore(rows.tolist())
     world.weights.floor = summary.edge_floor

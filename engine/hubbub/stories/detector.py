@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from hubbub.stories import checkpoint, diagnosis, ranking, rules, snapshot
+from hubbub.stories import checkpoint, diagnosis, ranking, snapshot
 from hubbub.stories._window import author_number
 from hubbub.stories.feed import Changes, Feed
 from hubbub.stories.lifecycle import Lifecycle, OnTag
@@ -80,7 +80,7 @@ class Detector:
         recent = self._world.recent
         self._pipeline.totals.deletions += post_id not in recent.tombstones
         recent.bury(post_id)
-        serials = [recent.serials[post_id]] if post_id in recent.serials else []
+        serials = [recent.ids.find(post_id)] if post_id in recent.ids else []
         self._pipeline.withdraw(serials, lambda sample: sample.id == post_id)
 
     def set_blocklist(self, blocklist: Blocklist) -> None:
@@ -114,9 +114,7 @@ class Detector:
         if settings == old:
             return
         self._ranked = None
-        world.settings = settings
-        world.counts.set_lives(settings.memory, settings.memory * rules.SLOW_LIVES)
-        world.weights.set_measure(settings.measure)
+        world.configure(settings)
         if any(
             getattr(old, name) != getattr(settings, name) for name in ("density", "max_size", "max_subgraphs")
         ):
@@ -203,8 +201,8 @@ class Detector:
             settings=world.settings,
             blocklist=self._blocklist,
             threshold=world.tracker.dump(),
-            clock=world.clock,
-            traffic=world.traffic,
+            clock=world.clock.dump(),
+            traffic=world.traffic.dump(),
             gate=pipeline.gate,
             totals=pipeline.totals,
             schedule=pipeline.schedule,

@@ -1,6 +1,5 @@
 """Which story holds each connected output-dense set."""
 
-from collections.abc import Iterable
 from itertools import combinations, islice
 from typing import TypeAlias
 
@@ -21,9 +20,12 @@ class Facets:
     def of(self, story: int) -> set[Facet]:
         return self._held.get(story) or set()
 
-    def waiting_on(self, pairs: Iterable[tuple[int, int]]) -> list[Facet]:
-        """The sets in no story that hold one of the pairs."""
-        return sorted({facet for pair in self._waiting.keys() & pairs for facet in self._waiting[pair]})
+    def waiting_on(self, us: list[int], vs: list[int]) -> list[Facet]:
+        """The sets in no story that hold one of the pairs, which come in two columns."""
+        waiting: set[Facet] = set()
+        for pair in self._waiting.keys() & zip(us, vs, strict=True):
+            waiting |= self._waiting[pair]
+        return sorted(waiting)
 
     def give(self, facet: Facet, story: int) -> None:
         if self.owners.get(facet) == story:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hubbub.stories.clock import LIVE_SECONDS, VOTES
+from hubbub.stories.rules import LIVE_SECONDS, VOTES
 from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.posts import Post
 
@@ -34,6 +34,9 @@ class Gate:
         live = arrival.received - arrival.time < LIVE_SECONDS
         quorum = VOTES if live else min(max(posts_a_second * QUORUM_SECONDS, VOTES), MOST_HELD)
         return self.release() if len(self.held) >= quorum else []
+
+    def holds(self, post_id: str) -> bool:
+        return any(arrival.post.id == post_id for arrival in self.held)
 
     def release(self) -> list[Arrival]:
         held, self.held = self.held, []

@@ -1,13 +1,11 @@
 """A story's entities as people wrote them, and a headline made of them."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
-from hubbub_schemas.extraction import NO_POSITION, Extraction, FoundEntity
-from hubbub_schemas.posts import Post
+from hubbub.stories.shown import Shown
+from hubbub_schemas.extraction import NO_POSITION, FoundEntity
 
 MOST_WORDS = 8
 MOST_PHRASES = 3
@@ -17,8 +15,6 @@ LEAST_WEIGHT = 0.3
 # Words read better than the hashtags and mentions that say the same.
 TAG_WEIGHT = 0.6
 _TAGS = {"#": "hashtag", "@": "mention", "$": "cashtag"}
-# One or two little words, such as `of the`.
-_BRIDGE = re.compile(r"(?: [^\W\d_]{1,3}){1,2} ")
 
 
 class Term(NamedTuple):
@@ -42,7 +38,7 @@ class _Phrase(NamedTuple):
         return (first + sum(others) / 4) * (TAG_WEIGHT if self.terms[0].is_tag else 1)
 
 
-def spell(weights: dict[str, float], posts: Sequence[Extraction]) -> list[Term]:
+def spell(weights: dict[str, float], posts: Sequence[Shown]) -> list[Term]:
     """Each entity in the form that the posts use most, less those that are mostly parts of hashtags."""
     uses: dict[str, list[FoundEntity]] = {key: [] for key in weights}
     for post in posts:
@@ -73,7 +69,7 @@ def _vote(use: FoundEntity) -> float:
     return 0.7 if use.form.isupper() and len(use.form) > 5 else 3.0
 
 
-def write(terms: Sequence[Term], posts: Sequence[tuple[Post, Extraction]]) -> str:
+def write(terms: Sequence[Term], posts: Sequence[Shown]) -> str:
     """The heaviest few phrases that do not repeat one another."""
     chosen: list[_Phrase] = []
     words = 0
@@ -105,10 +101,10 @@ def _share_a_stem(short: str, long: str) -> bool:
     return len(short) >= stem and short[:stem] == long[:stem]
 
 
-def _phrases(terms: Sequence[Term], posts: Sequence[tuple[Post, Extraction]]) -> list[_Phrase]:
+def _phrases(terms: Sequence[Term], posts: Sequence[Shown]) -> list[_Phrase]:
     """Joins entities that the posts put side by side, the surest first."""
     phrases = [_Phrase([term], term.form) for term in terms]
-    written = "\n".join(post.text for post, _ in posts).casefold()
+    written = "\n".join(shown.post.text for shown in posts).casefold()
     for left, joint, right in _links({term.key for term in terms if not term.is_tag}, posts):
         first = next((phrase for phrase in phrases if phrase.terms[-1].key == left), None)
         second = next((phrase for phrase in phrases if phrase.terms[0].key == right), None)
@@ -129,25 +125,9 @@ def _join(first: _Phrase, joint: str, second: _Phrase) -> str:
     return " ".join([first.text, *(word for word in joint.split() if word not in said), second.text])
 
 
-def _links(keys: set[str], posts: Sequence[tuple[Post, Extraction]]) -> list[tuple[str, str, str]]:
-    """(entity, what stands between, entity), where several posts agree on that."""
-    links: Counter[tuple[str, str, str]] = Counter()
-    for post, found in posts:
-        placed = [entity for entity in found.entities if entity.position != NO_POSITION]
-        for a, b in pairwise(placed):
-            if a.key in keys and b.key in keys and (joint := _joint(a, b, post.text)) is not None:
-                links[a.key, joint, b.key] += 1
+def _links(keys: set[str], posts: Sequence[Shown]) -> list[tuple[str, str, str]]:
+    """Those among the keys on which several posts agree."""
+    links = Counter([link for post in posts for link in post.links if link[0] in keys and link[2] in keys])
     least = min(2, len(posts))
     sure = [link for link, times in links.items() if times >= least + (len(link[1]) > 1)]
     return sorted(sure, key=lambda link: (len(link[1]) > 1, -links[link]))
-
-
-def _joint(a: FoundEntity, b: FoundEntity, text: str) -> str | None:
-    start = text.find(a.form) + len(a.form)
-    if b.position == a.position + 1:
-        # Japanese and Chinese put nothing between words, and a hyphen is kept.
-        return next((joint for joint in (" ", "-", "") if a.form + joint + b.form in text), " ")
-    if b.position <= a.position + 3 and a.form in text:
-        between = text[start : max(start, text.find(b.form, start))]
-        return between.lower() if _BRIDGE.fullmatch(between) else None
-    return None

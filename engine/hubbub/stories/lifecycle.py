@@ -35,7 +35,7 @@ class Lifecycle:
         time, pace, weight, candour, author, wording = world.window.facts(serial)
         former = world.stories.get(world.profiles.story_of(serial))
         world.profiles.assign(serial, number)
-        post_id = world.recent.id_of(serial)
+        post_id = world.recent.ids[serial]
         if former:
             former.count(time, pace, weight, candour, author, -1)
             former.samples = [sample for sample in former.samples if sample.id != post_id]

@@ -7,11 +7,6 @@ from hubbub_schemas.posts import Post
 _PLAIN = (1.0, 1.0, False)
 
 
-def presence(weight: float) -> float:
-    """A post's say in the mean candour of its story. A flood of repeats must not discredit a real one."""
-    return 1.0 if weight * rules.HEARD_COPIES > 1 else (weight * rules.HEARD_COPIES) ** 2
-
-
 def merit(post: Post, found: Extraction) -> tuple[float, float, bool]:
     """Its worth, its candour, and whether it is an appeal.
 

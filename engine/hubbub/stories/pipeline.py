@@ -10,7 +10,8 @@ from hubbub.stories.facets import NO_STORY
 from hubbub.stories.feed import Feed
 from hubbub.stories.gate import LEAP, MISDATED, Arrival, Gate
 from hubbub.stories.lifecycle import Lifecycle
-from hubbub.stories.merit import merit, presence
+from hubbub.stories.merit import merit
+from hubbub.stories.recent import pack
 from hubbub.stories.story import Sample
 from hubbub.stories.world import World
 from hubbub_schemas.extraction import Extraction
@@ -58,14 +59,14 @@ class Pipeline:
         self.blocked_authors: frozenset[str] = frozenset()
 
     def receive(self, post: Post, extraction: Extraction, received: float) -> None:
-        world, gate = self._world, self.gate
-        if post.id in world.recent.serials or (gate.held and any(post.id == a.post.id for a in gate.held)):
+        world, gate, post_id, posted = self._world, self.gate, post.id, post.time
+        if post_id in world.recent.ids or (gate.held and gate.holds(post_id)):
             self.totals.duplicates += 1
             return
         self.totals.posts += 1
-        stated = post.time.timestamp() if post.time else received
+        stated = posted.timestamp() if posted else received
         time = stated if stated < received else received
-        if post.id in world.recent.tombstones or post.author in self.blocked_authors:
+        if post_id in world.recent.tombstones or post.author in self.blocked_authors:
             self.totals.blocked += 1
             self._pass_over(post)
         elif stated > received + MISDATED:
@@ -124,7 +125,7 @@ class Pipeline:
             time = clock.now
         self.pass_time()
         weight, candour = world.window.add(
-            extraction.entities,
+            extraction.lines,
             extraction.fingerprint,
             post.author,
             merit(post, extraction),
@@ -132,33 +133,31 @@ class Pipeline:
             clock.memory - lateness,
             clock.pace - lateness,
         )
-        traffic = world.traffic
-        traffic.posts += 1
-        traffic.weight += weight
-        traffic.presence += (say := presence(weight))
-        traffic.candour += say * candour
-        is_bare = len(extraction.entities) < 2
+        world.traffic.add(weight, candour)
+        is_bare = extraction.lines.count("\n") < 2
         self.totals.bare += is_bare
-        serial = world.recent.append(post.id, b"" if is_bare else (post, extraction))
+        serial = world.recent.append(post.id, b"" if is_bare else pack(post, extraction))
         if story := world.profiles.welcome(serial, rules.JOIN):
             self._lifecycle.assign(serial, story)
-        pairs = self.update_graph()
-        if pairs and not story:
-            for facet in world.facets.waiting_on(pairs):
-                self._births.place(facet)
-        if self.enforce_caps() or pairs or story:
+        if updates := world.weights.take_updates():
+            self._update_graph(*updates)
+            if not story:
+                for facet in world.facets.waiting_on(*updates[:2]):
+                    self._births.place(facet)
+        if is_full := world.weights.passes_a_cap():
+            self.enforce_caps()
+        if is_full or updates or story:
             self._lifecycle.settle()
 
-    def update_graph(self) -> list[tuple[int, int]]:
-        """Gives DynDens the weights that changed, and returns their pairs."""
-        updates = self._world.weights.take_updates()
-        if not updates:
-            return []
-        self.totals.edge_updates += len(updates)
-        us, vs, weights = zip(*updates, strict=True)
+    def update_graph(self) -> None:
+        """Gives DynDens the weights that changed."""
+        if updates := self._world.weights.take_updates():
+            self._update_graph(*updates)
+
+    def _update_graph(self, us: list[int], vs: list[int], weights: list[int]) -> None:
+        self.totals.edge_updates += len(weights)
         before = self._world.tracker.threshold
         self.follow(self._world.tracker.set_weights(us, vs, weights), before)
-        return list(zip(us, vs, strict=True))
 
     def follow(self, changes: "SetChanges", threshold_before: float) -> None:
         tracker = self._world.tracker
@@ -201,18 +200,14 @@ class Pipeline:
         self.follow(world.tracker.review(), before)
         self._lifecycle.settle()
 
-    def enforce_caps(self) -> bool:
-        """Whether any table had to shrink."""
+    def enforce_caps(self) -> None:
         world, settings = self._world, self._world.settings
-        if not world.weights.exceeds(settings.max_entities, settings.max_pairs, settings.max_edges):
-            return False
         world.counts.limit_pairs(settings.max_pairs)
         if len(world.counts) > settings.max_entities:
             self.forget(world.counts.weakest(settings.max_entities * 3 // 4))
         if len(world.weights) > settings.max_edges:
             world.weights.sweep(settings.max_edges * 7 // 8)
             self.update_graph()
-        return True
 
     def withdraw(self, serials: list[int], unwanted: Callable[[Sample], bool]) -> None:
         """Takes recent posts back out of everything, and stops showing older ones."""
@@ -231,7 +226,7 @@ class Pipeline:
         self._tell_now([story.number for story in showing])
 
     def block(self, keys: set[str]) -> None:
-        if entities := self._world.counts.block(keys):
+        if entities := self._world.counts.names.block(keys):
             self._tell_now(self.forget(entities))
 
     def _tell_now(self, numbers: list[int]) -> None:

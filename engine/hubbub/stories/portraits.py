@@ -56,18 +56,18 @@ class Portraits:
         return self._drawn[number][0]
 
     def _draw(self, story: LiveStory, leading: dict[int, float]) -> Portrait:
-        keys = self._world.counts.keys
+        key = self._world.counts.names.key
         heaviest = max(leading.values(), default=1.0)
-        entity_of = {keys[entity]: entity for entity in leading if leading[entity] >= LEAST_WEIGHT * heaviest}
-        shown = [sample.unpacked for sample in samples.best_first(self._world, story)]
-        weights = {key: leading[entity] / heaviest for key, entity in entity_of.items()}
-        terms = headline.spell(weights, [extraction for _, extraction in shown])[:MOST_ENTITIES]
+        entity_of = {key(entity): entity for entity in leading if leading[entity] >= LEAST_WEIGHT * heaviest}
+        shown = [sample.shown for sample in samples.best_first(self._world, story)]
+        weights = {name: leading[entity] / heaviest for name, entity in entity_of.items()}
+        terms = headline.spell(weights, shown)[:MOST_ENTITIES]
         title = headline.write(terms, shown)
         return Portrait(
             title,
             {entity_of[term.key]: term.form for term in terms},
             [Entity(name=term.form, kind=term.kind, weight=round(term.weight, 3)) for term in terms],
-            [post for post, _ in shown[:MOST_POSTS]],
+            [each.post for each in shown[:MOST_POSTS]],
             " ".join([title, *(term.form for term in terms)]).lower(),
         )
 
@@ -101,7 +101,7 @@ class Portraits:
         }
 
     def _subgraphs(self, story: LiveStory, names: dict[int, str]) -> list[Subgraph]:
-        tracker, forms = self._world.tracker, self._world.counts.forms
+        tracker, form = self._world.tracker, self._world.counts.names.form
         facets: Collection[tuple[int, ...]] = self._world.facets.of(story.number)
         if len(facets) > SCORED_SUBGRAPHS:
             leading = sorted(list(names)[:LEADING_ENTITIES])
@@ -110,7 +110,7 @@ class Portraits:
         scored = [(-tracker.density(tracker.core.score(facet), len(facet)), facet) for facet in facets]
         return [
             Subgraph(
-                entities=[names.get(entity) or forms[entity] for entity in facet], density=round(-negated, 4)
+                entities=[names.get(entity) or form(entity) for entity in facet], density=round(-negated, 4)
             )
             for negated, facet in heapq.nsmallest(MOST_SUBGRAPHS, scored)
         ]

@@ -1,9 +1,11 @@
 """The constants that turn posts into stories. docs/stories.md explains each rule.
 
-Times are seconds. "Memory" and "pace" are the slowed clocks of `clock.py`; other times are stream time.
+Times are seconds. "Memory" and "pace" are the slowed clocks of `_clock.pyx`; other times are stream time.
 """
 
 # The clocks
+VOTES = 5  # stream time is the median time of this many posts
+LIVE_SECONDS = 300.0  # a post this near its receipt is live
 MEMORY_PER_POST = 15.0
 PACE_PER_POST = 0.6
 PATIENCE = 7_200.0  # a silence longer than this ages everything in full

@@ -14,7 +14,7 @@ def offer(world: World, story: LiveStory, serial: int, author: int, wording: int
     if world.profiles.coverage(story.number, entities) < story.sample_bar:
         return
     if wording not in [sample.wording for sample in story.samples] and (text := world.recent.text_of(serial)):
-        story.samples.append(Sample(world.recent.id_of(serial), author, wording, entities, text.decode()))
+        story.samples.append(Sample(world.recent.ids[serial], author, wording, entities, text.decode()))
         if len(story.samples) > MOST:
             prune(world, story)
 
@@ -29,7 +29,7 @@ def prune(world: World, story: LiveStory) -> None:
 
 def best_first(world: World, story: LiveStory) -> list[Sample]:
     def merit(sample: Sample) -> float:
-        return world.profiles.coverage(story.number, sample.entities) * _readability(sample)
+        return world.profiles.coverage(story.number, sample.entities) * sample.shown.readability
 
     return _varied(sorted(story.samples, key=merit, reverse=True))
 
@@ -45,12 +45,3 @@ def _varied(samples: list[Sample]) -> list[Sample]:
             wordings.add(sample.wording)
             authors.add(sample.author)
     return firsts + repeats
-
-
-def _readability(sample: Sample) -> float:
-    """A whole sentence that stands alone tells more than a reply, a stump or a heap of tags."""
-    post, found = sample.unpacked
-    prose = (found.words + 1) / (found.words + found.hashtags + found.mentions + 1)
-    whole = 0.8 if "…" in post.text or "..." in post.text else 1.0
-    alone = 0.7 if post.reply_to or post.text.startswith("@") else 1.0
-    return prose * whole * alone * (0.7 if post.bot or post.text.isupper() else 1.0)

@@ -29,7 +29,7 @@ def take(
     present, ends = np.unique(rows[:, :2].ravel(), return_inverse=True)
     entities: list[int] = present.tolist()
     place = {entity: position for position, entity in enumerate(entities)}
-    forms = {entity: world.counts.forms[entity] for entity in entities}
+    forms = {entity: world.counts.names.form(entity) for entity in entities}
     listed, posts = [], []
     samples = sample_posts(world, stories[:MOST_STORIES])
     for story in reversed(stories[:MOST_STORIES]):  # so the best spells a shared name

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from operator import neg
 
-from hubbub.stories.recent import MOST_TEXTS
+from hubbub.stories.recent import MOST_TEXTS, unpack
 from hubbub.stories.story import LiveStory
 from hubbub.stories.world import World
 from hubbub_schemas.posts import Post
@@ -36,7 +36,7 @@ def _with_text(world: World, story: LiveStory) -> list[int]:
 
 
 def _sample(world: World, story: LiveStory, latest_first: list[int]) -> list[Post]:
-    shown = {sample.id: sample.unpacked[0] for sample in story.samples}
+    shown = {sample.id: sample.shown.post for sample in story.samples}
     latest = {post.id: post for post in islice(_with_authors(world, latest_first), POSTS_PER_STORY)}
     return list((shown | latest).values())
 
@@ -45,4 +45,4 @@ def _with_authors(world: World, serials: list[int]) -> Iterator[Post]:
     for serial in serials:
         _, _, _, _, author, _ = world.window.facts(serial)
         if author and (packed := world.recent.text_of(serial)):
-            yield Post.model_validate_json(packed.rpartition(b"\t")[2])
+            yield unpack(packed)[0]

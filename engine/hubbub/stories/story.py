@@ -3,11 +3,10 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from hubbub.stories.merit import presence
+from hubbub.stories._clock import presence
 from hubbub.stories.recent import unpack
+from hubbub.stories.shown import Shown, as_shown
 from hubbub.stories.tallies import Buzz, Distinct, Histogram
-from hubbub_schemas.extraction import Extraction
-from hubbub_schemas.posts import Post
 from hubbub_schemas.stories import Milestone
 
 MOST_MILESTONES = 30
@@ -24,8 +23,8 @@ class Sample:
     text: str
 
     @cached_property
-    def unpacked(self) -> tuple[Post, Extraction]:
-        return unpack(self.text)
+    def shown(self) -> Shown:
+        return as_shown(*unpack(self.text))
 
 
 @dataclass(slots=True)

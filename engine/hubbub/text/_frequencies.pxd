@@ -1,6 +1,8 @@
 from libc.stdint cimport uint16_t, uint64_t
 from libcpp.vector cimport vector
 
+from hubbub.text._table cimport Slots
+
 
 cdef struct Vote:
     uint16_t language
@@ -8,14 +10,14 @@ cdef struct Vote:
 
 
 cdef class Frequencies:
-    cdef vector[uint64_t] rarities
+    cdef Slots rarities
 
 
 cdef class Guesser:
     cdef list languages
     cdef vector[long] handicaps
     cdef object frequencies_of
-    cdef vector[uint64_t] first_votes
+    cdef Slots first_votes
     cdef vector[Vote] votes
 
     cdef str guess(self, const vector[uint64_t]& words)

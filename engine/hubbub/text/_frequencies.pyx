@@ -10,6 +10,7 @@ from libcpp.algorithm cimport max_element, sort
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
+from hubbub._memory cimport prefetch
 from hubbub.text cimport _table as table
 from hubbub.text._scanner cimport digest_span
 
@@ -80,6 +81,9 @@ cdef class Guesser:
         cdef bint voted = False
         # Loading a list lets other threads run, so the tally cannot be shared.
         cdef vector[long] tally = vector[long](len(self.languages))
+        expect(self.first_votes, words)
+        for index in range(words.size()):
+            prefetch(self.votes.data() + table.get(self.first_votes, words[index]) + 1)
         for index in range(words.size()):
             vote = table.get(self.first_votes, words[index])
             while vote >= 0 and self.votes[vote].weight:
@@ -110,7 +114,14 @@ cdef class Guesser:
         cdef long total = self.handicaps[language]
         cdef int rarity
         cdef size_t index
+        expect(frequencies.rarities, words)
         for index in range(words.size()):
             rarity = table.get(frequencies.rarities, words[index])
             total += UNLISTED if rarity < 0 else rarity
         return total
+
+
+cdef inline void expect(const Slots& slots, const vector[uint64_t]& words) noexcept:
+    cdef size_t index
+    for index in range(words.size()):
+        prefetch(&slots[table.home(slots, words[index])])

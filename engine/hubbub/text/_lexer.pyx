@@ -1,19 +1,20 @@
 # cython: language_level=3, boundscheck=False, wraparound=False
-"""The loop over a batch's tokens: looks each one up, and keeps a post's best as its entities."""
+"""The loop over a post's tokens: looks each one up, and keeps the best as its entities."""
 
 cimport cython
 from libc.stdint cimport uint64_t
 from libcpp.algorithm cimport find, sort
+from libcpp.string cimport string, to_string
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
 from hubbub.text._frequencies cimport Guesser
 from hubbub.text._scanner cimport HASHTAG, LINK, MENTION, NUMBER, RUN, WORD, Token, digest_span, mixed, scan
-from hubbub.text._vocabulary cimport Reading, Use, Vocabulary, untracked
+from hubbub.text._vocabulary cimport Entry, Use, Vocabulary, form_of, key_of, parts_of, prior_of
 
 from hubbub.text.characters import KANA, script_of
 from hubbub.text.languages import ENGLISH, LANGUAGE_OF_SCRIPT, guesser
-from hubbub_schemas.extraction import NO_POSITION, Extraction, FoundEntity
+from hubbub_schemas.extraction import NO_POSITION, Extraction
 from hubbub_schemas.posts import MAX_NAME_LENGTH
 
 cdef enum Group:
@@ -30,8 +31,8 @@ cdef enum:
 cdef struct Candidate:
     Group group
     int position
-    int reading  # its index in Lexer.held
-    int lead  # the index of a common word that opens its name, or -1
+    int place  # of its entry in the vocabulary
+    int lead  # that of a common word that opens its name, or -1
     int trail  # and of one that ends it
     bint named
     bint kept
@@ -55,7 +56,7 @@ cdef class Lexer:
     cdef vector[uint64_t] digests, keys
     cdef vector[Candidate] candidates
     cdef vector[pair[pair[double, int], int]] order
-    cdef list held
+    cdef string lines
     cdef uint64_t fingerprint, mention_print, last_spelling
     cdef int position, lead, words, capitals, tags, mentions, links
 
@@ -71,25 +72,21 @@ cdef class Lexer:
         self.vocabulary, self.handle_prior = vocabulary, handle_prior
         self.most_words, self.most_tags, self.most_mentions = most_words, most_tags, most_mentions
 
-    def extract(self, list texts not None, list languages not None, list tags not None):
-        """A language of None is guessed."""
-        posts = zip(texts, languages, tags, strict=True)
-        return [self.extract_one(<str?>text, language, own_tags) for text, language, own_tags in posts]
-
-    cdef object extract_one(self, str text, str language, tags):
+    def read(self, str text not None, str language, tags):
+        """A language of None is guessed. `tags` are the hashtags that the source marked, if any."""
         scan(text, self.tokens)
         language = language or self.guess(text)
-        self.vocabulary.speak(language)
+        self.vocabulary.begin_post(language)
         self.vocabulary.expect(text, self.tokens)
-        self.held = []
         self.candidates.clear()
         self.fingerprint = self.mention_print = self.last_spelling = 0
         self.position = self.lead = -1
         self.words = self.capitals = self.tags = self.mentions = self.links = 0
         self.walk(text, self.given_tags(tags) if tags else None)
         cdef uint64_t fingerprint = (self.fingerprint or self.mention_print) >> (64 - FINGERPRINT_BITS)
-        fields = self.entities(), fingerprint, language, self.words, self.tags, self.mentions, self.links
-        return untracked(new_tuple(Extraction, fields))
+        self.choose()
+        fields = self.written(), fingerprint, language, self.words, self.tags, self.mentions, self.links
+        return new_tuple(Extraction, fields)
 
     cdef str guess(self, str text):
         cdef Token token
@@ -114,18 +111,17 @@ cdef class Lexer:
         return language or ENGLISH
 
     cdef dict given_tags(self, tags):
-        cdef Reading reading
         cdef dict by_key = {}
         for tag in tags:
             tag = "#" + tag.lstrip("#＃")
-            reading = self.vocabulary.read(tag, 0, len(tag), True)
-            by_key.setdefault(reading.key, reading)
+            place = self.vocabulary.read(tag, 0, len(tag), True)
+            by_key.setdefault(self.vocabulary.entry(place).identity, place)
         return by_key
 
     cdef int walk(self, str text, dict given) except -1:
         """Makes candidates of the tokens. `given` holds the source's own tags, which overrule the text's."""
         cdef Token token
-        cdef Reading reading
+        cdef int place
         cdef dict unwritten = None if given is None else given.copy()
         for token in self.tokens:
             if not token.joined:
@@ -141,17 +137,17 @@ cdef class Lexer:
             elif token.kind != HASHTAG:
                 self.add_handle(text[token.start:token.end], token.kind == MENTION)
             else:
-                reading = self.vocabulary.read(text, token.start, token.end, True)
+                place = self.vocabulary.read(text, token.start, token.end, True)
                 if given is None:
-                    self.add_tag(reading, True)
-                elif reading.key in given:
-                    unwritten.pop(reading.key, None)
-                    self.add_tag(reading, True)
+                    self.add_tag(place, True)
+                elif self.vocabulary.entry(place).identity in given:
+                    unwritten.pop(self.vocabulary.entry(place).identity, None)
+                    self.add_tag(place, True)
                 else:
                     self.add_run(text[token.start + 1:token.end])
         if given is not None:
-            for reading in unwritten.values():
-                self.add_tag(reading, False)
+            for place in unwritten.values():
+                self.add_tag(place, False)
         return 0
 
     cdef void leave_gap(self) noexcept:
@@ -164,128 +160,138 @@ cdef class Lexer:
         if spelling and spelling != RT and spelling != VIA:
             self.fingerprint = mixed(self.fingerprint, spelling)
 
-    cdef int add(self, Group group, Reading reading, int position, bint named=False, int lead=-1) except -1:
-        self.candidates.push_back(Candidate(group, position, len(self.held), lead, -1, named, False))
-        self.held.append(reading)
-        return 0
+    cdef void add(self, Group group, int place, int position, bint named=False, int lead=-1) except *:
+        self.candidates.push_back(Candidate(group, position, place, lead, -1, named, False))
 
-    cdef int add_word(self, Reading reading, bint opens_sentence) except -1:
-        if reading.cut_before:
+    cdef int add_word(self, int place, bint opens_sentence) except -1:
+        cdef Entry* word = self.vocabulary.entry(place)
+        cdef bint named = word.capitalised and not (opens_sentence and word.listed)
+        if word.cut_before:
             self.leave_gap()
         cdef int lead = self.lead
-        self.step(reading.spelling)
+        self.step(word.spelling)
         self.words += 1
-        self.capitals += reading.capitalised
-        if reading.use == Use.ENTITY:
-            named = reading.capitalised and not (opens_sentence and reading.listed)
+        self.capitals += word.capitalised
+        if <Use>word.use == Use.ENTITY:
             # A sentence's first word is a name after all when another follows it: Lance Armstrong.
             if named and self.follows_capital():
                 self.candidates.back().named = True
-            self.add(WORDS, reading, self.position, named, lead)
-        elif reading.use == Use.IN_NAMES and reading.capitalised and not opens_sentence:
+            self.add(WORDS, place, self.position, named, lead)
+        elif <Use>word.use == Use.IN_NAMES and word.capitalised and not opens_sentence:
             if self.follows_capital() and self.candidates.back().named:
-                self.candidates.back().trail = len(self.held)
+                self.candidates.back().trail = place
             else:
-                self.lead = len(self.held)
-            self.held.append(reading)
-        if reading.cut_after:
+                self.lead = place
+        if word.cut_after:
             self.leave_gap()
         return 0
 
-    cdef bint follows_capital(self) except -1:
+    cdef bint follows_capital(self) noexcept:
         if self.candidates.empty() or self.candidates.back().position != self.position - 1:
             return False
-        return (<Reading>self.held[self.candidates.back().reading]).capitalised
+        return self.vocabulary.entry(self.candidates.back().place).capitalised
 
     cdef int add_run(self, str run) except -1:
         for word in self.vocabulary.reader.segment(run):
             self.add_word(self.vocabulary.read(word, 0, len(word), False), False)
         return 0
 
-    cdef int add_tag(self, Reading reading, bint in_text) except -1:
-        cdef Reading part
-        self.step(reading.spelling)
+    cdef int add_tag(self, int place, bint in_text) except -1:
+        cdef Entry* tag = self.vocabulary.entry(place)
+        self.step(tag.spelling)
         self.tags += 1
-        if reading.use == Use.ENTITY:
-            self.add(TAGS, reading, self.position if in_text else no_position)
-        if self.tags <= self.most_tags:
-            for word in reading.parts:
-                part = self.vocabulary.read(word, 0, len(word), False)
-                if part.use == Use.ENTITY:
-                    self.add(PARTS, part, no_position)
+        if <Use>tag.use == Use.ENTITY:
+            self.add(TAGS, place, self.position if in_text else no_position)
+        if tag.parts_size and self.tags <= self.most_tags:
+            for word in parts_of(tag)[:tag.parts_size].decode().split("\n"):
+                place = self.vocabulary.read(word, 0, len(word), False)
+                if <Use>self.vocabulary.entry(place).use == Use.ENTITY:
+                    self.add(PARTS, place, no_position)
         return 0
 
     cdef int add_handle(self, str written, bint is_mention) except -1:
-        """Mentions and cashtags. They are ASCII and seldom recur, so they are not remembered."""
-        cdef Reading reading = Reading.__new__(Reading)
+        """Mentions and cashtags."""
         cdef bint is_credit = is_mention and (self.last_spelling == RT or self.last_spelling == VIA)
-        reading.form = written if written[0] in "@$" else "@" + written[1:]
-        reading.identity = digest_span(reading.form, 0, len(written))
+        cdef str handle = written if written[0] in "@$" else "@" + written[1:]
+        cdef uint64_t identity = digest_span(handle, 0, len(handle))
         if is_mention:
             self.step(0)
             self.mentions += 1
-            self.mention_print = mixed(self.mention_print, reading.identity)
+            self.mention_print = mixed(self.mention_print, identity)
         else:
-            self.step(reading.identity)
+            self.step(identity)
             self.tags += 1
-        if not is_credit and len(written) <= longest_name:
-            reading.key, reading.prior = reading.form.lower(), self.handle_prior
-            self.add(MENTIONS if is_mention else TAGS, reading, self.position)
+        if not is_credit and len(handle) <= longest_name:
+            place = self.vocabulary.read_handle(handle, self.handle_prior)
+            self.add(MENTIONS if is_mention else TAGS, place, self.position)
         return 0
 
-    cdef tuple entities(self):
+    cdef void choose(self) except *:
         self.keys.clear()
         self.keep(TAGS, self.most_tags)
         self.keep(MENTIONS, self.most_mentions)
         self.keep(PARTS, self.most_words - self.keep(WORDS, self.most_words))
 
-        # Capitals mark no names in a headline's title case, or in shouting.
-        cdef bint cased = self.words < 4 or 4 * self.capitals < 3 * self.words
-        cdef list entities = []
-        cdef Candidate candidate
-        cdef Reading reading
-        for candidate in self.candidates:
-            if not candidate.kept:
-                continue
-            reading = <Reading>self.held[candidate.reading]
-            form, kind = reading.form, "word"
-            if candidate.group == MENTIONS:
-                kind = "mention"
-            elif candidate.group == TAGS:
-                kind = "hashtag" if reading.form[0] == "#" else "cashtag"
-            elif candidate.named and (cased or not reading.listed):
-                kind = "name"
-                if cased and candidate.lead >= 0:
-                    form = f"{(<Reading>self.held[candidate.lead]).form} {form}"
-                if cased and candidate.trail >= 0:
-                    form = f"{form} {(<Reading>self.held[candidate.trail]).form}"
-            fields = reading.key, form, kind, reading.prior, candidate.position
-            entities.append(untracked(new_tuple(FoundEntity, fields)))
-        return untracked(tuple(entities)) if entities else ()
-
     cdef int keep(self, Group group, int most) except -1:
         """Keeps up to `most` new keys: the first tags or mentions, or the rarest and then longest words."""
-        cdef Reading reading
+        cdef Entry* entry
         cdef size_t index
         cdef int kept = 0
         cdef pair[pair[double, int], int] rank
         self.order.clear()
         for index in range(self.candidates.size()):
             if self.candidates[index].group == group:
-                reading = <Reading>self.held[self.candidates[index].reading]
-                rank.first.first, rank.first.second, rank.second = reading.frequency, -reading.length, index
+                entry = self.vocabulary.entry(self.candidates[index].place)
+                rank.first.first, rank.first.second, rank.second = entry.frequency, -<int>entry.length, index
                 self.order.push_back(rank)
         if (group == WORDS or group == PARTS) and self.order.size() > <size_t>most:
             sort(self.order.begin(), self.order.end())
         for rank in self.order:
             if kept == most:
                 break
-            reading = <Reading>self.held[self.candidates[rank.second].reading]
-            if find(self.keys.begin(), self.keys.end(), reading.identity) == self.keys.end():
-                self.keys.push_back(reading.identity)
+            entry = self.vocabulary.entry(self.candidates[rank.second].place)
+            if find(self.keys.begin(), self.keys.end(), entry.identity) == self.keys.end():
+                self.keys.push_back(entry.identity)
                 self.candidates[rank.second].kept = True
                 kept += 1
         return kept
+
+    cdef str written(self):
+        """The kept candidates, as `Extraction.lines`."""
+        cdef Candidate candidate
+        self.lines.clear()
+        for candidate in self.candidates:
+            if candidate.kept:
+                self.write(candidate)
+        return self.lines.decode()
+
+    cdef void write(self, const Candidate& candidate) except *:
+        cdef Entry* entry = self.vocabulary.entry(candidate.place)
+        # Capitals mark no names in a headline's title case, or in shouting.
+        cdef bint cased = self.words < 4 or 4 * self.capitals < 3 * self.words
+        cdef const char* kind = "\tword\t"
+        if candidate.group == MENTIONS:
+            kind = "\tmention\t"
+        elif candidate.group == TAGS and form_of(entry)[0] == c"#":
+            kind = "\thashtag\t"
+        elif candidate.group == TAGS:
+            kind = "\tcashtag\t"
+        elif candidate.named and (cased or not entry.listed):
+            kind = "\tname\t"
+        self.lines.append(key_of(entry), entry.key_size).push_back(c"\t")
+        if candidate.named and cased and candidate.lead >= 0:
+            self.write_form(candidate.lead)
+            self.lines.push_back(c" ")
+        self.write_form(candidate.place)
+        if candidate.named and cased and candidate.trail >= 0:
+            self.lines.push_back(c" ")
+            self.write_form(candidate.trail)
+        self.lines.append(kind).append(prior_of(entry), entry.prior_size).push_back(c"\t")
+        self.lines.append(to_string(candidate.position)).push_back(c"\n")
+
+    cdef void write_form(self, int place) except *:
+        cdef Entry* entry = self.vocabulary.entry(place)
+        self.lines.append(form_of(entry), entry.form_size)
 
 
 cdef bint is_cut_short(str text, Py_ssize_t end) except -1:

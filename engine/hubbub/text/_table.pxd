@@ -4,13 +4,17 @@
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
+from hubbub._memory cimport Huge
+
+ctypedef vector[uint64_t, Huge[uint64_t]] Slots
+
 
 cdef enum:
     VALUE_BITS = 20
     VALUE_MASK = (1 << 20) - 1
 
 
-cdef inline void reserve(vector[uint64_t]& slots, size_t count) except *:
+cdef inline void reserve(Slots& slots, size_t count) except *:
     """Empties the table. It must never be given more than `count` digests."""
     cdef size_t size = 2
     while 2 * size <= 3 * count:
@@ -18,21 +22,21 @@ cdef inline void reserve(vector[uint64_t]& slots, size_t count) except *:
     slots.assign(size, 0)
 
 
-cdef inline size_t home(const vector[uint64_t]& slots, uint64_t digest) noexcept:
+cdef inline size_t home(const Slots& slots, uint64_t digest) noexcept:
     return (digest >> VALUE_BITS) & (slots.size() - 1)
 
 
-cdef inline size_t place(const vector[uint64_t]& slots, uint64_t digest) noexcept:
+cdef inline size_t place(const Slots& slots, uint64_t digest) noexcept:
     cdef size_t index = home(slots, digest)
     while slots[index] and (slots[index] ^ digest) >> VALUE_BITS:
         index = (index + 1) & (slots.size() - 1)
     return index
 
 
-cdef inline int get(const vector[uint64_t]& slots, uint64_t digest) noexcept:
+cdef inline int get(const Slots& slots, uint64_t digest) noexcept:
     """-1 if it is absent."""
     return <int>(slots[place(slots, digest)] & VALUE_MASK) - 1
 
 
-cdef inline void put(vector[uint64_t]& slots, uint64_t digest, int value) noexcept:
+cdef inline void put(Slots& slots, uint64_t digest, int value) noexcept:
     slots[place(slots, digest)] = digest >> VALUE_BITS << VALUE_BITS | <uint64_t>(value + 1)

@@ -1,17 +1,9 @@
-from libc.stdint cimport uint64_t
+from libc.stdint cimport uint8_t, uint16_t, uint64_t
 from libcpp.vector cimport vector
 
+from hubbub._memory cimport Huge
 from hubbub.text._scanner cimport Token
-
-
-cdef extern from "Python.h":
-    void PyObject_GC_UnTrack(object container)
-
-
-cdef inline object untracked(object plain_values):
-    """For a container that can be in no cycle. The collector's passes would take a fifth of the time."""
-    PyObject_GC_UnTrack(plain_values)
-    return plain_values
+from hubbub.text._table cimport Slots
 
 
 cpdef enum class Use:
@@ -20,31 +12,64 @@ cpdef enum class Use:
     ENTITY
 
 
+# A reading as it is remembered. Its key, form, prior and parts follow it in memory, as UTF-8.
+cdef struct Entry:
+    uint64_t digest  # of the token and its language
+    uint64_t identity  # a digest of the key
+    uint64_t spelling  # its share in a fingerprint; 0 for none
+    double frequency
+    uint16_t length  # of the key, in characters
+    uint16_t key_size, form_size, parts_size
+    uint8_t prior_size, use, listed, cut_before, cut_after, capitalised
+
+
+cdef struct Cell:
+    uint64_t room[4]
+
+
+ctypedef vector[Cell, Huge[Cell]] Cells
+
+
+cdef inline char* key_of(Entry* entry) noexcept:
+    return <char*>(entry + 1)
+
+
+cdef inline char* form_of(Entry* entry) noexcept:
+    return key_of(entry) + entry.key_size
+
+
+cdef inline char* prior_of(Entry* entry) noexcept:
+    return form_of(entry) + entry.form_size
+
+
+cdef inline char* parts_of(Entry* entry) noexcept:
+    return prior_of(entry) + entry.prior_size
+
+
 cdef class Reading:
     cdef readonly str key, form
     cdef readonly object prior
     cdef readonly Use use
-    cdef bint listed, cut_before, cut_after, capitalised
-    cdef int length
-    cdef double frequency
-    cdef uint64_t identity  # a digest of the key
-    cdef uint64_t spelling  # its share in a fingerprint; 0 for none
+    cdef str spelling
+    cdef bint listed, cut_before, cut_after
     cdef tuple parts
-    cdef str token
-    cdef object reader
 
 
 cdef class Vocabulary:
     cdef object reader_of
-    cdef dict readers
+    cdef dict readers, written_priors
     cdef readonly object reader
     cdef uint64_t salt
-    cdef vector[uint64_t] places, expected
-    cdef list readings
-    cdef Py_ssize_t capacity, load
+    cdef Slots places
+    cdef vector[uint64_t] expected
+    cdef Cells cells, passing
+    cdef Py_ssize_t capacity, size
 
-    cdef int speak(self, str language) except -1
+    cdef int begin_post(self, str language) except -1
     cdef void expect(self, str text, const vector[Token]& tokens) except *
     cdef uint64_t digest(self, str text, Py_ssize_t start, Py_ssize_t end) except? 0
-    cdef Reading read(self, str text, Py_ssize_t start, Py_ssize_t end, bint is_tag)
+    cdef Entry* entry(self, int place) noexcept
+    cdef int read(self, str text, Py_ssize_t start, Py_ssize_t end, bint is_tag) except? -1
+    cdef int read_handle(self, str handle, prior) except? 0
+    cdef int store(self, Cells& cells, Reading reading) except -1
     cdef int forget(self) except -1

@@ -2,17 +2,13 @@
 """Remembers what `readings.py` made of each token, up to a bound."""
 
 cimport cython
-from cpython.list cimport PyList_GET_ITEM
-from cpython.unicode cimport PyUnicode_READ_CHAR
-from libc.stdint cimport uint64_t
+from cpython.unicode cimport PyUnicode_AsUTF8AndSize, PyUnicode_READ_CHAR
+from libc.stdint cimport UINT16_MAX, uint64_t
+from libc.string cimport memcpy
 
-from hubbub._prefetch cimport prefetch
+from hubbub._memory cimport CACHE_LINE, prefetch
 from hubbub.text cimport _table as table
 from hubbub.text._scanner cimport HASHTAG, WORD, digest_span, mixed
-
-cdef enum:
-    CACHE_LINE = 64
-    ORDINARY_LENGTH = 32  # a longer token counts as several against the capacity
 
 
 @cython.final
@@ -32,39 +28,40 @@ cdef class Reading:
         bint cut_after=False,
         tuple parts not None=(),
     ):
-        self.key, self.form, self.use, self.parts = form if key == form else key, form, use, parts
-        self.prior = self.frequency = prior
-        self.identity, self.length = digest_span(key, 0, len(key)), len(key)
-        self.spelling = digest_span(spelling, 0, len(spelling)) if spelling else 0
-        self.listed, self.cut_before, self.cut_after = listed, cut_before, cut_after
-        self.capitalised = len(form) > 0 and form[0].isupper()
+        self.key, self.form, self.prior, self.use, self.spelling = key, form, prior, use, spelling
+        self.listed, self.cut_before, self.cut_after, self.parts = listed, cut_before, cut_after, parts
 
 
 @cython.final
 cdef class Vocabulary:
-    """One table for all languages. When it is full it starts afresh: common tokens are soon back."""
+    """One table for all languages. When it is full it starts afresh: common tokens are soon back.
+
+    A token is known by a 64-bit digest. Its entry's place holds until the next post begins.
+    """
 
     def __cinit__(self, reader_of, Py_ssize_t capacity):
         if not 0 < capacity < table.VALUE_MASK:
             raise ValueError(f"the capacity must lie between 0 and {table.VALUE_MASK}, not {capacity}")
         self.reader_of, self.capacity = reader_of, capacity
-        self.readers = {}
+        self.readers, self.written_priors = {}, {}
         self.forget()
 
     def __len__(self):
-        return len(self.readings)
+        return self.size
 
-    cdef int speak(self, str language) except -1:
-        """Chooses the language in which tokens are read from now on."""
+    cdef int begin_post(self, str language) except -1:
         if language not in self.readers:
             self.readers[language] = self.reader_of(language)
         self.reader = self.readers[language]
         # Python's own hash differs from run to run, so no sender can prepare tokens that crowd one slot.
         self.salt = <uint64_t>hash(language)
+        self.passing.clear()
+        if self.size >= self.capacity or self.cells.size() >= table.VALUE_MASK:
+            self.forget()
         return 0
 
     cdef void expect(self, str text, const vector[Token]& tokens) except *:
-        """Brings the tokens' readings into the cache together, which is faster than one after another."""
+        """Brings the tokens' entries into the cache together, which is faster than one after another."""
         cdef size_t index
         cdef int place
         self.expected.clear()
@@ -75,8 +72,8 @@ cdef class Vocabulary:
         for index in range(self.expected.size()):
             place = table.get(self.places, self.expected[index])
             if place >= 0:
-                prefetch(<char*>PyList_GET_ITEM(self.readings, place))
-                prefetch(<char*>PyList_GET_ITEM(self.readings, place) + CACHE_LINE)
+                prefetch(&self.cells[place])
+                prefetch(<char*>&self.cells[place] + CACHE_LINE)
 
     cdef uint64_t digest(self, str text, Py_ssize_t start, Py_ssize_t end) except? 0:
         cdef uint64_t digest = self.salt
@@ -85,37 +82,60 @@ cdef class Vocabulary:
             digest = mixed(digest, <uint64_t>PyUnicode_READ_CHAR(text, index))
         return digest
 
-    cdef Reading read(self, str text, Py_ssize_t start, Py_ssize_t end, bint is_tag):
+    cdef Entry* entry(self, int place) noexcept:
+        """The pointer lasts until the next token is read."""
+        return <Entry*>(&self.cells[place] if place >= 0 else &self.passing[~place])
+
+    cdef int read(self, str text, Py_ssize_t start, Py_ssize_t end, bint is_tag) except? -1:
+        """The place of the token's entry."""
         cdef uint64_t digest = self.digest(text, start, end)
-        cdef Reading reading
         cdef int place = table.get(self.places, digest)
-        if place >= 0:
-            reading = <Reading>self.readings[place]
-            prefetch(<void*>reading.key)
-            prefetch(<void*>reading.prior)
-            if reading.reader is self.reader and spells(reading.token, text, start, end):
-                return reading
+        if place >= 0 and self.entry(place).digest == digest:
+            return place
         token = text[start:end]
-        reading = <Reading?>(self.reader.hashtag(token) if is_tag else self.reader.word(token))
-        reading.token, reading.reader = reading.form if token == reading.form else token, self.reader
-        if self.load >= self.capacity:
-            self.forget()
-        self.readings.append(reading)
-        self.load += 1 + len(reading.token) // ORDINARY_LENGTH
-        table.put(self.places, digest, len(self.readings) - 1)
-        return reading
+        place = self.store(self.cells, self.reader.hashtag(token) if is_tag else self.reader.word(token))
+        self.entry(place).digest = digest
+        if self.size < self.capacity and place < table.VALUE_MASK:
+            table.put(self.places, digest, place)
+            self.size += 1
+        return place
+
+    cdef int read_handle(self, str handle, prior) except? 0:
+        """Mentions and cashtags seldom recur, so their entries are not remembered."""
+        cdef Reading reading = Reading.__new__(Reading)
+        reading.key, reading.form, reading.prior, reading.use = handle.lower(), handle, prior, Use.ENTITY
+        return ~self.store(self.passing, reading)
+
+    cdef int store(self, Cells& cells, Reading reading) except -1:
+        cdef Py_ssize_t key_size, form_size, prior_size, parts_size
+        prior_text = self.written_priors.get(reading.prior)
+        if prior_text is None:
+            prior_text = self.written_priors[reading.prior] = repr(reading.prior)
+        parts_text = "\n".join(reading.parts) if reading.parts else ""
+        cdef const char* key = PyUnicode_AsUTF8AndSize(reading.key, &key_size)
+        cdef const char* form = PyUnicode_AsUTF8AndSize(reading.form, &form_size)
+        cdef const char* prior = PyUnicode_AsUTF8AndSize(prior_text, &prior_size)
+        cdef const char* parts = PyUnicode_AsUTF8AndSize(parts_text, &parts_size)
+        cdef size_t place = cells.size(), size = key_size + form_size + prior_size + parts_size
+        if size > UINT16_MAX:
+            raise ValueError("a token's reading is too long to remember")
+        cells.resize(place + 1 + (sizeof(Entry) + size - 1) // sizeof(Cell))
+        cdef Entry* entry = <Entry*>&cells[place]
+        entry.identity, entry.length = digest_span(reading.key, 0, len(reading.key)), len(reading.key)
+        entry.spelling = digest_span(reading.spelling, 0, len(reading.spelling)) if reading.spelling else 0
+        entry.frequency, entry.use, entry.listed = reading.prior, <int>reading.use, reading.listed
+        entry.cut_before, entry.cut_after = reading.cut_before, reading.cut_after
+        entry.capitalised = form_size > 0 and reading.form[0].isupper()
+        entry.key_size, entry.form_size = key_size, form_size
+        entry.prior_size, entry.parts_size = prior_size, parts_size
+        memcpy(key_of(entry), key, key_size)
+        memcpy(form_of(entry), form, form_size)
+        memcpy(prior_of(entry), prior, prior_size)
+        memcpy(parts_of(entry), parts, parts_size)
+        return place
 
     cdef int forget(self) except -1:
-        self.readings, self.load = untracked([]), 0
+        self.cells.clear()
+        self.size = 0
         table.reserve(self.places, self.capacity)
         return 0
-
-
-cdef inline bint spells(str token, str text, Py_ssize_t start, Py_ssize_t end) except -1:
-    cdef Py_ssize_t index
-    if len(token) != end - start:
-        return False
-    for index in range(end - start):
-        if PyUnicode_READ_CHAR(token, index) != PyUnicode_READ_CHAR(text, start + index):
-            return False
-    return True

@@ -11,13 +11,13 @@ from hubbub.text.names import entity_named
 from hubbub.text.pipeline import Pipeline
 from hubbub.text.readings import Reader
 from hubbub_schemas.errors import InputError
-from hubbub_schemas.extraction import Extraction, FoundEntity
+from hubbub_schemas.extraction import Extraction, FoundEntity, as_lines
 from hubbub_schemas.posts import MAX_ENTITIES, Post
 from hubbub_schemas.settings import ExtractionSettings
 
 _MOST_TAGS = 8
 _MOST_MENTIONS = 4
-_REMEMBERED_TOKENS = 250_000  # about 60 MB
+_REMEMBERED_TOKENS = 250_000  # about 25 MB
 
 
 class Extractor:
@@ -42,14 +42,10 @@ class Extractor:
 
     def extract(self, posts: Sequence[Post]) -> list[Extraction]:
         """One extraction for each post, in order."""
-        extractions = self._lexer.extract(
-            [post.text for post in posts],
-            [(post.lang and language_named(post.lang)) or self._language for post in posts],
-            [post.tags for post in posts],
-        )
-        for index, post in enumerate(posts):
-            if post.entities is not None:
-                extractions[index] = _with_given_entities(extractions[index], post)
+        extractions, read = [], self._lexer.read
+        for post in posts:
+            found = read(post.text, (post.lang and language_named(post.lang)) or self._language, post.tags)
+            extractions.append(found if post.entities is None else _with_given_entities(found, post))
         if self._pipeline:
             self._add_typed_entities(self._pipeline, posts, extractions)
         return extractions
@@ -73,7 +69,9 @@ class Extractor:
                 else entity
                 for entity in extraction.entities
             ]
-            extractions[index] = extraction._replace(entities=_distinct(typed if alone else retyped + typed))
+            extractions[index] = extraction._replace(
+                lines=as_lines(_distinct(typed if alone else retyped + typed))
+            )
 
 
 def _checked_language(tag: str) -> str:
@@ -93,7 +91,7 @@ def _with_given_entities(extraction: Extraction, post: Post) -> Extraction:
     entities = _distinct(entity_named(name, kind, extraction.language) for name, kind in named)
     # Senders of entities often leave the text empty, which must not make all their posts copies.
     fingerprint = extraction.fingerprint ^ digest("\n".join(entity.key for entity in entities)) >> 11
-    return extraction._replace(entities=entities, fingerprint=fingerprint)
+    return extraction._replace(lines=as_lines(entities), fingerprint=fingerprint)
 
 
 def _distinct(entities: Iterable[FoundEntity]) -> tuple[FoundEntity, ...]:

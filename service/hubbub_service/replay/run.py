@@ -1,6 +1,5 @@
 """Feeds a stream's items, in time order, through the extractor and each stream's detector."""
 
-import time
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime
 from functools import partial
@@ -24,14 +23,15 @@ class _StreamReplay:
     ) -> None:
         self._name, self._extractor, self._every, self._results = name, extractor, every, results
         self.detector = Detector(settings, name, on_tag=partial(results.tags.assign, name))
-        self._received = time.time()
+        self._started = datetime.now(UTC)
         self._batch: list[Post] = []
-        self._interval_end: float | None = None
+        self._interval_end: datetime | None = None
 
-    def add(self, post: Post, posted: float) -> None:
-        if self._interval_end is None or self._interval_end <= posted <= self._received:
+    def add(self, post: Post, posted: datetime) -> None:
+        if self._interval_end is None or self._interval_end <= posted <= self._started:
             self._close_interval(self._interval_end)
-            self._interval_end = (min(posted, self._received) // self._every + 1) * self._every
+            intervals = min(posted, self._started).timestamp() // self._every
+            self._interval_end = datetime.fromtimestamp((intervals + 1) * self._every, UTC)
         self._batch.append(post)
         if len(self._batch) >= BATCH_POSTS:
             self._apply()
@@ -43,20 +43,19 @@ class _StreamReplay:
 
     def finish(self) -> None:
         self._apply()
-        self._close_interval(self.detector.time)
+        if self.detector.time is not None:
+            self._close_interval(datetime.fromtimestamp(self.detector.time, UTC))
         for story in self.detector.details():
             self._results.add_last_state(self._name, story)
 
-    def _close_interval(self, end: float | None) -> None:
+    def _close_interval(self, end: datetime | None) -> None:
         if end is not None:
             self._apply()
-            self._results.add_top(
-                self._name, datetime.fromtimestamp(end, UTC), self.detector.top(TOP_STORIES)
-            )
+            self._results.add_top(self._name, end, self.detector.top(TOP_STORIES))
 
     def _add_batch(self) -> None:
         posts, self._batch = self._batch, []
-        self.detector.add_posts(zip(posts, self._extractor.extract(posts), repeat(self._received)))
+        self.detector.add_posts(zip(posts, self._extractor.extract(posts), repeat(self._started.timestamp())))
 
     def _apply(self) -> None:
         self._add_batch()
@@ -94,7 +93,7 @@ class Replay:
                 summary.deletions += 1
             elif posted := item.time:
                 first, last = first or posted, posted
-                stream.add(item, posted.timestamp())
+                stream.add(item, posted)
             if not index % BATCH_POSTS:
                 report(index)
         summary.first_post_at, summary.last_post_at = first, last

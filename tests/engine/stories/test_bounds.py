@@ -129,7 +129,7 @@ def test_a_late_post_counts_with_its_decayed_weight():
 
 def test_a_story_is_found_in_a_stream_of_thousands_of_posts_a_second():
     detector, [(first, found, _)] = Detector(DetectionSettings()), items(chatter(1))
-    empty = found._replace(entities=())
+    empty = found._replace(lines="")
     detector.add_posts(
         (first.model_copy(update={"id": str(n)}), empty._replace(fingerprint=n + 1), RECEIVED)
         for n in range(20_000)

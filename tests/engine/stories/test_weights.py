@@ -9,7 +9,7 @@ import pytest
 from hubbub.stories import Detector, rules
 from hubbub.stories.snapshot import dense_subgraphs
 from hubbub_schemas.controls import ThresholdChange
-from hubbub_schemas.extraction import Extraction, FoundEntity
+from hubbub_schemas.extraction import Extraction, FoundEntity, as_lines
 from hubbub_schemas.settings import DetectionSettings
 from tests.support.stories import RECEIVED, post
 
@@ -26,7 +26,7 @@ def random_posts(seed):
 def graph_of(posts, measure):
     detector = Detector(DetectionSettings(measure=measure, memory=MEMORY))
     for n, names in enumerate(posts):
-        found = Extraction(tuple(FoundEntity(name, name, "word", PRIOR) for name in sorted(names)), n + 1)
+        found = Extraction(as_lines(FoundEntity(name, name, "word", PRIOR) for name in sorted(names)), n + 1)
         detector.add_posts([(post(str(n), n * GAP, ""), found, RECEIVED)])
     detector.set_threshold(ThresholdChange(value=0.2))
     graph = detector.graph()[0]

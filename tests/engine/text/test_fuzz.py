@@ -48,7 +48,7 @@ def random_post(rng):
 
 def extract(posts, vocabulary):
     lexer = Lexer(vocabulary, most_words=10, most_tags=8, most_mentions=4, handle_prior=1e-7)
-    return lexer.extract(*map(list, zip(*posts, strict=True)))
+    return [lexer.read(*post) for post in posts]
 
 
 def check(extraction):
