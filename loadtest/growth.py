@@ -12,7 +12,7 @@ from itertools import islice, repeat
 from pathlib import Path
 from random import Random
 
-from hubbub.stories import Detector
+from hubbub.stories.hosted import HostedDetector
 from hubbub.text import Extractor
 from hubbub.text.languages import frequencies
 from hubbub_schemas.posts import Post
@@ -56,7 +56,7 @@ def main() -> None:
     del times
 
     gc.set_threshold(200_000, 50, 100)  # as in a replay
-    extractor, detector, rows = Extractor(), Detector(DetectionSettings()), []
+    extractor, detector, rows = Extractor(), HostedDetector(DetectionSettings()), []
     costs: list[float] = []
     for turn in range(options.rounds):
         posts, seconds = renewed(path, turn, turn * span), 0.0

@@ -18,7 +18,7 @@ class Settings(BaseModel):
 class ExtractionSettings(Settings):
     """Finding entities"""
 
-    language: str | None = Field(
+    default_language: str | None = Field(
         None, description="language to assume for posts that name none; guessed if unset"
     )
     max_words: int = Field(10, ge=1, le=20, description="most words kept of a post, the rarest first")

@@ -4,7 +4,7 @@ import random
 from datetime import timedelta
 from functools import cache
 
-from hubbub.stories import Detector
+from hubbub.stories.hosted import HostedDetector
 from hubbub.text import Extractor
 from hubbub_schemas.posts import Post
 from hubbub_schemas.settings import DetectionSettings
@@ -69,7 +69,7 @@ def items(posts, received=RECEIVED):
 
 
 def play(posts, detector=None, **settings):
-    detector = detector or Detector(DetectionSettings(**settings))
+    detector = detector or HostedDetector(DetectionSettings(**settings))
     detector.add_posts(items(posts))
     return detector
 

@@ -31,8 +31,10 @@ def complete(arrivals: Sequence[Arrival]) -> None:
     """Gives each post an id and a time. In place, so that posts that are sent again keep theirs."""
     now = datetime.now(UTC)
     for post in arrivals:
-        if isinstance(post, Post) and not (post.id and post.time):
-            post.id, post.time = post.id or secrets.token_hex(12), post.time or now
+        if isinstance(post, Post) and not post.id:
+            post.id = secrets.token_hex(12)
+        if isinstance(post, Post) and not post.time:
+            post.time = now
 
 
 @dataclass
@@ -65,13 +67,15 @@ class Intake:
     async def _admit(self, items: Sequence[Item]) -> tuple[list[Arrival], list[Rejection]]:
         arrivals: list[Arrival] = []
         rejected = []
+        admitted: set[str] = set()
         for index, item in enumerate(items):
-            if isinstance(item, Rejection):
+            if type(item) is not Post and isinstance(item, Rejection):  # `isinstance` is slow to say no
                 rejected.append(item)
-            elif self._streams and not await self._streams.admit(item.stream):
+            elif item.stream not in admitted and self._streams and not await self._streams.admit(item.stream):
                 reason = self._streams.refusal(item.stream)
                 rejected.append(Rejection(index=index, place=f"post {index + 1}", reason=reason))
             else:
+                admitted.add(item.stream)
                 arrivals.append(item)
         return arrivals, rejected
 

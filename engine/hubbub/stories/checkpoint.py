@@ -50,8 +50,8 @@ class Summary:
 _SUMMARY = TypeAdapter(Summary)
 
 
-def encode(summary: Summary, world: World) -> bytes:
-    sections = [
+def sections_of(summary: Summary, world: World) -> list[bytes]:
+    return [
         _SUMMARY.dump_json(summary),
         *world.counts.names.dump(),
         *world.counts.dump(),
@@ -61,6 +61,9 @@ def encode(summary: Summary, world: World) -> bytes:
         world.profiles.dump(),
         world.facets.dump(),
     ]
+
+
+def seal(sections: list[bytes]) -> bytes:
     parts = [part for section in sections for part in (_LENGTH.pack(len(section)), section)]
     checksum = 0
     for part in parts:

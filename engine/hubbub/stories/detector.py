@@ -1,14 +1,14 @@
 """The detector of one stream."""
 
 import struct
-from collections.abc import Container, Iterable
+from collections.abc import Iterable
 from typing import Self
 
 import numpy as np
 
-from hubbub.stories import checkpoint, diagnosis, ranking, snapshot
+from hubbub.stories import checkpoint, diagnosis, ranking
 from hubbub.stories._window import author_number
-from hubbub.stories.feed import Changes, Feed
+from hubbub.stories.feed import Feed
 from hubbub.stories.lifecycle import Lifecycle, OnTag
 from hubbub.stories.pipeline import Pipeline
 from hubbub.stories.portraits import Portraits
@@ -21,8 +21,8 @@ from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.feed import FeedEvent
 from hubbub_schemas.posts import DEFAULT_STREAM, Post
 from hubbub_schemas.settings import DetectionSettings
-from hubbub_schemas.state import DetectorStatus, GraphSnapshot
-from hubbub_schemas.stories import RankedStory, StoryDetail
+from hubbub_schemas.state import DetectorStatus
+from hubbub_schemas.stories import StoryDetail
 
 
 class Detector:
@@ -54,11 +54,6 @@ class Detector:
     def seq(self) -> int:
         """That of the latest event."""
         return self._feed.seq
-
-    @property
-    def is_live(self) -> bool:
-        """Whether the last posts were received soon after they were written."""
-        return self._world.clock.is_live
 
     def add_posts(self, items: Iterable[tuple[Post, Extraction, float]]) -> None:
         """Each item is a post with an id, its entities, and when it was received in seconds since 1970."""
@@ -127,7 +122,9 @@ class Detector:
     def _rebuild_index(self) -> None:
         world, old = self._world, self._world.tracker
         world.tracker = new_tracker(world.settings)
-        world.tracker.restore(old.dump(), *np.ascontiguousarray(world.weights.table()[0].T))
+        # Under another cap, a threshold that overload has raised is worth trying to lower at once.
+        state = old.dump() | {"since_failure": None}
+        world.tracker.restore(state, *np.ascontiguousarray(world.weights.table()[0].T))
         world.facets.trim_shelf(world.settings.max_subgraphs)
         before, after = ({found[:2] for found in tracker.core.sets()} for tracker in (old, world.tracker))
         self._pipeline.follow((sorted(after - before), sorted(before - after)), old.threshold)
@@ -136,21 +133,10 @@ class Detector:
         """The events since the last call."""
         return self._feed.take_events()
 
-    def take_changes(self, among: Container[str] | None = None) -> Changes:
-        """The stories that changed since they were last taken. With `among`, other live ones wait."""
-        return self._feed.take_changes(among)
-
     def _rank(self) -> list[tuple[LiveStory, ranking.Rating]]:
         if self._ranked is None:
             self._ranked = ranking.rank(self._world)
         return self._ranked
-
-    def ranking(self) -> list[RankedStory]:
-        """Active stories, best first; then fading ones; then those that ended last."""
-        return [
-            RankedStory(**rating._asdict(), terms=self._portraits.of(story).terms)
-            for story, rating in self._rank()
-        ] + list(self._feed.ended)
 
     def top(self, limit: int) -> list[StoryDetail]:
         """The best active stories that are worth listing."""
@@ -158,13 +144,8 @@ class Detector:
         return [self._portraits.detail(*line) for line in lines[:limit]]
 
     def details(self) -> list[StoryDetail]:
-        """Every active and fading story, in the order of `ranking`."""
+        """Every active story, best first, and then every fading one."""
         return [self._portraits.detail(*line) for line in self._rank()]
-
-    def graph(self) -> tuple[GraphSnapshot, list[Post]]:
-        """The entity graph, and the posts that its stories name."""
-        stories = [story for story, rating in self._rank()]
-        return snapshot.take(self._world, self._portraits, stories)
 
     def status(self) -> DetectorStatus:
         world, totals, tracker = self._world, self._pipeline.totals, self._world.tracker
@@ -194,7 +175,10 @@ class Detector:
         )
 
     def dump(self) -> bytes:
-        """The whole state, except events and changes that have not been taken."""
+        """The whole state, except events that have not been taken."""
+        return checkpoint.seal(self._sections())
+
+    def _sections(self) -> list[bytes]:
         world, pipeline = self._world, self._pipeline
         summary = checkpoint.Summary(
             stream=self._feed.stream,
@@ -213,7 +197,7 @@ class Detector:
             ended=list(self._feed.ended),
             edge_floor=world.weights.floor,
         )
-        return checkpoint.encode(summary, world)
+        return checkpoint.sections_of(summary, world)
 
     @classmethod
     def load(cls, data: bytes, *, on_tag: OnTag | None = None) -> Self:

@@ -38,6 +38,7 @@ class Feed:
         self.seq = 0
         self.ended: deque[RankedStory] = deque(maxlen=MOST_ENDED)
         self.untold: set[int] = set()
+        self.keeps_changes = False
         self._events: list[FeedEvent] = []
         self._changed: set[int] = set()
         self._changes = Changes()
@@ -71,13 +72,15 @@ class Feed:
     def merged(self, story: LiveStory, into: LiveStory) -> None:
         last = self._portraits.story(story, self._last_rating(story))
         self._events.append(StoryMerged(**self._heading(), story=last, into=into.id))
-        self._changes.merged[story.id] = into.id
+        if self.keeps_changes:
+            self._changes.merged[story.id] = into.id
         self._drop(story)
 
     def end(self, story: LiveStory) -> None:
         rating = self._last_rating(story)
         self._events.append(StoryEnded(**self._heading(), story=self._portraits.story(story, rating)))
-        self._changes.stories.append(self._portraits.detail(story, rating))
+        if self.keeps_changes:
+            self._changes.stories.append(self._portraits.detail(story, rating))
         self.ended.appendleft(RankedStory(**rating._asdict(), terms=self._portraits.of(story).terms))
         self._drop(story)
 

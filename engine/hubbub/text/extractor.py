@@ -28,7 +28,7 @@ class Extractor:
 
     def __init__(self, settings: ExtractionSettings | None = None) -> None:
         self._settings = settings = settings or ExtractionSettings()
-        self._language = _checked_language(settings.language) if settings.language else None
+        self._language = _checked_language(settings.default_language) if settings.default_language else None
         if settings.spacy_only and not settings.spacy_model:
             raise InputError("--spacy-only needs a pipeline. Name one, as in --spacy-model en_core_web_sm.")
         self._pipeline = Pipeline(settings.spacy_model) if settings.spacy_model else None
@@ -78,8 +78,8 @@ def _checked_language(tag: str) -> str:
     language = language_named(tag)
     if language is None:
         raise InputError(
-            f"There are no word lists for the language {tag!r}. "
-            f"Leave --language out to have it guessed, or use one of: {' '.join(sorted(known_languages()))}."
+            f"There are no word lists for the language {tag!r}. Leave --default-language out to have it "
+            f"guessed, or use one of: {' '.join(sorted(known_languages()))}."
         )
     return language
 

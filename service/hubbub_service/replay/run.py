@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from functools import partial
 from itertools import repeat
 
-from hubbub.stories import Detector
+from hubbub.stories.hosted import HostedDetector
 from hubbub.text import Extractor
 from hubbub_schemas.posts import Item, Post, Rejection
 from hubbub_schemas.replay import ReplaySummary
@@ -22,7 +22,7 @@ class _StreamReplay:
         self, name: str, extractor: Extractor, settings: DetectionSettings, every: float, results: Results
     ) -> None:
         self._name, self._extractor, self._every, self._results = name, extractor, every, results
-        self.detector = Detector(settings, name, on_tag=partial(results.tags.assign, name))
+        self.detector = HostedDetector(settings, name, on_tag=partial(results.tags.assign, name))
         self._started = datetime.now(UTC)
         self._batch: list[Post] = []
         self._interval_end: datetime | None = None

@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from hubbub.stories import Detector
+from hubbub.stories.hosted import HostedDetector
 from hubbub_schemas.settings import DetectionSettings
 from tests.support.posts import START
 from tests.support.stories import (
@@ -109,7 +109,7 @@ def assert_unharmed(detector):
     ],
 )
 def test_abuse_is_never_listed_and_harms_nothing(abuse):
-    posts, detector = mixed(ordinary(), abuse()), Detector(DetectionSettings())
+    posts, detector = mixed(ordinary(), abuse()), HostedDetector(DetectionSettings())
     for start in range(0, len(posts), 100):
         for story in play(posts[start : start + 100], detector).top(10):
             assert any(about([story], subject) for subject in NEWS), story.headline
@@ -129,7 +129,7 @@ def test_misdated_posts_neither_count_nor_move_the_clock(shift, run):
 
 
 def test_a_live_stream_cannot_be_dragged_past_the_present():
-    detector = Detector(DetectionSettings())
+    detector = HostedDetector(DetectionSettings())
     for each in ordinary():
         detector.add_posts(items([each], received=each.time.timestamp()))
     now = START + timedelta(hours=1)

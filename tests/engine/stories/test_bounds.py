@@ -5,7 +5,7 @@ import random
 
 import orjson
 
-from hubbub.stories import Detector
+from hubbub.stories.hosted import HostedDetector
 from hubbub_schemas.controls import ThresholdChange
 from hubbub_schemas.settings import DetectionSettings
 from tests.support.stories import (
@@ -47,7 +47,7 @@ def test_ever_new_words_level_off_and_stories_are_still_found(monkeypatch):
     monkeypatch.setattr("hubbub.stories.recent.MOST_TEXTS", 200)
     monkeypatch.setattr("hubbub.stories.feed.MOST_ENDED", 5)
     settings = DetectionSettings(max_entities=1_000, max_pairs=2_000, max_edges=200, max_stories=10)
-    detector, chance, sizes = Detector(settings), random.Random(0), []
+    detector, chance, sizes = HostedDetector(settings), random.Random(0), []
     for start in range(0, 40 * 600, 600):
         subject = novel_subject(chance)
         noise = [post(f"{start}-{n}", start + 6 * n, novel_subject(chance, 5)) for n in range(100)]
@@ -74,6 +74,14 @@ def test_a_flood_of_cliques_raises_the_threshold_until_it_has_passed():
     assert detector.status().threshold.value == 0.3
 
 
+def test_a_higher_cap_lets_a_raised_threshold_down_at_once():
+    detector = play(ordinary(), max_subgraphs=10)
+    assert detector.status().threshold.value > 0.3
+    detector.configure(DetectionSettings())
+    assert reasons(detector)[-1] == "recovered"
+    assert detector.status().threshold.value == 0.3
+
+
 def test_a_threshold_near_zero_is_held_where_the_subgraphs_fit():
     detector = play(ordinary(), max_subgraphs=1_000)
     detector.set_threshold(ThresholdChange(value=1e-9))
@@ -94,20 +102,20 @@ def assert_sound(detector):
 
 
 def test_months_of_posts_and_years_of_silence_leave_every_number_sound():
-    detector = Detector(DetectionSettings(memory=600))
+    detector = HostedDetector(DetectionSettings(memory=600))
     for day in range(200):
         play(news(FLOOD, 10, start=day * DAY * 0.9, span=100), detector)
     assert_sound(detector)
     assert about(detector.details(), FLOOD).post_count > 1_500
     detector.tick(5 * 365 * DAY, RECEIVED)
     assert_sound(detector)
-    play(news(COMET, start=6 * 365 * DAY), detector := Detector.load(detector.dump()))
+    play(news(COMET, start=6 * 365 * DAY), detector := HostedDetector.load(detector.dump()))
     assert_sound(detector)
     assert about(detector.top(10), COMET)
 
 
 def test_idle_time_passes_only_after_a_first_post_and_never_past_the_present():
-    detector = Detector(DetectionSettings())
+    detector = HostedDetector(DetectionSettings())
     detector.tick(60, RECEIVED)
     assert detector.time is None
     before = play(chatter(20), detector).time
@@ -128,7 +136,7 @@ def test_a_late_post_counts_with_its_decayed_weight():
 
 
 def test_a_story_is_found_in_a_stream_of_thousands_of_posts_a_second():
-    detector, [(first, found, _)] = Detector(DetectionSettings()), items(chatter(1))
+    detector, [(first, found, _)] = HostedDetector(DetectionSettings()), items(chatter(1))
     empty = found._replace(lines="")
     detector.add_posts(
         (first.model_copy(update={"id": str(n)}), empty._replace(fingerprint=n + 1), RECEIVED)

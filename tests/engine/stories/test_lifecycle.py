@@ -1,6 +1,6 @@
 import pytest
 
-from hubbub.stories import Detector
+from hubbub.stories.hosted import HostedDetector
 from hubbub.stories.snapshot import dense_subgraphs
 from hubbub_schemas.controls import ThresholdChange
 from hubbub_schemas.settings import DetectionSettings
@@ -28,7 +28,7 @@ def of_type(events, kind):
 
 def test_each_subject_is_one_story_and_chatter_is_none():
     tags = {}
-    detector = play(ordinary(), Detector(DetectionSettings(), on_tag=tags.__setitem__))
+    detector = play(ordinary(), HostedDetector(DetectionSettings(), on_tag=tags.__setitem__))
     assert len(detector.details()) == 3
     for subject in NEWS:
         story = about(detector.top(10), subject)
@@ -39,7 +39,7 @@ def test_each_subject_is_one_story_and_chatter_is_none():
 
 
 def test_a_story_starts_early_and_from_a_dense_subgraph():
-    detector, posts = Detector(DetectionSettings()), iter(news(FLOOD))
+    detector, posts = HostedDetector(DetectionSettings()), iter(news(FLOOD))
     while not (events := detector.take_events()):
         play([next(posts)], detector)
     [started] = events

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from hubbub.stories import Detector
+from hubbub.stories.hosted import HostedDetector
 from hubbub_schemas.settings import DetectionSettings
 from tests.support.stories import (
     COMET,
@@ -144,7 +144,7 @@ def test_a_few_posts_still_give_their_stories(span):
     ],
 )
 def test_an_empty_list_has_its_reason(posts, settings, reason):
-    detector = play(posts, Detector(DetectionSettings(**settings)))
+    detector = play(posts, HostedDetector(DetectionSettings(**settings)))
     assert detector.top(10) == []
     assert reason in detector.status().why_no_stories
 

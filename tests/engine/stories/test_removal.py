@@ -2,7 +2,7 @@
 
 import pytest
 
-from hubbub.stories import Detector
+from hubbub.stories.hosted import HostedDetector
 from hubbub_schemas.controls import Blocklist
 from hubbub_schemas.settings import DetectionSettings
 from tests.support.stories import FLOOD, NEWS, about, chatter, names, news, ordinary, play
@@ -32,7 +32,7 @@ def test_a_removed_post_is_shown_nowhere_and_its_weight_is_taken_back(by_author)
     never_sent = play([post for post in ordinary() if post.id != shown.id])
     assert counts_of(detector)["Varnholm"] == pytest.approx(counts_of(never_sent)["Varnholm"], abs=0.05)
     assert shown.text.encode() not in detector.dump()
-    for each in (detector, Detector.load(detector.dump())):
+    for each in (detector, HostedDetector.load(detector.dump())):
         assert shown.text not in everything_shown(play([shown], each))
 
 
@@ -55,10 +55,10 @@ def test_deleting_all_its_posts_ends_a_story():
 
 
 def test_a_deletion_covers_a_post_that_is_still_on_its_way():
-    detector, posts = Detector(DetectionSettings()), news(FLOOD)
+    detector, posts = HostedDetector(DetectionSettings()), news(FLOOD)
     for post in posts[:10]:
         detector.delete_post(post.id)
-    detector = play(posts, Detector.load(detector.dump()))
+    detector = play(posts, HostedDetector.load(detector.dump()))
     assert (detector.details()[0].post_count, detector.status().blocked) == (30, 10)
 
 
@@ -72,7 +72,7 @@ def test_a_blocked_entity_leaves_at_once_and_stays_out_until_it_is_unblocked(typ
     assert told.id == story_id
     assert "varnholm" not in told.model_dump_json(exclude={"posts"}).lower()
 
-    detector = play(news(FLOOD, start=3_600), Detector.load(detector.dump()))
+    detector = play(news(FLOOD, start=3_600), HostedDetector.load(detector.dump()))
     assert "Varnholm" not in detector.graph()[0].names
     assert not any("Varnholm" in names(story) for story in detector.details())
     assert len(detector.details()) == len(NEWS)

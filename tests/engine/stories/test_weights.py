@@ -6,7 +6,8 @@ from itertools import combinations
 
 import pytest
 
-from hubbub.stories import Detector, rules
+from hubbub.stories import rules
+from hubbub.stories.hosted import HostedDetector
 from hubbub.stories.snapshot import dense_subgraphs
 from hubbub_schemas.controls import ThresholdChange
 from hubbub_schemas.extraction import Extraction, FoundEntity, as_lines
@@ -24,7 +25,7 @@ def random_posts(seed):
 
 
 def graph_of(posts, measure):
-    detector = Detector(DetectionSettings(measure=measure, memory=MEMORY))
+    detector = HostedDetector(DetectionSettings(measure=measure, memory=MEMORY))
     for n, names in enumerate(posts):
         found = Extraction(as_lines(FoundEntity(name, name, "word", PRIOR) for name in sorted(names)), n + 1)
         detector.add_posts([(post(str(n), n * GAP, ""), found, RECEIVED)])

@@ -35,13 +35,13 @@ def test_a_language_is_guessed_and_its_stop_words_dropped(language, text, expect
 def test_the_tag_comes_before_the_setting_and_the_setting_before_the_guess():
     text = "There is a fire in the harbour"
     posts = [Post(text=text, lang=tag) for tag in ("pt-BR", "in", "ZH_tw", None, "und", "", "../en", "🙂")]
-    found = Extractor(ExtractionSettings(language="German")).extract(posts)
+    found = Extractor(ExtractionSettings(default_language="German")).extract(posts)
     assert [each.language for each in found] == ["pt", "id", "zh", "de", "de", "de", "de", "de"]
 
 
 def test_an_unknown_language_setting_is_refused():
     with pytest.raises(InputError, match=r"'klingon'.* en es "):
-        Extractor(ExtractionSettings(language="klingon"))
+        Extractor(ExtractionSettings(default_language="klingon"))
 
 
 def test_every_known_language_agrees_on_foreign_words():

@@ -57,7 +57,7 @@ def test_each_partition_of_the_posts_has_its_own_mark(updates):
 def test_a_checkpoint_carries_the_marks_with_the_state(updates):
     state = fold(record(updates[:45]))
     outcome(state)
-    restored = PartitionState.restore(decode_checkpoint(state.checkpoint(0).encode()))
+    restored = PartitionState.restore(decode_checkpoint(state.freeze(0)().encode()))
     assert outcome(fold(record(updates), state=restored)) == outcome(fold(record(updates[45:]), state=state))
 
 
@@ -77,7 +77,7 @@ def mutations(data, count):
 
 
 def test_any_damage_to_a_checkpoint_is_noticed(updates):
-    for damaged in mutations(fold(record(updates)).checkpoint(0).encode(), 300):
+    for damaged in mutations(fold(record(updates)).freeze(0)().encode(), 300):
         with pytest.raises(InputError):
             decode_checkpoint(damaged)
 

@@ -1,6 +1,6 @@
 import json
 
-from hubbub.stories import Detector
+from hubbub.stories.hosted import HostedDetector
 from hubbub.text import Extractor
 from hubbub_schemas.posts import Post
 from hubbub_schemas.settings import DetectionSettings, ExtractionSettings
@@ -11,7 +11,7 @@ from tests.support.posts import FLOOD, burst
 
 
 def test_events_go_ahead_with_the_stories_that_they_start_and_the_rest_follows():
-    detector = Detector(DetectionSettings(), "news")
+    detector = HostedDetector(DetectionSettings(), "news")
     publisher = StreamPublisher("news", StreamState(detector), 0)
     posts = [Post.model_validate(post) for post in burst(FLOOD, 31)]
     found = Extractor(ExtractionSettings()).extract(posts)

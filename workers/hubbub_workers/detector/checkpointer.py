@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import time
+from collections.abc import Callable
 from functools import partial
 
 from hubbub_schemas.errors import HubbubError, InputError
@@ -70,8 +71,7 @@ class Checkpointer:
     async def start(self, state: PartitionState) -> None:
         """Copies the state, and leaves it to be compressed and saved while detection goes on."""
         self.unsaved_bytes = 0
-        checkpoint = await self._copy(state)
-        self._saving = asyncio.create_task(self._save(checkpoint))
+        self._saving = asyncio.create_task(self._save(await self._copy(state)))
 
     async def finish(self, state: PartitionState) -> None:
         if self._saving:
@@ -85,11 +85,12 @@ class Checkpointer:
         metrics.CHECKPOINT_AGE.remove(self._label)
         metrics.CHECKPOINT_BYTES.remove(self._label)
 
-    async def _copy(self, state: PartitionState) -> Checkpoint:
-        return await compute(partial(state.checkpoint, time.time()))
+    async def _copy(self, state: PartitionState) -> Callable[[], Checkpoint]:
+        return await compute(partial(state.freeze, time.time()))
 
-    async def _save(self, checkpoint: Checkpoint) -> None:
+    async def _save(self, copy: Callable[[], Checkpoint]) -> None:
         context, started = self._context, time.monotonic()
+        checkpoint = await asyncio.to_thread(copy)
         data = await asyncio.to_thread(checkpoint.encode)
 
         async def save_then_trim() -> None:

@@ -1,10 +1,11 @@
 """A partition's state, which follows from its log alone: no clock and no I/O reach it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Self
 
-from hubbub.stories import Detector
+from hubbub.stories.hosted import HostedDetector
 from hubbub_schemas.posts import Post
 from hubbub_schemas.records import (
     Configure,
@@ -21,7 +22,7 @@ from hubbub_workers.detector.checkpoint import Checkpoint, Header, StreamHeader
 
 @dataclass
 class StreamState:
-    detector: Detector
+    detector: HostedDetector
     marks: dict[str, tuple[int, int]] = field(default_factory=dict)
     """For each partition of the posts log, the offset and index of the last item applied."""
     deleted: list[str] = field(default_factory=list)
@@ -58,7 +59,7 @@ class PartitionState:
 
     def stream(self, name: str) -> StreamState:
         if name not in self.streams:
-            self.streams[name] = StreamState(Detector(self.settings, name))
+            self.streams[name] = StreamState(HostedDetector(self.settings, name))
         return self.streams[name]
 
     def advance(self, offset: int) -> None:
@@ -89,26 +90,33 @@ class PartitionState:
         for stream in self.streams.values():
             stream.marks.clear()
 
-    def checkpoint(self, taken: float) -> Checkpoint:
-        states = [stream.detector.dump() for stream in self.streams.values()]
-        streams = {
-            name: StreamHeader(marks=stream.marks, size=len(state))
-            for (name, stream), state in zip(self.streams.items(), states, strict=True)
+    def freeze(self, taken: float) -> Callable[[], Checkpoint]:
+        """Copies the state. The result finishes its checkpoint, in any thread."""
+        copies = {
+            name: (dict(stream.marks), stream.detector.freeze()) for name, stream in self.streams.items()
         }
         header = Header(
             taken=taken,
             position=self.position,
             lost_records=self.lost_records,
             settings=self.settings,
-            streams=streams,
+            streams={},
         )
-        return Checkpoint(header, states)
+
+        def finish() -> Checkpoint:
+            states = []
+            for name, (marks, dump) in copies.items():
+                states.append(dump())
+                header.streams[name] = StreamHeader(marks=marks, size=len(states[-1]))
+            return Checkpoint(header, states)
+
+        return finish
 
     @classmethod
     def restore(cls, checkpoint: Checkpoint) -> Self:
         header = checkpoint.header
         streams = {
-            name: StreamState(Detector.load(state), stream.marks)
+            name: StreamState(HostedDetector.load(state), stream.marks)
             for (name, stream), state in zip(header.streams.items(), checkpoint.states, strict=True)
         }
         return cls(header.settings, header.position, header.lost_records, streams)

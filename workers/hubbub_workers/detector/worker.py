@@ -56,9 +56,10 @@ class DetectorWorker:
             await self._hand_over()
 
     async def _heartbeat(self) -> None:
+        before, partitions = set(self._owned), self._context.log.partitions(Topic.UPDATES)
         await self._reap()
         detectors = await self._store.attend(self._name, LEASE_SECONDS)
-        for partition in range(self._context.log.partitions(Topic.UPDATES)):
+        for partition in range(partitions):
             is_ours = detectors[partition % len(detectors)] == self._name
             if owned := self._owned.get(partition):
                 owned.worker.stopping |= not is_ours
@@ -66,11 +67,12 @@ class DetectorWorker:
             elif is_ours:
                 await self._claim(partition)
         metrics.PARTITIONS_OWNED.set(len(self._owned))
+        if partitions > 1 and self._owned.keys() != before:
+            logger.info("owns partitions %s of %d", sorted(self._owned), partitions)
 
     async def _claim(self, partition: int) -> None:
         lease = Lease(partition, secrets.token_hex(16))
         if await self._store.claim(lease, LEASE_SECONDS):
-            logger.debug("took partition %d", partition)
             worker = PartitionWorker(self._context, lease)
             self._owned[partition] = _Owned(worker, asyncio.create_task(worker.run()))
 

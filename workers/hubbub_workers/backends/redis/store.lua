@@ -71,7 +71,7 @@ local function owned(write)
   return function()
     local partition, token = take(), take()
     if redis.call('HGET', key('lease', partition), 'token') ~= token then
-      return redis.error_reply('DEPOSED partition ' .. partition .. ' has another owner')
+      return redis.error_reply('DEPOSED the lease on partition ' .. partition .. ' is lost')
     end
     return write(partition)
   end

@@ -107,7 +107,8 @@ class _Unread:
     def take(self, offset: int) -> list[Record]:
         self.forget(offset)
         taken: list[Record] = []
-        while self._records and self._records[0].offset == offset + len(taken):
+        least_left = self._bytes - MAX_READ_BYTES
+        while self._bytes > least_left and self._records and self._records[0].offset == offset + len(taken):
             taken.append(self._pop())
         return taken
 

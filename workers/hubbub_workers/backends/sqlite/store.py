@@ -200,4 +200,4 @@ def _update_owned(db: sqlite3.Connection, lease: Lease, column: str, value: obje
         f"UPDATE partitions SET {column} = ? WHERE partition = ? AND token = ?", (value, *lease)
     )
     if not updated.rowcount:
-        raise DeposedError(f"partition {lease.partition} has another owner")
+        raise DeposedError(f"the lease on partition {lease.partition} is lost")
