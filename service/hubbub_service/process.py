@@ -27,7 +27,7 @@ from hubbub_schemas.errors import HubbubError
 from hubbub_schemas.settings import ListenSettings
 from hubbub_service.api.problems import problem
 from hubbub_service.api.routes.probes import PROBE_PATHS, probes_app
-from hubbub_service.api.websocket_protocol import GatheringProtocol
+from hubbub_service.api.websocket_protocol import FramesProtocol
 from hubbub_workers.health import Health
 from hubbub_workers.retry import patiently
 
@@ -62,7 +62,7 @@ class Process:
                 timeout_graceful_shutdown=HTTP_GRACE_SECONDS,
                 # Longer than clients and proxies keep a connection, so that none sends into one as it closes.
                 timeout_keep_alive=75,
-                ws=GatheringProtocol,
+                ws=FramesProtocol,
                 ws_max_size=MAX_CLIENT_MESSAGE_BYTES,
                 # Compressing each event for each client would cost more than all else that the feed does.
                 ws_per_message_deflate=False,

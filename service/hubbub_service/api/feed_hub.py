@@ -11,6 +11,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
+from hubbub_service.api.websocket_protocol import text_frame
 from hubbub_workers import metrics
 from hubbub_workers.backends.store import FeedSpan, Store
 from hubbub_workers.health import Health
@@ -29,7 +30,7 @@ CLIENTS_AT_A_TIME = 20
 
 class Message(NamedTuple):
     seq: int
-    text: str
+    frame: bytes
     read_at: float
 
 
@@ -85,7 +86,7 @@ class Channel:
     async def stored(self, after: int) -> list[Message]:
         events = await outlasting_outages(lambda: self._reader.events(self._stream, after, PAGE_EVENTS))
         now = time.monotonic()
-        return [Message(event.seq, event.value.decode(), now) for event in events]
+        return [Message(event.seq, text_frame(event.value), now) for event in events]
 
     async def _watch(self) -> None:
         while True:

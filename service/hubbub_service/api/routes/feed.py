@@ -10,6 +10,7 @@ from hubbub_schemas.feed import FeedSnapshot
 from hubbub_service.api.feed_hub import Channel, outlasting_outages
 from hubbub_service.api.listing import list_stories
 from hubbub_service.api.services import Api, Services, Stream
+from hubbub_service.api.websocket_protocol import send_frames, text_frame
 from hubbub_workers import metrics
 from hubbub_workers.backends.store import FeedSpan
 
@@ -76,16 +77,16 @@ class _Subscriber:
                         await self._socket.close(TRY_AGAIN_LATER, "too slow; resume with ?after=SEQ")
 
     async def _send_snapshot(self) -> int:
-        self._span, text = await outlasting_outages(
+        self._span, frame = await outlasting_outages(
             lambda: self._api.answers.get(self._stream, "snapshot", self._render_snapshot)
         )
-        await self._send([text])
+        await self._send([frame])
         return self._span.last
 
-    async def _render_snapshot(self) -> tuple[FeedSpan, str]:
+    async def _render_snapshot(self) -> tuple[FeedSpan, bytes]:
         listed = await list_stories(self._api, self._stream, limit=SNAPSHOT_STORIES)
         text = FeedSnapshot(stream=self._stream, **dict(listed)).model_dump_json()
-        return FeedSpan(listed.epoch, 1, listed.seq), text
+        return FeedSpan(listed.epoch, 1, listed.seq), text_frame(text.encode())
 
     async def _send_events(self, after: int) -> int | None:
         """Returns the client's new position, or None if the feed no longer goes on from its old one."""
@@ -97,10 +98,9 @@ class _Subscriber:
         messages = recent or await self._channel.stored(after)
         if not messages or messages[0].seq != after + 1:
             return None
-        await self._send([message.text for message in messages])
+        await self._send([message.frame for message in messages])
         return messages[-1].seq
 
-    async def _send(self, texts: list[str]) -> None:
+    async def _send(self, frames: list[bytes]) -> None:
         async with asyncio.timeout(SEND_SECONDS):
-            for text in texts:
-                await self._socket.send_text(text)
+            await send_frames(self._socket, frames)
