@@ -10,6 +10,7 @@ async def obeys_every_cancellation(call):
     async def repeat():
         while not asyncio.current_task().cancelling():
             await call()
+            await asyncio.sleep(0)  # in case the answer was in memory
 
     for attempt in range(100):
         looping = asyncio.create_task(repeat())

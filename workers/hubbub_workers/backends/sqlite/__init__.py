@@ -16,6 +16,4 @@ _DEFAULT_CAPS = Caps()
 @asynccontextmanager
 async def open_sqlite(folder: Path, caps: Caps = _DEFAULT_CAPS) -> AsyncIterator[tuple[Log, Store]]:
     with open_database(folder) as database:
-        store = SqliteStore(database, caps)
-        await store.forget_owners()
-        yield SqliteLog(database), store
+        yield await SqliteLog.open(database), await SqliteStore.open(database, caps)

@@ -1,4 +1,8 @@
-"""The SQLite file of a data folder: one process, one thread that writes and one that reads."""
+"""The SQLite file of a data folder: one process, one thread that writes and one that reads.
+
+sqlite3 gives up the interpreter several times in each statement, and waits as often for a busy detector to
+hand it back. So the log and the store make few statements, and keep in memory what is asked for most.
+"""
 
 import asyncio
 import sqlite3
@@ -40,18 +44,28 @@ class Database:
     async def write(self, change: Callable[[sqlite3.Connection], Result]) -> Result:
         """Runs `change` in one transaction."""
 
-        def transact() -> Result:
-            with self._writer:
-                self._writer.execute("BEGIN IMMEDIATE")
-                return change(self._writer)
+        def transact(connection: sqlite3.Connection) -> Result:
+            with transaction(connection):
+                return change(connection)
 
-        return await _run(self._writing, transact)
+        return await self.in_turn(transact)
+
+    async def in_turn(self, work: Callable[[sqlite3.Connection], Result]) -> Result:
+        """Runs `work` between other writes. Outside a `transaction`, each statement is one of its own."""
+        return await _run(self._writing, lambda: work(self._writer))
 
     async def read(self, query: Callable[[sqlite3.Connection], Result]) -> Result:
         return await _run(self._reading, lambda: query(self._reader))
 
     async def rows(self, statement: str, *parameters: object) -> list[Any]:
         return await self.read(lambda connection: connection.execute(statement, parameters).fetchall())
+
+
+@contextmanager
+def transaction(connection: sqlite3.Connection) -> Iterator[None]:
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        yield
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """A stream's capped tables by id: stories, posts and tombstones.
 
-Rows go in and out as one JSON value. sqlite3 gives up the interpreter for every row that it steps over,
-and would wait as often for a busy detector to hand it back.
+Rows go in and out as one JSON value, since sqlite3 gives up the interpreter for every row.
 """
 
 import sqlite3

@@ -6,9 +6,10 @@ import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import AbstractAsyncContextManager, nullcontext, suppress
+from typing import Self
 
 from hubbub_workers.backends.log import READ_WAIT_SECONDS, Outgoing, Reader, Record, SharedReader, Span, Topic
-from hubbub_workers.backends.sqlite.database import Database
+from hubbub_workers.backends.sqlite.database import Database, transaction
 
 MAX_READ_RECORDS = 500
 # Larger batches outgrow the processor's caches, so that a reader that is behind would get slower still.
@@ -18,10 +19,16 @@ MAX_DEAD_LETTERS = 10_000
 
 
 class SqliteLog:
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, spans: dict[str, Span]) -> None:
         self._database = database
+        self._spans = spans  # changed only by the writing thread, once the file has the change
         self._appended = {topic: asyncio.Event() for topic in Topic}
         self._unread = {topic: _Unread() for topic in Topic}
+
+    @classmethod
+    async def open(cls, database: Database) -> Self:
+        rows = await database.rows("SELECT topic, first, end FROM topics")
+        return cls(database, {topic: Span(first, end) for topic, first, end in rows})
 
     def name(self, topic: Topic) -> str:
         return topic.value
@@ -33,22 +40,20 @@ class SqliteLog:
         now = time.time()
 
         def insert(connection: sqlite3.Connection) -> list[int]:
-            (start,) = connection.execute("SELECT end FROM topics WHERE topic = ?", (topic,)).fetchone()
-            end = start + len(records)
-            connection.executemany(
-                "INSERT INTO records VALUES (?, ?, ?, ?)",
-                [(topic, offset, now, record.value) for offset, record in enumerate(records, start)],
-            )
-            connection.execute("UPDATE topics SET end = ? WHERE topic = ?", (end, topic))
-            if topic is Topic.DEAD_LETTERS:
-                _drop(connection, topic, end - MAX_DEAD_LETTERS)
-            return list(range(start, end))
+            first, start = self._spans[topic]
+            rows = [(topic, offset, now, record.value) for offset, record in enumerate(records, start)]
+            with transaction(connection) if len(rows) > 1 else nullcontext():
+                connection.executemany("INSERT INTO records VALUES (?, ?, ?, ?)", rows)
+            self._spans[topic] = Span(first, start + len(rows))
+            return list(range(start, start + len(rows)))
 
-        offsets = await self._database.write(insert)
+        offsets = await self._database.in_turn(insert)
         for offset, record in zip(offsets, records, strict=True):
             self._unread[topic].add(Record(0, offset, record.value, now))
         self._appended[topic].set()
         self._appended[topic] = asyncio.Event()
+        if topic is Topic.DEAD_LETTERS:
+            await self.drop(topic, self._spans[topic].end - MAX_DEAD_LETTERS)
         return offsets
 
     def read_posts(self) -> AbstractAsyncContextManager[SharedReader]:
@@ -59,8 +64,7 @@ class SqliteLog:
         return nullcontext(_Reader(self, topic, offset))
 
     async def spans(self, topic: Topic) -> list[Span]:
-        rows = await self._database.rows("SELECT first, end FROM topics WHERE topic = ?", topic)
-        return [Span(*row) for row in rows]
+        return [self._spans[topic]]
 
     async def committed(self) -> list[int]:
         return [span.first for span in await self.spans(Topic.POSTS)]
@@ -69,8 +73,14 @@ class SqliteLog:
         await self.drop(Topic.UPDATES, before)
 
     async def drop(self, topic: Topic, before: int) -> None:
+        def raise_first(connection: sqlite3.Connection) -> None:
+            first, end = self._spans[topic]
+            if (kept := min(before, end)) > first:
+                connection.execute("UPDATE topics SET first = ? WHERE topic = ?", (kept, topic))
+                self._spans[topic] = Span(kept, end)
+
         self._unread[topic].forget(before)
-        await self._database.write(lambda connection: _drop(connection, topic, before))
+        await self._database.in_turn(raise_first)
 
     async def fetch(self, topic: Topic, offset: int) -> list[Record]:
         appended = self._appended[topic]
@@ -83,6 +93,8 @@ class SqliteLog:
         return []
 
     async def _held_from(self, topic: Topic, offset: int) -> list[Record]:
+        if offset >= self._spans[topic].end:
+            return []
         in_memory = self._unread[topic].take(offset)
         return in_memory or await self._database.read(lambda connection: _select(connection, topic, offset))
 
@@ -145,8 +157,3 @@ def _select(connection: sqlite3.Connection, topic: Topic, start: int) -> list[Re
     # An unfinished statement would hold its view of the file, and hide later writes.
     rows.close()
     return records
-
-
-def _drop(connection: sqlite3.Connection, topic: Topic, before: int) -> None:
-    connection.execute("DELETE FROM records WHERE topic = ? AND offset < ?", (topic, before))
-    connection.execute("UPDATE topics SET first = max(first, min(end, ?)) WHERE topic = ?", (before, topic))

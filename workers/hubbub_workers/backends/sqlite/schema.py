@@ -15,11 +15,17 @@ CREATE TABLE records (
     topic TEXT NOT NULL, offset INTEGER NOT NULL, time REAL NOT NULL, value BLOB NOT NULL,
     UNIQUE (topic, offset)
 );
+CREATE TRIGGER record_added AFTER INSERT ON records BEGIN
+    UPDATE topics SET end = new.offset + 1 WHERE topic = new.topic;
+END;
+CREATE TRIGGER topic_trimmed AFTER UPDATE OF first ON topics BEGIN
+    DELETE FROM records WHERE topic = new.topic AND offset < new.first;
+END;
 
 CREATE TABLE partitions (partition INTEGER PRIMARY KEY, token TEXT, expires REAL, position INTEGER);
 CREATE TABLE checkpoints (id INTEGER PRIMARY KEY, partition INTEGER NOT NULL, value BLOB NOT NULL);
 
-CREATE TABLE streams (stream TEXT PRIMARY KEY, revision INTEGER NOT NULL DEFAULT 0);
+CREATE TABLE streams (stream TEXT PRIMARY KEY);
 CREATE TABLE events (stream TEXT NOT NULL, seq INTEGER NOT NULL, value TEXT NOT NULL, UNIQUE (stream, seq));
 CREATE TABLE documents (stream TEXT NOT NULL, name TEXT NOT NULL, value BLOB NOT NULL, UNIQUE (stream, name));
 

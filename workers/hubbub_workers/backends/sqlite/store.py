@@ -2,27 +2,28 @@
 
 import sqlite3
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from typing import Self
 
 import orjson
 
 from hubbub_workers.backends.errors import DeposedError
-from hubbub_workers.backends.sqlite.database import Database
+from hubbub_workers.backends.sqlite.database import Database, transaction
 from hubbub_workers.backends.sqlite.entries import Entries
+from hubbub_workers.backends.sqlite.latest import Latest
 from hubbub_workers.backends.store import Caps, Document, Event, FeedSpan, Lease, Publication
 
 
 class SqliteStore:
-    def __init__(self, database: Database, caps: Caps) -> None:
-        self._database, self._caps = database, caps
+    def __init__(self, database: Database, caps: Caps, latest: Latest) -> None:
+        self._database, self._caps, self._latest = database, caps, latest
         self._alive_until: dict[str, float] = {}
-        # Asked for with every list of stories, and a query has to wait its turn behind a busy detector.
-        self._revisions: dict[str, str] = {}
-        self._revising = 0
 
-    async def forget_owners(self) -> None:
-        """Whoever held a lease is gone, since one process has the folder at a time."""
-        await self._database.write(lambda db: db.execute("UPDATE partitions SET token = NULL").close())
+    @classmethod
+    async def open(cls, database: Database, caps: Caps) -> Self:
+        # Whoever held a lease is gone, since one process has the folder at a time.
+        await database.write(lambda db: db.execute("UPDATE partitions SET token = NULL").close())
+        return cls(database, caps, await database.read(Latest))
 
     async def attend(self, detector: str, seconds: float) -> list[str]:
         now = time.monotonic()
@@ -44,7 +45,9 @@ class SqliteStore:
         return await self._database.write(take)
 
     async def renew(self, lease: Lease, seconds: float) -> None:
-        await self._database.write(lambda db: _update_owned(db, lease, "expires", time.monotonic() + seconds))
+        await self._database.in_turn(
+            lambda db: _update_owned(db, lease, "expires", time.monotonic() + seconds)
+        )
 
     async def release(self, lease: Lease) -> None:
         statement = "UPDATE partitions SET token = NULL WHERE partition = ? AND token = ?"
@@ -71,21 +74,21 @@ class SqliteStore:
 
     async def publish(self, lease: Lease, position: int, publications: Sequence[Publication]) -> None:
         def write(db: sqlite3.Connection) -> None:
-            _update_owned(db, lease, "position", position)
-            for publication in publications:
-                self._write_publication(db, publication)
+            with transaction(db):
+                _update_owned(db, lease, "position", position)
+                for publication in publications:
+                    self._write_publication(db, publication)
+            self._latest.follow(lease.partition, position, publications, self._caps.events)
 
-        revises = any(publication.documents or publication.deleted for publication in publications)
-        await (self._write_revising if revises else self._database.write)(write)
+        await self._database.in_turn(write)
 
     async def positions(self) -> dict[int, int]:
-        statement = "SELECT partition, position FROM partitions WHERE position IS NOT NULL"
-        return dict(await self._database.rows(statement))
+        return self._latest.positions.copy()
 
     async def register_stream(self, stream: str, limit: int) -> bool:
         def register(db: sqlite3.Connection) -> bool:
             db.execute(
-                "INSERT OR IGNORE INTO streams SELECT ?, 0 WHERE (SELECT count(*) FROM streams) < ?",
+                "INSERT OR IGNORE INTO streams SELECT ? WHERE (SELECT count(*) FROM streams) < ?",
                 (stream, limit),
             )
             return db.execute("SELECT 1 FROM streams WHERE stream = ?", (stream,)).fetchone() is not None
@@ -97,20 +100,18 @@ class SqliteStore:
         return sorted(orjson.loads(names))
 
     async def bury(self, stream: str, post_id: str) -> None:
-        await self._write_revising(lambda db: self._bury(db, stream, [post_id]))
+        def write(db: sqlite3.Connection) -> None:
+            with transaction(db):
+                self._bury(db, stream, [post_id])
+            self._latest.revisions[stream] += 1
+
+        await self._database.in_turn(write)
 
     async def revision(self, stream: str) -> str:
-        is_known = stream in self._revisions and not self._revising
-        return (self._revisions if is_known else await self._database.read(_revisions)).get(stream, "")
+        return str(self._latest.revisions[stream])
 
     async def feed_span(self, stream: str) -> FeedSpan:
-        ((epoch, first, last),) = await self._database.rows(
-            "SELECT value, (SELECT min(seq) FROM events WHERE stream = ?),"
-            " (SELECT max(seq) FROM events WHERE stream = ?) FROM epoch",
-            stream,
-            stream,
-        )
-        return FeedSpan(epoch, first or 1, last or 0)
+        return self._latest.feed_span(stream)
 
     async def events(self, stream: str, after: int, limit: int) -> list[Event]:
         ((found,),) = await self._database.rows(
@@ -123,8 +124,7 @@ class SqliteStore:
         return sorted(Event(seq, value.encode()) for seq, value in orjson.loads(found))
 
     async def document(self, stream: str, name: Document) -> bytes | None:
-        statement = "SELECT value FROM documents WHERE stream = ? AND name = ?"
-        return next((value for (value,) in await self._database.rows(statement, stream, name)), None)
+        return self._latest.documents.get((stream, name))
 
     async def stories(self, stream: str, ids: Sequence[str]) -> dict[str, bytes]:
         return await self._database.read(lambda db: Entries(stream, "story").get(db, ids))
@@ -132,26 +132,9 @@ class SqliteStore:
     async def posts(self, stream: str, ids: Sequence[str]) -> dict[str, bytes]:
         return await self._database.read(lambda db: Entries(stream, "post").get(db, ids))
 
-    async def _write_revising(self, change: Callable[[sqlite3.Connection], None]) -> None:
-        def write(db: sqlite3.Connection) -> dict[str, str]:
-            change(db)
-            return _revisions(db)
-
-        self._revising += 1
-        try:
-            self._revisions = await self._database.write(write)
-        except BaseException:
-            # A write that was cancelled may go through all the same.
-            self._revisions = {}
-            raise
-        finally:
-            self._revising -= 1
-
     def _write_publication(self, db: sqlite3.Connection, publication: Publication) -> None:
         stream = publication.stream
-        db.execute("INSERT OR IGNORE INTO streams VALUES (?, 0)", (stream,))
-        if publication.documents:
-            _revise(db, stream)
+        db.execute("INSERT OR IGNORE INTO streams VALUES (?)", (stream,))
         if publication.events:
             self._extend_feed(db, stream, publication.events)
         db.executemany(
@@ -167,9 +150,7 @@ class SqliteStore:
             Entries(stream, "post").put(db, posts, self._caps.posts)
 
     def _extend_feed(self, db: sqlite3.Connection, stream: str, events: Sequence[Event]) -> None:
-        (last,) = db.execute(
-            "SELECT coalesce(max(seq), 0) FROM events WHERE stream = ?", (stream,)
-        ).fetchone()
+        last = self._latest.feed_span(stream).last
         new = [event for event in events if event.seq > last]
         if any(event.seq != expected for expected, event in enumerate(new, last + 1)):
             raise DeposedError(f"the feed of stream {stream} takes only the events that follow {last}")
@@ -177,22 +158,12 @@ class SqliteStore:
             "INSERT INTO events SELECT ?, ? + key, value FROM json_each(?)",
             (stream, last + 1, orjson.dumps([event.value.decode() for event in new]).decode()),
         )
-        oldest = last + len(new) - self._caps.events
-        db.execute("DELETE FROM events WHERE stream = ? AND seq <= ?", (stream, oldest))
+        if (oldest := last + len(new) - self._caps.events) > 0:
+            db.execute("DELETE FROM events WHERE stream = ? AND seq <= ?", (stream, oldest))
 
     def _bury(self, db: sqlite3.Connection, stream: str, ids: Sequence[str]) -> None:
-        _revise(db, stream)
         Entries(stream, "post").remove(db, ids)
         Entries(stream, "tombstone").put(db, dict.fromkeys(ids, b""), self._caps.tombstones)
-
-
-def _revise(db: sqlite3.Connection, stream: str) -> None:
-    db.execute("UPDATE streams SET revision = revision + 1 WHERE stream = ?", (stream,))
-
-
-def _revisions(db: sqlite3.Connection) -> dict[str, str]:
-    statement = "SELECT json_group_object(stream, value || ':' || revision) FROM streams, epoch"
-    return dict(orjson.loads(db.execute(statement).fetchone()[0]))
 
 
 def _update_owned(db: sqlite3.Connection, lease: Lease, column: str, value: object) -> None:

@@ -1,0 +1,38 @@
+"""What readers of the store ask for all the time, kept in memory."""
+
+import sqlite3
+from collections import Counter
+from collections.abc import Sequence
+
+from hubbub_workers.backends.store import FeedSpan, Publication
+
+
+class Latest:
+    """Changed only by the writing thread, once the file has the change."""
+
+    def __init__(self, db: sqlite3.Connection) -> None:
+        [(self._epoch,)] = db.execute("SELECT value FROM epoch")
+        self.documents: dict[tuple[str, str], bytes] = {
+            (stream, name): value for stream, name, value in db.execute("SELECT * FROM documents")
+        }
+        self.positions: dict[int, int] = dict(
+            db.execute("SELECT partition, position FROM partitions WHERE position IS NOT NULL")
+        )
+        self.revisions: Counter[str] = Counter()
+        spans = db.execute("SELECT stream, min(seq), max(seq) FROM events GROUP BY stream")
+        self._spans = {stream: FeedSpan(self._epoch, first, last) for stream, first, last in spans}
+
+    def feed_span(self, stream: str) -> FeedSpan:
+        return self._spans.get(stream) or FeedSpan(self._epoch, 1, 0)
+
+    def follow(self, partition: int, position: int, publications: Sequence[Publication], cap: int) -> None:
+        """In an order such that whoever sees one change sees those before it too."""
+        for publication in publications:
+            stream, span = publication.stream, self.feed_span(publication.stream)
+            if publication.events:
+                last = max(span.last, publication.events[-1].seq)
+                self._spans[stream] = FeedSpan(self._epoch, max(span.first, last - cap + 1), last)
+            self.documents.update({(stream, name): value for name, value in publication.documents.items()})
+            if publication.documents or publication.deleted:
+                self.revisions[stream] += 1
+        self.positions[partition] = position
