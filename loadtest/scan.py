@@ -15,7 +15,8 @@ import numpy as np
 from hubbub.graphs import Graph, Region, scan_graph
 from hubbub.graphs.graph import Adjacency
 from hubbub_service.cli.terminal import print_table
-from hubbub_workers.files import read_graph, read_table
+from hubbub_workers.files import read_graph
+from hubbub_workers.files.tables import read_table
 from loadtest.data import SHARED
 
 FOLDER = SHARED / "graphs" / "scan"

@@ -13,7 +13,7 @@ from pydantic import BaseModel
 from hubbub_schemas.settings import Settings
 from hubbub_service.cli import COMMANDS
 from hubbub_service.cli.dispatch import Command
-from hubbub_service.cli.flags import group_title, shown_default, variable_of
+from hubbub_service.cli.flags import shown_default, variable_of
 from hubbub_workers import metrics
 
 PACKAGES = ("hubbub", "hubbub_schemas", "hubbub_workers", "hubbub_service")
@@ -106,7 +106,7 @@ def _flags() -> Iterator[str]:
 def _variables() -> Iterator[str]:
     for model in settings_models():
         for name, field in model.model_fields.items():
-            yield f"setting {variable_of(name)} of {group_title(model)} = {shown_default(field) or 'unset'}"
+            yield f"setting {variable_of(name)} = {shown_default(field) or 'unset'}"
 
 
 def _metrics() -> Iterator[str]:

@@ -17,7 +17,8 @@ import pytest
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import Rejection
 from hubbub_schemas.sources import FileSettings
-from hubbub_workers.files import in_time_order, read_graph, read_table
+from hubbub_workers.files import in_time_order, read_graph
+from hubbub_workers.files.tables import read_table
 from hubbub_workers.formats import json_line, parse_payload
 from tests.support.wire_formats import (
     jetstream_v1,

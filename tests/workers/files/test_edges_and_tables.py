@@ -3,7 +3,8 @@ import gzip
 import pytest
 
 from hubbub_schemas.errors import InputError
-from hubbub_workers.files import read_edges, read_graph, read_table
+from hubbub_workers.files import read_edges, read_graph
+from hubbub_workers.files.tables import read_table
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from hubbub.graphs import Graph
 from hubbub_schemas.errors import InputError
 from hubbub_service.cli.terminal import note
-from hubbub_workers.files import Table
+from hubbub_workers.files.tables import Table
 
 
 def add_proof_arguments(parser: argparse.ArgumentParser) -> None:

@@ -15,7 +15,7 @@ from hubbub.graphs.motifs.database import LabelledGraph
 from hubbub_schemas.errors import InputError
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
 from hubbub_service.cli.terminal import note, print_json, print_table
-from hubbub_workers.files import read_table
+from hubbub_workers.files.tables import read_table
 
 _EDGE_COLUMNS = ("source", "target", "source_label", "target_label")
 # The column of multiplicities may have any of these names.

@@ -10,7 +10,8 @@ from hubbub_service.cli.graph.connected import add_proof_arguments, node_values
 from hubbub_service.cli.graph.node_lists import NODES_SHOWN, node_list
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
 from hubbub_service.cli.terminal import note, print_json, print_table
-from hubbub_workers.files import read_graph, read_table
+from hubbub_workers.files import read_graph
+from hubbub_workers.files.tables import read_table
 
 _NO_REGION = {"nodes": [], "score": 0.0, "alpha": None, "p_value": None, "guarantee": None}
 

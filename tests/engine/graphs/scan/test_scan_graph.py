@@ -10,7 +10,8 @@ from hubbub.graphs import Stop, scan_graph
 from hubbub.graphs.scan.problem import Problem
 from hubbub.graphs.scan.statistics import SCAN_STATISTICS
 from hubbub_schemas.errors import InputError
-from hubbub_workers.files import read_graph, read_table
+from hubbub_workers.files import read_graph
+from hubbub_workers.files.tables import read_table
 from tests.support.connected_sets import random_graph, random_values
 
 GRID = nx.grid_2d_graph(15, 15)

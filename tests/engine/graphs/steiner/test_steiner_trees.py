@@ -10,7 +10,8 @@ from hubbub.graphs.steiner import colouring
 from hubbub.graphs.steiner._pruning import prune
 from hubbub.graphs.steiner.local_search import TreeSearch
 from hubbub_schemas.errors import InputError
-from hubbub_workers.files import read_graph, read_table
+from hubbub_workers.files import read_graph
+from hubbub_workers.files.tables import read_table
 from tests.support.connected_sets import (
     best_net_worth,
     connected_sets,
