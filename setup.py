@@ -40,6 +40,8 @@ setup(
         [extension(source) for source in sorted(ENGINE.rglob("*.pyx"))],
         include_path=[str(ENGINE)],
         build_dir="build/cython",
+        # Plain built-in methods are quicker to call, and nothing compiled is public.
+        compiler_directives={"binding": False},
     ),
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

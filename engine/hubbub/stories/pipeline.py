@@ -134,16 +134,15 @@ class Pipeline:
             clock.pace - lateness,
         )
         world.traffic.add(weight, candour)
-        is_bare = extraction.lines.count("\n") < 2
+        is_bare = extraction.lines.find("\n", 0, -1) < 0  # one entity at most
         self.totals.bare += is_bare
         serial = world.recent.append(post.id, b"" if is_bare else pack(post, extraction))
         if story := world.profiles.welcome(serial, rules.JOIN):
             self._lifecycle.assign(serial, story)
         if updates := world.weights.take_updates():
             self._update_graph(*updates)
-            if not story:
-                for facet in world.facets.waiting_on(*updates[:2]):
-                    self._births.place(facet)
+            if not story and (waiting := world.facets.waiting_on(*updates[:2])):
+                self._births.place(waiting)
         if is_full := world.weights.passes_a_cap():
             self.enforce_caps()
         if is_full or updates or story:

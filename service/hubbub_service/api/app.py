@@ -11,7 +11,7 @@ from hubbub_service.api.problems import answer_errors, documented
 from hubbub_service.api.routes import atom, controls, feed, graph, posts, snapshots, status, stories
 from hubbub_service.api.routes.probes import probes
 from hubbub_service.api.services import Services
-from hubbub_service.page import page_routes
+from hubbub_service.page.serving import page_routes
 
 DESCRIPTION = """
 Finds the stories emerging in a stream of social posts.
