@@ -16,6 +16,8 @@ MAX_READ_RECORDS = 500
 MAX_READ_BYTES = 2**18
 MAX_UNREAD_BYTES = 2**22
 MAX_DEAD_LETTERS = 10_000
+# Trimming overwrites megabytes, and posts must not wait for all of that.
+TRIM_STEPS = 8
 
 
 class SqliteLog:
@@ -70,7 +72,9 @@ class SqliteLog:
         return [span.first for span in await self.spans(Topic.POSTS)]
 
     async def trim(self, partition: int, before: int) -> None:
-        await self.drop(Topic.UPDATES, before)
+        first = self._spans[Topic.UPDATES].first
+        for step in range(1, TRIM_STEPS + 1):
+            await self.drop(Topic.UPDATES, first + (before - first) * step // TRIM_STEPS)
 
     async def drop(self, topic: Topic, before: int) -> None:
         def raise_first(connection: sqlite3.Connection) -> None:

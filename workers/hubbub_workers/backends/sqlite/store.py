@@ -13,6 +13,8 @@ from hubbub_workers.backends.sqlite.entries import Entries
 from hubbub_workers.backends.sqlite.latest import Latest
 from hubbub_workers.backends.store import Caps, Document, Event, FeedSpan, Lease, Publication
 
+_LATEST_CHECKPOINTS = "FROM checkpoints WHERE partition = ? ORDER BY id DESC LIMIT 2"
+
 
 class SqliteStore:
     def __init__(self, database: Database, caps: Caps, latest: Latest) -> None:
@@ -59,17 +61,15 @@ class SqliteStore:
             values = {"partition": lease.partition, "value": checkpoint}
             # Saving the same one twice must not push out the one before it.
             db.execute("DELETE FROM checkpoints WHERE partition = :partition AND value = :value", values)
-            db.execute(
-                "DELETE FROM checkpoints WHERE partition = :partition"
-                " AND id < (SELECT max(id) FROM checkpoints WHERE partition = :partition)",
-                values,
-            )
             db.execute("INSERT INTO checkpoints (partition, value) VALUES (:partition, :value)", values)
 
+        older = f"DELETE FROM checkpoints WHERE partition = ? AND id NOT IN (SELECT id {_LATEST_CHECKPOINTS})"
+        # Each takes long, so posts get a turn in between.
         await self._database.write(save)
+        await self._database.in_turn(lambda db: db.execute(older, [lease.partition] * 2).close())
 
     async def checkpoints(self, partition: int) -> list[bytes]:
-        statement = "SELECT CAST(value AS BLOB) FROM checkpoints WHERE partition = ? ORDER BY id DESC"
+        statement = f"SELECT CAST(value AS BLOB) {_LATEST_CHECKPOINTS}"
         return [value for (value,) in await self._database.rows(statement, partition)]
 
     async def publish(self, lease: Lease, position: int, publications: Sequence[Publication]) -> None:
