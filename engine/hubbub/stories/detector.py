@@ -214,5 +214,6 @@ class Detector:
         pipeline.blocked_authors = frozenset(summary.blocklist.authors)
         feed.seq, feed.untold = summary.seq, set(summary.untold)
         feed.ended.extend(summary.ended)
+        feed.changed = dict.fromkeys(detector._world.stories)  # any may not have been taken
         detector._lifecycle.born, detector._blocklist = summary.born, summary.blocklist
         return detector

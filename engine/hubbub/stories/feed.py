@@ -40,18 +40,22 @@ class Feed:
         self.untold: set[int] = set()
         self.keeps_changes = False
         self._events: list[FeedEvent] = []
-        self._changed: set[int] = set()
+        self.changed: dict[int, None] = {}  # since they were last taken, the earliest first
         self._changes = Changes()
 
     def redraw(self, story: int) -> None:
         """Its samples changed in place."""
         self._portraits.discard(story)
-        self._changed.add(story)
+        self.changed[story] = None
+
+    def redraw_touched(self) -> None:
+        """Their last portraits may name entities whose numbers are free again."""
+        self._portraits.discard_doubted()
 
     def touch(self, story: int) -> None:
         """The story changed in a way that the feed should tell, in time."""
         self._portraits.doubt(story)
-        self._changed.add(story)
+        self.changed[story] = None
         self.untold.add(story)
 
     def started(self, story: LiveStory) -> None:
@@ -94,10 +98,10 @@ class Feed:
 
     def take_changes(self, among: Container[str] | None) -> Changes:
         changes, self._changes = self._changes, Changes()
-        for story in [self._world.stories[number] for number in sorted(self._changed)]:
+        for story in [self._world.stories[number] for number in sorted(self.changed)]:
             if among is None or story.id in among:
                 changes.stories.append(self._portraits.detail(story, ranking.rate(self._world, story)))
-                self._changed.remove(story.number)
+                del self.changed[story.number]
         return changes
 
     def _heading(self) -> dict[str, Any]:
@@ -107,7 +111,7 @@ class Feed:
     def _tell(self, story: LiveStory) -> Story:
         story.told_at, story.told_posts = self._world.clock.now, story.posts
         self.untold.discard(story.number)
-        self._changed.add(story.number)
+        self.changed[story.number] = None
         return self._portraits.story(story, ranking.rate(self._world, story))
 
     def _last_rating(self, story: LiveStory) -> ranking.Rating:
@@ -116,5 +120,5 @@ class Feed:
 
     def _drop(self, story: LiveStory) -> None:
         self._portraits.discard(story.number)
-        self._changed.discard(story.number)
+        self.changed.pop(story.number, None)
         self.untold.discard(story.number)

@@ -31,16 +31,28 @@ class HostedDetector(Detector):
         """The stories that changed since they were last taken. With `among`, other live ones wait."""
         return self._feed.take_changes(among)
 
-    def ranking(self) -> list[RankedStory]:
-        """Active stories, best first; then fading ones; then those that ended last."""
+    def changed_ids(self) -> tuple[list[str], list[str]]:
+        """The listed stories whose changes have not been taken, and the slight ones; the earliest first."""
+        listed = {story.number for story, rating in self._rank() if rating.listed}
+        return (
+            [str(number) for number in self._feed.changed if number in listed],
+            [str(number) for number in self._feed.changed if number not in listed],
+        )
+
+    def ranking(self, *, redraw: bool = True) -> list[RankedStory]:
+        """Active stories, best first; then fading ones; then those that ended last.
+
+        Without `redraw`, a story whose changes have not been taken may have its earlier words.
+        """
+        portrait_of = self._portraits.of if redraw else self._portraits.last
         return [
-            RankedStory(**rating._asdict(), terms=self._portraits.of(story).terms)
-            for story, rating in self._rank()
+            RankedStory(**rating._asdict(), terms=portrait_of(story).terms) for story, rating in self._rank()
         ] + list(self._feed.ended)
 
-    def graph(self) -> tuple[GraphSnapshot, list[Post]]:
+    def graph(self, *, redraw: bool = True) -> tuple[GraphSnapshot, list[Post]]:
         """The entity graph, and the posts that its stories name."""
-        return snapshot.take(self._world, self._portraits, [story for story, _ in self._rank()])
+        portrait_of = self._portraits.of if redraw else self._portraits.last
+        return snapshot.take(self._world, portrait_of, [story for story, _ in self._rank()])
 
     def freeze(self) -> Callable[[], bytes]:
         """Copies the state. The result finishes what `dump` would give now, in any thread."""

@@ -248,6 +248,7 @@ class Pipeline:
         for number in changed:
             self._feed.touch(number)
             self._lifecycle.stir(number)
+        self._feed.redraw_touched()
         world.weights.sweep(world.settings.max_edges)
         self.update_graph()
         world.facets.forget(gone)

@@ -55,6 +55,14 @@ class Portraits:
                 self._drawn[number] = self._draw(story, leading), source
         return self._drawn[number][0]
 
+    def last(self, story: LiveStory) -> Portrait:
+        """As it was last drawn, which may be out of date."""
+        return self._drawn[story.number][0] if story.number in self._drawn else self.of(story)
+
+    def discard_doubted(self) -> None:
+        for story in list(self._doubted):
+            self.discard(story)
+
     def _draw(self, story: LiveStory, leading: dict[int, float]) -> Portrait:
         key = self._world.counts.names.key
         heaviest = max(leading.values(), default=1.0)

@@ -1,6 +1,6 @@
 """The graph as the API gets it, and the questions that can be answered from that alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from hubbub.graphs.dyndens.density import DENSITIES
 from hubbub.graphs.dyndens.tracker import Tracker
 from hubbub.stories._weights import WEIGHT_UNIT
-from hubbub.stories.portraits import Portraits
+from hubbub.stories.portraits import Portrait
 from hubbub.stories.spread_samples import sample_posts
 from hubbub.stories.story import LiveStory
 from hubbub.stories.world import World, as_datetime
@@ -22,7 +22,7 @@ MOST_NEW = 20
 
 
 def take(
-    world: World, portraits: Portraits, stories: Sequence[LiveStory]
+    world: World, portrait_of: Callable[[LiveStory], Portrait], stories: Sequence[LiveStory]
 ) -> tuple[GraphSnapshot, list[Post]]:
     """`stories` are those to include, in order."""
     rows, counts = world.weights.table()
@@ -33,7 +33,7 @@ def take(
     listed, posts = [], []
     samples = sample_posts(world, stories[:MOST_STORIES])
     for story in reversed(stories[:MOST_STORIES]):  # so the best spells a shared name
-        portrait = portraits.of(story)
+        portrait = portrait_of(story)
         names = {entity: name for entity, name in portrait.names.items() if entity in place}
         forms.update(names)
         sampled = samples.get(story.number, [])

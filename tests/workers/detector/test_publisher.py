@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from hubbub.stories.hosted import HostedDetector
 from hubbub.text import Extractor
 from hubbub_schemas.posts import Post
@@ -7,15 +9,19 @@ from hubbub_schemas.settings import DetectionSettings, ExtractionSettings
 from hubbub_workers.backends.store import Document
 from hubbub_workers.detector.fold import StreamState
 from hubbub_workers.detector.publisher import StreamPublisher
-from tests.support.posts import FLOOD, burst
+from tests.support.posts import COMET, FLOOD, STRIKE, burst
+
+
+def arrivals_of(fields):
+    posts = [Post.model_validate(post) for post in fields]
+    found = Extractor(ExtractionSettings()).extract(posts)
+    return [(post, each, post.time.timestamp()) for post, each in zip(posts, found, strict=True)]
 
 
 def test_events_go_ahead_with_the_stories_that_they_start_and_the_rest_follows():
     detector = HostedDetector(DetectionSettings(), "news")
     publisher = StreamPublisher("news", StreamState(detector), 0)
-    posts = [Post.model_validate(post) for post in burst(FLOOD, 31)]
-    found = Extractor(ExtractionSettings()).extract(posts)
-    arrivals = [(post, each, post.time.timestamp()) for post, each in zip(posts, found, strict=True)]
+    arrivals = arrivals_of(burst(FLOOD, 31))
 
     def publish(added, *, whole):
         detector.add_posts(added)
@@ -33,4 +39,35 @@ def test_events_go_ahead_with_the_stories_that_they_start_and_the_rest_follows()
     assert json.loads(whole.stories[story])["post_count"] == 31
     assert set(whole.documents) == set(Document)
     assert not publisher.has_news(whole=True)
+    publisher.metrics.withdraw()
+
+
+@pytest.mark.parametrize("then", ["its turn", "a command", "a restart"])
+def test_slight_stories_that_wait_their_turn_are_published_in_the_end(monkeypatch, then):
+    monkeypatch.setattr("hubbub_workers.detector.publisher.SLIGHT_AT_ONCE", 1)
+    detector = HostedDetector(DetectionSettings(), "news")
+    publisher = StreamPublisher("news", StreamState(detector), 0)
+    addressed = [
+        [post | {"text": f"@{subject[1]}_desk {post['text']}"} for post in burst(subject, 31)]
+        for subject in (STRIKE, COMET)
+    ]
+    first, second, third = map(arrivals_of, [burst(FLOOD, 31), *addressed])
+
+    def post_counts(added, *, urgent=False):
+        detector.add_posts(added)
+        publisher.note_change(urgent=urgent)
+        stories = publisher.collect(0, whole=True).stories
+        return {id_: json.loads(story)["post_count"] for id_, story in stories.items()}
+
+    assert post_counts(first[:30] + second[:30] + third[:30]) == {"1": 30, "2": 30, "3": 30}
+    last = first[30:] + third[30:] + second[30:]
+    if then == "a command":
+        assert post_counts(last, urgent=True) == {"1": 31, "2": 31, "3": 31}
+    else:
+        assert post_counts(last) == {"1": 31, "3": 31}
+        assert publisher.has_news(whole=True)
+        if then == "a restart":
+            detector = HostedDetector.load(detector.dump())
+            publisher = StreamPublisher("news", StreamState(detector), detector.seq)
+        assert post_counts([])["2"] == 31
     publisher.metrics.withdraw()

@@ -18,6 +18,8 @@ from hubbub_workers.detector.stream_metrics import StreamMetrics
 MAX_GRAPH_AGE_SECONDS = 3.0
 # A small graph is stored with every publication; a large one as often as this share of the time allows.
 GRAPH_TIME_SHARE = 0.01
+# Most stories are too slight to be listed. Where more of them change on a live stream, they take turns.
+SLIGHT_AT_ONCE, SLIGHT_TURNS = 40, 5
 # Forgetting which posts are stored has them written again, which keeps those in use from eviction.
 MAX_REMEMBERED_POSTS = 20_000
 
@@ -28,15 +30,15 @@ class StreamPublisher:
         self._name, self._stream, self._feed_seq = name, stream, feed_seq
         self._events: list[FeedEvent] = []
         self._stored_posts: set[str] = set()
-        self._changed = self._graph_changed = True
+        self._changed = self._graph_changed = self._is_urgent = True
         self._graph_due = 0.0
         self.metrics = StreamMetrics(name, stream.detector.status())
 
     def note_change(self, *, urgent: bool) -> None:
-        """An operator who is waiting for a command must see its effect on the graph too."""
+        """An operator who is waiting for a command must see its effect on every story, and on the graph."""
         self._changed = self._graph_changed = True
         if urgent:
-            self._graph_due = 0.0
+            self._is_urgent, self._graph_due = True, 0.0
         # Recovery makes again events that the feed has.
         self._events += [event for event in self._stream.detector.take_events() if event.seq > self._feed_seq]
 
@@ -56,12 +58,22 @@ class StreamPublisher:
         publication.events = [Event(event.seq, self._encode_event(event, publication)) for event in events]
         publication.deleted, self._stream.deleted = self._stream.deleted, []
         started = {event.story.id for event in events if isinstance(event, StoryStarted)}
-        self._add_stories(self._stream.detector.take_changes(None if whole else started), publication)
         if whole and self._changed:
+            self._add_changed_stories(started, publication)
             self._add_ranking(publication, lost_records)
+        else:
+            self._add_stories(self._stream.detector.take_changes(started), publication)
         if whole and self._graph_is_due:
             self._add_graph(publication)
         return publication
+
+    def _add_changed_stories(self, started: set[str], publication: Publication) -> None:
+        detector = self._stream.detector
+        listed, slight = detector.changed_ids()
+        take_turns = detector.is_live and not self._is_urgent
+        share = max(SLIGHT_AT_ONCE, len(slight) // SLIGHT_TURNS) if take_turns else len(slight)
+        self._add_stories(detector.take_changes({*started, *listed, *slight[:share]}), publication)
+        self._changed, self._is_urgent = share < len(slight), False
 
     def _add_stories(self, changes: Changes, publication: Publication) -> None:
         for story in changes.stories:
@@ -72,15 +84,14 @@ class StreamPublisher:
     def _add_ranking(self, publication: Publication, lost_records: int) -> None:
         detector = self._stream.detector
         status = StreamStatus(**dict(detector.status()), lost_records=lost_records)
-        ranking = Ranking(time=status.time, seq=status.seq, stories=detector.ranking())
+        ranking = Ranking(time=status.time, seq=status.seq, stories=detector.ranking(redraw=False))
         publication.documents[Document.STATUS] = status.model_dump_json().encode()
         publication.documents[Document.RANKING] = ranking.model_dump_json().encode()
         self.metrics.report(status)
-        self._changed = False
 
     def _add_graph(self, publication: Publication) -> None:
         started, cpu_started = time.monotonic(), time.thread_time()
-        graph, posts = self._stream.detector.graph()
+        graph, posts = self._stream.detector.graph(redraw=False)
         packed = cramjam.zstd.compress(graph.model_dump_json().encode(), level=1)
         publication.documents[Document.GRAPH] = bytes(packed)
         self._add_posts(posts, publication)
