@@ -55,6 +55,7 @@ peers: .venv/measuring
 
 loadtest: .venv/measuring
 	$(BIN)/python -m loadtest.service $(ARGS)
+	$(if $(ARGS),,$(BIN)/python -m loadtest.takeover)
 
 sanitize: install
 	sh scripts/sanitize.sh

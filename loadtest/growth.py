@@ -25,6 +25,7 @@ from loadtest.replay import RSS_UNITS_PER_MB
 
 # Words this common stay as they are, as they do in a real stream. Zipf 4.
 COMMON = 1e-5
+ROUNDS = 10
 _WORD = re.compile(r"[A-Za-z]{4,}")
 
 
@@ -45,26 +46,30 @@ def renewed(path: Path, turn: int, shift: timedelta) -> Iterator[Post]:
         yield post
 
 
+def extent(path: Path) -> tuple[timedelta, int]:
+    """The time that a file spans, and its number of posts."""
+    times = [post.time for post in read_posts(path) if post.time]
+    return max(times) - min(times), len(times)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path, nargs="?", help="gzipped JSON lines; firehose if left out")
-    parser.add_argument("--rounds", type=int, default=10)
+    parser.add_argument("--rounds", type=int, default=ROUNDS)
     options = parser.parse_args()
     path = options.file or stream_file("firehose")
-    times = [post.time for post in read_posts(path) if post.time]
-    span, count = max(times) - min(times), len(times)
-    del times
+    span, count = extent(path)
 
     gc.set_threshold(200_000, 50, 100)  # as in a replay
     extractor, detector, rows = Extractor(), HostedDetector(DetectionSettings()), []
     costs: list[float] = []
     for turn in range(options.rounds):
-        posts, seconds = renewed(path, turn, turn * span), 0.0
+        posts, seconds, events = renewed(path, turn, turn * span), 0.0, 0
         began = time.process_time()
         while batch := list(islice(posts, BATCH_POSTS)):
             started = time.process_time()
             detector.add_posts(zip(batch, extractor.extract(batch), repeat(time.time())))
-            detector.take_events()
+            events += len(detector.take_events())
             detector.take_changes(among=())
             seconds += time.process_time() - started
         # Making the posts is the same work in every round, so it shows how fast the machine was meanwhile.
@@ -73,10 +78,8 @@ def main() -> None:
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // RSS_UNITS_PER_MB
         micros, stories = round(seconds / count * 1e6, 1), status.tables["stories"].size
         growth = round(costs[-1] / costs[0], 2)
-        rows.append([status.posts, micros, growth, peak, round(checkpoint / 2**20, 1), status.edges, stories])
-    print_table(
-        ["posts", "µs a post", "times the first", "peak MB", "checkpoint MB", "edges", "stories"], rows
-    )
+        rows.append([status.posts, micros, growth, peak, round(checkpoint / 2**20, 1), events, stories])
+    print_table(["posts", "µs a post", "times the first", "peak MB", "state MB", "events", "stories"], rows)
 
 
 if __name__ == "__main__":

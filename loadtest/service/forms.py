@@ -26,6 +26,12 @@ class Form:
         ids = self.process_ids | {"generator": psutil.Process().pid}
         return {name: sum(psutil.Process(pid).cpu_times()[:2]) for name, pid in ids.items()}
 
+    def megabytes(self) -> dict[str, float]:
+        """Each process's memory, and the data folder or Redis's files."""
+        sizes = {name: psutil.Process(pid).memory_info().rss for name, pid in self.process_ids.items()}
+        sizes["files"] = sum(path.stat().st_size for path in self.folder.rglob("*") if path.is_file())
+        return {name: size / 2**20 for name, size in sizes.items()}
+
 
 @contextmanager
 def embedded() -> Iterator[Form]:

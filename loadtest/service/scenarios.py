@@ -12,13 +12,17 @@ from typing import NamedTuple
 import numpy as np
 import uvloop
 
+from loadtest.data import FIREHOSE
+from loadtest.growth import ROUNDS, extent, renewed
 from loadtest.service.forms import Form
 from loadtest.service.generator import Generator, Load, Outcome
 from loadtest.service.posts import firehose, live_lines
+from tests.support.processes import eventually
 
 TARGET_RATE = 5_000
 TARGET_SECONDS = {"post to feed": 1.0, "GET /v1/stories": 0.05}
 FIRST_RATE, RATE_STEP = 3_000, 1_000
+HISTORY_BATCH, HISTORY_BACKLOG = 5_000, 100  # posts, and log records
 
 
 class Step(NamedTuple):
@@ -68,8 +72,8 @@ def restart(plan: Plan) -> None:
     """Sends the firehose as history, then times snapshots of its graph and restarts on its state."""
     posts = firehose()
     with plan.start() as form:
-        for start in range(0, len(posts), 5_000):
-            form.api.send(posts[start : start + 5_000])
+        for start in range(0, len(posts), HISTORY_BATCH):
+            form.api.send(posts[start : start + HISTORY_BATCH])
         form.api.settled()
         form.api.http.put("/v1/blocklist", json={})
         for route in ("heaviest?k=5&top=10", "overlapping?k=10", "scan?top=10", "motifs"):
@@ -86,7 +90,20 @@ def restart(plan: Plan) -> None:
             print(f"  after {how.name}: ready in {time.monotonic() - started:.1f} s, with {applied:,} posts")
 
 
-SCENARIOS = {scenario.__name__: scenario for scenario in (steady, snapshots, crowd, ceiling, restart)}
+def growth(plan: Plan) -> None:
+    """Sends the firehose ten times as history, with new words each round, and watches memory and disk."""
+    span, _ = extent(FIREHOSE)
+    with plan.start() as form:
+        for turn in range(ROUNDS):
+            posts = renewed(FIREHOSE, turn, turn * span)
+            while batch := list(itertools.islice(posts, HISTORY_BATCH)):
+                form.api.send([post.model_dump(mode="json", exclude_defaults=True) for post in batch])
+                eventually(lambda: form.api.get("/v1/status")["lag_records"] < HISTORY_BACKLOG)
+            sizes = ", ".join(f"{name} {size:,.0f}" for name, size in form.megabytes().items())
+            print(f"  {form.api.settled()['posts']:9,} posts; MB: {sizes}", flush=True)
+
+
+SCENARIOS = {scenario.__name__: scenario for scenario in (steady, snapshots, crowd, ceiling, restart, growth)}
 
 
 def _measure(plan: Plan, load: Load) -> Outcome:
