@@ -30,6 +30,11 @@ class Checkpointer:
         self._saving: asyncio.Task[None] | None = None
         self.unsaved_bytes = 0
 
+    @property
+    def position(self) -> int:
+        """That of the newest checkpoint."""
+        return self._saved_position
+
     async def recover(self, log: Span) -> PartitionState:
         """The newest state that is whole, or an empty one for a partition that has none."""
         context = self._context

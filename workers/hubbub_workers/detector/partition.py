@@ -107,7 +107,9 @@ class PartitionWorker:
                     continue
                 checkpoint_is_due = self._checkpointer.is_due(self._state.position)
                 if checkpoint_is_due or time.monotonic() >= self._publish_due:
-                    await self._publish(whole=time.monotonic() >= self._whole_due)
+                    # The log will be trimmed up to the last checkpoint, which readers must have seen.
+                    is_owed = checkpoint_is_due and self._published_position < self._checkpointer.position
+                    await self._publish(whole=is_owed or time.monotonic() >= self._whole_due)
                 if checkpoint_is_due:
                     await self._checkpointer.start(self._state)
                 if own_records := self._own_records():
