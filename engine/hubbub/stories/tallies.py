@@ -46,6 +46,11 @@ class Histogram:
     counts: dict[int, int] = field(default_factory=dict)
     step: int = 60
 
+    def __post_init__(self) -> None:
+        """A stored one is drawn interval by interval, so it must be as short as one that grew."""
+        if self.step < 1 or max(self.counts, default=0) - min(self.counts, default=0) >= MOST_INTERVALS:
+            raise ValueError("a story's volume has too many intervals")
+
     def add(self, time: float, posts: int) -> None:
         interval = int(time // self.step)
         if interval in self.counts:

@@ -67,3 +67,10 @@ def test_damage_under_a_right_checksum_never_reaches_memory_that_it_should_not()
             restored.details()
             restored.dump()
     assert min(refused, loaded) > EXAMPLES
+
+
+def test_a_story_with_an_endless_volume_is_refused():
+    summary, *others = play(news(FLOOD))._sections()
+    endless = summary.replace(b'"counts":{', b'"counts":{"1":1,', 1)
+    with pytest.raises(InputError, match="damaged"):
+        Detector.load(checkpoint.seal([endless, *others]))

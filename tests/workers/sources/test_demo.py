@@ -6,7 +6,7 @@ from itertools import islice
 
 import pytest
 
-from hubbub.stories import Detector
+from hubbub.stories.hosted import HostedDetector
 from hubbub.stories.spread import rank_spread
 from hubbub.text import Extractor
 from hubbub_schemas.settings import DetectionSettings, ExtractionSettings
@@ -39,7 +39,7 @@ def test_it_keeps_its_pace_and_looks_like_a_conversation():
 
 @pytest.fixture
 def detector():
-    return Detector(DetectionSettings())
+    return HostedDetector(DetectionSettings())
 
 
 @pytest.fixture
