@@ -4,6 +4,7 @@ import argparse
 import resource
 from pathlib import Path
 
+from loadtest.growth import ROUNDS
 from loadtest.service.forms import FORMS
 from loadtest.service.plot import plot
 from loadtest.service.scenarios import SCENARIOS, TARGET_RATE, Plan
@@ -15,6 +16,7 @@ parser.add_argument("--form", nargs="+", choices=FORMS, default=list(FORMS))
 parser.add_argument("--scenario", nargs="+", choices=SCENARIOS, default=list(SCENARIOS))
 parser.add_argument("--seconds", type=float, default=60, help="length of each run (default: 60)")
 parser.add_argument("--rate", type=int, default=TARGET_RATE, help="posts a second (default: 5000)")
+parser.add_argument("--rounds", type=int, default=ROUNDS, help="firehoses for `growth` (default: 10)")
 parser.add_argument("--plot", type=Path, help="image file for the steps of `ceiling`")
 options = parser.parse_args()
 
@@ -24,6 +26,6 @@ steps = {form: [] for form in options.form}
 for form in options.form:
     for name in options.scenario:
         print(f"{form}, {name}: {SCENARIOS[name].__doc__}", flush=True)
-        SCENARIOS[name](Plan(FORMS[form], options.seconds, options.rate, steps[form]))
+        SCENARIOS[name](Plan(FORMS[form], options.seconds, options.rate, options.rounds, steps[form]))
 if options.plot and "ceiling" in options.scenario:
     plot(steps, options.plot)

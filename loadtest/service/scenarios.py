@@ -13,7 +13,7 @@ import numpy as np
 import uvloop
 
 from loadtest.data import FIREHOSE
-from loadtest.growth import ROUNDS, extent, renewed
+from loadtest.growth import extent, renewed
 from loadtest.service.forms import Form
 from loadtest.service.generator import Generator, Load, Outcome
 from loadtest.service.posts import firehose, live_lines
@@ -34,6 +34,7 @@ class Plan(NamedTuple):
     start: Callable[[], AbstractContextManager[Form]]
     seconds: float
     rate: int
+    rounds: int
     steps: list[Step]
     """Those of `ceiling` are added here."""
 
@@ -91,10 +92,10 @@ def restart(plan: Plan) -> None:
 
 
 def growth(plan: Plan) -> None:
-    """Sends the firehose ten times as history, with new words each round, and watches memory and disk."""
+    """Sends the firehose as history, with new words each round, and watches memory and disk."""
     span, _ = extent(FIREHOSE)
     with plan.start() as form:
-        for turn in range(ROUNDS):
+        for turn in range(plan.rounds):
             posts = renewed(FIREHOSE, turn, turn * span)
             while batch := list(itertools.islice(posts, HISTORY_BATCH)):
                 form.api.send([post.model_dump(mode="json", exclude_defaults=True) for post in batch])
