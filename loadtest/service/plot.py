@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from loadtest.service.scenarios import TARGET_SECONDS, Step
 
@@ -15,6 +16,8 @@ def plot(steps_by_form: dict[str, list[Step]], path: Path) -> None:
             axes.plot(rates, p99s, "o-", label=form)
         axes.axhline(target * 1e3, color="grey", linestyle=":", label="target")
         axes.set(title=name, xlabel="posts a second", ylabel="p99, ms", yscale="log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 5)))
         axes.yaxis.set_major_formatter("{x:,.0f}")
+        axes.yaxis.set_minor_formatter("")
     axes.legend(frameon=False)
     figure.savefig(path)
