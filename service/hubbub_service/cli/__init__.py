@@ -1,5 +1,6 @@
 """The `hubbub` command."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -35,6 +36,9 @@ INTERRUPTED = 130
 def main(argv: Sequence[str] | None = None) -> int:
     # Hubbub does no linear algebra, and numpy would start a thread for each core to wait for some.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Posts come in every script, and not every terminal has them all.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     arguments = parse(COMMANDS, sys.argv[1:] if argv is None else argv)
     # Imported late, like each command's module, so that `hubbub --help` answers at once.
     from hubbub_schemas.errors import HubbubError

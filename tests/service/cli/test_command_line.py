@@ -8,6 +8,7 @@ from hubbub_schemas.errors import InputError
 from hubbub_schemas.settings import ApiSettings, DetectorSettings
 from hubbub_service.cli import COMMANDS, main
 from hubbub_service.cli.flags import add_flags, settings_from
+from tests.support.processes import run_hubbub
 
 EVERY_COMMAND = [[name] for name in COMMANDS] + [["graph", name] for name in COMMANDS["graph"].subcommands]
 
@@ -69,3 +70,11 @@ def test_a_mistake_gets_the_commands_short_usage(arguments, usage, capsys):
     first, *rest = capsys.readouterr().err.splitlines()
     assert first == f"usage: {usage}"
     assert len(rest) == 1
+
+
+def test_a_terminal_that_lacks_a_letter_gets_its_escape(tmp_path):
+    edges = tmp_path / "edges.txt"
+    edges.write_text("Orléans Varnholm 2\n", encoding="utf-8")
+    done = run_hubbub("graph", "heaviest", edges, "-k", "2", env={"PYTHONIOENCODING": "ascii"})
+    assert done.returncode == 0, done.stderr
+    assert r"Orl\xe9ans" in done.stdout
