@@ -71,3 +71,15 @@ def test_slight_stories_that_wait_their_turn_are_published_in_the_end(monkeypatc
             publisher = StreamPublisher("news", StreamState(detector), detector.seq)
         assert post_counts([])["2"] == 31
     publisher.metrics.withdraw()
+
+
+def test_a_deletion_is_news_without_an_event():
+    """A checkpoint can follow any publication, and does not hold the deletions that are still to be told."""
+    stream = StreamState(HostedDetector(DetectionSettings(), "news"))
+    publisher = StreamPublisher("news", stream, 0)
+    stream.delete("long-gone")
+    publisher.note_change(urgent=False)
+    assert publisher.has_news(whole=False)
+    assert publisher.collect(0, whole=False).deleted == ["long-gone"]
+    assert not publisher.has_news(whole=False)
+    publisher.metrics.withdraw()

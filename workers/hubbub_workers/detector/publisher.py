@@ -43,14 +43,15 @@ class StreamPublisher:
         self._events += [event for event in self._stream.detector.take_events() if event.seq > self._feed_seq]
 
     def has_news(self, *, whole: bool) -> bool:
-        return bool(self._events) or (whole and (self._changed or self._graph_is_due))
+        """Events and deletions cannot wait for a whole publication, since no checkpoint holds them."""
+        return bool(self._events or self._stream.deleted) or (whole and (self._changed or self._graph_is_due))
 
     @property
     def _graph_is_due(self) -> bool:
         return self._graph_changed and time.monotonic() >= self._graph_due
 
     def collect(self, lost_records: int, *, whole: bool) -> Publication:
-        """Unless it is `whole`, it has only the events, and the stories that they bring or end."""
+        """Unless it is `whole`, it has only deletions, events, and the stories that those bring or end."""
         publication = Publication(self._name)
         if len(self._stored_posts) > MAX_REMEMBERED_POSTS:
             self._stored_posts.clear()
