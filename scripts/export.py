@@ -17,6 +17,7 @@ from hubbub_service.api.app import create_app
 from hubbub_service.api.services import Services
 from hubbub_workers.backends.sqlite import open_sqlite
 from hubbub_workers.health import Health
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 from scripts.settings_page import settings_page
 from scripts.surface import surface
 
@@ -55,7 +56,10 @@ def promised_surface() -> set[str]:
 def _openapi() -> dict[str, Any]:
     async def describe(folder: str) -> dict[str, Any]:
         async with open_sqlite(Path(folder)) as (log, store):
-            return create_app(Services(log, store, ApiSettings(), StreamSettings(), Health())).openapi()
+            services = Services(
+                log, store, ApiSettings(), StreamSettings(), Health(SYSTEM_CLOCK), SYSTEM_CLOCK
+            )
+            return create_app(services).openapi()
 
     with tempfile.TemporaryDirectory() as folder:
         return asyncio.run(describe(folder))

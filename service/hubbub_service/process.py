@@ -30,6 +30,7 @@ from hubbub_service.api.routes.probes import PROBE_PATHS, probes_app
 from hubbub_service.api.websocket_protocol import FramesProtocol
 from hubbub_workers.health import Health
 from hubbub_workers.retry import patiently
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 
 Service = TypeVar("Service")
 HTTP_GRACE_SECONDS = 2
@@ -45,7 +46,8 @@ class _Server(uvicorn.Server):
 
 class Process:
     def __init__(self, listener: socket.socket | None) -> None:
-        self.health = Health()
+        self.clock = SYSTEM_CLOCK
+        self.health = Health(self.clock)
         self._listener = listener
         self._resources = AsyncExitStack()
         self._app: ASGIApp = _probes_only(self.health)

@@ -7,13 +7,14 @@ from hubbub_workers.backends.kafka import open_kafka_log
 from hubbub_workers.backends.log import Outgoing
 from hubbub_workers.health import Health
 from hubbub_workers.retry import patiently
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 from tests.support.processes import PATIENCE_SECONDS
 
 
 async def retried(call):
     """Waits out `UnavailableError`, as the workers do."""
     async with asyncio.timeout(PATIENCE_SECONDS):
-        return await patiently(call, Health(), "test")
+        return await patiently(call, Health(SYSTEM_CLOCK), "test")
 
 
 @asynccontextmanager

@@ -1,20 +1,21 @@
 import asyncio
-from types import SimpleNamespace
 
 import pytest
 
-from hubbub_workers import backlog
 from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.backends.log import Span
 from hubbub_workers.backlog import Backlog, TopicLag
 from hubbub_workers.health import Health
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 
 
-def test_lag_is_the_age_of_the_oldest_waiting_record(monkeypatch):
-    lag = TopicLag()
+def test_lag_is_the_age_of_the_oldest_waiting_record():
+    now = 0
+    lag = TopicLag(SYSTEM_CLOCK._replace(monotonic=lambda: now))
 
     def observe(second, ends, done):
-        monkeypatch.setattr(backlog, "time", SimpleNamespace(monotonic=lambda: second))
+        nonlocal now
+        now = second
         lag.observe([Span(0, end) for end in ends], done)
         return lag.records, lag.seconds
 
@@ -26,7 +27,7 @@ def test_lag_is_the_age_of_the_oldest_waiting_record(monkeypatch):
 
 
 def test_records_that_the_log_has_dropped_are_not_waiting():
-    lag = TopicLag()
+    lag = TopicLag(SYSTEM_CLOCK)
     lag.observe([Span(40, 50)], [0])
     assert lag.records == 10
 
@@ -53,7 +54,7 @@ class SlowBackends:
 @pytest.mark.parametrize(("answer", "records"), [({0: 0}, 1), (UnavailableError("down"), 0)])
 async def test_a_refresh_waits_for_a_slow_store_but_not_for_one_that_is_down(answer, records):
     backends = SlowBackends()
-    lag = Backlog(backends, backends, Health())
+    lag = Backlog(backends, backends, Health(SYSTEM_CLOCK), SYSTEM_CLOCK)
     refreshing, running = asyncio.create_task(lag.refresh()), asyncio.create_task(lag.run())
     assert not (await asyncio.wait([refreshing], timeout=0.05))[0]
     backends.answers.put_nowait(answer)

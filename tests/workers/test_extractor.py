@@ -12,6 +12,7 @@ from hubbub_workers.backends.log import Topic
 from hubbub_workers.backends.sqlite import open_sqlite
 from hubbub_workers.extractor import ExtractorWorker
 from hubbub_workers.health import Health
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 from hubbub_workers.streams import Streams
 from tests.support.logs import read_at_least, values_of, write
 
@@ -26,7 +27,9 @@ async def backends(tmp_path):
 
 def start(log, store, **settings):
     extractor = Extractor(ExtractionSettings())
-    worker = ExtractorWorker(log, Streams(store, 2), extractor, ExtractorSettings(**settings), Health())
+    worker = ExtractorWorker(
+        log, Streams(store, 2), extractor, ExtractorSettings(**settings), Health(SYSTEM_CLOCK), SYSTEM_CLOCK
+    )
     return asyncio.create_task(worker.run())
 
 

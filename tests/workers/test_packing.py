@@ -10,11 +10,12 @@ from hubbub_workers.files import read_posts
 from hubbub_workers.formats import parse_payload
 from hubbub_workers.intake import complete
 from hubbub_workers.packing import pack
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 from tests.support.posts import FLOOD, burst
 
 
 def assert_handed_over_as_recovery_reads_them(items):
-    complete(items)
+    complete(items, SYSTEM_CLOCK.now())
     extract = Extractor(ExtractionSettings()).extract
     updates = [
         (7, index, 1.5, item, extract([item])[0] if isinstance(item, Post) else None)

@@ -1,7 +1,6 @@
 """Measures how much of the logs is still to be worked through, and for how long it has waited."""
 
 import asyncio
-import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,6 +11,7 @@ from hubbub_workers.backends.log import Log, Span, Topic
 from hubbub_workers.backends.store import Store
 from hubbub_workers.health import Health
 from hubbub_workers.retry import patiently
+from hubbub_workers.runtime.clock import Clock
 
 LOOP = "log and store"
 EVERY_SECONDS = 0.5
@@ -22,13 +22,14 @@ MAX_SAMPLES = 10_000
 class TopicLag:
     """Dates the oldest waiting record by when the log was first seen to reach past it."""
 
-    def __init__(self) -> None:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
         self.records = 0
         self._samples: deque[tuple[float, list[int]]] = deque()
 
     @property
     def seconds(self) -> float:
-        return time.monotonic() - self._samples[0][0] if self._samples else 0.0
+        return self._clock.monotonic() - self._samples[0][0] if self._samples else 0.0
 
     def observe(self, spans: Sequence[Span], done: Sequence[int]) -> None:
         reached = [max(span.first, offset) for span, offset in zip(spans, done, strict=False)]
@@ -36,15 +37,15 @@ class TopicLag:
         self.records = _distance(reached, ends)
         if len(self._samples) >= MAX_SAMPLES:
             self._samples.pop()
-        self._samples.append((time.monotonic(), ends))
+        self._samples.append((self._clock.monotonic(), ends))
         while self._samples and not (self.records and _distance(reached, self._samples[0][1])):
             self._samples.popleft()
 
 
 class Backlog:
-    def __init__(self, log: Log, store: Store, health: Health) -> None:
-        self._log, self._store, self._health = log, store, health
-        self._lags = {Topic.POSTS: TopicLag(), Topic.UPDATES: TopicLag()}
+    def __init__(self, log: Log, store: Store, health: Health, clock: Clock) -> None:
+        self._log, self._store, self._health, self._clock = log, store, health, clock
+        self._lags = {Topic.POSTS: TopicLag(clock), Topic.UPDATES: TopicLag(clock)}
         self._measured_at = float("-inf")
         self._outage: str | None = None
         self._wanted, self._measured = asyncio.Event(), asyncio.Event()
@@ -60,7 +61,7 @@ class Backlog:
 
     @property
     def is_fresh(self) -> bool:
-        return time.monotonic() - self._measured_at < FRESH_SECONDS
+        return self._clock.monotonic() - self._measured_at < FRESH_SECONDS
 
     def refuse_during_outage(self) -> None:
         """The log alone could take a write, but nothing would apply it or notice the backlog growing."""
@@ -99,7 +100,7 @@ class Backlog:
         self._lags[Topic.POSTS].observe(await self._log.spans(Topic.POSTS), await self._log.committed())
         spans, positions = await self._log.spans(Topic.UPDATES), await self._store.positions()
         self._lags[Topic.UPDATES].observe(spans, [positions.get(each, 0) for each in range(len(spans))])
-        self._measured_at = time.monotonic()
+        self._measured_at = self._clock.monotonic()
         for topic, lag in self._lags.items():
             metrics.LAG_RECORDS.labels(topic.value).set(lag.records)
             metrics.LAG_SECONDS.labels(topic.value).set(lag.seconds)

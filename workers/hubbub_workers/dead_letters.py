@@ -1,7 +1,6 @@
 """Sets unusable records aside, up to a rate, so that a broken producer or release cannot discard a stream."""
 
 import logging
-import time
 from collections import deque
 from collections.abc import Sequence
 
@@ -9,6 +8,7 @@ from hubbub_schemas.errors import HubbubError
 from hubbub_schemas.records import DeadLetter
 from hubbub_workers import metrics
 from hubbub_workers.backends.log import Log, Outgoing, Record, Topic
+from hubbub_workers.runtime.clock import Clock
 
 KEPT_BYTES = 100_000
 WINDOW_SECONDS = 60
@@ -31,19 +31,19 @@ async def set_aside(log: Log, letters: Sequence[DeadLetter]) -> None:
 
 
 class DeadLetterRate:
-    def __init__(self, per_minute: int) -> None:
-        self._limit = per_minute
+    def __init__(self, per_minute: int, clock: Clock) -> None:
+        self._limit, self._clock = per_minute, clock
         self._times: deque[float] = deque()
 
     @property
     def room(self) -> int:
         """How many more records may be set aside now."""
-        while self._times and self._times[0] < time.monotonic() - WINDOW_SECONDS:
+        while self._times and self._times[0] < self._clock.monotonic() - WINDOW_SECONDS:
             self._times.popleft()
         return self._limit - len(self._times)
 
     def count(self, letters: int) -> None:
-        self._times.extend([time.monotonic()] * letters)
+        self._times.extend([self._clock.monotonic()] * letters)
 
     def refusal(self, letter: DeadLetter) -> HubbubError:
         return HubbubError(

@@ -5,7 +5,6 @@ the detector drops those by the offsets that they carry.
 """
 
 import asyncio
-import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import AsyncExitStack
@@ -33,6 +32,7 @@ from hubbub_workers.formats import parse_payload
 from hubbub_workers.health import Health
 from hubbub_workers.packing import pack
 from hubbub_workers.retry import patiently
+from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.streams import Streams
 
 LOOP = "extractor"
@@ -60,10 +60,17 @@ _Letters: TypeAlias = dict[Record, DeadLetter]
 
 class ExtractorWorker:
     def __init__(
-        self, log: Log, streams: Streams, extractor: Extractor, settings: ExtractorSettings, health: Health
+        self,
+        log: Log,
+        streams: Streams,
+        extractor: Extractor,
+        settings: ExtractorSettings,
+        health: Health,
+        clock: Clock,
     ) -> None:
         self._log, self._streams, self._extractor, self._health = log, streams, extractor, health
-        self._dead_letter_rate = DeadLetterRate(settings.max_dead_letters)
+        self._clock = clock
+        self._dead_letter_rate = DeadLetterRate(settings.max_dead_letters, clock)
         health.waiting(LOOP, "starting")
 
     async def run(self) -> None:
@@ -73,12 +80,12 @@ class ExtractorWorker:
             )
             while True:
                 records = await patiently(reader.read, self._health, LOOP)
-                started = time.monotonic()
+                started = self._clock.monotonic()
                 if records:
                     await patiently(partial(self._forward, reader, records), self._health, LOOP)
                 self._health.working(LOOP)
                 if 0 < len(records) < ROUND_RECORDS:
-                    await asyncio.sleep(started + ROUND_SECONDS - time.monotonic())
+                    await asyncio.sleep(started + ROUND_SECONDS - self._clock.monotonic())
 
     async def _forward(self, reader: SharedReader, records: list[Record]) -> None:
         routed, letters = await self._sort(records)
@@ -113,7 +120,7 @@ class ExtractorWorker:
         letters = {}
         for record in records:
             source = f"{self._log.name(Topic.POSTS)}:{record.partition}"
-            received, items = _open(record, source)
+            received, items = _open(record, source, self._clock.time())
             for index, item in enumerate(items):
                 if not isinstance(item, Rejection):
                     routed[_Route(item.stream, source)].append(_Placed(record, index, received, item))
@@ -139,9 +146,8 @@ def _updates_record(route: _Route, updates: list[Update]) -> UpdatesRecord:
     return UpdatesRecord.model_construct(stream=route.stream, source=route.source, updates=updates)
 
 
-def _open(record: Record, source: str) -> tuple[float, Sequence[Item]]:
+def _open(record: Record, source: str, now: float) -> tuple[float, Sequence[Item]]:
     """A record's time of receipt and its items, each post with an id and a time."""
-    now = time.time()
     received = record.time if 0 < record.time < now else now
     items: Sequence[Item]
     if not is_own_record(record.value):

@@ -1,22 +1,23 @@
 """Whether a process's loops are making progress, which is how a silent hang gets noticed."""
 
-import time
+from hubbub_workers.runtime.clock import Clock
 
 STALL_SECONDS = 120
 
 
 class Health:
-    def __init__(self) -> None:
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
         self._beats: dict[str, float] = {}
         self._waiting: dict[str, str] = {}
 
     def working(self, loop: str) -> None:
-        self._beats[loop] = time.monotonic()
+        self._beats[loop] = self._clock.monotonic()
         self._waiting.pop(loop, None)
 
     def waiting(self, loop: str, reason: str) -> None:
         """The loop is alive, but cannot do its work yet."""
-        self._beats[loop] = time.monotonic()
+        self._beats[loop] = self._clock.monotonic()
         self._waiting[loop] = reason
 
     def finished(self, loop: str) -> None:
@@ -25,7 +26,7 @@ class Health:
 
     def stalls(self) -> list[str]:
         """Reasons to restart the process."""
-        now = time.monotonic()
+        now = self._clock.monotonic()
         return [
             f"{loop} has made no progress for {now - beat:.0f} s"
             for loop, beat in self._beats.items()

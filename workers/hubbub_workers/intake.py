@@ -3,11 +3,10 @@
 import asyncio
 import itertools
 import secrets
-import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import datetime
 
 from hubbub_schemas.errors import HubbubError
 from hubbub_schemas.posts import Deletion, Item, Post, Receipt, Rejection
@@ -15,6 +14,7 @@ from hubbub_schemas.records import Arrival, PostsRecord
 from hubbub_workers import metrics
 from hubbub_workers.backends.log import Log, Outgoing, Topic, partition_of
 from hubbub_workers.packing import pack
+from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.streams import Streams
 
 HISTORY_AGE_SECONDS = 120
@@ -27,9 +27,8 @@ class BusyError(HubbubError):
     """Nothing was taken; send it again later."""
 
 
-def complete(arrivals: Sequence[Arrival]) -> None:
+def complete(arrivals: Sequence[Arrival], now: datetime) -> None:
     """Gives each post an id and a time. In place, so that posts that are sent again keep theirs."""
-    now = datetime.now(UTC)
     for post in arrivals:
         if isinstance(post, Post) and not post.id:
             post.id = secrets.token_hex(12)
@@ -46,9 +45,11 @@ class _Group:
 
 
 class Intake:
-    def __init__(self, log: Log, streams: Streams | None = None, *, ordered: bool = False) -> None:
+    def __init__(
+        self, log: Log, clock: Clock, streams: Streams | None = None, *, ordered: bool = False
+    ) -> None:
         """Without `streams` the extractors enforce their limit. `ordered` treats all posts as history."""
-        self._log, self._streams, self._ordered = log, streams, ordered
+        self._log, self._clock, self._streams, self._ordered = log, clock, streams, ordered
         self._gathering: _Group | None = None
         self._writing = asyncio.Lock()
         self._turns = itertools.count(secrets.randbelow(2**16))
@@ -57,7 +58,7 @@ class Intake:
     async def submit(self, items: Sequence[Item]) -> Receipt:
         arrivals, rejected = await self._admit(items)
         if arrivals:
-            complete(arrivals)
+            complete(arrivals, self._clock.now())
             await self._write(arrivals)
         accepted = sum(isinstance(arrival, Post) for arrival in arrivals)
         metrics.POSTS_ACCEPTED.inc(accepted)
@@ -93,7 +94,7 @@ class Intake:
     async def _write_group(self, group: _Group) -> None:
         async with self._writing:
             self._gathering = None
-            await self._log.append(Topic.POSTS, list(self._records(group.arrivals, time.time())))
+            await self._log.append(Topic.POSTS, list(self._records(group.arrivals, self._clock.time())))
 
     def _records(self, arrivals: list[Arrival], now: float) -> Iterator[Outgoing]:
         by_stream = defaultdict(list)

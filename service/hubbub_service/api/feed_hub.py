@@ -4,7 +4,6 @@ A client is only a position in the feed. It has no queue, so one that does not r
 """
 
 import asyncio
-import time
 from collections import deque
 from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
@@ -17,6 +16,7 @@ from hubbub_workers.backends.store import FeedSpan, Store
 from hubbub_workers.health import Health
 from hubbub_workers.reader import StoreReader
 from hubbub_workers.retry import patiently
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK, Clock
 
 Result = TypeVar("Result")
 # Waking a client costs far more than an event does, so with many clients events gather for longer.
@@ -36,14 +36,14 @@ class Message(NamedTuple):
 
 async def outlasting_outages(call: Callable[[], Awaitable[Result]]) -> Result:
     """Clients stay connected while the store is down. Readiness is reported elsewhere."""
-    return await patiently(call, Health(), "feed")
+    return await patiently(call, Health(SYSTEM_CLOCK), "feed")
 
 
 class Channel:
     """The feed of one stream."""
 
-    def __init__(self, stream: str, store: Store, reader: StoreReader) -> None:
-        self._stream, self._store, self._reader = stream, store, reader
+    def __init__(self, stream: str, store: Store, reader: StoreReader, clock: Clock) -> None:
+        self._stream, self._store, self._reader, self._clock = stream, store, reader, clock
         self._recent: deque[Message] = deque(maxlen=MAX_RECENT_EVENTS)
         self._moved = asyncio.Event()
         self._span: FeedSpan | None = None
@@ -85,7 +85,7 @@ class Channel:
 
     async def stored(self, after: int) -> list[Message]:
         events = await outlasting_outages(lambda: self._reader.events(self._stream, after, PAGE_EVENTS))
-        now = time.monotonic()
+        now = self._clock.monotonic()
         return [Message(event.seq, text_frame(event.value), now) for event in events]
 
     async def _watch(self) -> None:
@@ -100,7 +100,7 @@ class Channel:
                 self._span = span
                 self._moved.set()
                 self._moved = asyncio.Event()
-            while self._recent and self._recent[0].read_at < time.monotonic() - RECENT_SECONDS:
+            while self._recent and self._recent[0].read_at < self._clock.monotonic() - RECENT_SECONDS:
                 self._recent.popleft()
             await asyncio.sleep(min(POLL_SECONDS + POLL_SECONDS_PER_CLIENT * self.clients, MAX_POLL_SECONDS))
 
@@ -115,8 +115,8 @@ class Channel:
 
 
 class FeedHub:
-    def __init__(self, store: Store, reader: StoreReader) -> None:
-        self._store, self._reader = store, reader
+    def __init__(self, store: Store, reader: StoreReader, clock: Clock) -> None:
+        self._store, self._reader, self._clock = store, reader, clock
         self._channels: dict[str, Channel] = {}
 
     @property
@@ -126,7 +126,7 @@ class FeedHub:
     @contextmanager
     def join(self, stream: str) -> Iterator[Channel]:
         if stream not in self._channels:
-            self._channels[stream] = Channel(stream, self._store, self._reader)
+            self._channels[stream] = Channel(stream, self._store, self._reader, self._clock)
         channel = self._channels[stream]
         channel.clients += 1
         try:

@@ -16,6 +16,7 @@ from hubbub_workers.backlog import Backlog
 from hubbub_workers.health import Health
 from hubbub_workers.intake import Intake
 from hubbub_workers.reader import StoreReader
+from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources import Source
 from hubbub_workers.streams import Streams
 
@@ -24,15 +25,21 @@ class Services:
     """`backlog.run()` must be running beside the API."""
 
     def __init__(
-        self, log: Log, store: Store, settings: ApiSettings, streams: StreamSettings, health: Health
+        self,
+        log: Log,
+        store: Store,
+        settings: ApiSettings,
+        streams: StreamSettings,
+        health: Health,
+        clock: Clock,
     ) -> None:
         self.log, self.store, self.settings, self.health = log, store, settings, health
         self.streams = Streams(store, streams.max_streams)
-        self.intake = Intake(log, self.streams)
-        self.backlog = Backlog(log, store, health)
+        self.intake = Intake(log, clock, self.streams)
+        self.backlog = Backlog(log, store, health, clock)
         self.reader = StoreReader(store)
         self.answers = SharedAnswers(store)
-        self.feeds = FeedHub(store, self.reader)
+        self.feeds = FeedHub(store, self.reader, clock)
         self.snapshots = SnapshotRunner(settings.max_snapshots)
         self.source: Source | None = None
 

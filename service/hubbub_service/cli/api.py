@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     async def main(process: Process) -> None:
         log, store = await cluster.join(process)
-        services = Services(log, store, settings, streams, process.health)
+        services = Services(log, store, settings, streams, process.health, process.clock)
         process.serve(create_app(services))
         await process.work(services.backlog.run())
 

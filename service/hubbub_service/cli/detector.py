@@ -25,8 +25,8 @@ def run(arguments: argparse.Namespace) -> None:
 
     async def main(process: Process) -> None:
         log, store = await cluster.join(process)
-        backlog = Backlog(log, store, process.health)
-        worker = DetectorWorker(log, store, backlog, detection, settings, process.health)
+        backlog = Backlog(log, store, process.health, process.clock)
+        worker = DetectorWorker(log, store, backlog, detection, settings, process.health, process.clock)
         await process.work(backlog.run(), worker.run())
 
     run_process(listen, main)

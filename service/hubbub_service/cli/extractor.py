@@ -24,7 +24,7 @@ def run(arguments: argparse.Namespace) -> None:
     async def main(process: Process) -> None:
         log, store = await cluster.join(process)
         worker = ExtractorWorker(
-            log, Streams(store, streams.max_streams), extractor, settings, process.health
+            log, Streams(store, streams.max_streams), extractor, settings, process.health, process.clock
         )
         await process.work(worker.run())
 

@@ -57,14 +57,16 @@ def run(arguments: argparse.Namespace) -> None:
     source = open_source(embedded.source, reading) if embedded.source else None
 
     async def main(process: Process) -> None:
-        health = process.health
-        log, store = await process.connect("data folder", partial(open_sqlite, embedded.data_dir))
-        services = Services(log, store, api, streams, health)
+        health, clock = process.health, process.clock
+        log, store = await process.connect(
+            "data folder", partial(open_sqlite, embedded.data_dir, clock=clock)
+        )
+        services = Services(log, store, api, streams, health, clock)
         services.source = source
         await process.work(
             services.backlog.run(),
-            ExtractorWorker(log, services.streams, extractor, ExtractorSettings(), health).run(),
-            DetectorWorker(log, store, services.backlog, detection, detecting, health).run(),
+            ExtractorWorker(log, services.streams, extractor, ExtractorSettings(), health, clock).run(),
+            DetectorWorker(log, store, services.backlog, detection, detecting, health, clock).run(),
             _open_doors(process, services, CursorFile(embedded.data_dir), reading.stream),
         )
 

@@ -11,6 +11,7 @@ from hubbub_workers import metrics
 from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.intake import complete
 from hubbub_workers.pump import Sink
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 
 TOO_LARGE = 413
 PACED_STEP_SECONDS = 0.1
@@ -33,7 +34,7 @@ def server_sink(client: Client) -> Sink:
     async def send(items: Sequence[Item]) -> Receipt:
         unreadable = Receipt(accepted=0, rejected=[item for item in items if isinstance(item, Rejection)])
         arrivals = [item for item in items if not isinstance(item, Rejection)]
-        complete(arrivals)
+        complete(arrivals, SYSTEM_CLOCK.now())
         receipt = _total([unreadable, await asyncio.to_thread(post, arrivals)])
         metrics.POSTS_ACCEPTED.inc(receipt.accepted)
         metrics.POSTS_REJECTED.inc(len(receipt.rejected))

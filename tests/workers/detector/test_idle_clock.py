@@ -2,17 +2,14 @@ from types import SimpleNamespace
 
 import pytest
 
-from hubbub_workers.detector import idle_clock
 from hubbub_workers.detector.idle_clock import LONGEST_TICK_SECONDS, IdleClock
+from hubbub_workers.runtime.clock import Clock
 
 
 @pytest.fixture
-def world(monkeypatch):
+def world():
     world = SimpleNamespace(now=0, backlog=SimpleNamespace(is_fresh=True, seconds=0))
-    monkeypatch.setattr(
-        idle_clock, "time", SimpleNamespace(monotonic=lambda: world.now, time=lambda: world.now)
-    )
-    world.clock = IdleClock(world.backlog)
+    world.clock = IdleClock(world.backlog, Clock(lambda: world.now, lambda: world.now, lambda: 0))
 
     def elapsed_at(now):
         world.now = now

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import time
 from collections.abc import Callable
 from functools import partial
 
@@ -26,7 +25,7 @@ class Checkpointer:
         self._context, self._lease, self._loop = context, lease, loop
         self._label = str(lease.partition)
         self._saved_position = self._previous_position = 0
-        self._saved_at = self._clean_at = time.monotonic()
+        self._saved_at = self._clean_at = context.clock.monotonic()
         self._saving: asyncio.Task[None] | None = None
         self.unsaved_bytes = 0
 
@@ -63,7 +62,7 @@ class Checkpointer:
         if self._saving and self._saving.done():
             saved, self._saving = self._saving, None
             saved.result()
-        now = time.monotonic()
+        now = self._context.clock.monotonic()
         if position == self._saved_position:
             self._clean_at = now
         metrics.CHECKPOINT_AGE.labels(self._label).set(now - self._clean_at)
@@ -91,10 +90,10 @@ class Checkpointer:
         metrics.CHECKPOINT_BYTES.remove(self._label)
 
     async def _copy(self, state: PartitionState) -> Callable[[], Checkpoint]:
-        return await compute(partial(state.freeze, time.time()))
+        return await compute(partial(state.freeze, self._context.clock.time()))
 
     async def _save(self, copy: Callable[[], Checkpoint]) -> None:
-        context, started = self._context, time.monotonic()
+        context, started = self._context, self._context.clock.monotonic()
         checkpoint = await asyncio.to_thread(copy)
         data = await asyncio.to_thread(checkpoint.encode)
 
@@ -105,7 +104,7 @@ class Checkpointer:
 
         await patiently(save_then_trim, context.health, self._loop)
         self._previous_position, self._saved_position = self._saved_position, checkpoint.header.position
-        self._clean_at, self._saved_at = started, time.monotonic()
+        self._clean_at, self._saved_at = started, context.clock.monotonic()
         metrics.CHECKPOINT_BYTES.labels(self._label).set(len(data))
         metrics.CHECKPOINT_SECONDS.observe(self._saved_at - started)
 

@@ -7,6 +7,7 @@ from hubbub_workers.backends.log import Log
 from hubbub_workers.backends.store import Store
 from hubbub_workers.backlog import Backlog
 from hubbub_workers.health import Health
+from hubbub_workers.runtime.clock import Clock
 
 
 @dataclass(frozen=True)
@@ -17,3 +18,4 @@ class Context:
     detection: DetectionSettings
     settings: DetectorSettings
     health: Health
+    clock: Clock

@@ -1,10 +1,10 @@
 """Decides when time has passed on a live stream without posts. The ticks reach it through the log."""
 
-import time
 from collections.abc import Iterable
 
 from hubbub_schemas.records import Tick
 from hubbub_workers.backlog import Backlog
+from hubbub_workers.runtime.clock import Clock
 
 TICK_SECONDS = 2.0
 # A longer pause was the detector's own, and downtime is not idle time.
@@ -14,15 +14,15 @@ QUEUED_SECONDS = 0.75
 
 
 class IdleClock:
-    def __init__(self, backlog: Backlog) -> None:
-        self._backlog = backlog
+    def __init__(self, backlog: Backlog, clock: Clock) -> None:
+        self._backlog, self._clock = backlog, clock
         self._idle_since: dict[str, float] = {}
 
     def note_posts(self, stream: str) -> None:
-        self._idle_since[stream] = time.monotonic()
+        self._idle_since[stream] = self._clock.monotonic()
 
     def ticks(self, live_streams: Iterable[str]) -> list[Tick]:
-        now = time.monotonic()
+        now = self._clock.monotonic()
         if not self._backlog.is_fresh or self._backlog.seconds > QUEUED_SECONDS:
             self._idle_since.clear()
         ticks = []
@@ -30,5 +30,6 @@ class IdleClock:
             idle = now - self._idle_since.setdefault(stream, now)
             if idle >= TICK_SECONDS:
                 self._idle_since[stream] = now
-                ticks.append(Tick(stream=stream, elapsed=min(idle, LONGEST_TICK_SECONDS), now=time.time()))
+                elapsed = min(idle, LONGEST_TICK_SECONDS)
+                ticks.append(Tick(stream=stream, elapsed=elapsed, now=self._clock.time()))
         return ticks

@@ -6,7 +6,6 @@ applied again, and nothing is published until they reach the position that reade
 """
 
 import logging
-import time
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack
 from functools import partial
@@ -49,9 +48,9 @@ class PartitionWorker:
 
     def __init__(self, context: Context, lease: Lease) -> None:
         self.lease, self.stopping = lease, False
-        self._context, self._loop = context, f"partition {lease.partition}"
+        self._context, self._clock, self._loop = context, context.clock, f"partition {lease.partition}"
         self._checkpointer = Checkpointer(context, lease, self._loop)
-        self._idle_clock = IdleClock(context.backlog)
+        self._idle_clock = IdleClock(context.backlog, context.clock)
         self._publishers: dict[str, StreamPublisher] = {}
         self._feed_seqs: dict[str, int] = {}
         self._published_position = 0
@@ -106,10 +105,10 @@ class PartitionWorker:
                     context.health.waiting(self._loop, "recovering")
                     continue
                 checkpoint_is_due = self._checkpointer.is_due(self._state.position)
-                if checkpoint_is_due or time.monotonic() >= self._publish_due:
+                if checkpoint_is_due or self._clock.monotonic() >= self._publish_due:
                     # The log will be trimmed up to the last checkpoint, which readers must have seen.
                     is_owed = checkpoint_is_due and self._published_position < self._checkpointer.position
-                    await self._publish(whole=is_owed or time.monotonic() >= self._whole_due)
+                    await self._publish(whole=is_owed or self._clock.monotonic() >= self._whole_due)
                 if checkpoint_is_due:
                     await self._checkpointer.start(self._state)
                 if own_records := self._own_records():
@@ -155,16 +154,16 @@ class PartitionWorker:
 
     async def _publish(self, *, whole: bool) -> None:
         """Only a whole publication moves the position, up to which readers take it that they see all."""
-        state, started = self._state, time.monotonic()
+        state, started = self._state, self._clock.monotonic()
         position = state.position if whole else self._published_position
         with_news = [publisher for publisher in self._publishers.values() if publisher.has_news(whole=whole)]
         if not with_news and position == self._published_position:
             return
 
         def collect() -> tuple[list[Publication], float]:
-            before = time.thread_time()
+            before = self._clock.cpu()
             collected = [publisher.collect(state.lost_records, whole=whole) for publisher in with_news]
-            return collected, time.thread_time() - before
+            return collected, self._clock.cpu() - before
 
         publications, cost = await compute(collect)
         await self._patiently(partial(self._context.store.publish, self.lease, position, publications))
@@ -172,7 +171,7 @@ class PartitionWorker:
         if whole:
             self._whole_due = started + min(cost / WHOLE_TIME_SHARE, MAX_WHOLE_PAUSE_SECONDS)
         for received in self._receipts:
-            metrics.POST_TO_FEED.observe(max(0.0, time.time() - received))
+            metrics.POST_TO_FEED.observe(max(0.0, self._clock.time() - received))
         self._receipts.clear()
 
     def _own_records(self) -> list[LogRecord]:
@@ -199,7 +198,7 @@ class PartitionWorker:
     def _publisher(self, name: str) -> StreamPublisher:
         if name not in self._publishers:
             self._publishers[name] = StreamPublisher(
-                name, self._state.stream(name), self._feed_seqs.get(name, 0)
+                name, self._state.stream(name), self._feed_seqs.get(name, 0), self._clock
             )
         return self._publishers[name]
 

@@ -1,6 +1,5 @@
 """Turns what has changed in a stream into a publication for the store."""
 
-import time
 from collections.abc import Iterable
 
 import cramjam
@@ -14,6 +13,7 @@ from hubbub_schemas.stories import Story
 from hubbub_workers.backends.store import Document, Event, Publication
 from hubbub_workers.detector.fold import StreamState
 from hubbub_workers.detector.stream_metrics import StreamMetrics
+from hubbub_workers.runtime.clock import Clock
 
 MAX_GRAPH_AGE_SECONDS = 3.0
 # A small graph is stored with every publication; a large one as often as this share of the time allows.
@@ -25,9 +25,9 @@ MAX_REMEMBERED_POSTS = 20_000
 
 
 class StreamPublisher:
-    def __init__(self, name: str, stream: StreamState, feed_seq: int) -> None:
+    def __init__(self, name: str, stream: StreamState, feed_seq: int, clock: Clock) -> None:
         """`feed_seq` is the last event that the feed has already."""
-        self._name, self._stream, self._feed_seq = name, stream, feed_seq
+        self._name, self._stream, self._feed_seq, self._clock = name, stream, feed_seq, clock
         self._events: list[FeedEvent] = []
         self._stored_posts: set[str] = set()
         self._changed = self._graph_changed = self._is_urgent = True
@@ -48,7 +48,7 @@ class StreamPublisher:
 
     @property
     def _graph_is_due(self) -> bool:
-        return self._graph_changed and time.monotonic() >= self._graph_due
+        return self._graph_changed and self._clock.monotonic() >= self._graph_due
 
     def collect(self, lost_records: int, *, whole: bool) -> Publication:
         """Unless it is `whole`, it has only deletions, events, and the stories that those bring or end."""
@@ -91,12 +91,12 @@ class StreamPublisher:
         self.metrics.report(status)
 
     def _add_graph(self, publication: Publication) -> None:
-        started, cpu_started = time.monotonic(), time.thread_time()
+        started, cpu_started = self._clock.monotonic(), self._clock.cpu()
         graph, posts = self._stream.detector.graph(redraw=False)
         packed = cramjam.zstd.compress(graph.model_dump_json().encode(), level=1)
         publication.documents[Document.GRAPH] = bytes(packed)
         self._add_posts(posts, publication)
-        cost = time.thread_time() - cpu_started
+        cost = self._clock.cpu() - cpu_started
         self._graph_changed = False
         self._graph_due = started + min(cost / GRAPH_TIME_SHARE, MAX_GRAPH_AGE_SECONDS)
 

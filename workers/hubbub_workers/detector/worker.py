@@ -16,6 +16,7 @@ from hubbub_workers.detector.context import Context
 from hubbub_workers.detector.partition import LEASE_SECONDS, PartitionWorker
 from hubbub_workers.health import Health
 from hubbub_workers.retry import patiently
+from hubbub_workers.runtime.clock import Clock
 
 LOOP = "detector"
 HEARTBEAT_SECONDS = 1.0
@@ -37,9 +38,10 @@ class DetectorWorker:
         detection: DetectionSettings,
         settings: DetectorSettings,
         health: Health,
+        clock: Clock,
     ) -> None:
         """`backlog` must be running, or the idle clock stands still."""
-        self._context = Context(log, store, backlog, detection, settings, health)
+        self._context = Context(log, store, backlog, detection, settings, health, clock)
         self._store, self._health = store, health
         self._name = secrets.token_hex(8)
         self._owned: dict[int, _Owned] = {}

@@ -2,7 +2,6 @@
 
 import asyncio
 import sqlite3
-import time
 from collections import deque
 from collections.abc import Sequence
 from contextlib import AbstractAsyncContextManager, nullcontext, suppress
@@ -10,6 +9,7 @@ from typing import Self
 
 from hubbub_workers.backends.log import READ_WAIT_SECONDS, Outgoing, Reader, Record, SharedReader, Span, Topic
 from hubbub_workers.backends.sqlite.database import Database, transaction
+from hubbub_workers.runtime.clock import Clock
 
 MAX_READ_RECORDS = 500
 # Larger batches outgrow the processor's caches, so that a reader that is behind would get slower still.
@@ -21,16 +21,16 @@ TRIM_STEPS = 8
 
 
 class SqliteLog:
-    def __init__(self, database: Database, spans: dict[str, Span]) -> None:
-        self._database = database
+    def __init__(self, database: Database, spans: dict[str, Span], clock: Clock) -> None:
+        self._database, self._clock = database, clock
         self._spans = spans  # changed only by the writing thread, once the file has the change
         self._appended = {topic: asyncio.Event() for topic in Topic}
         self._unread = {topic: _Unread() for topic in Topic}
 
     @classmethod
-    async def open(cls, database: Database) -> Self:
+    async def open(cls, database: Database, clock: Clock) -> Self:
         rows = await database.rows("SELECT topic, first, end FROM topics")
-        return cls(database, {topic: Span(first, end) for topic, first, end in rows})
+        return cls(database, {topic: Span(first, end) for topic, first, end in rows}, clock)
 
     def name(self, topic: Topic) -> str:
         return topic.value
@@ -39,7 +39,7 @@ class SqliteLog:
         return 1
 
     async def append(self, topic: Topic, records: Sequence[Outgoing]) -> list[int]:
-        now = time.time()
+        now = self._clock.time()
 
         def insert(connection: sqlite3.Connection) -> list[int]:
             first, start = self._spans[topic]

@@ -1,7 +1,6 @@
 """The store in SQLite."""
 
 import sqlite3
-import time
 from collections.abc import Sequence
 from typing import Self
 
@@ -12,30 +11,31 @@ from hubbub_workers.backends.sqlite.database import Database, transaction
 from hubbub_workers.backends.sqlite.entries import Entries
 from hubbub_workers.backends.sqlite.latest import Latest
 from hubbub_workers.backends.store import Caps, Document, Event, FeedSpan, Lease, Publication
+from hubbub_workers.runtime.clock import Clock
 
 _LATEST_CHECKPOINTS = "FROM checkpoints WHERE partition = ? ORDER BY id DESC LIMIT 2"
 
 
 class SqliteStore:
-    def __init__(self, database: Database, caps: Caps, latest: Latest) -> None:
-        self._database, self._caps, self._latest = database, caps, latest
+    def __init__(self, database: Database, caps: Caps, latest: Latest, clock: Clock) -> None:
+        self._database, self._caps, self._latest, self._clock = database, caps, latest, clock
         self._alive_until: dict[str, float] = {}
 
     @classmethod
-    async def open(cls, database: Database, caps: Caps) -> Self:
+    async def open(cls, database: Database, caps: Caps, clock: Clock) -> Self:
         # Whoever held a lease is gone, since one process has the folder at a time.
         await database.write(lambda db: db.execute("UPDATE partitions SET token = NULL").close())
-        return cls(database, caps, await database.read(Latest))
+        return cls(database, caps, await database.read(Latest), clock)
 
     async def attend(self, detector: str, seconds: float) -> list[str]:
-        now = time.monotonic()
+        now = self._clock.monotonic()
         attending = {**self._alive_until, detector: now + seconds}
         self._alive_until = {name: until for name, until in attending.items() if until > now}
         return sorted(self._alive_until)
 
     async def claim(self, lease: Lease, seconds: float) -> bool:
         def take(db: sqlite3.Connection) -> bool:
-            now = time.monotonic()
+            now = self._clock.monotonic()
             taken = db.execute(
                 "INSERT INTO partitions VALUES (?, ?, ?, NULL) ON CONFLICT (partition) DO UPDATE"
                 " SET token = excluded.token, expires = excluded.expires"
@@ -48,7 +48,7 @@ class SqliteStore:
 
     async def renew(self, lease: Lease, seconds: float) -> None:
         await self._database.in_turn(
-            lambda db: _update_owned(db, lease, "expires", time.monotonic() + seconds)
+            lambda db: _update_owned(db, lease, "expires", self._clock.monotonic() + seconds)
         )
 
     async def release(self, lease: Lease) -> None:

@@ -1,0 +1,1 @@
+"""What every worker needs from the process that it runs in."""
