@@ -3,6 +3,9 @@
 Times are seconds. "Memory" and "pace" are the slowed clocks of `_clock.pyx`; other times are stream time.
 """
 
+# Raise this with every change that makes other events from the same log.
+RULES_VERSION = 1
+
 # The clocks
 VOTES = 5  # stream time is the median time of this many posts
 LIVE_SECONDS = 300.0  # a post this near its receipt is live

@@ -1,0 +1,61 @@
+"""A change that alters the feed must raise `RULES_VERSION`, which tells a detector not to expect old events."""
+
+import hashlib
+import random
+
+import pytest
+
+from hubbub.stories import Detector, rules
+from hubbub_schemas.controls import Blocklist, ThresholdChange
+from hubbub_schemas.settings import DetectionSettings
+from tests.support.stories import HOUR, RECEIVED, chatter, invented_word, items, mixed, news
+
+pytestmark = pytest.mark.compatibility
+
+# The digest of the feed under each version of the rules. Add a line for a new version, and change no other.
+FEED_DIGESTS = {
+    1: "1bc75e68fae4787f",
+}
+
+
+def fixed_stream():
+    """Stories of many sizes that share words, with copies, tags, bots and prolific authors among them."""
+    chance = random.Random(0)
+    words = [invented_word(chance).capitalize() for _ in range(150)]
+    groups = [chatter(2_000, span=4 * HOUR)]
+    for _ in range(60):
+        subject, start = " ".join(chance.sample(words, 8)), chance.randrange(4 * HOUR)
+        count, span = chance.choice([3, 4, 6, 10, 30, 90]), chance.choice([60, 600, 3_000])
+        style = chance.choice([{}, {}, {}, {"bot": True}, {"author": "prolific"}, {"tail": " @desk #live"}])
+        posts = news(subject, count, start, span, **style)
+        copies = [post.model_copy(update={"id": f"copy-{post.id}", "author": None}) for post in posts[::4]]
+        groups += [posts, copies[1:]]
+    return mixed(*groups), words
+
+
+def feed_digest():
+    (posts, words), detector = fixed_stream(), Detector(DetectionSettings())
+    half = len(posts) // 2
+    detector.add_posts(items(posts[:half]))
+    detector.delete_post(detector.details()[0].posts[0].id)
+    detector.set_blocklist(Blocklist(authors=["prolific"], entities=words[:2]))
+    detector.set_threshold(ThresholdChange(value=0.28))
+    detector.add_posts(items(posts[half:]))
+    detector.tick(48 * HOUR, RECEIVED)
+    events = detector.take_events()
+    assert len({event.type for event in events}) == 5
+    assert any(event.type == "story.started" and event.split_from for event in events)
+    return hashlib.sha256("".join(event.model_dump_json() for event in events).encode()).hexdigest()[:16]
+
+
+def test_the_feed_is_that_of_this_version_of_the_rules():
+    digest = feed_digest()
+    assert FEED_DIGESTS.get(rules.RULES_VERSION) == digest, (
+        f"The feed has changed. Raise RULES_VERSION, and add it to FEED_DIGESTS with {digest!r}."
+    )
+    assert list(FEED_DIGESTS) == list(range(1, rules.RULES_VERSION + 1))
+
+
+def test_the_digest_notices_a_changed_rule(monkeypatch):
+    monkeypatch.setattr(rules, "FOUNDERS", rules.FOUNDERS + 1)
+    assert feed_digest() not in FEED_DIGESTS.values()
