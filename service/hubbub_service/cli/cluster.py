@@ -26,7 +26,7 @@ class Cluster:
     async def join(self, process: Process) -> tuple[Log, Store]:
         """Until Kafka and Redis are up, the process answers only its probes, which say what it waits for."""
         process.serve()
-        log = await process.connect("log", partial(open_kafka_log, self._kafka))
+        log = await process.connect("log", partial(open_kafka_log, self._kafka, process.clock))
         store = await process.connect("store", partial(open_redis_store, self._redis))
         process.health.waiting("store", "connecting")
         await patiently(partial(store.fix_partitions, log.partitions(Topic.UPDATES)), process.health, "store")

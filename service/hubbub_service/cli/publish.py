@@ -66,7 +66,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 async def _kafka_sink(process: Process, settings: KafkaSettings, *, ordered: bool) -> Sink:
     note(f"Sending to Kafka at {', '.join(settings.kafka_servers)}. For a running server, give --url.")
-    log = await process.connect("Kafka", partial(open_kafka_log, settings))
+    log = await process.connect("Kafka", partial(open_kafka_log, settings, process.clock))
     return Intake(log, process.clock, ordered=ordered).submit
 
 

@@ -3,6 +3,7 @@
 from importlib import import_module
 
 from hubbub_schemas.sources import SourceSettings
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK, Clock
 from hubbub_workers.sources.base import Source
 from hubbub_workers.sources.demo import demo_posts
 
@@ -17,8 +18,8 @@ LIVE_SOURCES = {
 }
 
 
-def open_source(name: str, settings: SourceSettings) -> Source:
+def open_source(name: str, settings: SourceSettings, clock: Clock = SYSTEM_CLOCK) -> Source:
     """`name` is demo, bluesky, mastodon, x, `-` or a path. Nothing is read or contacted until `batches`."""
     module, class_name = LIVE_SOURCES.get(name, ("files", "FileSource"))
-    source: Source = getattr(import_module(f"{__name__}.{module}"), class_name)(name, settings)
+    source: Source = getattr(import_module(f"{__name__}.{module}"), class_name)(name, settings, clock)
     return source

@@ -6,7 +6,6 @@ from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import AsyncGenerator
 from contextlib import suppress
-from datetime import UTC, datetime
 from typing import NamedTuple
 
 import orjson
@@ -14,6 +13,7 @@ import orjson
 from hubbub_schemas.errors import NewerFormatError
 from hubbub_schemas.posts import Deletion, Item, Post, Rejection
 from hubbub_schemas.sources import SourceSettings, SourceState, SourceStatus
+from hubbub_workers.runtime.clock import Clock
 
 BATCH_SIZE = 500
 BATCH_SECONDS = 0.1
@@ -32,10 +32,10 @@ class Batch(NamedTuple):
 class Source(ABC):
     """A subclass implements `_produce`, which calls `_emit`. `cursor_key` names what its cursor is for."""
 
-    def __init__(self, name: str, settings: SourceSettings) -> None:
+    def __init__(self, name: str, settings: SourceSettings, clock: Clock) -> None:
         self.name = self.cursor_key = name
         self.status = SourceStatus(name=name)
-        self._settings = settings
+        self._settings, self._clock = settings, clock
         self._items: list[Item] = []
         self._cursor: str | None = None
         self._has_news, self._is_full, self._has_room = asyncio.Event(), asyncio.Event(), asyncio.Event()
@@ -95,7 +95,7 @@ class Source(ABC):
         self.status.deletions += counts[Deletion]
         self.status.rejected += counts[Rejection]
         if counts[Post]:
-            self.status.last_post_at = datetime.now(UTC)
+            self.status.last_post_at = self._clock.now()
         return batch
 
     def _set_state(self, state: SourceState, detail: str, level: int = logging.INFO) -> None:

@@ -1,6 +1,5 @@
 """Bluesky's Jetstream, versions 1 and 2."""
 
-import time
 from contextlib import suppress
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
@@ -13,6 +12,7 @@ from hubbub_workers.formats.bluesky import POST_COLLECTION, post_commit
 from hubbub_workers.formats.json_values import parse_value
 from hubbub_workers.formats.times import TimeReader
 from hubbub_workers.formats.values import dig, first_text
+from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.base import logger, one_line
 from hubbub_workers.sources.http import asked_wait, http_answer, temporary_refusal
 from hubbub_workers.sources.live import MAX_MESSAGE_BYTES, DisconnectedError, LiveSource
@@ -30,14 +30,14 @@ class BlueskySource(LiveSource):
     SERVICE = "Bluesky"
     STALL_SECONDS = 30.0
 
-    def __init__(self, name: str, settings: SourceSettings) -> None:
-        super().__init__(name, settings)
+    def __init__(self, name: str, settings: SourceSettings, clock: Clock) -> None:
+        super().__init__(name, settings, clock)
         self._address = urlsplit(settings.bluesky_url)
         self._time_us = 0
 
     async def _produce(self, cursor: dict[str, int]) -> None:
         self._time_us = cursor.get("time_us", 0)
-        if self._time_us and time.time() - self._time_us / 1e6 > _LOOKBACK_HOURS * 3600:
+        if self._time_us and self._clock.time() - self._time_us / 1e6 > _LOOKBACK_HOURS * 3600:
             logger.warning(
                 "Jetstream keeps about %d hours, so some posts since the last run are gone.", _LOOKBACK_HOURS
             )
@@ -88,7 +88,7 @@ class BlueskySource(LiveSource):
         status = error.response.status_code
         said = one_line(bytes(error.response.body or b"")[:200].decode("utf-8", "replace")).strip()
         headers = {name.lower(): value for name, value in error.response.headers.raw_items()}
-        return temporary_refusal(status, asked_wait(headers), said) or InputError(
+        return temporary_refusal(status, asked_wait(headers, self._clock.time()), said) or InputError(
             f"{self._address.hostname} refused the connection ({http_answer(status, said)}). "
             "Check that --bluesky-url is a Jetstream's address."
         )

@@ -20,6 +20,7 @@ from hubbub_workers.files.ordering import in_time_order
 from hubbub_workers.files.pipes import STANDARD_INPUT, StoppedError, growing_chunks, pipe_chunks
 from hubbub_workers.files.posts import PostReader
 from hubbub_workers.files.unpacking import Unpacker
+from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.base import BATCH_SIZE, Source, logger, one_line
 
 _POLL_SECONDS = 0.02
@@ -44,8 +45,8 @@ class _Position:
 class FileSource(Source):
     """Reads in a thread, so that neither a slow disk nor sorting holds up the event loop."""
 
-    def __init__(self, name: str, settings: SourceSettings) -> None:
-        super().__init__(name, settings)
+    def __init__(self, name: str, settings: SourceSettings, clock: Clock) -> None:
+        super().__init__(name, settings, clock)
         self._path = Path(name)
         self._is_pipe = name == "-" or self._path.is_fifo()
         if not self._is_pipe and not self._path.exists():

@@ -1,6 +1,5 @@
 """The HTTP that Mastodon and X have in common."""
 
-import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager, suppress
 from datetime import datetime
@@ -69,15 +68,15 @@ def temporary_refusal(status: int, wait: float | None, said: str) -> Disconnecte
     return None
 
 
-def asked_wait(headers: Mapping[str, str]) -> float | None:
+def asked_wait(headers: Mapping[str, str], now: float) -> float | None:
     """Seconds, from the standard header or from X's or Mastodon's own."""
     with suppress(KeyError, ValueError, OverflowError):
         if after := headers.get("retry-after", "").strip():
-            return int(after) if after.isdecimal() else parsedate_to_datetime(after).timestamp() - time.time()
+            return int(after) if after.isdecimal() else parsedate_to_datetime(after).timestamp() - now
         if headers.get("x-rate-limit-remaining") == "0":
-            return int(headers["x-rate-limit-reset"]) - time.time()
+            return int(headers["x-rate-limit-reset"]) - now
         if headers.get("x-ratelimit-remaining") == "0":
-            return datetime.fromisoformat(headers["x-ratelimit-reset"]).timestamp() - time.time()
+            return datetime.fromisoformat(headers["x-ratelimit-reset"]).timestamp() - now
     return None
 
 

@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import time
 from abc import abstractmethod
 from collections import Counter, OrderedDict
 from collections.abc import Awaitable, Iterable, Mapping
@@ -14,6 +13,7 @@ from hubbub_workers.formats.json_values import Broken
 from hubbub_workers.formats.languages import LanguageRouter
 from hubbub_workers.formats.records import Converter, Outcome
 from hubbub_workers.formats.times import AmbiguousDateError
+from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.base import Source
 
 Trouble: TypeAlias = Literal["network", "server", "rate limit"]
@@ -61,8 +61,8 @@ class LiveSource(Source):
         "rate limit": Backoff(10, 600),
     }
 
-    def __init__(self, name: str, settings: SourceSettings) -> None:
-        super().__init__(name, settings)
+    def __init__(self, name: str, settings: SourceSettings, clock: Clock) -> None:
+        super().__init__(name, settings, clock)
         self._stall_seconds = settings.stall_timeout or self.STALL_SECONDS
         self._converter = Converter(SourceSettings(stream=settings.stream))
         self._router = LanguageRouter(settings)
@@ -79,11 +79,11 @@ class LiveSource(Source):
     async def _stay_connected(self) -> None:
         while True:
             self._set_state("connecting", self.status.detail or f"Connecting to {self.SERVICE}.")
-            began = time.monotonic()
+            began = self._clock.monotonic()
             try:
                 return await self._listen()
             except DisconnectedError as error:
-                if self.status.state == "running" and time.monotonic() - began > _HEALTHY_SECONDS:
+                if self.status.state == "running" and self._clock.monotonic() - began > _HEALTHY_SECONDS:
                     self._failures.clear()
                 wait = max(error.wait or 0, 0) or self.BACKOFF[error.trouble].seconds(
                     self._failures[error.trouble]
@@ -100,7 +100,7 @@ class LiveSource(Source):
 
     def _connected(self, host: str | None, remark: str = "") -> None:
         self._greeting = f"Connected to {self.SERVICE} at {host}. {remark}".rstrip()
-        self._last_post = time.monotonic()
+        self._last_post = self._clock.monotonic()
         self._set_state("running", self._greeting)
 
     async def _unless_stalled(self, arrival: Awaitable[Result]) -> Result:
@@ -110,7 +110,7 @@ class LiveSource(Source):
                 result = await arrival
         except TimeoutError:
             raise DisconnectedError(f"nothing arrived for {self._stall_seconds:g}s") from None
-        if time.monotonic() - self._last_post > NO_POSTS_SECONDS:
+        if self._clock.monotonic() - self._last_post > NO_POSTS_SECONDS:
             detail = f"{self._greeting} No post has come for over a minute. {self.NO_POSTS_HINT}"
             self._set_state("running", detail.rstrip(), logging.WARNING)
         return result
@@ -142,6 +142,6 @@ class LiveSource(Source):
         if len(self._sent) > _REMEMBERED_POSTS:
             self._sent.popitem(last=False)
         self._failures.clear()
-        self._last_post = time.monotonic()
+        self._last_post = self._clock.monotonic()
         self._set_state("running", self._greeting)
         return True

@@ -8,6 +8,7 @@ from hubbub_schemas.errors import InputError
 from hubbub_schemas.sources import SourceSettings
 from hubbub_workers.formats.server_events import EventJoiner
 from hubbub_workers.formats.values import dig, first_text
+from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.http import (
     arriving_lines,
     asked_wait,
@@ -30,8 +31,8 @@ class MastodonSource(LiveSource):
     STALL_SECONDS = 45.0
     NO_POSTS_HINT = "Some servers stream only deletions; try another, or a #hashtag as --mastodon-timeline."
 
-    def __init__(self, name: str, settings: SourceSettings) -> None:
-        super().__init__(name, settings)
+    def __init__(self, name: str, settings: SourceSettings, clock: Clock) -> None:
+        super().__init__(name, settings, clock)
         if not settings.mastodon_url or not settings.mastodon_token:
             raise InputError(
                 "Mastodon needs --mastodon-url, your server's address, and a token in HUBBUB_MASTODON_TOKEN. "
@@ -62,7 +63,7 @@ class MastodonSource(LiveSource):
         async with client.stream("GET", f"{self._server}/api/v2/instance") as response:
             instance = await json_body(response)
         if trouble := temporary_refusal(
-            response.status_code, asked_wait(response.headers), complaint(instance)
+            response.status_code, asked_wait(response.headers, self._clock.time()), complaint(instance)
         ):
             raise trouble
         self._check_timeline_is_open(dig(instance, "configuration", "timelines_access"))
@@ -91,7 +92,7 @@ class MastodonSource(LiveSource):
 
     def _refusal(self, response: httpx.Response, said: str) -> Exception:
         status = response.status_code
-        if trouble := temporary_refusal(status, asked_wait(response.headers), said):
+        if trouble := temporary_refusal(status, asked_wait(response.headers, self._clock.time()), said):
             return trouble
         answer = http_answer(status, said)
         if status in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):

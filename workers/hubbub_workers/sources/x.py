@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Mapping
-from datetime import UTC, datetime
 from typing import ClassVar
 
 import httpx
@@ -11,6 +10,7 @@ from hubbub_schemas.errors import InputError
 from hubbub_schemas.sources import SourceSettings
 from hubbub_workers.formats.json_values import parse_value
 from hubbub_workers.formats.values import Record, dig, records_at
+from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.http import (
     arriving_lines,
     asked_wait,
@@ -42,8 +42,8 @@ class XSource(LiveSource):
         "rate limit": Backoff(60, 960),
     }
 
-    def __init__(self, name: str, settings: SourceSettings) -> None:
-        super().__init__(name, settings)
+    def __init__(self, name: str, settings: SourceSettings, clock: Clock) -> None:
+        super().__init__(name, settings, clock)
         if not settings.x_token:
             raise InputError("X needs your app's bearer token in HUBBUB_X_TOKEN, from its developer console.")
         self._authorisation = bearer_header(settings.x_token, "--x-token")
@@ -61,7 +61,7 @@ class XSource(LiveSource):
         self._set_state(self.status.state, detail, logging.WARNING)
 
     def _may_buy(self) -> bool:
-        month = int(f"{datetime.now(UTC):%Y%m}")
+        month = int(f"{self._clock.now():%Y%m}")
         if month != self._month:
             self._month, self._bought = month, 0
         return self._bought < self._settings.x_max_posts
@@ -72,7 +72,7 @@ class XSource(LiveSource):
             self._rules_in_force = self._rules_in_force or await self._set_rules(client)
             async with client.stream("GET", self._stream_url, params=_FIELDS) as response:
                 if response.status_code != httpx.codes.OK:
-                    raise _refusal(response, await json_body(response))
+                    raise _refusal(response, await json_body(response), self._clock.time())
                 self._connected(response.url.host, f"Rules in force: {self._rules_in_force}.")
                 async for line in arriving_lines(response, self._unless_stalled):
                     if line.strip():
@@ -114,7 +114,7 @@ class XSource(LiveSource):
         ) as response:
             body = await json_body(response)
         if not response.is_success:
-            raise _refusal(response, body)
+            raise _refusal(response, body, self._clock.time())
         return body
 
 
@@ -122,12 +122,12 @@ def _ends_the_stream(problem: object) -> bool:
     return bool(dig(problem, "disconnect_type") or dig(problem, "connection_issue"))
 
 
-def _refusal(response: httpx.Response, body: object) -> Exception:
+def _refusal(response: httpx.Response, body: object, now: float) -> Exception:
     status, said = response.status_code, complaint(body)
     answer = http_answer(status, said)
     if status == httpx.codes.PAYMENT_REQUIRED or "UsageCapExceeded" in said:
         return InputError(f"Your X account's credit or monthly allowance is used up ({answer}). Top it up.")
-    if trouble := temporary_refusal(status, asked_wait(response.headers), said):
+    if trouble := temporary_refusal(status, asked_wait(response.headers, now), said):
         return trouble
     if status == httpx.codes.UNAUTHORIZED:
         return InputError(f"X refused the token ({answer}). Set HUBBUB_X_TOKEN to your app's bearer token.")

@@ -9,11 +9,12 @@ from hubbub_workers.backends.kafka.clients import Clients, Producer
 from hubbub_workers.backends.kafka.readers import GroupReader, PartitionReader
 from hubbub_workers.backends.kafka.topics import KafkaTopic
 from hubbub_workers.backends.log import Outgoing, Reader, SharedReader, Span, Topic
+from hubbub_workers.runtime.clock import Clock
 
 
 class KafkaLog:
-    def __init__(self, clients: Clients, topics: Mapping[Topic, KafkaTopic]) -> None:
-        self._clients, self._topics = clients, topics
+    def __init__(self, clients: Clients, topics: Mapping[Topic, KafkaTopic], clock: Clock) -> None:
+        self._clients, self._topics, self._clock = clients, topics, clock
         self._group = f"{clients.settings.kafka_prefix}.extractors"
 
     def name(self, topic: Topic) -> str:
@@ -38,10 +39,10 @@ class KafkaLog:
         return [offsets[record.partition].popleft() for record in records]
 
     def read_posts(self) -> AbstractAsyncContextManager[SharedReader]:
-        return aclosing(GroupReader(self._clients, self.name(Topic.POSTS), self._group))
+        return aclosing(GroupReader(self._clients, self._clock, self.name(Topic.POSTS), self._group))
 
     def read(self, topic: Topic, partition: int, offset: int) -> AbstractAsyncContextManager[Reader]:
-        return aclosing(PartitionReader(self._clients, self.name(topic), partition, offset))
+        return aclosing(PartitionReader(self._clients, self._clock, self.name(topic), partition, offset))
 
     async def spans(self, topic: Topic) -> list[Span]:
         parts = self._topics[topic].parts()

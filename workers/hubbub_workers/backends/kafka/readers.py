@@ -2,7 +2,6 @@
 
 import asyncio
 import logging
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
@@ -13,6 +12,7 @@ from hubbub_schemas.errors import HubbubError
 from hubbub_workers import metrics
 from hubbub_workers.backends.kafka.clients import Clients, Connection
 from hubbub_workers.backends.log import READ_WAIT_SECONDS, Record
+from hubbub_workers.runtime.clock import Clock
 
 # Silence is counted in empty reads, not seconds, so that a caller who was busy raises no false alarm.
 SILENT_READS_BEFORE_ASKING = 20
@@ -30,8 +30,9 @@ logger = logging.getLogger(__name__)
 
 
 class _Reader(ABC):
-    def __init__(self, clients: Clients, **options: object) -> None:
+    def __init__(self, clients: Clients, clock: Clock, **options: object) -> None:
         self._connection = Connection(clients, lambda: clients.consumer(**options), self._start)
+        self._clock = clock
         self._last_answer = self._silent_reads = 0
 
     @abstractmethod
@@ -61,7 +62,8 @@ class _Reader(ABC):
             self._silent_reads = 0
         else:
             await self._check_silence(consumer)
-        return [_record(message) for messages in batches.values() for message in messages]
+        now = self._clock.time()
+        return [_record(message, now) for messages in batches.values() for message in messages]
 
     async def _seek(self, consumer: AIOKafkaConsumer, part: TopicPartition, wanted: int | None) -> None:
         first = (await consumer.beginning_offsets([part]))[part]
@@ -94,8 +96,8 @@ class _Reader(ABC):
 
 
 class PartitionReader(_Reader):
-    def __init__(self, clients: Clients, topic: str, partition: int, offset: int) -> None:
-        super().__init__(clients)
+    def __init__(self, clients: Clients, clock: Clock, topic: str, partition: int, offset: int) -> None:
+        super().__init__(clients, clock)
         self._part, self._offset = TopicPartition(topic, partition), offset
 
     async def read(self) -> list[Record]:
@@ -114,8 +116,8 @@ class PartitionReader(_Reader):
 
 
 class GroupReader(_Reader):
-    def __init__(self, clients: Clients, topic: str, group: str) -> None:
-        super().__init__(clients, group_id=group, **_GROUP_OPTIONS)
+    def __init__(self, clients: Clients, clock: Clock, topic: str, group: str) -> None:
+        super().__init__(clients, clock, group_id=group, **_GROUP_OPTIONS)
         self._topic = topic
         self._last_uncommitted: dict[int, int] = {}
         self._committed: dict[TopicPartition, int] = {}
@@ -166,9 +168,9 @@ class GroupReader(_Reader):
         logger.error("Kafka dropped %d unread records of %s, partition %d; raise its retention", count, *part)
 
 
-def _record(message: ConsumerRecord) -> Record:
+def _record(message: ConsumerRecord, now: float) -> Record:
     appended = message.timestamp / 1000
     # In someone else's topic the time may be the sender's own, or absent.
-    if message.timestamp_type != _SET_BY_BROKER and not 0 < appended <= time.time():
-        appended = time.time()
+    if message.timestamp_type != _SET_BY_BROKER and not 0 < appended <= now:
+        appended = now
     return Record(message.partition, message.offset, message.value or b"", appended)

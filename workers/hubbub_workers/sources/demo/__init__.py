@@ -2,7 +2,7 @@
 
 import asyncio
 import math
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
 from hubbub_schemas.posts import Item
 from hubbub_workers.formats.languages import LanguageRouter
@@ -24,15 +24,15 @@ class DemoSource(Source):
         self._set_state("running", "Playing the demo: every account, place and event in it is invented.")
         router, delay = LanguageRouter(self._settings), timedelta()
         due: list[Item] = []
-        start, played = datetime.now(UTC), cursor.get("seconds", 0)
+        start, played = self._clock.now(), cursor.get("seconds", 0)
         for post in demo_posts(start=start, stream=self._settings.stream, played=played):
             assert post.time
             steps = math.ceil((post.time - start).total_seconds() / _CURSOR_STEP_SECONDS)
             # After a laptop's sleep the demo goes on from now, and does not pour out the hours between.
-            if datetime.now(UTC) - post.time - delay > _FURTHEST_BEHIND:
-                delay = datetime.now(UTC) - post.time
+            if self._clock.now() - post.time - delay > _FURTHEST_BEHIND:
+                delay = self._clock.now() - post.time
             post.time += delay
-            early = (post.time - datetime.now(UTC)).total_seconds()
+            early = (post.time - self._clock.now()).total_seconds()
             if early > 0 or len(due) == BATCH_SIZE:
                 await self._emit(list(router.route(due)), seconds=played + steps * _CURSOR_STEP_SECONDS)
                 self.status.filtered, due = router.filtered, []
