@@ -1,26 +1,31 @@
-"""What the workers rely on from a log, asked of both SQLite and Kafka."""
+"""What the workers rely on from a log, asked of the one in memory, SQLite and Kafka."""
 
 import asyncio
 import random
 import time
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
 
 import pytest
 
 from hubbub_workers.backends.log import MAX_RECORD_BYTES, Outgoing, Span, Topic
+from hubbub_workers.backends.memory import MemoryLog
 from hubbub_workers.backends.sqlite import open_sqlite
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 from tests.support.cancelling import obeys_every_cancellation
 from tests.support.logs import kafka_log, read_at_least, retried, values_of, write
 
 pytestmark = pytest.mark.anyio
 
 
-@pytest.fixture(params=["sqlite", pytest.param("kafka", marks=pytest.mark.cluster)])
+@pytest.fixture(params=["memory", "sqlite", pytest.param("kafka", marks=pytest.mark.cluster)])
 def open_log(request, tmp_path):
     """Opens the same log each time it is called."""
     if request.param == "kafka":
         settings = request.getfixturevalue("broker").settings(kafka_timeout=60)
         return lambda: kafka_log(settings)
+    if request.param == "memory":
+        log = MemoryLog(SYSTEM_CLOCK)
+        return lambda: nullcontext(log)
     return lambda: sqlite_log(tmp_path)
 
 

@@ -1,16 +1,19 @@
-"""What the workers rely on from a store, asked of both SQLite and Redis."""
+"""What the workers rely on from a store, asked of the one in memory, SQLite and Redis."""
 
 import asyncio
 import json
 import random
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, nullcontext
+from functools import cache
 
 import pytest
 
 from hubbub_workers.backends.errors import DeposedError
+from hubbub_workers.backends.memory import MemoryStore
 from hubbub_workers.backends.redis import open_redis_store
 from hubbub_workers.backends.sqlite import open_sqlite
 from hubbub_workers.backends.store import Caps, Document, Event, Lease, Publication
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 from tests.support.cancelling import obeys_every_cancellation
 
 pytestmark = pytest.mark.anyio
@@ -20,12 +23,14 @@ OWNER, RIVAL = Lease(0, "owner"), Lease(0, "rival")
 LONG, BRIEF = 600, 0.01
 
 
-@pytest.fixture(params=["sqlite", pytest.param("redis", marks=pytest.mark.cluster)])
+@pytest.fixture(params=["memory", "sqlite", pytest.param("redis", marks=pytest.mark.cluster)])
 def open_store(request, tmp_path):
     """Opens the same store each time it is called."""
     if request.param == "redis":
         settings = request.getfixturevalue("redis_server").settings(redis_timeout=60)
         return lambda caps=CAPS: open_redis_store(settings, caps)
+    if request.param == "memory":
+        return cache(lambda caps=CAPS: nullcontext(MemoryStore(SYSTEM_CLOCK, caps)))
     return lambda caps=CAPS: sqlite_store(tmp_path, caps)
 
 
