@@ -58,9 +58,9 @@ def live_through(api, detector):
     return shown(api)
 
 
-def record_embedded(folder, target):
-    with HubbubProcess("serve", "--data-dir", folder, env=STILL) as server:
-        expected = live_through(server.ready(), server)
+def record_embedded(folder, target, scenario, variables):
+    with HubbubProcess("serve", "--data-dir", folder, env=STILL | variables) as server:
+        expected = scenario(server.ready(), server)
     CursorFile(folder).save(*CURSOR)
     with ZipFile(target, "x", ZIP_DEFLATED) as archive:
         archive.writestr("expected.json", json.dumps(expected))
@@ -68,10 +68,10 @@ def record_embedded(folder, target):
             archive.write(folder / name, f"data/{name}")
 
 
-def record_cluster(broker, redis, target):
-    with Cluster(broker, redis, **STILL) as cluster:
+def record_cluster(broker, redis, target, scenario, variables):
+    with Cluster(broker, redis, **STILL, **variables) as cluster:
         cluster.start()
-        expected = live_through(cluster.api, cluster.detector)
+        expected = scenario(cluster.api, cluster.detector)
         cluster.extractor.kill()
         cluster.detector.kill()
         waiting = burst(FLOOD, 5, start=START + timedelta(minutes=5), prefix="waiting")
@@ -116,18 +116,19 @@ def restore_cluster(version, cluster):
     return expected, stored["waiting"]
 
 
-def _record(version):
+def record(version, scenario, **variables):
+    """Plays the scenario in both forms, kills the processes, and stores what they leave."""
     version.mkdir(parents=True)
     kafka.fetch_jars()
     with tempfile.TemporaryDirectory() as scratch:
         folders = {name: Path(scratch, name) for name in ("data", "kafka", "redis", "certificates")}
         for folder in folders.values():
             folder.mkdir()
-        record_embedded(folders["data"], version / "embedded.zip")
+        record_embedded(folders["data"], version / "embedded.zip", scenario, variables)
         certificates = issue_certificates(folders["certificates"])
         with kafka.Broker(folders["kafka"], certificates) as broker, RedisServer(folders["redis"]) as redis:
-            record_cluster(broker, redis, version / "cluster.zip")
+            record_cluster(broker, redis, version / "cluster.zip", scenario, variables)
 
 
 if __name__ == "__main__":
-    _record(STORED / sys.argv[1])
+    record(STORED / sys.argv[1], live_through)

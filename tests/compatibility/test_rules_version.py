@@ -1,4 +1,4 @@
-"""A change that alters the feed must raise `RULES_VERSION`, which tells a detector not to expect old events."""
+"""A change that alters the feed must raise `RULES_VERSION`, which every checkpoint names."""
 
 import hashlib
 import random

@@ -9,7 +9,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from hubbub_workers.backends.log import Topic, partition_of
 from tests.support.logs import kafka_log, read_at_least, retried
-from tests.support.processes import HubbubProcess, run_hubbub
+from tests.support.processes import HUBBUB, HubbubProcess, run_hubbub
 
 PARTITIONS = 4
 
@@ -18,6 +18,7 @@ class Cluster(ExitStack):
     def __init__(self, broker, redis_server, **variables):
         super().__init__()
         self.broker, self.redis = broker, redis_server
+        self.program = HUBBUB
         self.kafka = broker.settings(kafka_partitions=PARTITIONS)
         self.env = {
             "HUBBUB_KAFKA_SERVERS": broker.address,
@@ -29,7 +30,7 @@ class Cluster(ExitStack):
         }
 
     def process(self, *arguments):
-        return HubbubProcess(*arguments, env=self.env)
+        return HubbubProcess(*arguments, env=self.env, program=self.program)
 
     def publish(self, *arguments):
         """Runs `hubbub publish` to its end, and returns what it said."""

@@ -53,10 +53,11 @@ def run_hubbub(*arguments, env=None, **options):
 class HubbubProcess:
     """A command that listens on a port. Leaving the `with` block kills it."""
 
-    def __init__(self, *arguments, env=None, port=None, port_flag="--port", token=None):
+    def __init__(self, *arguments, env=None, port=None, port_flag="--port", token=None, program=HUBBUB):
         self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.arguments, self._env, self._port_flag = list(arguments), environment(env), port_flag
+        self.program = program
         self._headers = {"Authorization": f"Bearer {token}"} if token else {}
         self._log = tempfile.NamedTemporaryFile("ab", suffix=".log")  # noqa: SIM115
         self.http = httpx.Client(base_url=self.url, headers=self._headers, timeout=60, trust_env=False)
@@ -73,7 +74,7 @@ class HubbubProcess:
         self._log.close()
 
     def start(self):
-        command = [*HUBBUB, *map(str, self.arguments), self._port_flag, str(self.port)]
+        command = [*self.program, *map(str, self.arguments), self._port_flag, str(self.port)]
         self.process = subprocess.Popen(
             command, env=self._env, stdin=subprocess.DEVNULL, stdout=self._log, stderr=self._log
         )

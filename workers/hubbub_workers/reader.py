@@ -39,6 +39,11 @@ class StoreReader:
         current = [story | _standing(line) for story, line in stories if "merged_into" not in story]
         return await self._complete(stream, current)
 
+    async def unmerged_stories(self, stream: str, ids: Sequence[str]) -> dict[str, StoryDetail]:
+        stored = map(orjson.loads, (await self._store.stories(stream, ids)).values())
+        stories = await self._complete(stream, [story for story in stored if "merged_into" not in story])
+        return {story.id: story for story in stories}
+
     async def story(self, stream: str, story_id: str) -> StoryDetail | None:
         """The story itself, or the one that it has merged into."""
         for _ in range(MAX_MERGE_STEPS):

@@ -6,8 +6,9 @@ from typing import Self
 
 import numpy as np
 
-from hubbub.stories import checkpoint, diagnosis, ranking
+from hubbub.stories import diagnosis, ranking, rules
 from hubbub.stories._window import author_number
+from hubbub.stories.checkpoint import container, tables
 from hubbub.stories.feed import Feed
 from hubbub.stories.lifecycle import Lifecycle, OnTag
 from hubbub.stories.pipeline import Pipeline
@@ -42,6 +43,7 @@ class Detector:
         self._lifecycle = Lifecycle(self._world, self._portraits, self._feed, on_tag)
         self._pipeline = Pipeline(self._world, self._lifecycle, self._feed)
         self._blocklist = Blocklist()
+        self._loaded_rules_version = rules.RULES_VERSION
         # Kept between readings. Every method that changes the detector clears it.
         self._ranked: list[tuple[LiveStory, ranking.Rating]] | None = None
 
@@ -176,11 +178,12 @@ class Detector:
 
     def dump(self) -> bytes:
         """The whole state, except events that have not been taken."""
-        return checkpoint.seal(self._sections())
+        return container.encode(self._sections())
 
-    def _sections(self) -> list[bytes]:
+    def _sections(self) -> dict[str, bytes]:
         world, pipeline = self._world, self._pipeline
-        summary = checkpoint.Summary(
+        summary = tables.Summary(
+            rules_version=rules.RULES_VERSION,
             stream=self._feed.stream,
             settings=world.settings,
             blocklist=self._blocklist,
@@ -197,15 +200,16 @@ class Detector:
             ended=list(self._feed.ended),
             edge_floor=world.weights.floor,
         )
-        return checkpoint.sections_of(summary, world)
+        return tables.sections_of(summary, world)
 
     @classmethod
     def load(cls, data: bytes, *, on_tag: OnTag | None = None) -> Self:
         """Raises InputError for damaged bytes, and NewerFormatError for those of a later release."""
         try:
-            summary, sections = checkpoint.decode(data)
+            sections = container.decode(data)
+            summary = tables.summary_of(sections)
             detector = cls(summary.settings, summary.stream, on_tag=on_tag)
-            checkpoint.fill(detector._world, summary, sections)
+            tables.fill(detector._world, summary, sections)
         except (ValueError, TypeError, LookupError, OverflowError, struct.error) as error:
             reason = str(error).partition("\n")[0]
             raise InputError(f"The detector's state is damaged ({reason}). Use an earlier one.") from error
@@ -216,4 +220,5 @@ class Detector:
         feed.ended.extend(summary.ended)
         feed.changed = dict.fromkeys(detector._world.stories)  # any may not have been taken
         detector._lifecycle.born, detector._blocklist = summary.born, summary.blocklist
+        detector._loaded_rules_version = summary.rules_version
         return detector

@@ -1,12 +1,12 @@
 """What the detector has to tell: the feed's events, and which stories changed."""
 
 from collections import deque
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from hubbub.stories import ranking
-from hubbub.stories.portraits import Portraits
+from hubbub.stories.portraits import Portraits, search_terms
 from hubbub.stories.story import LiveStory
 from hubbub.stories.world import World, as_datetime
 from hubbub_schemas.feed import (
@@ -17,7 +17,7 @@ from hubbub_schemas.feed import (
     StoryUpdated,
     ThresholdChanged,
 )
-from hubbub_schemas.stories import RankedStory, Story, StoryDetail
+from hubbub_schemas.stories import Milestone, RankedStory, Story, StoryDetail
 
 MOST_ENDED = 200
 # A story is told again after this long, if it has grown by this factor. Campaigns wait for the last step.
@@ -58,8 +58,8 @@ class Feed:
         self.changed[story] = None
         self.untold.add(story)
 
-    def started(self, story: LiveStory) -> None:
-        split_from = str(story.parent) if story.parent else None
+    def started(self, story: LiveStory, parent: LiveStory | None = None) -> None:
+        split_from = parent.id if parent else None
         self._events.append(StoryStarted(**self._heading(), story=self._tell(story), split_from=split_from))
 
     def updated(self, story: LiveStory) -> None:
@@ -92,6 +92,26 @@ class Feed:
         value = self._world.tracker.threshold
         self._events.append(ThresholdChanged(**self._heading(), value=value, reason=reason))
 
+    def rewind(self, seq: int, unpublished: Sequence[FeedEvent], ended: list[StoryDetail]) -> None:
+        """Forgets the `unpublished` events, and goes on from a feed that has ended other stories."""
+        self.seq, self._changes = seq, Changes()
+        forgotten = {event.story.id for event in unpublished if isinstance(event, StoryEnded)}
+        self.ended = deque((line for line in self.ended if line.id not in forgotten), MOST_ENDED)
+        self.ended.extendleft(map(_ranked, ended))
+
+    def close_published(self, story: StoryDetail, into: LiveStory | None) -> None:
+        """Ends or merges a story that readers know and the detector does not have."""
+        last = Story(**dict(story) | {"state": "ended"})
+        if into:
+            self._events.append(StoryMerged(**self._heading(), story=last, into=into.id))
+            self._changes.merged[story.id] = into.id
+            self.changed[into.number] = None
+        else:
+            self._events.append(StoryEnded(**self._heading(), story=last))
+            timeline = [*story.timeline, Milestone(time=self._events[-1].time, type="ended")]
+            self._changes.stories.append(story.model_copy(update={"state": "ended", "timeline": timeline}))
+            self.ended.appendleft(_ranked(last))
+
     def take_events(self) -> list[FeedEvent]:
         events, self._events = self._events, []
         return events
@@ -122,3 +142,7 @@ class Feed:
         self._portraits.discard(story.number)
         self.changed.pop(story.number, None)
         self.untold.discard(story.number)
+
+
+def _ranked(story: Story) -> RankedStory:
+    return RankedStory(**dict(story), terms=search_terms(story.headline, story.entities))

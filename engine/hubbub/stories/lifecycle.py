@@ -48,13 +48,15 @@ class Lifecycle:
             self._feed.touch(number)
             self._stirred.add(number)
         if self._on_tag:
-            self._on_tag(post_id, str(number) if number else None)
+            self._on_tag(post_id, story.id if number else None)
 
     def start(self, facet: Facet, founders: list[int], parent: LiveStory | None = None) -> None:
         world = self._world
         time = max(world.window.facts(serial)[0] for serial in founders)
         self.born += 1
-        story = world.stories[self.born] = LiveStory(self.born, time, time, world.clock.memory)
+        story = world.stories[self.born] = LiveStory(
+            self.born, str(self.born), time, time, world.clock.memory
+        )
         world.profiles.create(story.number)
         world.facets.give(facet, story.number)
         for serial in reversed(founders):
@@ -66,7 +68,7 @@ class Lifecycle:
             story.parent, parent.split_at = parent.number, parent.updated_at
             self._mark(story, "split_from", parent)
             self._mark(parent, "split_off", story)
-        self._feed.started(story)
+        self._feed.started(story, parent)
 
     def _gather(self, story: LiveStory) -> None:
         """A new story takes in the recent posts that it would have won, had it been there."""

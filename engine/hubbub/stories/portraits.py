@@ -71,12 +71,13 @@ class Portraits:
         weights = {name: leading[entity] / heaviest for name, entity in entity_of.items()}
         terms = headline.spell(weights, shown)[:MOST_ENTITIES]
         title = headline.write(terms, shown)
+        entities = [Entity(name=term.form, kind=term.kind, weight=round(term.weight, 3)) for term in terms]
         return Portrait(
             title,
             {entity_of[term.key]: term.form for term in terms},
-            [Entity(name=term.form, kind=term.kind, weight=round(term.weight, 3)) for term in terms],
+            entities,
             [each.post for each in shown[:MOST_POSTS]],
-            " ".join([title, *(term.form for term in terms)]).lower(),
+            search_terms(title, entities),
         )
 
     def story(self, story: LiveStory, rating: Rating) -> Story:
@@ -122,6 +123,10 @@ class Portraits:
             )
             for negated, facet in heapq.nsmallest(MOST_SUBGRAPHS, scored)
         ]
+
+
+def search_terms(title: str, entities: list[Entity]) -> str:
+    return " ".join([title, *(entity.name for entity in entities)]).lower()
 
 
 def _volume(story: LiveStory) -> Volume:

@@ -32,6 +32,7 @@ class LiveStory:
     """Its profile is in `Profiles`, and its dense sets are in `Facets`, both under its `number`."""
 
     number: int
+    id: str  # What readers know it by. It is the number, unless the story was reconciled with the feed.
     started_at: float
     updated_at: float
     started_memory: float
@@ -54,10 +55,6 @@ class LiveStory:
     compared_posts: int = 0
     told_posts: int = 0
     told_at: float = 0.0
-
-    @property
-    def id(self) -> str:
-        return str(self.number)
 
     def count(self, time: float, pace: float, weight: float, candour: float, author: int, sign: int) -> None:
         """Adds a post, or with a `sign` of -1 takes it back."""

@@ -4,7 +4,8 @@ from contextlib import suppress
 
 import pytest
 
-from hubbub.stories import Detector, checkpoint
+from hubbub.stories import Detector
+from hubbub.stories.checkpoint import container
 from hubbub_schemas.controls import Blocklist
 from hubbub_schemas.errors import HubbubError, InputError, NewerFormatError
 from tests.support.stories import COMET, FLOOD, STRIKE, chatter, items, mixed, news, play
@@ -51,10 +52,10 @@ def test_damage_under_a_right_checksum_never_reaches_memory_that_it_should_not()
     detector.set_blocklist(Blocklist(entities=["Orrin"]))
     sections, later = detector._sections(), items(mixed(news(FLOOD, 6, start=900), news(COMET, 6, start=900)))
     chance, refused, loaded = random.Random(SEED), 0, 0
-    for place in [*range(len(sections))] * EXAMPLES:
-        damaged = [*sections[:place], mutated(sections[place], chance), *sections[place + 1 :]]
+    for name in [*sections] * EXAMPLES:
+        damaged = sections | {name: mutated(sections[name], chance)}
         try:
-            restored = Detector.load(checkpoint.seal(damaged))
+            restored = Detector.load(container.encode(damaged))
         except HubbubError:
             refused += 1
             continue
@@ -70,7 +71,7 @@ def test_damage_under_a_right_checksum_never_reaches_memory_that_it_should_not()
 
 
 def test_a_story_with_an_endless_volume_is_refused():
-    summary, *others = play(news(FLOOD))._sections()
-    endless = summary.replace(b'"counts":{', b'"counts":{"1":1,', 1)
+    sections = play(news(FLOOD))._sections()
+    endless = sections["summary"].replace(b'"counts":{', b'"counts":{"1":1,', 1)
     with pytest.raises(InputError, match="damaged"):
-        Detector.load(checkpoint.seal([endless, *others]))
+        Detector.load(container.encode(sections | {"summary": endless}))

@@ -21,7 +21,7 @@ def arrivals_of(fields):
 
 def test_events_go_ahead_with_the_stories_that_they_start_and_the_rest_follows():
     detector = HostedDetector(DetectionSettings(), "news")
-    publisher = StreamPublisher("news", StreamState(detector), 0, SYSTEM_CLOCK)
+    publisher = StreamPublisher("news", StreamState(detector), SYSTEM_CLOCK)
     arrivals = arrivals_of(burst(FLOOD, 31))
 
     def publish(added, *, whole):
@@ -47,7 +47,7 @@ def test_events_go_ahead_with_the_stories_that_they_start_and_the_rest_follows()
 def test_slight_stories_that_wait_their_turn_are_published_in_the_end(monkeypatch, then):
     monkeypatch.setattr("hubbub_workers.detector.publisher.SLIGHT_AT_ONCE", 1)
     detector = HostedDetector(DetectionSettings(), "news")
-    publisher = StreamPublisher("news", StreamState(detector), 0, SYSTEM_CLOCK)
+    publisher = StreamPublisher("news", StreamState(detector), SYSTEM_CLOCK)
     addressed = [
         [post | {"text": f"@{subject[1]}_desk {post['text']}"} for post in burst(subject, 31)]
         for subject in (STRIKE, COMET)
@@ -69,7 +69,7 @@ def test_slight_stories_that_wait_their_turn_are_published_in_the_end(monkeypatc
         assert publisher.has_news(whole=True)
         if then == "a restart":
             detector = HostedDetector.load(detector.dump())
-            publisher = StreamPublisher("news", StreamState(detector), detector.seq, SYSTEM_CLOCK)
+            publisher = StreamPublisher("news", StreamState(detector), SYSTEM_CLOCK)
         assert post_counts([])["2"] == 31
     publisher.metrics.withdraw()
 
@@ -77,7 +77,7 @@ def test_slight_stories_that_wait_their_turn_are_published_in_the_end(monkeypatc
 def test_a_deletion_is_news_without_an_event():
     """A checkpoint can follow any publication, and does not hold the deletions that are still to be told."""
     stream = StreamState(HostedDetector(DetectionSettings(), "news"))
-    publisher = StreamPublisher("news", stream, 0, SYSTEM_CLOCK)
+    publisher = StreamPublisher("news", stream, SYSTEM_CLOCK)
     stream.delete("long-gone")
     publisher.note_change(urgent=False)
     assert publisher.has_news(whole=False)

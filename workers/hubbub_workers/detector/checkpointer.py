@@ -72,6 +72,9 @@ class Checkpointer:
         waited = now - self._saved_at
         return waited >= self._context.settings.checkpoint_every or self.unsaved_bytes >= MAX_UNSAVED_BYTES
 
+    def make_due(self) -> None:
+        self._saved_at = float("-inf")
+
     async def start(self, state: PartitionState) -> None:
         """Copies the state, and leaves it to be compressed and saved while detection goes on."""
         self.unsaved_bytes = 0

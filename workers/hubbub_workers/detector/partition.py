@@ -2,7 +2,7 @@
 
 The order is what makes a crash harmless. A publication is atomic and comes before the checkpoint that
 covers it, so the feed is never behind a checkpoint. After a crash the records since the checkpoint are
-applied again, and nothing is published until they reach the position that readers have seen.
+applied again, and nothing is published until they have passed all that readers have seen.
 """
 
 import logging
@@ -31,6 +31,7 @@ from hubbub_workers.detector.context import Context
 from hubbub_workers.detector.fold import PartitionState
 from hubbub_workers.detector.idle_clock import IdleClock
 from hubbub_workers.detector.publisher import StreamPublisher
+from hubbub_workers.detector.recovery import FeedRecovery
 from hubbub_workers.engine_thread import compute
 from hubbub_workers.retry import patiently
 
@@ -52,10 +53,11 @@ class PartitionWorker:
         self._checkpointer = Checkpointer(context, lease, self._loop)
         self._idle_clock = IdleClock(context.backlog, context.clock)
         self._publishers: dict[str, StreamPublisher] = {}
-        self._feed_seqs: dict[str, int] = {}
-        self._published_position = 0
+        self._recoveries: dict[str, FeedRecovery] = {}
+        self._is_recovering = True
+        self._published_position = self._end_at_takeover = 0
         self._publish_due = self._whole_due = 0.0
-        self._configure_from: int | None = None
+        self._has_checked_settings = False
         self._receipts: list[float] = []
         context.health.waiting(self._loop, "recovering")
 
@@ -64,7 +66,7 @@ class PartitionWorker:
         try:
             await self._patiently(self._recover)
             await self._follow_log()
-            if self._has_caught_up:
+            if not self._is_recovering:
                 await self._publish(whole=True)
                 await self._checkpointer.finish(self._state)
         finally:
@@ -78,16 +80,18 @@ class PartitionWorker:
         span = (await log.spans(Topic.UPDATES))[partition]
         self._state = await self._checkpointer.recover(span)
         self._published_position = (await store.positions()).get(partition, 0)
-        for name in await store.streams():
-            if self._holds(name):
-                self._feed_seqs[name] = (await store.feed_span(name)).last
+        for name in filter(self._holds, await store.streams()):
+            if name in self._state.streams or (await store.feed_span(name)).last:
+                self._recoveries[name] = await FeedRecovery.start(
+                    store, name, self._state.stream(name).detector
+                )
         if max(self._state.position, self._published_position) > span.end:
             logger.error(
                 "%s is ahead of its log, which was replaced; reading that from its start", self._loop
             )
             self._state.start_new_log(span.first)
             self._published_position = 0
-        self._configure_from = span.end
+        self._end_at_takeover = span.end if span.first < span.end else 0
         for name in [*self._state.streams, DEFAULT_STREAM]:
             if self._holds(name):
                 self._publisher(name)
@@ -101,7 +105,7 @@ class PartitionWorker:
                 records = await self._patiently(partial(self._read, reader))
                 if records and (letters := await compute(partial(self._apply_all, records))):
                     await self._patiently(partial(set_aside, context.log, letters))
-                if not self._has_caught_up:
+                if self._is_recovering and not await self._finish_recovery():
                     context.health.waiting(self._loop, "recovering")
                     continue
                 checkpoint_is_due = self._checkpointer.is_due(self._state.position)
@@ -119,9 +123,31 @@ class PartitionWorker:
         """A log that is down must not keep a detector that is stopping from its checkpoint."""
         return [] if self.stopping else await reader.read()
 
-    @property
-    def _has_caught_up(self) -> bool:
-        return self._state.position >= self._published_position
+    async def _finish_recovery(self) -> bool:
+        """False if readers have seen more than the records so far account for."""
+        position = self._state.position
+        is_ahead = all(recovery.has_passed_the_feed for recovery in self._recoveries.values())
+        if position < self._published_position or not (is_ahead or position >= self._end_at_takeover):
+            return False
+        for name, recovery in self._recoveries.items():
+            if not recovery.is_identical:
+                await self._reconcile(name, recovery)
+        self._recoveries, self._is_recovering = {}, False
+        return True
+
+    async def _reconcile(self, stream: str, recovery: FeedRecovery) -> None:
+        publisher = self._publishers[stream]
+        reconciling = partial(recovery.reconcile, self._context.store, publisher.events)
+        publisher.events = await self._patiently(reconciling)
+        # Otherwise another crash would have to reconcile the same stories again.
+        self._checkpointer.make_due()
+        is_upgrade = self._state.streams[stream].detector.was_saved_under_other_rules
+        logger.log(
+            logging.INFO if is_upgrade else logging.WARNING,
+            "stream %s could not make its latest events again%s. Its stories keep their published ids, "
+            "and %d events bring the feed up to date",
+            *(stream, ", since the rules have changed" if is_upgrade else "", len(publisher.events)),
+        )
 
     def _apply_all(self, records: list[Record]) -> list[DeadLetter]:
         letters = []
@@ -138,6 +164,8 @@ class PartitionWorker:
                 self._apply(decoded)
             self._state.advance(record.offset)
             self._checkpointer.unsaved_bytes += len(record.value)
+        for name, recovery in self._recoveries.items():
+            self._publishers[name].events = recovery.without_repeats(self._publishers[name].events)
         return letters
 
     def _apply(self, record: DetectorRecord) -> None:
@@ -148,7 +176,8 @@ class PartitionWorker:
             self._whole_due = 0.0
         for publisher in publishers:
             publisher.note_change(urgent=is_command)
-        if isinstance(record, UpdatesRecord) and record.updates and self._has_caught_up:
+        is_new = self._state.position >= self._published_position
+        if isinstance(record, UpdatesRecord) and record.updates and is_new:
             self._idle_clock.note_posts(record.stream)
             self._receipts.append(record.updates[0][2])
 
@@ -178,8 +207,8 @@ class PartitionWorker:
         """What else should change the state. It goes through the log, so that recovery repeats it."""
         context, state = self._context, self._state
         records: list[LogRecord] = []
-        if self._configure_from is not None and state.position >= self._configure_from:
-            self._configure_from = None
+        if not self._has_checked_settings and state.position >= self._end_at_takeover:
+            self._has_checked_settings = True
             if state.settings != context.detection:
                 records.append(Configure(settings=context.detection))
         if context.settings.idle_clock:
@@ -197,9 +226,7 @@ class PartitionWorker:
 
     def _publisher(self, name: str) -> StreamPublisher:
         if name not in self._publishers:
-            self._publishers[name] = StreamPublisher(
-                name, self._state.stream(name), self._feed_seqs.get(name, 0), self._clock
-            )
+            self._publishers[name] = StreamPublisher(name, self._state.stream(name), self._clock)
         return self._publishers[name]
 
     def _holds(self, stream: str) -> bool:

@@ -25,10 +25,9 @@ MAX_REMEMBERED_POSTS = 20_000
 
 
 class StreamPublisher:
-    def __init__(self, name: str, stream: StreamState, feed_seq: int, clock: Clock) -> None:
-        """`feed_seq` is the last event that the feed has already."""
-        self._name, self._stream, self._feed_seq, self._clock = name, stream, feed_seq, clock
-        self._events: list[FeedEvent] = []
+    def __init__(self, name: str, stream: StreamState, clock: Clock) -> None:
+        self._name, self._stream, self._clock = name, stream, clock
+        self.events: list[FeedEvent] = []
         self._stored_posts: set[str] = set()
         self._changed = self._graph_changed = self._is_urgent = True
         self._graph_due = 0.0
@@ -39,12 +38,11 @@ class StreamPublisher:
         self._changed = self._graph_changed = True
         if urgent:
             self._is_urgent, self._graph_due = True, 0.0
-        # Recovery makes again events that the feed has.
-        self._events += [event for event in self._stream.detector.take_events() if event.seq > self._feed_seq]
+        self.events += self._stream.detector.take_events()
 
     def has_news(self, *, whole: bool) -> bool:
         """Events and deletions cannot wait for a whole publication, since no checkpoint holds them."""
-        return bool(self._events or self._stream.deleted) or (whole and (self._changed or self._graph_is_due))
+        return bool(self.events or self._stream.deleted) or (whole and (self._changed or self._graph_is_due))
 
     @property
     def _graph_is_due(self) -> bool:
@@ -55,8 +53,11 @@ class StreamPublisher:
         publication = Publication(self._name)
         if len(self._stored_posts) > MAX_REMEMBERED_POSTS:
             self._stored_posts.clear()
-        events, self._events = self._events, []
-        publication.events = [Event(event.seq, self._encode_event(event, publication)) for event in events]
+        events, self.events = self.events, []
+        publication.events = [Event(event.seq, encode_event(event)) for event in events]
+        for event in events:
+            if not isinstance(event, ThresholdChanged):
+                self._add_posts(event.story.posts, publication)
         publication.deleted, self._stream.deleted = self._stream.deleted, []
         started = {event.story.id for event in events if isinstance(event, StoryStarted)}
         if whole and self._changed:
@@ -78,7 +79,8 @@ class StreamPublisher:
 
     def _add_stories(self, changes: Changes, publication: Publication) -> None:
         for story in changes.stories:
-            publication.stories[story.id] = orjson.dumps(self._without_text(story, publication))
+            publication.stories[story.id] = orjson.dumps(_without_text(story))
+            self._add_posts(story.posts, publication)
         for merged, survivor in changes.merged.items():
             publication.stories[merged] = MergedStory(merged_into=survivor).model_dump_json().encode()
 
@@ -100,19 +102,20 @@ class StreamPublisher:
         self._graph_changed = False
         self._graph_due = started + min(cost / GRAPH_TIME_SHARE, MAX_GRAPH_AGE_SECONDS)
 
-    def _encode_event(self, event: FeedEvent, publication: Publication) -> bytes:
-        fields = event.model_dump(mode="json", exclude={"story"})
-        if not isinstance(event, ThresholdChanged):
-            fields["story"] = self._without_text(event.story, publication)
-        return orjson.dumps(fields)
-
-    def _without_text(self, story: Story, publication: Publication) -> dict[str, object]:
-        """Posts are stored apart and named by id, so that deleting one takes it out of everything."""
-        self._add_posts(story.posts, publication)
-        return story.model_dump(mode="json", exclude={"posts"}) | {"posts": [post.id for post in story.posts]}
-
     def _add_posts(self, posts: Iterable[Post], publication: Publication) -> None:
         for post in posts:
             if post.id not in self._stored_posts:
                 self._stored_posts.add(post.id)
                 publication.posts[post.id] = post.model_dump_json(exclude_defaults=True).encode()
+
+
+def encode_event(event: FeedEvent) -> bytes:
+    fields = event.model_dump(mode="json", exclude={"story"})
+    if not isinstance(event, ThresholdChanged):
+        fields["story"] = _without_text(event.story)
+    return orjson.dumps(fields)
+
+
+def _without_text(story: Story) -> dict[str, object]:
+    """Posts are stored apart and named by id, so that deleting one takes it out of everything."""
+    return story.model_dump(mode="json", exclude={"posts"}) | {"posts": [post.id for post in story.posts]}

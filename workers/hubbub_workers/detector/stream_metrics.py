@@ -20,7 +20,7 @@ class StreamMetrics:
         metrics.POSTS_DUPLICATE.labels(self._stream).inc(status.duplicates - last.duplicates)
         metrics.POSTS_LATE.labels(self._stream).inc(status.late - last.late)
         metrics.EDGE_UPDATES.labels(self._stream).inc(max(0, status.edge_updates - last.edge_updates))
-        metrics.FEED_EVENTS.labels(self._stream).inc(status.seq - last.seq)
+        metrics.FEED_EVENTS.labels(self._stream).inc(max(0, status.seq - last.seq))
         threshold = status.threshold
         self._show(metrics.ENTITIES, status.entities)
         self._show(metrics.EDGES, status.edges)

@@ -3,33 +3,27 @@
 What follows from the rest is left out and rebuilt: the DynDens index, and every lookup table.
 """
 
-import struct
-import zlib
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from pydantic import TypeAdapter
 
+from hubbub.stories.checkpoint.migrations import SECTIONS_OF_VERSION_1, Sections
 from hubbub.stories.gate import Gate
 from hubbub.stories.pipeline import Schedule, Totals
 from hubbub.stories.story import LiveStory
 from hubbub.stories.world import World
 from hubbub_schemas.controls import Blocklist
-from hubbub_schemas.errors import NewerFormatError
 from hubbub_schemas.settings import DetectionSettings
 from hubbub_schemas.stories import RankedStory
-
-MAGIC = b"HUBBUBDT"
-VERSION = 1
-_HEADER = struct.Struct("<8sII")  # magic, version, CRC-32 of the rest
-_LENGTH = struct.Struct("<Q")
 
 
 @dataclass
 class Summary:
     """All that plain Python holds."""
 
+    rules_version: int
     stream: str
     settings: DetectionSettings
     blocklist: Blocklist
@@ -50,8 +44,8 @@ class Summary:
 _SUMMARY = TypeAdapter(Summary)
 
 
-def sections_of(summary: Summary, world: World) -> list[bytes]:
-    return [
+def sections_of(summary: Summary, world: World) -> Sections:
+    contents = [
         _SUMMARY.dump_json(summary),
         *world.counts.names.dump(),
         *world.counts.dump(),
@@ -61,36 +55,16 @@ def sections_of(summary: Summary, world: World) -> list[bytes]:
         world.profiles.dump(),
         world.facets.dump(),
     ]
+    return dict(zip(SECTIONS_OF_VERSION_1, contents, strict=True))
 
 
-def seal(sections: list[bytes]) -> bytes:
-    parts = [part for section in sections for part in (_LENGTH.pack(len(section)), section)]
-    checksum = 0
-    for part in parts:
-        checksum = zlib.crc32(part, checksum)
-    return b"".join([_HEADER.pack(MAGIC, VERSION, checksum), *parts])
+def summary_of(sections: Sections) -> Summary:
+    return _SUMMARY.validate_json(sections["summary"])
 
 
-def decode(data: bytes) -> tuple[Summary, list[bytes]]:
-    """The summary, and the sections for `fill`."""
-    magic, version, checksum = _HEADER.unpack_from(data)
-    if magic != MAGIC or version < 1:
-        raise ValueError("it is not a detector's state")
-    if version > VERSION:
-        raise NewerFormatError("The detector's state", version, VERSION)
-    if zlib.crc32(memoryview(data)[_HEADER.size :]) != checksum:
-        raise ValueError("its checksum does not match")
-    sections, start = [], _HEADER.size
-    while start < len(data):
-        (length,) = _LENGTH.unpack_from(data, start)
-        start += _LENGTH.size + length
-        sections.append(bytes(data[start - length : start]))
-    return _SUMMARY.validate_json(sections[0]), sections[1:]
-
-
-def fill(world: World, summary: Summary, sections: list[bytes]) -> None:
+def fill(world: World, summary: Summary, sections: Sections) -> None:
     free, names, totals, tallies, pairs, edges, window, records, mentions, ids, texts, profiles, facets = (
-        sections
+        sections[name] for name in SECTIONS_OF_VERSION_1[1:]
     )
     world.clock.restore(summary.clock)
     world.traffic.restore(summary.traffic)
