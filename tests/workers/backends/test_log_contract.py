@@ -126,6 +126,14 @@ async def test_trimming_keeps_what_follows_and_never_reuses_an_offset(log):
     assert await write(log, Topic.UPDATES, b"d") == [3]
 
 
+async def test_a_reader_whose_records_were_all_trimmed_lets_other_tasks_run(log):
+    await write(log, Topic.UPDATES, b"a")
+    await log.trim(0, 1)
+    async with log.read(Topic.UPDATES, 0, 0) as reader:
+        other = asyncio.create_task(asyncio.sleep(0))
+        assert await reader.read() or other.done()
+
+
 async def test_the_shared_reader_reads_every_partition(log):
     sent = [Outgoing(partition, b"%d" % partition) for partition in range(log.partitions(Topic.POSTS))]
     await log.append(Topic.POSTS, sent)

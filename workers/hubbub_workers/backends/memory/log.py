@@ -21,6 +21,9 @@ class _Partition:
     def end(self) -> int:
         return self.first + len(self.records)
 
+    def held_from(self, offset: int) -> list[Record]:
+        return self.records[max(0, offset - self.first) :]
+
 
 class _Topic:
     def __init__(self, partitions: int, wait_seconds: float) -> None:
@@ -29,7 +32,7 @@ class _Topic:
         self._wait_seconds = wait_seconds
 
     async def wait_for_records(self, positions: dict[int, int]) -> None:
-        if all(offset >= self.partitions[number].end for number, offset in positions.items()):
+        if not any(self.partitions[number].held_from(offset) for number, offset in positions.items()):
             with suppress(TimeoutError):
                 async with asyncio.timeout(self._wait_seconds):
                     await self.appended.wait()
@@ -38,8 +41,7 @@ class _Topic:
         """The records from each partition's position on. The positions move past them."""
         taken, size = [], 0
         for number, offset in positions.items():
-            partition = self.partitions[number]
-            for record in partition.records[max(0, offset - partition.first) :]:
+            for record in self.partitions[number].held_from(offset):
                 taken.append(record)
                 positions[number] = record.offset + 1
                 if (size := size + len(record.value)) >= MAX_READ_BYTES:
