@@ -4,7 +4,7 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 BENCHMARKS ?= replay growth extraction dyndens heaviest overlapping scan steiner motifs
 COMPILED := $(shell find engine -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: install run test lint format export quality bench peers loadtest sanitize up down clean
+.PHONY: install run test simulate lint format export quality bench peers loadtest sanitize up down clean
 
 install: .venv/installed
 
@@ -25,6 +25,9 @@ run: install
 
 test: install
 	$(BIN)/pytest $(ARGS)
+
+simulate: install
+	$(BIN)/python -m tests.simulation --seeds 10000 $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,0 +1,49 @@
+from collections import Counter
+
+import pytest
+
+from hubbub_workers.backends.memory import MemoryStore
+from hubbub_workers.detector.fold import StreamState
+from tests.simulation.faults import KINDS
+from tests.simulation.schedule import simulate
+
+SEEDS = range(200)
+
+
+@pytest.fixture(scope="module")
+def outcomes():
+    return [simulate(seed) for seed in SEEDS]
+
+
+def some_failure_says(words):
+    return any(words in (simulate(seed).failure or "") for seed in SEEDS)
+
+
+def test_every_schedule_keeps_the_promises(outcomes):
+    assert {outcome.seed: outcome.failure for outcome in outcomes if outcome.failure} == {}
+
+
+def test_every_kind_of_fault_and_of_story_event_occurs(outcomes):
+    counts = sum((outcome.counts for outcome in outcomes), Counter())
+    kinds = [*KINDS, "story.started", "story.updated", "story.merged", "story.ended"]
+    assert [kind for kind in kinds if counts[kind] < 10] == []
+
+
+def test_a_seed_gives_the_same_trace_again(outcomes):
+    assert [simulate(seed) for seed in SEEDS[:10]] == outcomes[:10]
+
+
+def test_it_fails_without_the_fencing_check(monkeypatch):
+    monkeypatch.setattr(MemoryStore, "_check_lease", lambda *_: None)
+    assert some_failure_says("went back")
+
+
+def test_it_fails_without_the_high_water_marks(monkeypatch):
+    add = StreamState.add
+
+    def add_without_marks(stream, record):
+        stream.marks.clear()
+        add(stream, record)
+
+    monkeypatch.setattr(StreamState, "add", add_without_marks)
+    assert some_failure_says("duplicates")
