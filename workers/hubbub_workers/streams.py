@@ -22,8 +22,12 @@ class Streams:
         if stream not in self._known and not self._full:
             # `default` always exists, so it takes its place before any other.
             await self._store.register_stream(DEFAULT_STREAM, self.limit + 1)
-            self._full = not await self._store.register_stream(stream, self.limit)
-            await self.names()
+            if await self._store.register_stream(stream, self.limit):
+                self._known.add(stream)
+            else:
+                # A full store is not asked again, so all of its streams must be known first.
+                await self.names()
+                self._full = True
         return stream in self._known
 
     def refusal(self, stream: str) -> str:
