@@ -30,7 +30,7 @@ def check_counts(stream, status, acknowledged, written):
     assert counted == expected, (
         f"{stream} counts posts, duplicates, deletions, lost {counted}, not {expected}"
     )
-    assert not written[Topic.DEAD_LETTERS, 0], "a record was set aside"
+    assert not written[Topic.DEAD_LETTERS, 0], f"a record was set aside: {written[Topic.DEAD_LETTERS, 0]}"
 
 
 async def check_stories(stream, reader, feed):

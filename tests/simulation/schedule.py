@@ -10,6 +10,7 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 from hubbub_schemas.posts import Deletion
+from hubbub_workers.backends.errors import DeposedError, UnavailableError
 from hubbub_workers.backends.log import Topic
 from hubbub_workers.reader import StoreReader
 from hubbub_workers.runtime.clock import Clock
@@ -78,6 +79,8 @@ class _Schedule:
             for task in running:
                 task.cancel()
             self.loop.run_until_complete(asyncio.sleep(0.01))
+        # Errors that the killed processes never saw would be logged whenever their tasks are collected.
+        self.loop.set_exception_handler(lambda *_: None)
         self.loop.close()
 
     async def _check(self, stream):
@@ -98,13 +101,19 @@ class _Schedule:
 
     async def _until(self, condition):
         while True:
-            for process in self._cluster.processes:
-                if process.task.done() and not process.task.cancelled():
-                    process.task.result()
+            self._raise_errors()
             if await condition():
                 return
             assert self.loop.time() < MAX_SECONDS, "the workers never catch up"
             await asyncio.sleep(0.3)
+
+    def _raise_errors(self):
+        """A worker may survive a back end's error in one of its tasks, but no other error."""
+        mains = {process.task for process in self._cluster.processes}
+        for task in self.loop.tasks:
+            error = task.done() and not task.cancelled() and task.exception()
+            if error and (task in mains or not isinstance(error, DeposedError | UnavailableError)):
+                raise error
 
     async def _has_recovered(self):
         return not any(process.is_frozen and not process.is_dead for process in self._cluster.processes)

@@ -39,7 +39,7 @@ class Sender:
     async def _send(self, intake, items):
         by_command = [item for item in items if isinstance(item, Deletion) and self._rng.random() < 0.5]
         receipt = await intake.submit([item for item in items if item not in by_command])
-        assert not receipt.rejected
+        assert not receipt.rejected, receipt.rejected[0].reason
         for deletion in by_command:
             await self._delete(deletion.stream, deletion.id)
 

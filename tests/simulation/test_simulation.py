@@ -1,9 +1,11 @@
 from collections import Counter
+from unittest.mock import AsyncMock
 
 import pytest
 
 from hubbub_workers.backends.memory import MemoryStore
 from hubbub_workers.detector.fold import StreamState
+from hubbub_workers.detector.recovery import FeedRecovery
 from tests.simulation.faults import KINDS
 from tests.simulation.schedule import simulate
 
@@ -47,3 +49,8 @@ def test_it_fails_without_the_high_water_marks(monkeypatch):
 
     monkeypatch.setattr(StreamState, "add", add_without_marks)
     assert some_failure_says("duplicates")
+
+
+def test_it_fails_without_reconciling_after_the_rules_change(monkeypatch):
+    monkeypatch.setattr(FeedRecovery, "reconcile", AsyncMock(side_effect=lambda _, unpublished: unpublished))
+    assert some_failure_says("has meant")
