@@ -11,7 +11,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from hubbub.graphs.dyndens.tracker import Pruning, Tracker
-from hubbub_service.cli.terminal import note, print_table
+from hubbub_service.cli.output.terminal import note, print_table
 from loadtest.data import FIREHOSE
 from loadtest.edge_streams import Batch, Workload, workloads
 

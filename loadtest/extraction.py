@@ -14,7 +14,7 @@ from pathlib import Path
 from hubbub.text import Extractor
 from hubbub.text.languages import known_languages
 from hubbub_schemas.posts import Post
-from hubbub_service.cli.terminal import print_table
+from hubbub_service.cli.output.terminal import print_table
 from loadtest.data import FIREHOSE
 
 BATCH_SIZE = 500

@@ -6,7 +6,7 @@ import sys
 import time
 
 from hubbub.graphs import Graph, HeavySubgraph, heaviest_subgraphs
-from hubbub_service.cli.terminal import print_table
+from hubbub_service.cli.output.terminal import print_table
 from hubbub_service.deadline import deadline
 from hubbub_workers.files import read_graph
 from loadtest.data import SHARED

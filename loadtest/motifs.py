@@ -10,9 +10,9 @@ from random import Random
 
 from hubbub.graphs import MotifAnomalies, motif_anomalies
 from hubbub.graphs.motifs.database import LabelledGraph
-from hubbub.stories.spread import rank_spread
+from hubbub.snapshots.spread_ranking import rank_spread
 from hubbub_service.cli.graph.motifs import read_database
-from hubbub_service.cli.terminal import print_table
+from hubbub_service.cli.output.terminal import print_table
 from loadtest.data import SHARED
 from tests.support.spread import RING_ACTIONS, RING_SHAPES, ordinary_stories, ordinary_story, ring
 

@@ -6,7 +6,7 @@ import time
 from itertools import product
 
 from hubbub.graphs import overlapping_subgraphs
-from hubbub_service.cli.terminal import print_table
+from hubbub_service.cli.output.terminal import print_table
 from hubbub_workers.files import read_graph
 from loadtest.data import SHARED
 from loadtest.planted_communities import MODELS, Network, mean_agreement

@@ -7,7 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from hubbub_service.cli.terminal import print_table
+from hubbub_service.cli.output.terminal import print_table
 from loadtest import quality, replay
 from loadtest.data import FIREHOSE, score_folder
 from loadtest.peer_detectors import Labels, first_story_detection, text_clust

@@ -5,19 +5,22 @@ import json
 import subprocess
 import sys
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
-from hubbub_service.cli.terminal import print_table
+from hubbub_service.cli.output.terminal import print_table
 from loadtest.data import SHARED, score_folder
 
 STREAMS = ["day", "events", "crises", "headlines", "firehose"]
+STEPS = ["admission", "cooccurrence", "tracking", "ranking"]
 FIGURES = ["f1", "recall", "per_event", "delay", "in_top", "routine", "stories"]
-# Runs the command line with some constants of `rules` changed.
+# Runs the command line with some constants changed.
 _REPLAY = """
-import json, sys
-from hubbub.stories import rules
+import importlib, json, sys
+for name, value in json.loads(sys.argv.pop(1)).items():
+    step, constant = name.split(".")
+    setattr(importlib.import_module(f"hubbub.stories.{step}.rules"), constant, value)
 from hubbub_service.cli import main
-vars(rules).update(json.loads(sys.argv.pop(1)))
 sys.exit(main())
 """
 
@@ -30,11 +33,10 @@ def stream_file(name: str) -> Path:
 
 
 def rule(text: str) -> tuple[str, float]:
-    from hubbub.stories import rules
-
     name, _, value = text.partition("=")
-    if not name.isupper() or not hasattr(rules, name):
-        raise argparse.ArgumentTypeError(f"hubbub/stories/rules.py has no constant {name!r}")
+    step, _, constant = name.partition(".")
+    if step not in STEPS or not hasattr(import_module(f"hubbub.stories.{step}.rules"), constant):
+        raise argparse.ArgumentTypeError(f"{name!r} is no constant of the rules of {', '.join(STEPS)}")
     return name, json.loads(value)
 
 
@@ -52,7 +54,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--streams", nargs="+", default=STREAMS, metavar="NAME")
     parser.add_argument(
-        "--rule", type=rule, action="append", default=[], help="as MERGE=0.5; may be repeated"
+        "--rule", type=rule, action="append", default=[], help="as tracking.MERGE=0.5; may be repeated"
     )
     options, flags = parser.parse_known_args()
     scores = {name: score(name, dict(options.rule), flags) for name in options.streams}

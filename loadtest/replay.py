@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from hubbub_service.cli.terminal import print_table
+from hubbub_service.cli.output.terminal import print_table
 from loadtest.quality import stream_file
 
 RSS_UNITS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10

@@ -14,7 +14,7 @@ import numpy as np
 
 from hubbub.graphs import Graph, Region, scan_graph
 from hubbub.graphs.graph import Adjacency
-from hubbub_service.cli.terminal import print_table
+from hubbub_service.cli.output.terminal import print_table
 from hubbub_workers.files import read_graph
 from hubbub_workers.files.tables import read_table
 from loadtest.data import SHARED

@@ -9,7 +9,7 @@ from statistics import mean
 from typing import NamedTuple
 
 from hubbub.graphs import steiner_tree
-from hubbub_service.cli.terminal import print_table
+from hubbub_service.cli.output.terminal import print_table
 from hubbub_workers.files import read_graph
 from hubbub_workers.files.tables import read_table
 from loadtest.data import SHARED

@@ -16,8 +16,8 @@ from hubbub_schemas.settings import ApiSettings, StreamSettings
 from hubbub_service.api.app import create_app
 from hubbub_service.api.services import Services
 from hubbub_workers.backends.sqlite import open_sqlite
-from hubbub_workers.health import Health
 from hubbub_workers.runtime.clock import SYSTEM_CLOCK
+from hubbub_workers.runtime.health import Health
 from scripts.settings_page import settings_page
 from scripts.surface import surface
 

@@ -14,7 +14,7 @@ from hubbub_schemas.settings import Settings
 from hubbub_service.cli import COMMANDS
 from hubbub_service.cli.dispatch import Command
 from hubbub_service.cli.flags import shown_default, variable_of
-from hubbub_workers import metrics
+from hubbub_workers.runtime import metrics
 
 PACKAGES = ("hubbub", "hubbub_schemas", "hubbub_workers", "hubbub_service")
 _CONSTRAINTS = ("format", "default", "minimum", "exclusiveMinimum", "maximum", "maxLength", "maxItems")

@@ -11,13 +11,13 @@ from pydantic import TypeAdapter, ValidationError
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 from websockets.sync.client import connect
 
+from hubbub.formats import json_line
 from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange, ThresholdPreview
 from hubbub_schemas.errors import HubbubError, InputError
 from hubbub_schemas.feed import FeedEvent, FeedMessage, FeedSnapshot
 from hubbub_schemas.posts import DEFAULT_STREAM, Deletion, Post, Receipt
 from hubbub_schemas.responses import Problem, Status, StoryList
 from hubbub_schemas.stories import StoryDetail, StoryState
-from hubbub_workers.formats import json_line
 
 __all__ = ["Client", "RefusedError", "UnreachableError"]
 

@@ -28,9 +28,9 @@ from hubbub_schemas.settings import ListenSettings
 from hubbub_service.api.problems import problem
 from hubbub_service.api.routes.probes import PROBE_PATHS, probes_app
 from hubbub_service.api.websocket_protocol import FramesProtocol
-from hubbub_workers.health import Health
-from hubbub_workers.retry import patiently
 from hubbub_workers.runtime.clock import SYSTEM_CLOCK
+from hubbub_workers.runtime.health import Health
+from hubbub_workers.runtime.retry import patiently
 
 Service = TypeVar("Service")
 HTTP_GRACE_SECONDS = 2

@@ -2,7 +2,8 @@
 
 import sys
 
-from hubbub.stories import rules
+from hubbub.stories import version
+from hubbub.stories.tracking import rules
 from hubbub_service.cli import main
 
 if __name__ == "__main__":
@@ -10,5 +11,5 @@ if __name__ == "__main__":
     if "--unversioned" in sys.argv:
         sys.argv.remove("--unversioned")
     else:
-        rules.RULES_VERSION += 1
+        version.RULES_VERSION += 1
     sys.exit(main())

@@ -14,7 +14,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from hubbub_workers.backends.log import Topic
-from hubbub_workers.cursors import CursorFile
+from hubbub_workers.intake.cursors import CursorFile
 from tests.support import kafka
 from tests.support.certificates import issue_certificates
 from tests.support.cluster import PARTITIONS, Cluster

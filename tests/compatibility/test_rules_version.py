@@ -5,7 +5,8 @@ import random
 
 import pytest
 
-from hubbub.stories import Detector, rules
+from hubbub.stories import Detector, version
+from hubbub.stories.tracking import rules
 from hubbub_schemas.controls import Blocklist, ThresholdChange
 from hubbub_schemas.settings import DetectionSettings
 from tests.support.stories import HOUR, RECEIVED, chatter, invented_word, items, mixed, news
@@ -50,10 +51,10 @@ def feed_digest():
 
 def test_the_feed_is_that_of_this_version_of_the_rules():
     digest = feed_digest()
-    assert FEED_DIGESTS.get(rules.RULES_VERSION) == digest, (
+    assert FEED_DIGESTS.get(version.RULES_VERSION) == digest, (
         f"The feed has changed. Raise RULES_VERSION, and add it to FEED_DIGESTS with {digest!r}."
     )
-    assert list(FEED_DIGESTS) == list(range(1, rules.RULES_VERSION + 1))
+    assert list(FEED_DIGESTS) == list(range(1, version.RULES_VERSION + 1))
 
 
 def test_the_digest_notices_a_changed_rule(monkeypatch):

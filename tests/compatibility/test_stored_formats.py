@@ -9,7 +9,7 @@ from datetime import timedelta
 import pytest
 
 from hubbub_workers.backends.log import Topic
-from hubbub_workers.cursors import CursorFile
+from hubbub_workers.intake.cursors import CursorFile
 from tests.compatibility.recording import CURSOR, STILL, STORED, restore_cluster, restore_embedded, shown
 from tests.support.cluster import Cluster
 from tests.support.posts import FLOOD, START, burst, story_about, three_stories

@@ -6,11 +6,11 @@ from functools import cache
 
 from hubbub.text import Extractor
 from hubbub_schemas.settings import DetectionSettings, DetectorSettings, ExtractionSettings, ExtractorSettings
-from hubbub_workers.backlog import Backlog
 from hubbub_workers.detector import DetectorWorker
-from hubbub_workers.extractor import ExtractorWorker
-from hubbub_workers.health import Health
-from hubbub_workers.streams import Streams
+from hubbub_workers.extractor.worker import ExtractorWorker
+from hubbub_workers.logs.backlog import Backlog
+from hubbub_workers.logs.streams import Streams
+from hubbub_workers.runtime.health import Health
 from tests.simulation.loop import Process
 
 DETECTION = DetectionSettings(story_idle=60)

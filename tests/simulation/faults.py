@@ -5,7 +5,7 @@ from collections import Counter
 from contextvars import Context
 from functools import partial
 
-from hubbub.stories import rules
+from hubbub.stories.tracking import rules
 from hubbub_workers.detector.partition import LEASE_SECONDS
 from tests.simulation.cluster import role_of
 from tests.simulation.network import PARTITIONS
@@ -30,8 +30,8 @@ _CALLS = (
 
 def swap_rules(founders=None, version=None):
     """Sets those that are given, and returns both as they were before."""
-    before = rules.FOUNDERS, rules.RULES_VERSION
-    rules.FOUNDERS, rules.RULES_VERSION = founders or before[0], version or before[1]
+    before = rules.FOUNDERS, version.RULES_VERSION
+    rules.FOUNDERS, version.RULES_VERSION = founders or before[0], version or before[1]
     return before
 
 

@@ -5,9 +5,9 @@ from collections import defaultdict
 from contextlib import asynccontextmanager
 from functools import partial
 
-from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.backends.memory import MemoryLog, MemoryStore
 from hubbub_workers.backends.store import Caps
+from hubbub_workers.runtime.errors import UnavailableError
 from tests.simulation.loop import CURRENT_PROCESS
 
 PARTITIONS = 2

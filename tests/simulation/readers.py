@@ -8,9 +8,9 @@ import orjson
 
 from hubbub_schemas.posts import Deletion
 from hubbub_schemas.records import DeletePost, UpdatesRecord, decode_detector_record
-from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.backends.log import Topic, partition_of
-from hubbub_workers.reader import StoreReader
+from hubbub_workers.reader.store_reader import StoreReader
+from hubbub_workers.runtime.errors import UnavailableError
 from tests.simulation.feed import FollowedFeed
 from tests.simulation.network import PARTITIONS
 from tests.simulation.posts import STREAMS

@@ -10,10 +10,10 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 from hubbub_schemas.posts import Deletion
-from hubbub_workers.backends.errors import DeposedError, UnavailableError
 from hubbub_workers.backends.log import Topic
-from hubbub_workers.reader import StoreReader
+from hubbub_workers.reader.store_reader import StoreReader
 from hubbub_workers.runtime.clock import Clock
+from hubbub_workers.runtime.errors import DeposedError, UnavailableError
 from tests.simulation import checks, posts
 from tests.simulation.cluster import Cluster
 from tests.simulation.faults import Faults, swap_rules

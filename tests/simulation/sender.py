@@ -6,10 +6,10 @@ from contextlib import suppress
 
 from hubbub_schemas.posts import Deletion
 from hubbub_schemas.records import DeletePost
-from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.backends.log import Outgoing, Topic, partition_of
-from hubbub_workers.intake import Intake
-from hubbub_workers.streams import Streams
+from hubbub_workers.intake.intake import Intake
+from hubbub_workers.logs.streams import Streams
+from hubbub_workers.runtime.errors import UnavailableError
 from tests.simulation import posts
 from tests.simulation.cluster import MAX_STREAMS
 from tests.simulation.network import PARTITIONS

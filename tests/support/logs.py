@@ -5,9 +5,9 @@ from contextlib import AsyncExitStack, asynccontextmanager
 
 from hubbub_workers.backends.kafka import open_kafka_log
 from hubbub_workers.backends.log import Outgoing
-from hubbub_workers.health import Health
-from hubbub_workers.retry import patiently
 from hubbub_workers.runtime.clock import SYSTEM_CLOCK
+from hubbub_workers.runtime.health import Health
+from hubbub_workers.runtime.retry import patiently
 from tests.support.processes import PATIENCE_SECONDS
 
 

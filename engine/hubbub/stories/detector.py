@@ -1,20 +1,34 @@
-"""The detector of one stream."""
+"""The detector of one stream. `add_posts` and `_count` are the whole way of a post through it."""
 
 import struct
 from collections.abc import Iterable
 from typing import Self
 
-import numpy as np
-
-from hubbub.stories import diagnosis, ranking, rules
-from hubbub.stories._window import author_number
-from hubbub.stories.checkpoint import container, tables
-from hubbub.stories.feed import Feed
-from hubbub.stories.lifecycle import Lifecycle, OnTag
-from hubbub.stories.pipeline import Pipeline
-from hubbub.stories.portraits import Portraits
-from hubbub.stories.story import LiveStory
-from hubbub.stories.world import World, as_datetime, new_tracker
+from hubbub.stories import diagnosis, version
+from hubbub.stories.admission import recent as recent_posts
+from hubbub.stories.admission._clock import Clock
+from hubbub.stories.admission._traffic import Traffic
+from hubbub.stories.admission.admission import Admission
+from hubbub.stories.admission.post_weight import post_weight
+from hubbub.stories.admission.recent import RecentPosts, pack
+from hubbub.stories.admission.rules import MAX_HELD
+from hubbub.stories.checkpoint import container
+from hubbub.stories.checkpoint.sections import Header, Part, dump_parts, read_header, restore_parts
+from hubbub.stories.cooccurrence._counts import Counts
+from hubbub.stories.cooccurrence._weights import Weights
+from hubbub.stories.cooccurrence._window import Window
+from hubbub.stories.cooccurrence.graph import NO_CHANGES, EntityGraph
+from hubbub.stories.maintenance import Maintenance
+from hubbub.stories.presentation.feed import Feed
+from hubbub.stories.presentation.views import StoryViews
+from hubbub.stories.ranking.ranker import Ranker, Rating
+from hubbub.stories.removal import Removal
+from hubbub.stories.tracking._profiles import Profiles
+from hubbub.stories.tracking.births import Births
+from hubbub.stories.tracking.lifecycle import Lifecycle, OnTag
+from hubbub.stories.tracking.rules import JOIN
+from hubbub.stories.tracking.story import LiveStory, as_datetime
+from hubbub.stories.tracking.subgraph_owners import SubgraphOwners
 from hubbub.text import keys_of
 from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange
 from hubbub_schemas.errors import InputError
@@ -22,7 +36,7 @@ from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.feed import FeedEvent
 from hubbub_schemas.posts import DEFAULT_STREAM, Post
 from hubbub_schemas.settings import DetectionSettings
-from hubbub_schemas.state import DetectorStatus
+from hubbub_schemas.state import DetectorStatus, TableSize
 from hubbub_schemas.stories import StoryDetail
 
 
@@ -37,122 +51,183 @@ class Detector:
     def __init__(
         self, settings: DetectionSettings, stream: str = DEFAULT_STREAM, *, on_tag: OnTag | None = None
     ) -> None:
-        self._world = World(settings)
-        self._portraits = Portraits(self._world)
-        self._feed = Feed(self._world, self._portraits, stream)
-        self._lifecycle = Lifecycle(self._world, self._portraits, self._feed, on_tag)
-        self._pipeline = Pipeline(self._world, self._lifecycle, self._feed)
-        self._blocklist = Blocklist()
-        self._loaded_rules_version = rules.RULES_VERSION
-        # Kept between readings. Every method that changes the detector clears it.
-        self._ranked: list[tuple[LiveStory, ranking.Rating]] | None = None
+        self._settings, self._blocklist = settings, Blocklist()
+        self._loaded_rules_version = version.RULES_VERSION
+        # The ranking is kept between readings. Every method that changes the detector clears it.
+        self._ranked: list[tuple[LiveStory, Rating]] | None = None
+
+        # The tables.
+        clock = self._clock = Clock()
+        traffic = self._traffic = Traffic()
+        recent = self._recent = RecentPosts()
+        counts = self._counts = Counts()
+        weights = self._weights = Weights(counts)
+        window = self._window = Window(counts, weights, recent_posts.MAX_POSTS)
+        graph = self._graph = EntityGraph(settings, counts, weights)
+        profiles = self._profiles = Profiles(counts, window)
+        owners = self._owners = SubgraphOwners()
+        stories = self._stories = dict[int, LiveStory]()
+
+        # The steps that work on them.
+        self._admission = Admission(settings, clock, traffic, recent)
+        self._ranker = Ranker(clock, traffic, weights, profiles, stories)
+        views = self._views = StoryViews(counts.names, weights, graph, profiles, owners)
+        feed = self._feed = Feed(stream, clock, graph, stories, self._ranker, views)
+        lifecycle = Lifecycle(settings, clock, recent, window, profiles, owners, stories, feed, on_tag)
+        births = Births(settings, clock, weights, profiles, owners, stories, lifecycle, feed)
+        self._lifecycle, self._births = lifecycle, births
+        self._removal = Removal(
+            settings,
+            recent,
+            counts,
+            weights,
+            window,
+            graph,
+            profiles,
+            owners,
+            stories,
+            lifecycle,
+            births,
+            views,
+            feed,
+        )
+        self._maintenance = Maintenance(
+            settings, clock, traffic, counts, weights, window, graph, lifecycle, births, feed, self._removal
+        )
+
+    def add_posts(self, items: Iterable[tuple[Post, Extraction, float]]) -> None:
+        """Each item is a post with an id, its entities, and when it was received in seconds since 1970."""
+        self._ranked = None
+        for post, extraction, time in self._admission.admit(items):
+            if time is None:
+                self._window.skip()
+                self._recent.append(post.id, b"")
+            else:
+                self._maintenance.do_what_is_due()
+                self._count(post, extraction, time)
+
+    def _count(self, post: Post, extraction: Extraction, time: float) -> None:
+        # Count its entities and pairs, and weigh their edges again.
+        clock = self._clock
+        lateness = clock.now - time if time < clock.now else 0.0
+        weight, conversational = self._window.add(
+            extraction.lines,
+            extraction.fingerprint,
+            post.author,
+            post_weight(post, extraction),
+            time,
+            clock.memory_time - lateness,
+            clock.ranking_time - lateness,
+        )
+        self._traffic.add(weight, conversational)
+        has_pairs = extraction.lines.find("\n", 0, -1) >= 0  # There is a line for each entity.
+        self._admission.totals.without_pairs += not has_pairs
+        serial = self._recent.append(post.id, pack(post, extraction) if has_pairs else b"")
+
+        # It joins the most similar story, if any is similar enough.
+        if story := self._profiles.match_new_post(serial, JOIN):
+            self._lifecycle.assign_to_story(serial, story)
+
+        # DynDens takes the new weights, and the subgraphs that become dense may start stories.
+        changes = self._graph.update()
+        if changes is not NO_CHANGES:
+            self._births.apply(changes)
+            if not story:
+                self._births.retry_unowned(changes)
+
+        # The stories that changed may now merge, fade or revive. The feed gets an event for each of those.
+        if is_full := self._weights.passes_a_cap():
+            self._maintenance.enforce_caps()
+        if is_full or story or changes is not NO_CHANGES:
+            self._lifecycle.review_marked()
+
+    def tick(self, elapsed: float, now: float) -> None:
+        """Lets `elapsed` seconds pass without a post, but not beyond `now`."""
+        self._ranked = None
+        if self.time is not None:
+            self._clock.idle(elapsed, now)
+            self._maintenance.do_what_is_due()
+
+    def delete_post(self, post_id: str) -> None:
+        """The post is shown no more, and counts no more if it is recent or has yet to come."""
+        self._ranked = None
+        self._admission.totals.deletions += post_id not in self._recent.tombstones
+        self._recent.add_tombstone(post_id)
+        self._removal.remove_post(post_id)
+
+    def set_blocklist(self, blocklist: Blocklist) -> None:
+        """Replaces the list. What comes off it counts again from its next post."""
+        self._ranked = None
+        newly_blocked = frozenset(blocklist.authors) - self._admission.blocked_authors
+        self._blocklist = blocklist.model_copy(deep=True)
+        self._admission.blocked_authors = frozenset(blocklist.authors)
+        if newly_blocked:
+            self._removal.remove_authors(newly_blocked)
+        self._removal.block_entities({key for name in blocklist.entities for key in keys_of(name)})
+
+    def set_threshold(self, change: ThresholdChange) -> None:
+        self._ranked = None
+        changes = self._graph.set_threshold(change)
+        if not changes.threshold_step:
+            # Its mode, or the value that it returns to after overload, may have changed all the same.
+            self._feed.threshold_changed()
+        self._births.apply(changes)
+        self._lifecycle.review_marked()
+
+    def configure(self, settings: DetectionSettings) -> None:
+        """Goes on under new settings. An operator's threshold stays, unless that setting itself changed."""
+        if settings == self._settings:
+            return
+        old, self._settings, self._ranked = self._settings, settings, None
+        self._admission.settings = self._lifecycle.settings = self._births.settings = settings
+        self._removal.settings = self._maintenance.settings = settings
+        self._graph.configure(settings)
+        if any(
+            getattr(old, name) != getattr(settings, name) for name in ("density", "max_size", "max_subgraphs")
+        ):
+            self._owners.trim_former(settings.max_subgraphs)
+            self._births.apply(self._graph.rebuild(settings))
+        if settings.threshold != old.threshold:
+            self.set_threshold(ThresholdChange(value=settings.threshold))
+        self._maintenance.enforce_caps()
+        self._maintenance.sweep()
 
     @property
     def time(self) -> float | None:
         """Stream time in seconds since 1970, or None before the first post."""
-        return self._world.clock.time
+        return self._clock.time
 
     @property
     def seq(self) -> int:
         """That of the latest event."""
         return self._feed.seq
 
-    def add_posts(self, items: Iterable[tuple[Post, Extraction, float]]) -> None:
-        """Each item is a post with an id, its entities, and when it was received in seconds since 1970."""
-        self._ranked = None
-        receive = self._pipeline.receive
-        for post, extraction, received in items:
-            receive(post, extraction, received)
-
-    def tick(self, elapsed: float, now: float) -> None:
-        """Lets `elapsed` seconds pass without a post, but not beyond `now`."""
-        self._ranked = None
-        if self.time is not None:
-            self._world.clock.idle(elapsed, now)
-            self._pipeline.pass_time()
-
-    def delete_post(self, post_id: str) -> None:
-        """The post is shown no more, and counts no more if it is recent or has yet to come."""
-        self._ranked = None
-        recent = self._world.recent
-        self._pipeline.totals.deletions += post_id not in recent.tombstones
-        recent.bury(post_id)
-        serials = [recent.ids.find(post_id)] if post_id in recent.ids else []
-        self._pipeline.withdraw(serials, lambda sample: sample.id == post_id)
-
-    def set_blocklist(self, blocklist: Blocklist) -> None:
-        """Replaces the list. What comes off it counts again from its next post."""
-        self._ranked = None
-        authors = frozenset(blocklist.authors) - self._pipeline.blocked_authors
-        self._blocklist = blocklist.model_copy(deep=True)
-        self._pipeline.blocked_authors = frozenset(blocklist.authors)
-        if authors:
-            numbers = {author_number(author) for author in authors} - {0}
-            serials = self._world.window.posts_by(authors)
-            self._pipeline.withdraw(serials, lambda sample: sample.author in numbers)
-        self._pipeline.block({key for name in blocklist.entities for key in keys_of(name)})
-
-    def set_threshold(self, change: ThresholdChange) -> None:
-        self._ranked = None
-        tracker = self._world.tracker
-        before = tracker.threshold
-        if change.auto:
-            changes = tracker.set_auto(change.auto.min, change.auto.max)
-        else:
-            changes = tracker.set_threshold(change.value or before)
-        if tracker.threshold == before:  # the mode, or the value to return to, may still have changed
-            self._feed.threshold_changed(tracker.reason)
-        self._pipeline.follow(changes, before)
-        self._lifecycle.settle()
-
-    def configure(self, settings: DetectionSettings) -> None:
-        """Goes on under new settings. An operator's threshold stays, unless that setting itself changed."""
-        world, old = self._world, self._world.settings
-        if settings == old:
-            return
-        self._ranked = None
-        world.configure(settings)
-        if any(
-            getattr(old, name) != getattr(settings, name) for name in ("density", "max_size", "max_subgraphs")
-        ):
-            self._rebuild_index()
-        if settings.threshold != old.threshold:
-            self.set_threshold(ThresholdChange(value=settings.threshold))
-        self._pipeline.enforce_caps()
-        self._pipeline.sweep()
-
-    def _rebuild_index(self) -> None:
-        world, old = self._world, self._world.tracker
-        world.tracker = new_tracker(world.settings)
-        # Under another cap, a threshold that overload has raised is worth trying to lower at once.
-        state = old.dump() | {"since_failure": None}
-        world.tracker.restore(state, *np.ascontiguousarray(world.weights.table()[0].T))
-        world.facets.trim_shelf(world.settings.max_subgraphs)
-        before, after = ({found[:2] for found in tracker.core.sets()} for tracker in (old, world.tracker))
-        self._pipeline.follow((sorted(after - before), sorted(before - after)), old.threshold)
-
     def take_events(self) -> list[FeedEvent]:
         """The events since the last call."""
         return self._feed.take_events()
 
-    def _rank(self) -> list[tuple[LiveStory, ranking.Rating]]:
-        if self._ranked is None:
-            self._ranked = ranking.rank(self._world)
-        return self._ranked
-
     def top(self, limit: int) -> list[StoryDetail]:
         """The best active stories that are worth listing."""
         lines = [line for line in self._rank() if line[0].active and line[1].listed]
-        return [self._portraits.detail(*line) for line in lines[:limit]]
+        return [self._views.detail(*line) for line in lines[:limit]]
 
     def details(self) -> list[StoryDetail]:
         """Every active story, best first, and then every fading one."""
-        return [self._portraits.detail(*line) for line in self._rank()]
+        return [self._views.detail(*line) for line in self._rank()]
+
+    def _rank(self) -> list[tuple[LiveStory, Rating]]:
+        if self._ranked is None:
+            self._ranked = self._ranker.rank()
+        return self._ranked
 
     def status(self) -> DetectorStatus:
-        world, totals, tracker = self._world, self._pipeline.totals, self._world.tracker
-        active = sum(story.active for story in world.stories.values())
-        any_listed = any(story.active and rating.listed for story, rating in self._rank())
+        totals, dyndens = self._admission.totals, self._graph.dyndens
+        active = sum(story.active for story in self._stories.values())
+        why_no_stories = None
+        if not any(story.active and rating.listed for story, rating in self._rank()):
+            why_no_stories = diagnosis.about_posts(totals) or diagnosis.about_graph(
+                self._counts, self._weights, self._graph, self._stories
+            )
         return DetectorStatus(
             time=None if self.time is None else as_datetime(self.time),
             seq=self.seq,
@@ -161,64 +236,89 @@ class Detector:
             late=totals.late,
             blocked=totals.blocked,
             deletions=totals.deletions,
-            edge_updates=totals.edge_updates,
-            entities=len(world.counts),
-            edges=len(world.weights),
-            stories={"active": active, "fading": len(world.stories) - active, "ended": len(self._feed.ended)},
+            edge_updates=self._graph.edge_updates,
+            entities=len(self._counts),
+            edges=len(self._weights),
+            stories={
+                "active": active,
+                "fading": len(self._stories) - active,
+                "ended": len(self._feed.last_ended),
+            },
             threshold=Threshold(
-                value=tracker.threshold,
-                requested=tracker.requested,
-                auto=tracker.auto and AutoBounds(min=tracker.auto[0], max=tracker.auto[1]),
-                subgraphs=tracker.core.output_count,
+                value=dyndens.threshold,
+                requested=dyndens.requested,
+                auto=dyndens.auto and AutoBounds(min=dyndens.auto[0], max=dyndens.auto[1]),
+                subgraphs=dyndens.core.output_count,
             ),
             blocklist=self._blocklist,
-            tables=diagnosis.tables(world, self._pipeline, self._feed),
-            why_no_stories=None if any_listed else diagnosis.why_no_stories(world, totals),
+            tables=self._table_sizes(),
+            why_no_stories=why_no_stories,
         )
+
+    def _table_sizes(self) -> dict[str, TableSize]:
+        settings, ended = self._settings, self._feed.last_ended
+        sizes = {
+            "entities": (len(self._counts), settings.max_entities),
+            "pairs": (self._counts.pairs.size, settings.max_pairs),
+            "edges": (len(self._weights), settings.max_edges),
+            "subgraphs": (self._graph.dyndens.core.indexed_count, settings.max_subgraphs),
+            "story_subgraphs": (len(self._owners.current), settings.max_subgraphs),
+            "shelved_subgraphs": (len(self._owners.former), settings.max_subgraphs),
+            "stories": (len(self._stories), settings.max_stories),
+            "ended_stories": (len(ended), ended.maxlen or 0),
+            "recent_posts": (len(self._window), recent_posts.MAX_POSTS),
+            "recent_texts": (min(len(self._window), recent_posts.MAX_TEXTS), recent_posts.MAX_TEXTS),
+            "held_posts": (len(self._admission.held), MAX_HELD),
+            "tombstones": (len(self._recent.tombstones), recent_posts.MAX_TOMBSTONES),
+        }
+        return {name: TableSize(size=size, cap=cap) for name, (size, cap) in sizes.items()}
 
     def dump(self) -> bytes:
         """The whole state, except events that have not been taken."""
         return container.encode(self._sections())
-
-    def _sections(self) -> dict[str, bytes]:
-        world, pipeline = self._world, self._pipeline
-        summary = tables.Summary(
-            rules_version=rules.RULES_VERSION,
-            stream=self._feed.stream,
-            settings=world.settings,
-            blocklist=self._blocklist,
-            threshold=world.tracker.dump(),
-            clock=world.clock.dump(),
-            traffic=world.traffic.dump(),
-            gate=pipeline.gate,
-            totals=pipeline.totals,
-            schedule=pipeline.schedule,
-            seq=self.seq,
-            born=self._lifecycle.born,
-            untold=sorted(self._feed.untold),
-            stories=list(world.stories.values()),
-            ended=list(self._feed.ended),
-            edge_floor=world.weights.floor,
-        )
-        return tables.sections_of(summary, world)
 
     @classmethod
     def load(cls, data: bytes, *, on_tag: OnTag | None = None) -> Self:
         """Raises InputError for damaged bytes, and NewerFormatError for those of a later release."""
         try:
             sections = container.decode(data)
-            summary = tables.summary_of(sections)
-            detector = cls(summary.settings, summary.stream, on_tag=on_tag)
-            tables.fill(detector._world, summary, sections)
+            header = read_header(sections)
+            detector = cls(header.settings, header.stream, on_tag=on_tag)
+            restore_parts(detector._parts(), sections)
+            if detector._recent.ids.end != detector._window.end or len(detector._recent.ids.ring) != len(
+                detector._window
+            ):
+                raise ValueError("the recent posts and their ids differ in number")
         except (ValueError, TypeError, LookupError, OverflowError, struct.error) as error:
             reason = str(error).partition("\n")[0]
             raise InputError(f"The detector's state is damaged ({reason}). Use an earlier one.") from error
-        pipeline, feed = detector._pipeline, detector._feed
-        pipeline.gate, pipeline.totals, pipeline.schedule = summary.gate, summary.totals, summary.schedule
-        pipeline.blocked_authors = frozenset(summary.blocklist.authors)
-        feed.seq, feed.untold = summary.seq, set(summary.untold)
-        feed.ended.extend(summary.ended)
-        feed.changed = dict.fromkeys(detector._world.stories)  # any may not have been taken
-        detector._lifecycle.born, detector._blocklist = summary.born, summary.blocklist
-        detector._loaded_rules_version = summary.rules_version
+        detector._blocklist, detector._loaded_rules_version = header.blocklist, header.rules_version
+        detector._admission.blocked_authors = frozenset(header.blocklist.authors)
         return detector
+
+    def _sections(self) -> dict[str, bytes]:
+        header = Header(
+            rules_version=version.RULES_VERSION,
+            stream=self._feed.stream,
+            settings=self._settings,
+            blocklist=self._blocklist,
+        )
+        return dump_parts(header, self._parts())
+
+    def _parts(self) -> dict[str, Part]:
+        """By their names in a checkpoint. Each comes after those that it is checked against when restored."""
+        return {
+            "clock": self._clock,
+            "traffic": self._traffic,
+            "recent": self._recent,
+            "admission": self._admission,
+            "names": self._counts.names,
+            "counts": self._counts,
+            "graph": self._graph,
+            "window": self._window,
+            "profiles": self._profiles,
+            "subgraph_owners": self._owners,
+            "lifecycle": self._lifecycle,
+            "feed": self._feed,
+            "maintenance": self._maintenance,
+        }

@@ -1,40 +1,17 @@
-"""The detector's account of itself: its tables, and why it has no stories if it has none."""
+"""Why a stream has no stories to list, and what its user can change."""
 
-from hubbub.stories import gate, recent
-from hubbub.stories.feed import MOST_ENDED, Feed
-from hubbub.stories.pipeline import Pipeline, Totals
-from hubbub.stories.world import World
+from hubbub.stories.admission.admission import Totals
+from hubbub.stories.cooccurrence._counts import Counts
+from hubbub.stories.cooccurrence._weights import Weights
+from hubbub.stories.cooccurrence.graph import EntityGraph
+from hubbub.stories.tracking.story import LiveStory
 from hubbub_schemas.settings import DetectionSettings
-from hubbub_schemas.state import TableSize
 
 FEW_POSTS = 10
 USUAL_THRESHOLD = DetectionSettings().threshold
 
 
-def tables(world: World, pipeline: Pipeline, feed: Feed) -> dict[str, TableSize]:
-    settings = world.settings
-    sizes = {
-        "entities": (len(world.counts), settings.max_entities),
-        "pairs": (world.counts.pairs.size, settings.max_pairs),
-        "edges": (len(world.weights), settings.max_edges),
-        "subgraphs": (world.tracker.core.indexed_count, settings.max_subgraphs),
-        "story_subgraphs": (len(world.facets.owners), settings.max_subgraphs),
-        "shelved_subgraphs": (len(world.facets.shelf), settings.max_subgraphs),
-        "stories": (len(world.stories), settings.max_stories),
-        "ended_stories": (len(feed.ended), MOST_ENDED),
-        "recent_posts": (len(world.window), recent.MOST_POSTS),
-        "recent_texts": (min(len(world.window), recent.MOST_TEXTS), recent.MOST_TEXTS),
-        "held_posts": (len(pipeline.gate.held), gate.MOST_HELD),
-        "tombstones": (len(world.recent.tombstones), recent.MOST_TOMBSTONES),
-    }
-    return {name: TableSize(size=size, cap=cap) for name, (size, cap) in sizes.items()}
-
-
-def why_no_stories(world: World, totals: Totals) -> str:
-    return _about_posts(totals) or _about_graph(world, totals)
-
-
-def _about_posts(totals: Totals) -> str | None:
+def about_posts(totals: Totals) -> str | None:
     posts = totals.posts
     if posts == 0:
         return "No posts have arrived yet. Send some, or choose a source with --source."
@@ -45,10 +22,10 @@ def _about_posts(totals: Totals) -> str | None:
             f"{totals.late:,} of {posts:,} posts were dated too far from the stream's time to count. "
             "Send posts oldest first, and send history to a stream of its own."
         )
-    if 2 * totals.bare > posts:
+    if 2 * totals.without_pairs > posts:
         return (
-            f"{totals.bare:,} of {posts:,} posts have fewer than two entities, so they link nothing. "
-            "Check with `hubbub read` that the right field is taken as text, or send `entities`."
+            f"{totals.without_pairs:,} of {posts:,} posts have fewer than two entities, so they link "
+            "nothing. Check with `hubbub read` that the right field is taken as text, or send `entities`."
         )
     if posts < FEW_POSTS:
         return (
@@ -58,21 +35,21 @@ def _about_posts(totals: Totals) -> str | None:
     return None
 
 
-def _about_graph(world: World, totals: Totals) -> str:
-    threshold = world.tracker.threshold
-    if any(story.active for story in world.stories.values()):
+def about_graph(counts: Counts, weights: Weights, graph: EntityGraph, stories: dict[int, LiveStory]) -> str:
+    threshold = graph.dyndens.threshold
+    if any(story.active for story in stories.values()):
         return (
-            "The active stories are too slight to list: their posts have stopped, or are copies of one text, "
+            "The active stories are too weak to list: their posts have stopped, or are copies of one text, "
             "or come from very few authors. Search with `q` to see them, or wait for more posts."
         )
-    if threshold > USUAL_THRESHOLD and len(world.weights):
+    if threshold > USUAL_THRESHOLD and len(weights):
         return (
             f"No group of entities reaches the threshold of {threshold:g}. "
             f"Lower it with --threshold or PUT /v1/threshold; {USUAL_THRESHOLD:g} suits most streams."
         )
-    if world.stories or (totals.edge_updates and world.counts.recent_posts < 1):
+    if stories or (graph.edge_updates and counts.recent_posts < 1):
         return "The earlier stories have faded, and nothing new is being talked about. Wait for more posts."
-    if not len(world.weights):
+    if not len(weights):
         return (
             "No two entities have come up together more often than usual, not counting copies and one "
             "author's repeats. Send more posts, or lengthen --memory."

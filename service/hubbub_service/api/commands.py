@@ -6,8 +6,8 @@ from contextlib import suppress
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.records import Command
 from hubbub_service.api.services import Services
-from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.backends.log import MAX_RECORD_BYTES, Outgoing, Topic, partition_of
+from hubbub_workers.runtime.errors import UnavailableError
 
 WAIT_SECONDS = 5.0
 POLL_SECONDS = 0.02

@@ -11,12 +11,12 @@ from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from hubbub_service.api.websocket_protocol import text_frame
-from hubbub_workers import metrics
 from hubbub_workers.backends.store import FeedSpan, Store
-from hubbub_workers.health import Health
-from hubbub_workers.reader import StoreReader
-from hubbub_workers.retry import patiently
+from hubbub_workers.reader.store_reader import StoreReader
+from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.clock import SYSTEM_CLOCK, Clock
+from hubbub_workers.runtime.health import Health
+from hubbub_workers.runtime.retry import patiently
 
 Result = TypeVar("Result")
 # Waking a client costs far more than an event does, so with many clients events gather for longer.

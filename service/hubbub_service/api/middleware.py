@@ -7,7 +7,7 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from hubbub_service.api.problems import problem
-from hubbub_workers import metrics
+from hubbub_workers.runtime import metrics
 
 
 class BodyLimit:

@@ -11,9 +11,9 @@ from starlette.responses import JSONResponse
 
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.responses import Problem
-from hubbub_workers import metrics
-from hubbub_workers.backends.errors import UnavailableError
-from hubbub_workers.intake import BusyError
+from hubbub_workers.intake.intake import BusyError
+from hubbub_workers.runtime import metrics
+from hubbub_workers.runtime.errors import UnavailableError
 
 CODES = {
     400: "bad_request",

@@ -12,13 +12,13 @@ from hubbub_service.api.feed_hub import FeedHub
 from hubbub_service.api.snapshot_runner import SnapshotRunner
 from hubbub_workers.backends.log import Log
 from hubbub_workers.backends.store import Store
-from hubbub_workers.backlog import Backlog
-from hubbub_workers.health import Health
-from hubbub_workers.intake import Intake
-from hubbub_workers.reader import StoreReader
+from hubbub_workers.intake.intake import Intake
+from hubbub_workers.logs.backlog import Backlog
+from hubbub_workers.logs.streams import Streams
+from hubbub_workers.reader.store_reader import StoreReader
 from hubbub_workers.runtime.clock import Clock
+from hubbub_workers.runtime.health import Health
 from hubbub_workers.sources import Source
-from hubbub_workers.streams import Streams
 
 
 class Services:

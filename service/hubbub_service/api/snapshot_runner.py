@@ -11,8 +11,8 @@ from starlette.requests import ClientDisconnect, Request
 
 from hubbub.graphs import Stop
 from hubbub_service.deadline import deadline
-from hubbub_workers import metrics
-from hubbub_workers.intake import BusyError
+from hubbub_workers.intake.intake import BusyError
+from hubbub_workers.runtime import metrics
 
 Result = TypeVar("Result")
 WAITING_PER_RUNNING = 4

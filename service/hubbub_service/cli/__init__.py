@@ -42,7 +42,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parse(COMMANDS, sys.argv[1:] if argv is None else argv)
     # Imported late, like each command's module, so that `hubbub --help` answers at once.
     from hubbub_schemas.errors import HubbubError
-    from hubbub_service.cli.terminal import printable
+    from hubbub_service.cli.output.terminal import printable
 
     try:
         status: int | None = arguments.run(arguments)

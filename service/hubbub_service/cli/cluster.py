@@ -11,7 +11,7 @@ from hubbub_workers.backends.kafka import open_kafka_log
 from hubbub_workers.backends.log import Log, Topic
 from hubbub_workers.backends.redis import open_redis_store
 from hubbub_workers.backends.store import Store
-from hubbub_workers.retry import patiently
+from hubbub_workers.runtime.retry import patiently
 
 logger = logging.getLogger(__name__)
 

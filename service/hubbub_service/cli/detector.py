@@ -10,8 +10,8 @@ from hubbub_schemas.settings import DetectionSettings, DetectorSettings
 from hubbub_service.cli.cluster import Cluster
 from hubbub_service.cli.flags import add_flags, settings_from
 from hubbub_service.process import Process, run_process
-from hubbub_workers.backlog import Backlog
 from hubbub_workers.detector import DetectorWorker
+from hubbub_workers.logs.backlog import Backlog
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,8 +8,8 @@ from hubbub_schemas.settings import ExtractionSettings, ExtractorSettings, Strea
 from hubbub_service.cli.cluster import Cluster
 from hubbub_service.cli.flags import add_flags, settings_from
 from hubbub_service.process import Process, run_process
-from hubbub_workers.extractor import ExtractorWorker
-from hubbub_workers.streams import Streams
+from hubbub_workers.extractor.worker import ExtractorWorker
+from hubbub_workers.logs.streams import Streams
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

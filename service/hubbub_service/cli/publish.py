@@ -18,17 +18,17 @@ from hubbub_service.api.routes.probes import probes_app
 from hubbub_service.cli import INTERRUPTED
 from hubbub_service.cli.connection import client_from
 from hubbub_service.cli.flags import add_flags, settings_from
-from hubbub_service.cli.late_posts import warning_of_late_posts
-from hubbub_service.cli.progress import progress
-from hubbub_service.cli.sinks import paced, server_sink
-from hubbub_service.cli.terminal import note
+from hubbub_service.cli.output.progress import progress
+from hubbub_service.cli.output.terminal import note
+from hubbub_service.cli.sending.late_posts import warning_of_late_posts
+from hubbub_service.cli.sending.sinks import paced, server_sink
 from hubbub_service.process import Process, run_process
 from hubbub_service.wording import counted
 from hubbub_workers.backends.kafka import open_kafka_log
-from hubbub_workers.cursors import CursorFile
-from hubbub_workers.health import Health
-from hubbub_workers.intake import Intake
-from hubbub_workers.pump import Pump, Sink
+from hubbub_workers.intake.cursors import CursorFile
+from hubbub_workers.intake.intake import Intake
+from hubbub_workers.intake.pump import Pump, Sink
+from hubbub_workers.runtime.health import Health
 from hubbub_workers.sources import LIVE_SOURCES, Source, open_source
 
 

@@ -7,13 +7,13 @@ import sys
 from collections import Counter
 from pathlib import Path
 
+from hubbub.formats import json_line
 from hubbub_schemas.posts import Deletion, Post, Rejection
 from hubbub_schemas.sources import FileSettings
 from hubbub_service.cli.flags import add_flags, settings_from
-from hubbub_service.cli.terminal import note
+from hubbub_service.cli.output.terminal import note
 from hubbub_service.wording import counted
 from hubbub_workers.files import in_time_order, read_posts
-from hubbub_workers.formats import json_line
 
 _REJECTIONS_SHOWN = 100
 # JSON escapes the first 32 control characters. These are the others that a terminal obeys, in UTF-8.

@@ -11,8 +11,8 @@ from hubbub_schemas.replay import ReplayedStory, ReplaySummary
 from hubbub_schemas.settings import DetectionSettings, ExtractionSettings, ReplaySettings, StreamSettings
 from hubbub_schemas.sources import FileSettings
 from hubbub_service.cli.flags import add_flags, settings_from
-from hubbub_service.cli.progress import progress
-from hubbub_service.cli.terminal import note, print_table, printable
+from hubbub_service.cli.output.progress import progress
+from hubbub_service.cli.output.terminal import note, print_table, printable
 from hubbub_service.page.report import write_report
 from hubbub_service.replay.results import open_results
 from hubbub_service.replay.run import Replay

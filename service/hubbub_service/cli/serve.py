@@ -26,13 +26,13 @@ from hubbub_service.api.app import create_app
 from hubbub_service.api.routes.status import get_status
 from hubbub_service.api.services import Services
 from hubbub_service.cli.flags import add_flags, settings_from
-from hubbub_service.cli.late_posts import warning_of_late_posts
+from hubbub_service.cli.sending.late_posts import warning_of_late_posts
 from hubbub_service.process import Process, run_process
 from hubbub_workers.backends.sqlite import open_sqlite
-from hubbub_workers.cursors import CursorFile
 from hubbub_workers.detector import DetectorWorker
-from hubbub_workers.extractor import ExtractorWorker
-from hubbub_workers.pump import Pump
+from hubbub_workers.extractor.worker import ExtractorWorker
+from hubbub_workers.intake.cursors import CursorFile
+from hubbub_workers.intake.pump import Pump
 from hubbub_workers.sources import Source, open_source
 
 # A file is read no faster than it is applied, which leaves room in the log for other senders.

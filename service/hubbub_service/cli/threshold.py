@@ -8,7 +8,7 @@ from hubbub_schemas.controls import AutoBounds, Threshold, ThresholdPreview
 from hubbub_schemas.errors import InputError, explain
 from hubbub_service.cli.connection import StreamClientSettings, client_from
 from hubbub_service.cli.flags import add_flags
-from hubbub_service.cli.terminal import note, print_json, printable
+from hubbub_service.cli.output.terminal import note, print_json, printable
 from hubbub_service.client import Client
 
 

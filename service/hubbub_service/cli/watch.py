@@ -14,7 +14,7 @@ from rich.text import Text
 
 from hubbub_service.cli.connection import StreamClientSettings, client_from
 from hubbub_service.cli.flags import add_flags
-from hubbub_service.cli.terminal import printable, table
+from hubbub_service.cli.output.terminal import printable, table
 from hubbub_service.client import Client, UnreachableError
 
 REFRESH_SECONDS = 1.0

@@ -43,9 +43,9 @@ def assert_within_caps(detector):
 
 
 def test_ever_new_words_level_off_and_stories_are_still_found(monkeypatch):
-    monkeypatch.setattr("hubbub.stories.recent.MOST_POSTS", 500)
-    monkeypatch.setattr("hubbub.stories.recent.MOST_TEXTS", 200)
-    monkeypatch.setattr("hubbub.stories.feed.MOST_ENDED", 5)
+    monkeypatch.setattr("hubbub.stories.admission.recent.MAX_POSTS", 500)
+    monkeypatch.setattr("hubbub.stories.admission.recent.MAX_TEXTS", 200)
+    monkeypatch.setattr("hubbub.stories.presentation.feed.MAX_ENDED", 5)
     settings = DetectionSettings(max_entities=1_000, max_pairs=2_000, max_edges=200, max_stories=10)
     detector, chance, sizes = HostedDetector(settings), random.Random(0), []
     for start in range(0, 40 * 600, 600):

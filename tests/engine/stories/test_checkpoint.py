@@ -72,6 +72,6 @@ def test_damage_under_a_right_checksum_never_reaches_memory_that_it_should_not()
 
 def test_a_story_with_an_endless_volume_is_refused():
     sections = play(news(FLOOD))._sections()
-    endless = sections["summary"].replace(b'"counts":{', b'"counts":{"1":1,', 1)
+    endless = sections["lifecycle.stories"].replace(b'"counts":{', b'"counts":{"1":1,', 1)
     with pytest.raises(InputError, match="damaged"):
-        Detector.load(container.encode(sections | {"summary": endless}))
+        Detector.load(container.encode(sections | {"lifecycle.stories": endless}))

@@ -1,7 +1,7 @@
 import pytest
 
+from hubbub.snapshots.dense import dense_subgraphs
 from hubbub.stories.hosted import HostedDetector
-from hubbub.stories.snapshot import dense_subgraphs
 from hubbub_schemas.controls import ThresholdChange
 from hubbub_schemas.settings import DetectionSettings
 from tests.support.stories import (

@@ -37,8 +37,8 @@ def test_a_removed_post_is_shown_nowhere_and_its_weight_is_taken_back(by_author)
 
 
 def test_a_post_too_old_to_take_back_is_still_no_longer_shown(monkeypatch):
-    monkeypatch.setattr("hubbub.stories.recent.MOST_POSTS", 100)
-    monkeypatch.setattr("hubbub.stories.recent.MOST_TEXTS", 100)
+    monkeypatch.setattr("hubbub.stories.admission.recent.MAX_POSTS", 100)
+    monkeypatch.setattr("hubbub.stories.admission.recent.MAX_TEXTS", 100)
     detector = play(news(FLOOD) + chatter(200, start=600))
     first, second, *_ = about(detector.details(), FLOOD).posts
     detector.delete_post(first.id)

@@ -6,9 +6,9 @@ from itertools import combinations
 
 import pytest
 
-from hubbub.stories import rules
+from hubbub.snapshots.dense import dense_subgraphs
+from hubbub.stories.cooccurrence import rules
 from hubbub.stories.hosted import HostedDetector
-from hubbub.stories.snapshot import dense_subgraphs
 from hubbub_schemas.controls import ThresholdChange
 from hubbub_schemas.extraction import Extraction, FoundEntity, as_lines
 from hubbub_schemas.settings import DetectionSettings
@@ -47,7 +47,7 @@ def expected_weight(posts, a, b, measure):
     total, with_a, with_b, both = fast = [count(posts, names, MEMORY) for names in sets]
     slow = [count(posts, names, MEMORY * rules.SLOW_LIVES) for names in sets]
     earlier = [old - new for old, new in zip(slow, fast, strict=True)]
-    if both < rules.LEAST_COUNT:
+    if both < rules.MIN_COUNT:
         return 0
     if measure == "count":
         return both / (both + 4 * rules.HALF_WEIGHT_COUNT)
@@ -55,7 +55,7 @@ def expected_weight(posts, a, b, measure):
         known, prior = earlier[0] + rules.PRIOR_POSTS, rules.PRIOR_POSTS * rules.WORDS_PER_POST * PRIOR
         by_chance = min(with_a * (earlier[2] + prior), with_b * (earlier[1] + prior)) / known
         expected = max(by_chance, total * earlier[3] / known)
-        excess = both - expected if both > rules.LEAST_LIFT * expected else 0
+        excess = both - expected if both > rules.MIN_LIFT * expected else 0
         return math.sqrt(excess / math.sqrt(with_a * with_b)) * excess / (excess + rules.HALF_WEIGHT_COUNT)
     total += 1
     observed = [both, with_a - both, with_b - both, total - with_a - with_b + both]
@@ -77,7 +77,7 @@ def test_weights_follow_their_formulas(measure, seed):
     assert weights
     for a, b in combinations(NAMES, 2):
         expected = float(expected_weight(posts, a, b, measure))
-        assert weights.get(frozenset((a, b)), 0) == pytest.approx(expected, abs=rules.LEAST_CHANGE + 0.002)
+        assert weights.get(frozenset((a, b)), 0) == pytest.approx(expected, abs=rules.MIN_CHANGE + 0.002)
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -6,7 +6,7 @@ import pytest
 from starlette.requests import ClientDisconnect
 
 from hubbub_service.api.snapshot_runner import WAITING_PER_RUNNING, SnapshotRunner
-from hubbub_workers.intake import BusyError
+from hubbub_workers.intake.intake import BusyError
 
 pytestmark = pytest.mark.anyio
 FOR_EVER = 600

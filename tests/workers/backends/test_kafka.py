@@ -10,9 +10,9 @@ from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 
 from hubbub_schemas.cluster import KafkaSettings
 from hubbub_schemas.errors import HubbubError, InputError
-from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.backends.kafka import open_kafka_log
 from hubbub_workers.backends.log import Outgoing, Span, Topic
+from hubbub_workers.runtime.errors import UnavailableError
 from tests.support.daemon import frozen
 from tests.support.kafka import USERNAME
 from tests.support.logs import kafka_log, read_at_least, retried, values_of, write

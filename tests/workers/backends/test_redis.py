@@ -8,11 +8,11 @@ import pytest
 
 from hubbub_schemas.cluster import RedisSettings
 from hubbub_schemas.errors import HubbubError, NewerFormatError
-from hubbub_workers.backends.errors import DeposedError, UnavailableError
 from hubbub_workers.backends.redis import open_redis_store
 from hubbub_workers.backends.redis.connection import Connection
 from hubbub_workers.backends.redis.store import CHUNK_BYTES
 from hubbub_workers.backends.store import Event, Lease, Publication
+from hubbub_workers.runtime.errors import DeposedError, UnavailableError
 from tests.support.daemon import frozen
 from tests.support.processes import free_port
 from tests.support.redis_server import DURABLE, RedisServer

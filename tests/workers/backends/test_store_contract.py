@@ -8,12 +8,12 @@ from functools import cache
 
 import pytest
 
-from hubbub_workers.backends.errors import DeposedError
 from hubbub_workers.backends.memory import MemoryStore
 from hubbub_workers.backends.redis import open_redis_store
 from hubbub_workers.backends.sqlite import open_sqlite
 from hubbub_workers.backends.store import Caps, Document, Event, Lease, Publication
 from hubbub_workers.runtime.clock import SYSTEM_CLOCK
+from hubbub_workers.runtime.errors import DeposedError
 from tests.support.cancelling import obeys_every_cancellation
 
 pytestmark = pytest.mark.anyio

@@ -5,15 +5,16 @@ import json
 
 import pytest
 
-from hubbub.stories import rules
+from hubbub.stories import version
 from hubbub.stories.hosted import HostedDetector
+from hubbub.stories.tracking import rules
 from hubbub_schemas.controls import ThresholdChange
 from hubbub_workers.backends.sqlite import open_sqlite
 from hubbub_workers.backends.store import Caps, Lease
 from hubbub_workers.detector.fold import StreamState
 from hubbub_workers.detector.publisher import StreamPublisher
 from hubbub_workers.detector.recovery import FeedRecovery
-from hubbub_workers.reader import StoreReader
+from hubbub_workers.reader.store_reader import StoreReader
 from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 from tests.compatibility.test_rules_version import fixed_stream
 from tests.compatibility.test_upgrades import open_ids
@@ -25,8 +26,8 @@ CHANGES = [
     {},
     {"FOUNDERS": 5},
     {"FOUNDERS": 2},
-    {"MERGE": 0.2, "LEAST_MERGE": 0.05},
-    {"MERGE": 0.95, "LEAST_MERGE": 0.9},
+    {"MERGE": 0.2, "MIN_MERGE": 0.05},
+    {"MERGE": 0.95, "MIN_MERGE": 0.9},
     {"JOIN": 0.5, "SPLIT_AGE": 1e9},
 ]
 
@@ -74,7 +75,7 @@ async def take_over(folder, caps, change_rules):
 def run(folder, monkeypatch, changes, **caps):
     def change_rules():
         for name, value in changes.items():
-            monkeypatch.setattr(rules, name, value)
+            monkeypatch.setattr(version if name == "RULES_VERSION" else rules, name, value)
 
     return asyncio.run(take_over(folder, Caps(**caps), change_rules))
 
@@ -100,7 +101,7 @@ def test_readers_keep_their_ids_and_are_told_of_the_rest(tmp_path, monkeypatch, 
 
 
 def test_no_id_is_used_again_though_the_feed_has_dropped_its_start(tmp_path, monkeypatch):
-    changes = {"FOUNDERS": 8, "RULES_VERSION": rules.RULES_VERSION + 1}
+    changes = {"FOUNDERS": 8, "RULES_VERSION": version.RULES_VERSION + 1}
     with monkeypatch.context() as unchanged:
         (whole_feed, _), _, _ = run(tmp_path / "whole", unchanged, {})
     used = {event["story"]["id"] for event in whole_feed if "story" in event}

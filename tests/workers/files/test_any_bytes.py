@@ -14,12 +14,12 @@ from contextlib import suppress
 
 import pytest
 
+from hubbub.formats import json_line, parse_payload
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import Rejection
 from hubbub_schemas.sources import FileSettings
 from hubbub_workers.files import in_time_order, read_graph
 from hubbub_workers.files.tables import read_table
-from hubbub_workers.formats import json_line, parse_payload
 from tests.support.wire_formats import (
     jetstream_v1,
     jetstream_v2,

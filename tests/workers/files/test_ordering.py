@@ -3,10 +3,10 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from hubbub.formats import json_line
 from hubbub_schemas.posts import Deletion, Post
 from hubbub_schemas.sources import FileSettings
 from hubbub_workers.files import in_time_order, ordering
-from hubbub_workers.formats import json_line
 from tests.support.networks import summary
 
 START = datetime(2024, 3, 12, tzinfo=UTC)

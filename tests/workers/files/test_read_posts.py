@@ -11,12 +11,12 @@ from datetime import UTC, datetime
 
 import pytest
 
+from hubbub.formats import json_line
+from hubbub.formats.decoding import MAX_LINE_LENGTH
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import Post
 from hubbub_schemas.sources import FileSettings
 from hubbub_workers.files import read_posts
-from hubbub_workers.formats import json_line
-from hubbub_workers.formats.decoding import MAX_LINE_LENGTH
 from tests.support.networks import summary
 from tests.support.wire_formats import json_lines, mastodon_status, v1_tweet
 

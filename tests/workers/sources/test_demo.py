@@ -6,8 +6,8 @@ from itertools import islice
 
 import pytest
 
+from hubbub.snapshots.spread_ranking import rank_spread
 from hubbub.stories.hosted import HostedDetector
-from hubbub.stories.spread import rank_spread
 from hubbub.text import Extractor
 from hubbub_schemas.settings import DetectionSettings, ExtractionSettings
 from hubbub_schemas.sources import SourceSettings

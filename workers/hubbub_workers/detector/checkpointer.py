@@ -6,14 +6,14 @@ from collections.abc import Callable
 from functools import partial
 
 from hubbub_schemas.errors import HubbubError, InputError
-from hubbub_workers import metrics
 from hubbub_workers.backends.log import Span
 from hubbub_workers.backends.store import Lease
 from hubbub_workers.detector.checkpoint import Checkpoint, decode_checkpoint
 from hubbub_workers.detector.context import Context
 from hubbub_workers.detector.fold import PartitionState
-from hubbub_workers.engine_thread import compute
-from hubbub_workers.retry import patiently
+from hubbub_workers.runtime import metrics
+from hubbub_workers.runtime.engine_thread import compute
+from hubbub_workers.runtime.retry import patiently
 
 # Bounds what a successor has to apply again, however fast posts come: some 55,000 posts, or a few seconds.
 MAX_UNSAVED_BYTES = 20 * 2**20

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from hubbub_schemas.settings import DetectionSettings, DetectorSettings
 from hubbub_workers.backends.log import Log
 from hubbub_workers.backends.store import Store
-from hubbub_workers.backlog import Backlog
-from hubbub_workers.health import Health
+from hubbub_workers.logs.backlog import Backlog
 from hubbub_workers.runtime.clock import Clock
+from hubbub_workers.runtime.health import Health
 
 
 @dataclass(frozen=True)

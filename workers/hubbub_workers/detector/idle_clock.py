@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from hubbub_schemas.records import Tick
-from hubbub_workers.backlog import Backlog
+from hubbub_workers.logs.backlog import Backlog
 from hubbub_workers.runtime.clock import Clock
 
 TICK_SECONDS = 2.0

@@ -22,18 +22,18 @@ from hubbub_schemas.records import (
     UpdatesRecord,
     decode_detector_record,
 )
-from hubbub_workers import metrics
 from hubbub_workers.backends.log import Outgoing, Reader, Record, Topic, partition_of
 from hubbub_workers.backends.store import Lease, Publication
-from hubbub_workers.dead_letters import dead_letter, set_aside
 from hubbub_workers.detector.checkpointer import Checkpointer
 from hubbub_workers.detector.context import Context
 from hubbub_workers.detector.fold import PartitionState
 from hubbub_workers.detector.idle_clock import IdleClock
 from hubbub_workers.detector.publisher import StreamPublisher
 from hubbub_workers.detector.recovery import FeedRecovery
-from hubbub_workers.engine_thread import compute
-from hubbub_workers.retry import patiently
+from hubbub_workers.logs.dead_letters import dead_letter, set_aside
+from hubbub_workers.runtime import metrics
+from hubbub_workers.runtime.engine_thread import compute
+from hubbub_workers.runtime.retry import patiently
 
 Result = TypeVar("Result")
 LEASE_SECONDS = 6.0

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import cramjam
 import orjson
 
-from hubbub.stories.feed import Changes
+from hubbub.stories.presentation.feed import Changes
 from hubbub_schemas.feed import FeedEvent, StoryStarted, ThresholdChanged
 from hubbub_schemas.posts import Post
 from hubbub_schemas.published import MergedStory, Ranking, StreamStatus
@@ -87,14 +87,14 @@ class StreamPublisher:
     def _add_ranking(self, publication: Publication, lost_records: int) -> None:
         detector = self._stream.detector
         status = StreamStatus(**dict(detector.status()), lost_records=lost_records)
-        ranking = Ranking(time=status.time, seq=status.seq, stories=detector.ranking(redraw=False))
+        ranking = Ranking(time=status.time, seq=status.seq, stories=detector.ranking())
         publication.documents[Document.STATUS] = status.model_dump_json().encode()
         publication.documents[Document.RANKING] = ranking.model_dump_json().encode()
         self.metrics.report(status)
 
     def _add_graph(self, publication: Publication) -> None:
         started, cpu_started = self._clock.monotonic(), self._clock.cpu()
-        graph, posts = self._stream.detector.graph(redraw=False)
+        graph, posts = self._stream.detector.graph()
         packed = cramjam.zstd.compress(graph.model_dump_json().encode(), level=1)
         publication.documents[Document.GRAPH] = bytes(packed)
         self._add_posts(posts, publication)

@@ -13,12 +13,12 @@ import orjson
 from pydantic import TypeAdapter
 
 from hubbub.stories.hosted import HostedDetector
-from hubbub.stories.reconcile import Published
+from hubbub.stories.presentation.reconcile import Published
 from hubbub_schemas.feed import FeedEvent, StoryEnded, StoryMerged, StoryStarted
 from hubbub_workers.backends.store import Event, FeedSpan, Store
 from hubbub_workers.detector.publisher import encode_event
-from hubbub_workers.engine_thread import compute
-from hubbub_workers.reader import StoreReader
+from hubbub_workers.reader.store_reader import StoreReader
+from hubbub_workers.runtime.engine_thread import compute
 
 PAGE_EVENTS = 500
 _FEED_EVENT: TypeAdapter[FeedEvent] = TypeAdapter(FeedEvent)

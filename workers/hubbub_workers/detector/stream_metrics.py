@@ -6,7 +6,7 @@ from prometheus_client import Gauge
 
 from hubbub_schemas.state import DetectorStatus
 from hubbub_schemas.stories import StoryState
-from hubbub_workers import metrics
+from hubbub_workers.runtime import metrics
 
 
 class StreamMetrics:

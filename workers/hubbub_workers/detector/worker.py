@@ -7,16 +7,16 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from hubbub_schemas.settings import DetectionSettings, DetectorSettings
-from hubbub_workers import metrics
-from hubbub_workers.backends.errors import DeposedError, UnavailableError
 from hubbub_workers.backends.log import Log, Topic
 from hubbub_workers.backends.store import Lease, Store
-from hubbub_workers.backlog import Backlog
 from hubbub_workers.detector.context import Context
 from hubbub_workers.detector.partition import LEASE_SECONDS, PartitionWorker
-from hubbub_workers.health import Health
-from hubbub_workers.retry import patiently
+from hubbub_workers.logs.backlog import Backlog
+from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.clock import Clock
+from hubbub_workers.runtime.errors import DeposedError, UnavailableError
+from hubbub_workers.runtime.health import Health
+from hubbub_workers.runtime.retry import patiently
 
 LOOP = "detector"
 HEARTBEAT_SECONDS = 1.0

@@ -7,7 +7,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, TypeAlias
 
-from hubbub_workers.formats.decoding import LINE_TOO_LONG
+from hubbub.formats.decoding import LINE_TOO_LONG
 
 SPACES = " "
 # Among equals the earlier wins: a file with semicolons may have decimal commas in every row.

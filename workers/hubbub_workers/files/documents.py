@@ -7,10 +7,10 @@ from functools import partial
 from itertools import chain, islice
 from pathlib import Path
 
+from hubbub.formats.decoding import SAMPLE_SIZE, Warn, decode, marked_encoding, peek, split_lines
 from hubbub_schemas.errors import InputError
 from hubbub_workers.files.pipes import STANDARD_INPUT, pipe_chunks
 from hubbub_workers.files.unpacking import Member, Unpacker
-from hubbub_workers.formats.decoding import SAMPLE_SIZE, Warn, decode, marked_encoding, peek, split_lines
 
 _SAMPLE_LINES = 200
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")

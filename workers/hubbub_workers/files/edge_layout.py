@@ -4,9 +4,9 @@ import re
 from itertools import permutations
 from typing import NamedTuple
 
+from hubbub.formats.columns import column_key
 from hubbub_workers.files.delimited import MAX_TITLE_ROWS, SPACES, Cells, likeliest_delimiter, split_rows
 from hubbub_workers.files.numbers import decimal_mark, is_number
-from hubbub_workers.formats.columns import column_key
 
 _END_NAMES = re.compile(
     r"u v|i j|src (dst|dest|tgt|trg)|head tail|origin destination"

@@ -10,11 +10,11 @@ from itertools import chain
 from pathlib import Path
 from typing import IO, TypeAlias
 
+from hubbub.formats.columns import chosen_columns
 from hubbub_schemas.posts import Deletion, Item, Post, Rejection
 from hubbub_schemas.sources import FileSettings
 from hubbub_workers.files.posts import PostReader, Progress
 from hubbub_workers.files.unpacking import Unpacker
-from hubbub_workers.formats.columns import chosen_columns
 
 UNDATED = datetime(2000, 1, 1, tzinfo=UTC)
 RUN_BYTES = 32 * 2**20

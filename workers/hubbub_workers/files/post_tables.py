@@ -5,14 +5,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
+from hubbub.formats.columns import KNOWN_KEYS, Columns, column_key
+from hubbub.formats.decoding import Warn
+from hubbub.formats.json_values import Broken
+from hubbub.formats.times import AmbiguousDateError, TimeReader
+from hubbub.formats.values import Record
 from hubbub_workers.files.delimited import Header, agreement, best_delimiter, find_header, split_rows
 from hubbub_workers.files.documents import Document, UnreadableError
 from hubbub_workers.files.numbers import is_number
-from hubbub_workers.formats.columns import KNOWN_KEYS, Columns, column_key
-from hubbub_workers.formats.decoding import Warn
-from hubbub_workers.formats.json_values import Broken
-from hubbub_workers.formats.times import AmbiguousDateError, TimeReader
-from hubbub_workers.formats.values import Record
 
 _LABEL = re.compile(r"[^\W\d][\w.()/-]*( [\w.()/-]+){0,2}|")
 _ID = re.compile(r"\d+|\d[.,]\d+[eE]\+\d+")

@@ -7,6 +7,14 @@ from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from hubbub.formats.columns import chosen_columns
+from hubbub.formats.decoding import LINE_TOO_LONG
+from hubbub.formats.json_values import Broken, json_values, looks_like_json
+from hubbub.formats.languages import LanguageRouter
+from hubbub.formats.mastodon import StatusIds
+from hubbub.formats.records import Converter, Outcome
+from hubbub.formats.server_events import looks_like_events, saved_events
+from hubbub.formats.times import AmbiguousDateError
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import Item, Post, Rejection
 from hubbub_schemas.sources import FileSettings
@@ -15,14 +23,6 @@ from hubbub_workers.files.documents import Document, UnreadableError, members_of
 from hubbub_workers.files.made_up_ids import IdMaker
 from hubbub_workers.files.post_tables import find_post_table
 from hubbub_workers.files.unpacking import Member, Unpacker
-from hubbub_workers.formats.columns import chosen_columns
-from hubbub_workers.formats.decoding import LINE_TOO_LONG
-from hubbub_workers.formats.json_values import Broken, json_values, looks_like_json
-from hubbub_workers.formats.languages import LanguageRouter
-from hubbub_workers.formats.mastodon import StatusIds
-from hubbub_workers.formats.records import Converter, Outcome
-from hubbub_workers.formats.server_events import looks_like_events, saved_events
-from hubbub_workers.formats.times import AmbiguousDateError
 
 Progress: TypeAlias = Callable[[int, int], None]
 Numbered: TypeAlias = Iterator[tuple[int, Any]]

@@ -14,10 +14,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, Any
 
+from hubbub.formats.decoding import Warn, peek
 from hubbub_schemas.errors import InputError
 from hubbub_workers.files.choosing import is_clutter, worth_reading
 from hubbub_workers.files.zip_stream import zip_members
-from hubbub_workers.formats.decoding import Warn, peek
 
 CHUNK_SIZE = 2**16
 MAX_EXPANSION = 500

@@ -6,12 +6,12 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 from websockets.asyncio.client import connect
 from websockets.exceptions import InvalidStatus, WebSocketException
 
+from hubbub.formats.bluesky import POST_COLLECTION, post_commit
+from hubbub.formats.json_values import parse_value
+from hubbub.formats.times import TimeReader
+from hubbub.formats.values import dig, first_text
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.sources import SourceSettings
-from hubbub_workers.formats.bluesky import POST_COLLECTION, post_commit
-from hubbub_workers.formats.json_values import parse_value
-from hubbub_workers.formats.times import TimeReader
-from hubbub_workers.formats.values import dig, first_text
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.base import logger, one_line
 from hubbub_workers.sources.http import asked_wait, http_answer, temporary_refusal

@@ -8,9 +8,9 @@ from email.utils import parsedate_to_datetime
 import httpx
 from pydantic import SecretStr
 
+from hubbub.formats.json_values import parse_value
+from hubbub.formats.values import dig, first_text, records_at
 from hubbub_schemas.errors import InputError
-from hubbub_workers.formats.json_values import parse_value
-from hubbub_workers.formats.values import dig, first_text, records_at
 from hubbub_workers.sources.base import one_line
 from hubbub_workers.sources.live import MAX_MESSAGE_BYTES, DisconnectedError
 

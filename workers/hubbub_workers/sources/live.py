@@ -7,12 +7,12 @@ from collections import Counter, OrderedDict
 from collections.abc import Awaitable, Iterable, Mapping
 from typing import ClassVar, Literal, NamedTuple, TypeAlias, TypeVar
 
+from hubbub.formats.json_values import Broken
+from hubbub.formats.languages import LanguageRouter
+from hubbub.formats.records import Converter, Outcome
+from hubbub.formats.times import AmbiguousDateError
 from hubbub_schemas.posts import Item, Post, Rejection
 from hubbub_schemas.sources import SourceSettings
-from hubbub_workers.formats.json_values import Broken
-from hubbub_workers.formats.languages import LanguageRouter
-from hubbub_workers.formats.records import Converter, Outcome
-from hubbub_workers.formats.times import AmbiguousDateError
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.base import Source
 

@@ -4,10 +4,10 @@ from urllib.parse import urlsplit
 
 import httpx
 
+from hubbub.formats.server_events import EventJoiner
+from hubbub.formats.values import dig, first_text
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.sources import SourceSettings
-from hubbub_workers.formats.server_events import EventJoiner
-from hubbub_workers.formats.values import dig, first_text
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.http import (
     arriving_lines,

@@ -6,10 +6,10 @@ from typing import ClassVar
 
 import httpx
 
+from hubbub.formats.json_values import parse_value
+from hubbub.formats.values import Record, dig, records_at
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.sources import SourceSettings
-from hubbub_workers.formats.json_values import parse_value
-from hubbub_workers.formats.values import Record, dig, records_at
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.http import (
     arriving_lines,

@@ -4,7 +4,7 @@ To add a section or change one, append a function to `MIGRATIONS`. That raises `
 """
 
 from collections.abc import Callable
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import orjson
 
@@ -17,23 +17,58 @@ SECTIONS_OF_VERSION_1 = (
     "counts.header",
     "counts.entities",
     "counts.pairs",
-    "edges",
+    "graph.edges",
     "window.header",
     "window.posts",
     "window.entities",
     "recent.ids",
     "recent.texts",
-    "profiles",
-    "subgraph_owners",
+    "profiles.state",
+    "subgraph_owners.state",
 )
+_POST_BYTES_OF_VERSION_1 = 88
+_FIELDS_RENAMED_IN_VERSION_2 = {
+    "bare": "without_pairs",
+    "buzz": "recent_weight",
+    "candour": "conversational_weight",
+    "presence": "style_weight",
+    "reconsidered": "second_look_serial",
+    "sample_bar": "min_sample_coverage",
+    "started_memory": "started_memory_time",
+    "sweep_memory": "sweep_memory_time",
+    "told_at": "announced_at",
+    "told_posts": "announced_posts",
+    "told_time": "updates_sent_at",
+    "voices": "independent_sources",
+}
 
 
 def _from_version_1(sections: Sections) -> None:
-    summary = orjson.loads(sections["summary"])
-    summary["rules_version"] = 1
-    for story in summary["stories"]:
-        story["id"] = str(story["number"])
-    sections["summary"] = orjson.dumps(summary)
+    """Version 1 kept in one summary all that was not in a compiled table."""
+
+    def renamed(fields: dict[str, Any]) -> dict[str, Any]:
+        return {_FIELDS_RENAMED_IN_VERSION_2.get(name, name): value for name, value in fields.items()}
+
+    old = orjson.loads(sections.pop("summary"))
+    first_serial, _ = orjson.loads(sections["window.header"])
+    new = {
+        "header": {"rules_version": 1, **{name: old[name] for name in ("stream", "settings", "blocklist")}},
+        "clock.state": old["clock"],
+        "traffic.state": old["traffic"],
+        "recent.end": first_serial + len(sections["window.posts"]) // _POST_BYTES_OF_VERSION_1,
+        "admission.held": old["gate"]["held"],
+        "admission.totals": renamed(old["totals"]),
+        "graph.state": {
+            "threshold": old["threshold"],
+            "floor": old["edge_floor"],
+            "updates": old["totals"]["edge_updates"],
+        },
+        "lifecycle.stories": [renamed(story) | {"id": str(story["number"])} for story in old["stories"]],
+        "lifecycle.last_number": old["born"],
+        "feed.state": {"seq": old["seq"], "unannounced": old["untold"], "ended": old["ended"]},
+        "maintenance.schedule": renamed(old["schedule"]),
+    }
+    sections.update({name: orjson.dumps(value) for name, value in new.items()})
 
 
 MIGRATIONS: tuple[Callable[[Sections], None], ...] = (_from_version_1,)

@@ -7,7 +7,7 @@ from fastapi.routing import APIRoute
 from starlette.datastructures import MutableHeaders
 from starlette.types import Receive, Scope, Send
 
-from hubbub.stories.snapshot import preview
+from hubbub.snapshots.dense import preview
 from hubbub_schemas.controls import Blocklist, Threshold, ThresholdChange, ThresholdPreview, ThresholdValue
 from hubbub_schemas.posts import DEFAULT_STREAM
 from hubbub_schemas.published import StreamStatus

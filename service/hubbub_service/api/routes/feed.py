@@ -11,8 +11,8 @@ from hubbub_service.api.feed_hub import Channel, outlasting_outages
 from hubbub_service.api.listing import list_stories
 from hubbub_service.api.services import Api, Services, Stream
 from hubbub_service.api.websocket_protocol import send_frames, text_frame
-from hubbub_workers import metrics
 from hubbub_workers.backends.store import FeedSpan
+from hubbub_workers.runtime import metrics
 
 router = APIRouter()
 SUBPROTOCOL = "hubbub"

@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
-from hubbub.stories.snapshot import dense_subgraphs
+from hubbub.snapshots.dense import dense_subgraphs
+from hubbub.snapshots.edge_list import edge_list
+from hubbub.snapshots.entity_graph import EntityGraph
 from hubbub_schemas.responses import SubgraphPage
 from hubbub_schemas.snapshots import EdgeWeights, GraphExport
 from hubbub_schemas.state import GraphSnapshot
 from hubbub_service.api.services import Api, Stream
-from hubbub_service.snapshots.edge_list import edge_list
-from hubbub_service.snapshots.entity_graph import EntityGraph
 
 router = APIRouter(tags=["graph"])
 TSV = "text/tab-separated-values"

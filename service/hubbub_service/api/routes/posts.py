@@ -6,14 +6,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Path, Request, Response
 
+from hubbub.formats import parse_payload
 from hubbub_schemas.posts import DEFAULT_STREAM, MAX_ID_LENGTH, Post, Receipt
 from hubbub_schemas.records import DeletePost
 from hubbub_schemas.responses import Deleted, NothingAccepted, Problem
 from hubbub_service.api import commands
 from hubbub_service.api.problems import CODES, documented
 from hubbub_service.api.services import Api, StreamQuery
-from hubbub_workers.formats import parse_payload
-from hubbub_workers.intake import BusyError
+from hubbub_workers.intake.intake import BusyError
 
 router = APIRouter(tags=["posts"])
 # Up to this size, parsing takes less time than handing the body to a thread.

@@ -5,7 +5,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
 
 from hubbub_schemas.responses import Ok
 from hubbub_service.api.problems import answer_errors, documented
-from hubbub_workers.health import Health
+from hubbub_workers.runtime.health import Health
 
 PROBE_PATHS = ("/healthz", "/readyz", "/metrics")
 

@@ -8,6 +8,8 @@ from typing import Annotated, TypeVar
 from fastapi import APIRouter, Query, Request
 
 from hubbub.graphs import Stop
+from hubbub.snapshots import scan, spread, subgraphs
+from hubbub.snapshots.entity_graph import NO_EDGES
 from hubbub_schemas.snapshots import (
     HeaviestQuery,
     HeaviestSnapshot,
@@ -23,8 +25,6 @@ from hubbub_schemas.snapshots import (
 from hubbub_schemas.state import GraphSnapshot
 from hubbub_service.api.problems import documented
 from hubbub_service.api.services import Api, Services, existing_stream
-from hubbub_service.snapshots import scan, spread, subgraphs
-from hubbub_service.snapshots.entity_graph import NO_EDGES
 
 Asked = TypeVar("Asked", bound=SnapshotQuery)
 Found = TypeVar("Found", bound=Snapshot)

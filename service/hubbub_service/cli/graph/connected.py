@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from hubbub.graphs import Graph
 from hubbub_schemas.errors import InputError
-from hubbub_service.cli.terminal import note
+from hubbub_service.cli.output.terminal import note
 from hubbub_workers.files.tables import Table
 
 

@@ -12,7 +12,7 @@ from hubbub.graphs.dyndens.named import NegativeWeightError
 from hubbub_schemas.errors import InputError
 from hubbub_service.cli.graph.encoding import add_encoding_argument
 from hubbub_service.cli.graph.weight_scale import decimals_for, peak_density, warn_of_rounding
-from hubbub_service.cli.terminal import note, print_json, print_table, printable
+from hubbub_service.cli.output.terminal import note, print_json, print_table, printable
 from hubbub_workers.files import EdgeRow, read_edges
 
 _TABLE_ROWS = 20

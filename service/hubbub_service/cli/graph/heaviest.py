@@ -5,7 +5,7 @@ import argparse
 from hubbub.graphs import heaviest_subgraphs
 from hubbub.graphs.checks import whole
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
-from hubbub_service.cli.terminal import note, print_json, print_table
+from hubbub_service.cli.output.terminal import note, print_json, print_table
 from hubbub_workers.files import read_graph
 
 

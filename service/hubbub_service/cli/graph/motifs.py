@@ -14,7 +14,7 @@ from hubbub.graphs.motifs.anomalies import DEFAULT_BUDGET, DEFAULT_MAX_NODES
 from hubbub.graphs.motifs.database import LabelledGraph
 from hubbub_schemas.errors import InputError
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
-from hubbub_service.cli.terminal import note, print_json, print_table
+from hubbub_service.cli.output.terminal import note, print_json, print_table
 from hubbub_workers.files.tables import read_table
 
 _EDGE_COLUMNS = ("source", "target", "source_label", "target_label")

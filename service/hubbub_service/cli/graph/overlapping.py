@@ -7,7 +7,7 @@ from typing import Any
 from hubbub.graphs import OverlappingSubgraphs, ProfilePoint, overlap_profile, overlapping_subgraphs
 from hubbub_service.cli.graph.node_lists import NODES_SHOWN, node_list
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
-from hubbub_service.cli.terminal import note, print_json, print_table
+from hubbub_service.cli.output.terminal import note, print_json, print_table
 from hubbub_workers.files import read_graph
 
 

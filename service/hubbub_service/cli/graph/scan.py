@@ -9,7 +9,7 @@ from hubbub_schemas.errors import InputError
 from hubbub_service.cli.graph.connected import add_proof_arguments, node_values
 from hubbub_service.cli.graph.node_lists import NODES_SHOWN, node_list
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
-from hubbub_service.cli.terminal import note, print_json, print_table
+from hubbub_service.cli.output.terminal import note, print_json, print_table
 from hubbub_workers.files import read_graph
 from hubbub_workers.files.tables import read_table
 

@@ -11,7 +11,7 @@ from pydantic import TypeAdapter, ValidationError
 from hubbub.graphs import Stop
 from hubbub_schemas.durations import Duration
 from hubbub_service.cli.graph.encoding import add_encoding_argument
-from hubbub_service.cli.terminal import note
+from hubbub_service.cli.output.terminal import note
 from hubbub_service.deadline import deadline
 
 Result = TypeVar("Result")

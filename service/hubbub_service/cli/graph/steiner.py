@@ -5,7 +5,7 @@ import argparse
 from hubbub.graphs import SignedSubgraph, SteinerTree, heaviest_signed_subgraph, steiner_tree
 from hubbub_service.cli.graph.connected import add_proof_arguments, node_values
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
-from hubbub_service.cli.terminal import print_json, print_table
+from hubbub_service.cli.output.terminal import print_json, print_table
 from hubbub_workers.files import read_graph
 from hubbub_workers.files.tables import read_table
 

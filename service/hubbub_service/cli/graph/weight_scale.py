@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from hubbub.graphs.dyndens.density import Density, divisor
 from hubbub.graphs.dyndens.named import MAX_DECIMALS, MIN_DECIMALS
 from hubbub_schemas.errors import InputError
-from hubbub_service.cli.terminal import note
+from hubbub_service.cli.output.terminal import note
 from hubbub_workers.files import EdgeRow
 
 # A float holds this many digits exactly.

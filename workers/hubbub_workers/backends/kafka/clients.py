@@ -16,8 +16,8 @@ from aiokafka.conn import collect_hosts, create_conn
 
 from hubbub_schemas.cluster import KafkaSettings
 from hubbub_schemas.errors import HubbubError
-from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.backends.tls import tls_context
+from hubbub_workers.runtime.errors import UnavailableError
 
 Client = TypeVar("Client", bound=AIOKafkaConsumer | AIOKafkaProducer | AIOKafkaAdminClient)
 BATCH_BYTES = 512 * 1024

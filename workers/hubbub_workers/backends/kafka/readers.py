@@ -9,9 +9,9 @@ from contextlib import suppress
 from aiokafka import AIOKafkaConsumer, ConsumerRecord, TopicPartition, errors
 
 from hubbub_schemas.errors import HubbubError
-from hubbub_workers import metrics
 from hubbub_workers.backends.kafka.clients import Clients, Connection
 from hubbub_workers.backends.log import READ_WAIT_SECONDS, Record
+from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.clock import Clock
 
 # Silence is counted in empty reads, not seconds, so that a caller who was busy raises no false alarm.

@@ -5,9 +5,9 @@ from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
-from hubbub_workers.backends.errors import DeposedError
 from hubbub_workers.backends.store import Caps, Document, Event, FeedSpan, Lease, Publication
 from hubbub_workers.runtime.clock import Clock
+from hubbub_workers.runtime.errors import DeposedError
 
 
 class _Stream:

@@ -16,8 +16,8 @@ from redis.backoff import NoBackoff
 
 from hubbub_schemas.cluster import DEFAULT_REDIS_URL, RedisSettings
 from hubbub_schemas.errors import HubbubError, NewerFormatError
-from hubbub_workers.backends.errors import DeposedError, UnavailableError
 from hubbub_workers.backends.tls import tls_context
+from hubbub_workers.runtime.errors import DeposedError, UnavailableError
 
 FORMAT_VERSION = 1
 MAX_CONNECTIONS = 32

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from hubbub_schemas.errors import HubbubError
-from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.backends.redis.connection import Connection
 from hubbub_workers.backends.store import Caps, Document, Event, FeedSpan, Lease, Publication
+from hubbub_workers.runtime.errors import UnavailableError
 
 # Redis serves one command at a time, so a checkpoint travels in pieces that hold nobody up.
 CHUNK_BYTES = 2**20

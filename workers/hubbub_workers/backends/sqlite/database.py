@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from hubbub_schemas.errors import HubbubError, NewerFormatError
-from hubbub_workers.backends.errors import UnavailableError
 from hubbub_workers.backends.sqlite.schema import SCHEMA, VERSION
+from hubbub_workers.runtime.errors import UnavailableError
 
 Result = TypeVar("Result")
 FILE_NAME = "hubbub.sqlite"

@@ -6,12 +6,12 @@ from typing import Self
 
 import orjson
 
-from hubbub_workers.backends.errors import DeposedError
 from hubbub_workers.backends.sqlite.database import Database, transaction
 from hubbub_workers.backends.sqlite.entries import Entries
 from hubbub_workers.backends.sqlite.latest import Latest
 from hubbub_workers.backends.store import Caps, Document, Event, FeedSpan, Lease, Publication
 from hubbub_workers.runtime.clock import Clock
+from hubbub_workers.runtime.errors import DeposedError
 
 _LATEST_CHECKPOINTS = "FROM checkpoints WHERE partition = ? ORDER BY id DESC LIMIT 2"
 

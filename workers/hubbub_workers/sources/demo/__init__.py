@@ -4,8 +4,8 @@ import asyncio
 import math
 from datetime import timedelta
 
+from hubbub.formats.languages import LanguageRouter
 from hubbub_schemas.posts import Item
-from hubbub_workers.formats.languages import LanguageRouter
 from hubbub_workers.sources.base import BATCH_SIZE, Source
 from hubbub_workers.sources.demo.stream import demo_posts
 

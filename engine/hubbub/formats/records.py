@@ -1,0 +1,179 @@
+"""Tells which form a JSON value has, and makes posts and deletions of it."""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+from pydantic import ValidationError
+
+from hubbub.formats import bluesky, mastodon, twitter
+from hubbub.formats.columns import Columns, chosen_columns
+from hubbub.formats.json_values import Broken, parse_value
+from hubbub.formats.times import AmbiguousDateError, TimeReader
+from hubbub.formats.values import Record, dig, identifier
+from hubbub_schemas.errors import explain
+from hubbub_schemas.posts import DEFAULT_STREAM, Deletion, Post
+from hubbub_schemas.sources import FileSettings
+
+# None is a notice, such as a like or a rate limit: no post, and no fault either.
+Outcome: TypeAlias = Post | Deletion | Broken | None
+
+_OWN_KEYS = frozenset(Post.model_fields)
+_V1_KEYS = ("id_str", "extended_tweet", "retweeted_status", "in_reply_to_status_id")
+_V2_KEYS = ("author_id", "edit_history_tweet_ids", "edit_history_post_ids", "note_tweet", "note_post")
+_V2_REFERENCE_KEYS = ("referenced_tweets", "referenced_posts")
+_LIST_KEYS = ("posts", "tweets", "statuses", "results", "items", "feed", "records", "messages")
+_NOTICE_KEYS = frozenset(
+    {"limit", "scrub_geo", "status_withheld", "user_withheld", "disconnect", "warning", "friends"}
+    | {"errors", "meta", "__twarc", "timestamp_ms"}
+)
+_MAX_WRAPPERS = 4
+_MAX_LAYOUTS = 64
+_validate_post: Callable[[Record], Post] = Post.__pydantic_validator__.validate_python
+
+
+class Converter:
+    """Converts the records of one input. Raises nothing but AmbiguousDateError."""
+
+    def __init__(self, settings: FileSettings, status_ids: mastodon.StatusIds | None = None) -> None:
+        self.times = TimeReader(settings.date_order, settings.time_zone)
+        self._stream = settings.stream
+        self._chosen = chosen_columns(settings)
+        self._status_ids = status_ids or mastodon.StatusIds()
+        self._layouts: dict[tuple[str, ...], Columns] = {}
+
+    def convert(self, value: object, wrappers: int = 0) -> list[Outcome]:
+        if type(value) is not dict:
+            return [
+                value if isinstance(value, Broken) else Broken('not a JSON object; write {"text": "..."}')
+            ]
+        if self._chosen:
+            flat = _flattened(value)
+            columns = self._columns(flat)
+            if "text" in columns.positions and not columns.absent:
+                return [self.post(columns.fields(list(flat.values())))]
+        elif "text" in value and _OWN_KEYS.issuperset(value):
+            return [self.post(value.copy())]
+        if "text" not in value and wrappers < _MAX_WRAPPERS:
+            if (contents := _unwrapped(value)) is not None:
+                outcomes = [outcome for inner in contents for outcome in self.convert(inner, wrappers + 1)]
+                return outcomes or [None]
+            if (event := self._event(value)) is not None:
+                return event
+        return [self.post(self._fields(value))]
+
+    def post(self, fields: Record) -> Post | Broken:
+        """Takes the fields of a post with its time and id still as they were written."""
+        text, time = fields.get("text"), fields.get("time")
+        if type(text) is not str:
+            return Broken("text: the post has none" if text is None else "text: must be a string")
+        try:
+            fields["time"] = None if time is None or time == "" else self.times.read(time)
+        except AmbiguousDateError:
+            raise
+        except ValueError as error:
+            return Broken(str(error))
+        post_id = fields.get("id")
+        if not (type(post_id) is str and post_id.isalnum()):
+            fields["id"] = identifier(post_id) or ""
+        # Leaving the default out spares each post a check of the name.
+        if (self._stream != DEFAULT_STREAM or "stream" in fields) and fields.get("stream") is None:
+            fields["stream"] = self._stream
+        try:
+            return _validate_post(fields)
+        except (ValidationError, UnicodeError):
+            return _mended_post(fields)
+
+    def _fields(self, record: Record) -> Record:
+        if "time" not in record:
+            if "content" in record and isinstance(record.get("account"), dict):
+                return mastodon.status_fields(record, self._status_ids)
+            if "uri" in record and isinstance(record.get("record"), dict):
+                return bluesky.view_fields(record)
+            if "date" in record and ("renderedContent" in record or "retweetedTweet" in record):
+                return twitter.snscrape_fields(record)
+            if any(key in record for key in _V1_KEYS) or dig(record, "user", "screen_name"):
+                return twitter.v1_fields(record)
+            if "text" in record and any(key in record for key in _V2_KEYS + _V2_REFERENCE_KEYS):
+                return twitter.v2_fields(record)
+        return self._columns(record).fields(list(record.values()))
+
+    def _event(self, record: Record) -> list[Outcome] | None:
+        """What a stream's message comes to, or None if the record is no such message."""
+        if "delete" in record:
+            notice = record["delete"]
+            target = identifier(notice) or identifier(dig(notice, "id") or dig(notice, "tweet", "id"))
+            return [self._deletion(target or twitter.v1_deleted_id(notice), dig(notice, "stream"))]
+        if ("did" in record and "kind" in record) or record.get("$type") in ("message", "error"):
+            commit = bluesky.post_commit(record)
+            if commit and commit.is_deletion:
+                return [self._deletion(commit.uri)]
+            return [commit and self.post(bluesky.commit_fields(commit))]
+        if "event" in record and ("payload" in record or "stream" in record):
+            return [self._mastodon_event(record["event"], record.get("payload"))]
+        return [None] if record and record.keys() <= _NOTICE_KEYS else None
+
+    def _mastodon_event(self, event: object, payload: object) -> Outcome:
+        if event == "delete":
+            return self._deletion(self._status_ids.resolve(payload))
+        if event not in ("update", "status.update"):
+            return None
+        status = parse_value(payload) if isinstance(payload, str) else payload
+        if not isinstance(status, dict):
+            return status if isinstance(status, Broken) else Broken("payload: not a status")
+        return self.post(mastodon.status_fields(status, self._status_ids))
+
+    def _deletion(self, post_id: str | None, stream: object = None) -> Deletion | Broken:
+        try:
+            return Deletion.model_validate({"id": post_id or "", "stream": stream or self._stream})
+        except ValidationError as error:
+            return Broken(f"delete.{explain(error)}")
+
+    def _columns(self, record: Record) -> Columns:
+        names = tuple(record)
+        if names not in self._layouts:
+            if len(self._layouts) >= _MAX_LAYOUTS:
+                self._layouts.clear()
+            self._layouts[names] = Columns(names, self._chosen)
+        return self._layouts[names]
+
+
+def _unwrapped(record: Record) -> list[object] | None:
+    """The records inside a page, a search result or an archive's entry."""
+    if isinstance(record.get("data"), dict | list):
+        return [_as_v2(tweet) for tweet in twitter.v2_tweets(record)]
+    for key in ("tweet", "post"):
+        if isinstance(record.get(key), dict):
+            return [record[key]]
+    return next((record[key] for key in _LIST_KEYS if isinstance(record.get(key), list)), None)
+
+
+def _as_v2(tweet: object) -> object:
+    """With only its default fields a v2 tweet would pass for one of Hubbub's own, which are not escaped."""
+    is_bare = isinstance(tweet, dict) and tweet.keys() == {"id", "text"}
+    return {"author_id": None, **tweet} if isinstance(tweet, dict) and is_bare else tweet
+
+
+def _flattened(record: Record) -> Record:
+    """Lets a column setting name a nested value, as `user.name`."""
+    nested = {
+        f"{key}.{inner}": value
+        for key, child in record.items()
+        if isinstance(child, dict)
+        for inner, value in child.items()
+    }
+    return record | nested
+
+
+def _mended_post(fields: Record) -> Post | Broken:
+    """A second try without nulls, and without the half of an emoji that cutting a text can leave."""
+    mended = {key: _whole_characters(value) for key, value in fields.items() if value is not None}
+    try:
+        return _validate_post(mended)
+    except ValidationError as error:
+        return Broken(explain(error))
+
+
+def _whole_characters(value: object) -> object:
+    if not isinstance(value, str):
+        return value
+    return value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")

@@ -1,0 +1,1 @@
+"""Stream time, whether a post counts, what it weighs, and the latest posts."""

@@ -1,0 +1,13 @@
+cimport cython
+from libcpp.vector cimport vector
+
+
+@cython.final
+cdef class Clock:
+    cdef readonly double now, memory_time, ranking_time
+    cdef readonly bint is_settled
+    cdef double silence  # Stream time since the last post.
+    cdef vector[double] times, delays  # The last posts' times, and how long after them each was received.
+    cdef vector[double] in_order
+
+    cpdef advance(self, double time)

@@ -1,0 +1,125 @@
+"""Decides whether each post counts and at what time, and moves stream time by the posts that do."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from pydantic import TypeAdapter
+
+from hubbub.stories.admission import rules
+from hubbub.stories.admission._clock import Clock
+from hubbub.stories.admission._traffic import Traffic
+from hubbub.stories.admission.recent import RecentPosts
+from hubbub_schemas.extraction import Extraction
+from hubbub_schemas.posts import Post
+from hubbub_schemas.settings import DetectionSettings
+
+Admitted: TypeAlias = tuple[Post, Extraction, float | None]
+"""A new post with the time at which it counts, or with None if only its id is to be kept."""
+
+
+class HeldPost(NamedTuple):
+    post: Post
+    extraction: Extraction
+    received: float
+    time: float  # The post's own time, or that of its receipt if that is earlier.
+
+
+@dataclass(slots=True)
+class Totals:
+    posts: int = 0
+    duplicates: int = 0
+    late: int = 0
+    blocked: int = 0
+    deletions: int = 0
+    without_pairs: int = 0  # Posts with fewer than two entities.
+
+
+_HELD, _TOTALS = TypeAdapter(list[HeldPost]), TypeAdapter(Totals)
+
+
+class Admission:
+    def __init__(
+        self, settings: DetectionSettings, clock: Clock, traffic: Traffic, recent: RecentPosts
+    ) -> None:
+        self.settings, self._clock, self._traffic, self._recent = settings, clock, traffic, recent
+        self.totals = Totals()
+        self.blocked_authors: frozenset[str] = frozenset()
+        # Posts dated far ahead of stream time wait here, until the next posts confirm that time or do not.
+        self.held: list[HeldPost] = []
+
+    def admit(self, items: Iterable[tuple[Post, Extraction, float]]) -> Iterator[Admitted]:
+        """The caller adds each post to the recent posts before it asks for the next."""
+        clock, recent, totals = self._clock, self._recent, self.totals
+        for post, extraction, received in items:
+            post_id = post.id
+            if post_id in recent.ids or (self.held and any(held.post.id == post_id for held in self.held)):
+                totals.duplicates += 1
+                continue
+            totals.posts += 1
+            stated = post.time.timestamp() if post.time else received
+            time = stated if stated < received else received
+            if self._is_withdrawn(post):
+                totals.blocked += 1
+                yield post, extraction, None
+            elif stated > received + rules.MISDATED:
+                totals.late += 1
+                yield post, extraction, None
+            elif time > clock.now + rules.MAX_JUMP and clock.is_settled:
+                self.held.append(HeldPost(post, extraction, received, time))
+                if len(self.held) >= self._posts_to_confirm(self.held[-1]):
+                    yield from self._jump()
+            else:
+                if self.held:
+                    yield from self._release()
+                clock.observe(time, received)
+                yield post, extraction, self._counted_time(time)
+
+    def _is_withdrawn(self, post: Post) -> bool:
+        return post.id in self._recent.tombstones or post.author in self.blocked_authors
+
+    def _posts_to_confirm(self, last: HeldPost) -> float:
+        if last.received - last.time < rules.LIVE_SECONDS:
+            return rules.CLOCK_POSTS
+        per_second = self._traffic.hourly(self._traffic.posts) / 3_600
+        return min(max(per_second * rules.JUMP_CONFIRMATION, rules.CLOCK_POSTS), rules.MAX_HELD)
+
+    def _jump(self) -> Iterator[Admitted]:
+        """Enough posts in a row agree, so stream time moves to theirs."""
+        posts, self.held = self.held, []
+        self._clock.advance(min(held.time for held in posts))
+        for held in posts:
+            self._clock.observe(held.time, held.received)
+            yield self._admit_held(held, held.time)
+
+    def _release(self) -> Iterator[Admitted]:
+        """The stream went on at its own time. Held posts that are under a day ahead count as of now."""
+        posts, self.held, now = self.held, [], self._clock.now
+        for held in posts:
+            if held.time > now + rules.MISDATED:
+                self.totals.late += 1
+                yield held.post, held.extraction, None
+            else:
+                yield self._admit_held(held, now)
+
+    def _admit_held(self, held: HeldPost, time: float) -> Admitted:
+        # The post may have been deleted, or its author blocked, while it was held.
+        if self._is_withdrawn(held.post):
+            self.totals.blocked += 1
+            return held.post, held.extraction, None
+        return held.post, held.extraction, self._counted_time(time)
+
+    def _counted_time(self, time: float) -> float | None:
+        now = self._clock.now
+        if now - time > rules.LATE_LIVES * self.settings.memory:
+            self.totals.late += 1
+            return None
+        # Until the clock has settled no post is held, so a misdated one counts as of now.
+        return now if time > now + rules.MISDATED and not self._clock.is_settled else time
+
+    def dump(self) -> dict[str, bytes]:
+        return {"held": _HELD.dump_json(self.held), "totals": _TOTALS.dump_json(self.totals)}
+
+    def restore(self, sections: Mapping[str, bytes]) -> None:
+        self.held = _HELD.validate_json(sections["held"])
+        self.totals = _TOTALS.validate_json(sections["totals"])

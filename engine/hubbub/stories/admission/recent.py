@@ -1,0 +1,80 @@
+"""The latest posts: their ids, for spotting repeats and deletions, and the text of the very latest.
+
+Posts are numbered from 0 as they are admitted, and every table knows a post by that serial number.
+"""
+
+from collections import deque
+from collections.abc import Mapping
+
+import orjson
+
+from hubbub.stories.admission._post_ids import PostIds
+from hubbub_schemas.extraction import Extraction
+from hubbub_schemas.posts import Post
+
+MAX_POSTS = 100_000
+MAX_TEXTS = 10_000
+MAX_TOMBSTONES = 100_000
+
+
+class RecentPosts:
+    def __init__(self) -> None:
+        self.ids = PostIds(MAX_POSTS, [], 0)
+        self._texts: list[bytes] = []  # The index of a post is its serial modulo the cap.
+        self.tombstones: set[str] = set()
+        self._tombstone_order: deque[str] = deque()
+
+    @property
+    def first_with_text(self) -> int:
+        return self.ids.end - MAX_TEXTS
+
+    def append(self, post_id: str, text: bytes) -> int:
+        """Returns the post's serial."""
+        serial = self.ids.append(post_id)
+        if serial < MAX_TEXTS:
+            self._texts.append(text)
+        else:
+            self._texts[serial % MAX_TEXTS] = text
+        return serial
+
+    def text_of(self, serial: int) -> bytes:
+        """What `pack` made of the post; empty once it is old or erased."""
+        return self._texts[serial % MAX_TEXTS] if serial >= self.ids.end - MAX_TEXTS else b""
+
+    def erase_text(self, serial: int) -> None:
+        if self.text_of(serial):
+            self._texts[serial % MAX_TEXTS] = b""
+
+    def add_tombstone(self, post_id: str) -> None:
+        """Remembers a deletion, in case the post comes later or is sent again."""
+        if post_id not in self.tombstones:
+            self.tombstones.add(post_id)
+            self._tombstone_order.append(post_id)
+        if len(self._tombstone_order) > MAX_TOMBSTONES:
+            self.tombstones.remove(self._tombstone_order.popleft())
+
+    def dump(self) -> dict[str, bytes]:
+        return {
+            "end": orjson.dumps(self.ids.end),
+            "ids": orjson.dumps([self.ids.ring, list(self._tombstone_order)]),
+            "texts": b"".join([text or b"\n" for text in self._texts]),
+        }
+
+    def restore(self, sections: Mapping[str, bytes]) -> None:
+        ring, deleted = orjson.loads(sections["ids"])
+        self.ids = PostIds(MAX_POSTS, ring, orjson.loads(sections["end"]))
+        self._texts = [line and line + b"\n" for line in sections["texts"].split(b"\n")[:-1]]
+        self._tombstone_order, self.tombstones = deque(deleted), set(deleted)
+        if len(self._texts) != min(self.ids.end, MAX_TEXTS):
+            raise ValueError("the recent posts and their texts differ in number")
+
+
+def pack(post: Post, extraction: Extraction) -> bytes:
+    """One line of JSON. As bytes a post takes a third of the memory, and is ready for the next checkpoint."""
+    # orjson's result keeps 4 KB of spare memory. Appending the line feed makes a copy without it.
+    return orjson.dumps((post.__dict__, extraction[:]), default=vars) + b"\n"
+
+
+def unpack(text: bytes | str) -> tuple[Post, Extraction]:
+    post, found = orjson.loads(text)
+    return Post.model_validate(post), Extraction(*found)

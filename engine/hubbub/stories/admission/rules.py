@@ -1,0 +1,25 @@
+"""The constants of stream time and of a post's weight. Times are in seconds. See docs/stories.md."""
+
+# Stream time
+CLOCK_POSTS = 5  # Stream time is the median time of this many posts.
+LIVE_SECONDS = 300.0  # A post is live if it is received within this time.
+MAX_MEMORY_STEP = 15.0  # The most that memory time advances between two posts.
+MAX_RANKING_STEP = 0.6  # The most that ranking time advances between two posts.
+LONG_SILENCE = 7_200.0  # Once a silence has lasted this long, both advance as fast as stream time.
+RATE_LIFE = 600.0  # The mean life, in ranking time, of a post in the rate of the stream or of a story.
+
+# Posts that are dated far from stream time
+MAX_JUMP = 3_600.0  # A post further ahead is held until the next posts confirm its time.
+JUMP_CONFIRMATION = 60.0  # In history, confirming takes as many posts as the stream brings in this time.
+MAX_HELD = 500
+MISDATED = 86_400.0  # A post this far ahead of its receipt, or of the next posts, does not count.
+LATE_LIVES = 3  # A post that is late by more than this many times `--memory` does not count.
+
+# What a post weighs
+FREE_HASHTAGS = 4  # A post with more hashtags weighs less.
+BOT_WEIGHT = 0.3
+
+# How conversational a post is
+WORDS_PER_TAG = 2  # A hashtag or mention outweighs this many plain words.
+ADDRESSED_SHARE = 0.3  # What is left to a post that addresses an account.
+FULL_STYLE_COPIES = 4  # Later copies count for less in the mean of a story or of the stream.

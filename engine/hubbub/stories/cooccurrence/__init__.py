@@ -1,0 +1,1 @@
+"""From the entities of posts to counts, edge weights and dense subgraphs."""

@@ -1,0 +1,1 @@
+"""What readers get: headlines, typical posts, feed events and the graph snapshot."""

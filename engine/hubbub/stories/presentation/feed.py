@@ -1,0 +1,187 @@
+"""What the detector has for readers: the feed's events, and the stories that have changed."""
+
+from collections import deque
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from hubbub.stories.admission._clock import Clock
+from hubbub.stories.cooccurrence.graph import EntityGraph
+from hubbub.stories.presentation.views import StoryViews, search_terms
+from hubbub.stories.ranking.ranker import Ranker, Rating
+from hubbub.stories.tracking.story import LiveStory, as_datetime
+from hubbub_schemas.feed import (
+    FeedEvent,
+    StoryEnded,
+    StoryMerged,
+    StoryStarted,
+    StoryUpdated,
+    ThresholdChanged,
+)
+from hubbub_schemas.stories import Milestone, RankedStory, Story, StoryDetail
+
+MAX_ENDED = 200
+# A story gets an update once it has waited so many seconds since its last event and grown by that factor.
+# One that is not credible, such as a campaign, gets an update only after the longest wait.
+UPDATE_STEPS = ((10.0, 2.0), (60.0, 1.5), (600.0, 1.1), (3_600.0, 1.0))
+
+
+@dataclass
+class Changes:
+    """The stories that changed, ended ones too, and the survivor of each one that merged."""
+
+    stories: list[StoryDetail] = field(default_factory=list)
+    merged: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass
+class _Saved:
+    seq: int
+    unannounced: list[int]
+    ended: list[RankedStory]
+
+
+_SAVED = TypeAdapter(_Saved)
+
+
+class Feed:
+    def __init__(
+        self,
+        stream: str,
+        clock: Clock,
+        graph: EntityGraph,
+        stories: dict[int, LiveStory],
+        ranker: Ranker,
+        views: StoryViews,
+    ) -> None:
+        self.stream, self._clock, self._graph = stream, clock, graph
+        self._stories, self._ranker, self._views = stories, ranker, views
+        self.seq = 0
+        self.last_ended: deque[RankedStory] = deque(maxlen=MAX_ENDED)
+        self.keeps_changes = False
+        self.changed: dict[int, None] = {}  # The stories that changed since `take_changes`, earliest first.
+        self._unannounced: set[int] = set()  # The stories whose posts changed since their last event.
+        self._events: list[FeedEvent] = []
+        self._changes = Changes()
+
+    def started(self, story: LiveStory, parent: LiveStory | None) -> None:
+        split_from = parent.id if parent else None
+        self._events.append(
+            StoryStarted(**self._header(), story=self._announce(story), split_from=split_from)
+        )
+
+    def posts_changed(self, story: int) -> None:
+        self._views.mark_stale(story)
+        self.changed[story] = None
+        self._unannounced.add(story)
+
+    def updated(self, story: LiveStory) -> None:
+        self._events.append(StoryUpdated(**self._header(), story=self._announce(story)))
+
+    def merged(self, story: LiveStory, into: LiveStory) -> None:
+        last = self._views.story(story, self._last_rating(story))
+        self._events.append(StoryMerged(**self._header(), story=last, into=into.id))
+        if self.keeps_changes:
+            self._changes.merged[story.id] = into.id
+        self._forget(story)
+
+    def ended(self, story: LiveStory) -> None:
+        rating = self._last_rating(story)
+        last = self._views.story(story, rating)
+        self._events.append(StoryEnded(**self._header(), story=last))
+        if self.keeps_changes:
+            self._changes.stories.append(self._views.detail(story, rating))
+        self.last_ended.appendleft(_ranked(last))
+        self._forget(story)
+
+    def threshold_changed(self) -> None:
+        dyndens = self._graph.dyndens
+        self._events.append(
+            ThresholdChanged(**self._header(), value=dyndens.threshold, reason=dyndens.reason)
+        )
+
+    def headline_of(self, story: LiveStory) -> str:
+        return self._views.current(story).headline
+
+    def send_due_updates(self) -> None:
+        for story in [self._stories[number] for number in sorted(self._unannounced)]:
+            waited = self._clock.now - story.announced_at
+            for wait, growth in UPDATE_STEPS:
+                if waited >= wait and story.posts >= story.announced_posts * growth:
+                    if waited >= UPDATE_STEPS[-1][0] or self._ranker.is_credible(story):
+                        self.updated(story)
+                    break
+
+    def send_updates_now(self, stories: list[int]) -> None:
+        for number in stories:
+            if number in self._unannounced:
+                self.updated(self._stories[number])
+
+    def take_events(self) -> list[FeedEvent]:
+        events, self._events = self._events, []
+        return events
+
+    def take_changes(self, among: Container[str] | None) -> Changes:
+        changes, self._changes = self._changes, Changes()
+        for story in [self._stories[number] for number in sorted(self.changed)]:
+            if among is None or story.id in among:
+                changes.stories.append(self._views.detail(story, self._ranker.rate(story)))
+                del self.changed[story.number]
+        return changes
+
+    def rewind(self, seq: int, unpublished: Sequence[FeedEvent], ended: list[StoryDetail]) -> None:
+        """Forgets the `unpublished` events, and goes on from a feed that has ended other stories."""
+        self.seq, self._changes = seq, Changes()
+        forgotten = {event.story.id for event in unpublished if isinstance(event, StoryEnded)}
+        self.last_ended = deque((line for line in self.last_ended if line.id not in forgotten), MAX_ENDED)
+        self.last_ended.extendleft(map(_ranked, ended))
+
+    def close_published(self, story: StoryDetail, into: LiveStory | None) -> None:
+        """Ends or merges a story that readers know and the detector does not have."""
+        last = Story(**dict(story) | {"state": "ended"})
+        if into:
+            self._events.append(StoryMerged(**self._header(), story=last, into=into.id))
+            self._changes.merged[story.id] = into.id
+            self.changed[into.number] = None
+        else:
+            self._events.append(StoryEnded(**self._header(), story=last))
+            timeline = [*story.timeline, Milestone(time=self._events[-1].time, type="ended")]
+            self._changes.stories.append(story.model_copy(update={"state": "ended", "timeline": timeline}))
+            self.last_ended.appendleft(_ranked(last))
+
+    def _header(self) -> dict[str, Any]:
+        self.seq += 1
+        return {"seq": self.seq, "time": as_datetime(self._clock.now), "stream": self.stream}
+
+    def _announce(self, story: LiveStory) -> Story:
+        story.announced_at, story.announced_posts = self._clock.now, story.posts
+        self._unannounced.discard(story.number)
+        self.changed[story.number] = None
+        return self._views.story(story, self._ranker.rate(story))
+
+    def _last_rating(self, story: LiveStory) -> Rating:
+        return self._ranker.rate(story)._replace(state="ended", listed=self._ranker.is_credible(story))
+
+    def _forget(self, story: LiveStory) -> None:
+        self._views.discard(story.number)
+        self.changed.pop(story.number, None)
+        self._unannounced.discard(story.number)
+
+    def dump(self) -> dict[str, bytes]:
+        return {"state": _SAVED.dump_json(_Saved(self.seq, sorted(self._unannounced), [*self.last_ended]))}
+
+    def restore(self, sections: Mapping[str, bytes]) -> None:
+        """Call once the stories are restored."""
+        saved = _SAVED.validate_json(sections["state"])
+        self.seq, self._unannounced = saved.seq, set(saved.unannounced)
+        self.last_ended.extend(saved.ended)
+        if not self._unannounced <= self._stories.keys():
+            raise ValueError("the feed waits to announce an unknown story")
+        # A checkpoint does not say which changes had been taken, so every story counts as changed.
+        self.changed = dict.fromkeys(self._stories)
+
+
+def _ranked(story: Story) -> RankedStory:
+    return RankedStory(**dict(story), terms=search_terms(story.headline, story.entities))

@@ -1,0 +1,163 @@
+"""How a story looks to readers. All of it follows from the tables, so looking changes nothing."""
+
+import heapq
+from collections.abc import Collection
+from itertools import combinations
+from typing import Any, NamedTuple
+
+from hubbub.stories.cooccurrence._names import Names
+from hubbub.stories.cooccurrence._weights import Weights
+from hubbub.stories.cooccurrence.graph import EntityGraph
+from hubbub.stories.presentation import headline
+from hubbub.stories.presentation.parsed_post import ParsedPost, parse_sample
+from hubbub.stories.ranking.ranker import Rating
+from hubbub.stories.tracking._profiles import Profiles
+from hubbub.stories.tracking.rules import PROFILE_SIZE
+from hubbub.stories.tracking.samples import varied
+from hubbub.stories.tracking.story import LiveStory, Sample, as_datetime
+from hubbub.stories.tracking.subgraph_owners import Nodes, SubgraphOwners
+from hubbub_schemas.posts import Post
+from hubbub_schemas.stories import Edge, Entity, Story, StoryDetail, Subgraph, Volume
+
+MAX_ENTITIES = 12
+MAX_POSTS = 5
+MAX_SUBGRAPHS = 3
+MAX_EDGES = 24
+# A large story owns thousands of subgraphs, so the densest are sought among those of its leading entities.
+MAX_SCORED_SUBGRAPHS, LEADING_ENTITIES = 20, 6
+# An entity with less than this share of the heaviest one's weight is not shown.
+MIN_WEIGHT = 0.15
+
+
+class StoryView(NamedTuple):
+    """The words and posts by which a story is shown."""
+
+    headline: str
+    names: dict[int, str]  # By entity number, the heaviest first.
+    entities: list[Entity]
+    posts: list[Post]
+    terms: str
+
+
+class _Cached(NamedTuple):
+    view: StoryView
+    leading: dict[int, float]
+    samples: dict[str, ParsedPost]
+
+
+class StoryViews:
+    def __init__(
+        self, names: Names, weights: Weights, graph: EntityGraph, profiles: Profiles, owners: SubgraphOwners
+    ) -> None:
+        self._names, self._weights, self._graph = names, weights, graph
+        self._profiles, self._owners = profiles, owners
+        # A view is kept with what it was made from, since most posts change neither profile nor samples.
+        self._cache: dict[int, _Cached] = {}
+        self._stale: set[int] = set()
+
+    def mark_stale(self, story: int) -> None:
+        """Must follow every change to a story's posts."""
+        self._stale.add(story)
+
+    def discard(self, story: int) -> None:
+        self._cache.pop(story, None)
+        self._stale.discard(story)
+
+    def discard_stale(self) -> None:
+        for story in list(self._stale):
+            self.discard(story)
+
+    def current(self, story: LiveStory) -> StoryView:
+        number, cached = story.number, self._cache.get(story.number)
+        if cached and number not in self._stale:
+            return cached.view
+        self._stale.discard(number)
+        leading = self._profiles.terms(number, PROFILE_SIZE)
+        if cached and cached.leading == leading and [*cached.samples] == [each.id for each in story.samples]:
+            return cached.view
+        known = cached.samples if cached else {}
+        samples = {each.id: known.get(each.id) or parse_sample(each) for each in story.samples}
+        self._cache[number] = _Cached(self._make(story, leading, samples), leading, samples)
+        return self._cache[number].view
+
+    def last_made(self, story: LiveStory) -> StoryView:
+        """Cheaper than `current`, but it may be out of date."""
+        return self._cache[story.number].view if story.number in self._cache else self.current(story)
+
+    def _make(self, story: LiveStory, leading: dict[int, float], samples: dict[str, ParsedPost]) -> StoryView:
+        def quality(sample: Sample) -> float:
+            return self._profiles.coverage(story.number, sample.entities) * samples[sample.id].readability
+
+        posts = [samples[each.id] for each in varied(sorted(story.samples, key=quality, reverse=True))]
+        key, heaviest = self._names.key, max(leading.values(), default=1.0)
+        entity_of = {key(entity): entity for entity in leading if leading[entity] >= MIN_WEIGHT * heaviest}
+        weights = {name: leading[entity] / heaviest for name, entity in entity_of.items()}
+        terms = headline.spell(weights, posts)[:MAX_ENTITIES]
+        text = headline.write(terms, posts)
+        entities = [Entity(name=term.form, kind=term.kind, weight=round(term.weight, 3)) for term in terms]
+        return StoryView(
+            text,
+            {entity_of[term.key]: term.form for term in terms},
+            entities,
+            [each.post for each in posts[:MAX_POSTS]],
+            search_terms(text, entities),
+        )
+
+    def story(self, story: LiveStory, rating: Rating) -> Story:
+        return Story(**self._fields(story, rating))
+
+    def detail(self, story: LiveStory, rating: Rating) -> StoryDetail:
+        names, edge = self.current(story).names, self._weights.edge
+        heaviest = sorted(((*edge(a, b), a, b) for a, b in combinations(names, 2)), reverse=True)[:MAX_EDGES]
+        edges = [
+            Edge(source=names[a], target=names[b], weight=weight, count=round(count, 2))
+            for weight, count, a, b in heaviest
+            if weight
+        ]
+        return StoryDetail(
+            **self._fields(story, rating), volume=_volume(story), edges=edges, timeline=list(story.timeline)
+        )
+
+    def _fields(self, story: LiveStory, rating: Rating) -> dict[str, Any]:
+        view = self.current(story)
+        return {
+            **rating._asdict(),
+            "headline": view.headline,
+            "entities": view.entities,
+            "subgraphs": self._densest_subgraphs(story, view.names),
+            "started_at": as_datetime(story.started_at),
+            "updated_at": as_datetime(story.updated_at),
+            "post_count": story.posts,
+            "author_count": min(story.posts, len(story.authors)),
+            "posts": view.posts,
+        }
+
+    def _densest_subgraphs(self, story: LiveStory, names: dict[int, str]) -> list[Subgraph]:
+        dyndens, form = self._graph.dyndens, self._names.form
+        owned: Collection[Nodes] = self._owners.subgraphs_of(story.number)
+        if len(owned) > MAX_SCORED_SUBGRAPHS:
+            leading = sorted(list(names)[:LEADING_ENTITIES])
+            central = [nodes for size in (3, 4) for nodes in combinations(leading, size) if nodes in owned]
+            owned = central or heapq.nsmallest(MAX_SCORED_SUBGRAPHS, owned)
+        scored = [(-dyndens.density(dyndens.core.score(nodes), len(nodes)), nodes) for nodes in owned]
+        return [
+            Subgraph(
+                entities=[names.get(entity) or form(entity) for entity in nodes], density=round(-negated, 4)
+            )
+            for negated, nodes in heapq.nsmallest(MAX_SUBGRAPHS, scored)
+        ]
+
+
+def search_terms(headline: str, entities: list[Entity]) -> str:
+    return " ".join([headline, *(entity.name for entity in entities)]).lower()
+
+
+def _volume(story: LiveStory) -> Volume:
+    step = story.volume.step
+    counts = story.volume.counts or {int(story.started_at // step): 0}
+    first, last = min(counts), max(counts)
+    return Volume(
+        start=as_datetime(first * step),
+        step_seconds=step,
+        counts=[counts.get(interval, 0) for interval in range(first, last + 1)],
+    )

@@ -1,0 +1,1 @@
+"""The scores of stories, their order, and which of them are listed."""

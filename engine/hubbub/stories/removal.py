@@ -1,0 +1,87 @@
+"""Takes posts and entities back out of every table, for deletions, the blocklist and the cap on entities."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from hubbub.stories.admission.recent import RecentPosts
+from hubbub.stories.cooccurrence._counts import Counts
+from hubbub.stories.cooccurrence._weights import Weights
+from hubbub.stories.cooccurrence._window import Window, author_number
+from hubbub.stories.cooccurrence.graph import EntityGraph
+from hubbub.stories.presentation.feed import Feed
+from hubbub.stories.presentation.views import StoryViews
+from hubbub.stories.tracking._profiles import Profiles
+from hubbub.stories.tracking.births import Births
+from hubbub.stories.tracking.lifecycle import Lifecycle
+from hubbub.stories.tracking.story import LiveStory, Sample
+from hubbub.stories.tracking.subgraph_owners import NO_STORY, SubgraphOwners
+from hubbub_schemas.settings import DetectionSettings
+
+
+@dataclass
+class Removal:
+    settings: DetectionSettings
+    _recent: RecentPosts
+    _counts: Counts
+    _weights: Weights
+    _window: Window
+    _graph: EntityGraph
+    _profiles: Profiles
+    _owners: SubgraphOwners
+    _stories: dict[int, LiveStory]
+    _lifecycle: Lifecycle
+    _births: Births
+    _views: StoryViews
+    _feed: Feed
+
+    def remove_post(self, post_id: str) -> None:
+        serials = [self._recent.ids.find(post_id)] if post_id in self._recent.ids else []
+        self._remove_posts(serials, lambda sample: sample.id == post_id)
+
+    def remove_authors(self, authors: frozenset[str]) -> None:
+        numbers = {author_number(author) for author in authors} - {0}
+        self._remove_posts(self._window.posts_by(authors), lambda sample: sample.author in numbers)
+
+    def _remove_posts(self, serials: list[int], is_removed: Callable[[Sample], bool]) -> None:
+        """Recent posts leave the counts and their stories. Older ones can only stop being shown."""
+        showing = [story for story in self._stories.values() if any(map(is_removed, story.samples))]
+        for story in showing:
+            story.samples = [sample for sample in story.samples if not is_removed(sample)]
+            story.min_sample_coverage = 0.0
+            self._feed.posts_changed(story.number)
+        for serial in serials:
+            if self._profiles.story_of(serial):
+                self._lifecycle.assign_to_story(serial, NO_STORY)
+            self._window.retract(serial)
+            self._recent.erase_text(serial)
+        self._births.apply(self._graph.update())
+        self._lifecycle.review_marked()
+        self._feed.send_updates_now([story.number for story in showing])
+
+    def block_entities(self, keys: set[str]) -> None:
+        if entities := self._counts.names.block(keys):
+            changed = self.forget_entities(entities)
+            self._lifecycle.review_marked()
+            self._feed.send_updates_now(changed)
+
+    def forget_entities(self, entities: list[int]) -> list[int]:
+        """Returns the stories that lost a leading entity."""
+        gone = set(entities)
+        self._window.forget(entities)
+        changed = self._profiles.forget(entities)
+        self._counts.forget(entities)
+        for story in self._stories.values():
+            for sample in story.samples:
+                if not gone.isdisjoint(sample.entities):
+                    sample.entities = [entity for entity in sample.entities if entity not in gone]
+                    self._views.discard(story.number)
+                    self._feed.changed[story.number] = None
+        for number in changed:
+            self._feed.posts_changed(number)
+            self._lifecycle.mark_for_review(number)
+        # A stale view may hold the numbers of these entities, which others will now be given.
+        self._views.discard_stale()
+        self._weights.sweep(self.settings.max_edges)
+        self._births.apply(self._graph.update())
+        self._owners.forget(gone)
+        return changed

@@ -1,0 +1,49 @@
+import json
+
+import pytest
+
+from hubbub.formats import parse_payload
+from hubbub.text import Extractor
+from hubbub_schemas.posts import Deletion, Post, Rejection
+from hubbub_schemas.records import PostsRecord, UpdatesRecord, decode_detector_record, decode_posts_record
+from hubbub_schemas.settings import ExtractionSettings
+from hubbub_workers.files import read_posts
+from hubbub_workers.intake.intake import complete
+from hubbub_workers.logs.packing import pack
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK
+from tests.support.posts import FLOOD, burst
+
+
+def assert_handed_over_as_recovery_reads_them(items):
+    complete(items, SYSTEM_CLOCK.now())
+    extract = Extractor(ExtractionSettings()).extract
+    updates = [
+        (7, index, 1.5, item, extract([item])[0] if isinstance(item, Post) else None)
+        for index, item in enumerate(items)
+    ]
+    for value in pack(items, lambda part: PostsRecord.model_construct(received=1.5, items=part)):
+        assert decode_posts_record(value).items == decode_posts_record(bytes(value)).items
+    for value in pack(
+        updates, lambda part: UpdatesRecord.model_construct(stream="a", source="b", updates=part)
+    ):
+        assert decode_detector_record(value).updates == decode_detector_record(bytes(value)).updates
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {},
+        {"time": "2024-03-02T14:30:00.123456+05:30", "id": 12, "tags": ["Flut"], "bot": True},
+        {"time": None, "entities": ["Varnholm", {"name": "Kestrel Bridge", "kind": "place"}], "lang": "de"},
+    ],
+)
+def test_a_record_handed_over_in_memory_equals_its_bytes(fields):
+    items = parse_payload(json.dumps([post | fields for post in burst(FLOOD)]).encode())
+    assert_handed_over_as_recovery_reads_them([*items, Deletion(id="gone")])
+
+
+def test_so_do_those_of_real_exports(shared):
+    for name in json.loads((shared / "formats" / "expected.json").read_text()):
+        items = [item for item in read_posts([shared / "formats" / name]) if not isinstance(item, Rejection)]
+        assert items
+        assert_handed_over_as_recovery_reads_them(items[:200])

@@ -1,5 +1,0 @@
-"""What posts look like on the wire: each network's JSON, and tables."""
-
-from hubbub_workers.formats.payloads import json_line, parse_payload
-
-__all__ = ["json_line", "parse_payload"]

@@ -1,0 +1,1 @@
+"""The first stage: takes posts from senders and sources into the posts log."""

@@ -1,0 +1,63 @@
+"""Moves a source's posts into the log or a server, and saves its cursor only behind what is durable."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import aclosing
+from functools import partial
+from typing import TypeAlias, get_args
+
+from hubbub_schemas.posts import Item, Receipt
+from hubbub_schemas.sources import SourceState
+from hubbub_workers.intake.cursors import CursorFile
+from hubbub_workers.intake.intake import BusyError
+from hubbub_workers.runtime import metrics
+from hubbub_workers.runtime.errors import UnavailableError
+from hubbub_workers.runtime.health import Health
+from hubbub_workers.runtime.retry import patiently
+from hubbub_workers.sources import Source
+
+Sink: TypeAlias = Callable[[Sequence[Item]], Awaitable[Receipt]]
+LOOP = "source"
+MAX_REJECTS_SHOWN = 20
+logger = logging.getLogger(__name__)
+
+
+class Pump:
+    def __init__(self, source: Source, sink: Sink, cursors: CursorFile | None, health: Health) -> None:
+        self.source, self._sink, self._cursors, self._health = source, sink, cursors, health
+        self.accepted = self.deletions = self.rejected = 0
+        for state in get_args(SourceState):
+            metrics.SOURCE_STATE.labels(source.name, state).set_function(partial(self._is_in, state))
+
+    async def run(self, after_batch: Callable[[], None] = lambda: None) -> None:
+        """Returns when the source has no more."""
+        key, cursors = self.source.cursor_key, self._cursors
+        saved = cursors.load(key) if cursors else None
+        async with aclosing(self.source.batches(saved)) as batches:
+            async for batch in batches:
+                if batch.items:
+                    self._count(await patiently(partial(self._deliver, batch.items), self._health, LOOP))
+                if cursors and batch.cursor not in (None, saved):
+                    saved = batch.cursor
+                    await patiently(partial(asyncio.to_thread, cursors.save, key, saved), self._health, LOOP)
+                # A source may be silent for long, which is no sign of a hung process.
+                self._health.finished(LOOP)
+                after_batch()
+
+    async def _deliver(self, items: Sequence[Item]) -> Receipt:
+        try:
+            return await self._sink(items)
+        except BusyError as error:
+            raise UnavailableError(str(error)) from error
+
+    def _count(self, receipt: Receipt) -> None:
+        self.accepted += receipt.accepted
+        self.deletions += receipt.deletions
+        for rejection in receipt.rejected:
+            self.rejected += 1
+            level = logging.WARNING if self.rejected <= MAX_REJECTS_SHOWN else logging.DEBUG
+            logger.log(level, "rejected %s: %s", rejection.place, rejection.reason)
+
+    def _is_in(self, state: str) -> float:
+        return float(self.source.status.state == state)

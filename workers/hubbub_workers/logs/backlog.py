@@ -1,0 +1,110 @@
+"""Measures how much of the logs is still to be worked through, and for how long it has waited."""
+
+import asyncio
+from collections import deque
+from collections.abc import Sequence
+from contextlib import suppress
+
+from hubbub_workers.backends.log import Log, Span, Topic
+from hubbub_workers.backends.store import Store
+from hubbub_workers.runtime import metrics
+from hubbub_workers.runtime.clock import Clock
+from hubbub_workers.runtime.errors import UnavailableError
+from hubbub_workers.runtime.health import Health
+from hubbub_workers.runtime.retry import patiently
+
+LOOP = "log and store"
+EVERY_SECONDS = 0.5
+FRESH_SECONDS = 2.0
+MAX_SAMPLES = 10_000
+
+
+class TopicLag:
+    """Dates the oldest waiting record by when the log was first seen to reach past it."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self.records = 0
+        self._samples: deque[tuple[float, list[int]]] = deque()
+
+    @property
+    def seconds(self) -> float:
+        return self._clock.monotonic() - self._samples[0][0] if self._samples else 0.0
+
+    def observe(self, spans: Sequence[Span], done: Sequence[int]) -> None:
+        reached = [max(span.first, offset) for span, offset in zip(spans, done, strict=False)]
+        ends = [span.end for span in spans]
+        self.records = _distance(reached, ends)
+        if len(self._samples) >= MAX_SAMPLES:
+            self._samples.pop()
+        self._samples.append((self._clock.monotonic(), ends))
+        while self._samples and not (self.records and _distance(reached, self._samples[0][1])):
+            self._samples.popleft()
+
+
+class Backlog:
+    def __init__(self, log: Log, store: Store, health: Health, clock: Clock) -> None:
+        self._log, self._store, self._health, self._clock = log, store, health, clock
+        self._lags = {Topic.POSTS: TopicLag(clock), Topic.UPDATES: TopicLag(clock)}
+        self._measured_at = float("-inf")
+        self._outage: str | None = None
+        self._wanted, self._measured = asyncio.Event(), asyncio.Event()
+        health.waiting(LOOP, "starting")
+
+    @property
+    def records(self) -> int:
+        return sum(lag.records for lag in self._lags.values())
+
+    @property
+    def seconds(self) -> float:
+        return sum(lag.seconds for lag in self._lags.values())
+
+    @property
+    def is_fresh(self) -> bool:
+        return self._clock.monotonic() - self._measured_at < FRESH_SECONDS
+
+    def refuse_during_outage(self) -> None:
+        """The log alone could take a write, but nothing would apply it or notice the backlog growing."""
+        if self._outage:
+            raise UnavailableError(self._outage)
+
+    async def refresh(self) -> None:
+        """Waits for a measurement that starts after this call, unless the log or store is down."""
+        if not self._outage:
+            self._wanted.set()
+            await self._measured.wait()
+
+    async def run(self) -> None:
+        while True:
+            await patiently(self._measure_or_note_outage, self._health, LOOP)
+            self._health.working(LOOP)
+            with suppress(TimeoutError):
+                async with asyncio.timeout(EVERY_SECONDS):
+                    await self._wanted.wait()
+
+    async def _measure_or_note_outage(self) -> None:
+        self._wanted.clear()
+        measured, self._measured = self._measured, asyncio.Event()
+        try:
+            await self._measure()
+        except UnavailableError as error:
+            self._outage = str(error)
+            self._measured.set()
+            raise
+        finally:
+            measured.set()
+        self._outage = None
+
+    async def _measure(self) -> None:
+        # In the order that posts travel, so that none slips between two readings.
+        self._lags[Topic.POSTS].observe(await self._log.spans(Topic.POSTS), await self._log.committed())
+        spans, positions = await self._log.spans(Topic.UPDATES), await self._store.positions()
+        self._lags[Topic.UPDATES].observe(spans, [positions.get(each, 0) for each in range(len(spans))])
+        self._measured_at = self._clock.monotonic()
+        for topic, lag in self._lags.items():
+            metrics.LAG_RECORDS.labels(topic.value).set(lag.records)
+            metrics.LAG_SECONDS.labels(topic.value).set(lag.seconds)
+
+
+def _distance(reached: Sequence[int], ends: Sequence[int]) -> int:
+    return sum(max(0, end - offset) for offset, end in zip(reached, ends, strict=False))

@@ -1,0 +1,1 @@
+"""The last stage: reads from the store what the detectors have published."""

@@ -1,0 +1,35 @@
+"""Waits out a log or store that is down."""
+
+import asyncio
+import logging
+from collections.abc import Awaitable, Callable
+from typing import TypeVar
+
+from hubbub_workers.runtime import metrics
+from hubbub_workers.runtime.errors import UnavailableError
+from hubbub_workers.runtime.health import Health
+
+Result = TypeVar("Result")
+FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.1, 2.0
+logger = logging.getLogger(__name__)
+
+
+async def patiently(call: Callable[[], Awaitable[Result]], health: Health, loop: str) -> Result:
+    """Repeats `call` until it is not `UnavailableError`. Meanwhile `loop` shows as waiting."""
+    pause, told = FIRST_PAUSE_SECONDS, None
+    while True:
+        try:
+            result = await call()
+        except UnavailableError as error:
+            metrics.BACKEND_FAILURES.inc()
+            health.waiting(loop, str(error))
+            if str(error) != told:
+                told = str(error)
+                logger.warning("%s is waiting: %s", loop, told)
+            await asyncio.sleep(pause)
+            pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
+        else:
+            if told:
+                logger.info("%s goes on", loop)
+                health.working(loop)
+            return result
