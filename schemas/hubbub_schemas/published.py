@@ -18,6 +18,7 @@ class StreamStatus(DetectorStatus):
     lost_records: int = Field(
         0, description="Records of the stream's partition that the log had dropped when they were needed."
     )
+    set_aside: int = Field(0, description="Posts and commands that were skipped, since applying them failed.")
 
 
 class MergedStory(BaseModel):

@@ -55,6 +55,9 @@ class DetectorSettings(Settings):
 
     checkpoint_every: Duration = Field(30.0, description="time between checkpoints while records arrive")
     idle_clock: bool = Field(True, description="let a live stream's time pass while no posts come")
+    max_failures: int = Field(
+        10, ge=0, description="posts or commands that may fail in an hour, past which the detector stops"
+    )
 
 
 class StreamSettings(Settings):

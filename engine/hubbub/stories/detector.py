@@ -8,7 +8,7 @@ from hubbub.stories import diagnosis, version
 from hubbub.stories.admission import recent as recent_posts
 from hubbub.stories.admission._clock import Clock
 from hubbub.stories.admission._traffic import Traffic
-from hubbub.stories.admission.admission import Admission
+from hubbub.stories.admission.admission import Admission, Admitted
 from hubbub.stories.admission.post_weight import post_weight
 from hubbub.stories.admission.recent import RecentPosts, pack
 from hubbub.stories.admission.rules import MAX_HELD
@@ -29,7 +29,6 @@ from hubbub.stories.tracking.lifecycle import Lifecycle, OnTag
 from hubbub.stories.tracking.rules import JOIN
 from hubbub.stories.tracking.story import LiveStory, as_datetime
 from hubbub.stories.tracking.subgraph_owners import SubgraphOwners
-from hubbub.text import keys_of
 from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.extraction import Extraction
@@ -97,8 +96,11 @@ class Detector:
 
     def add_posts(self, items: Iterable[tuple[Post, Extraction, float]]) -> None:
         """Each item is a post with an id, its entities, and when it was received in seconds since 1970."""
+        self._add(self._admission.admit(items))
+
+    def _add(self, admitted: Iterable[Admitted]) -> None:
         self._ranked = None
-        for post, extraction, time in self._admission.admit(items):
+        for post, extraction, time in admitted:
             if time is None:
                 self._window.skip()
                 self._recent.append(post.id, b"")
@@ -142,10 +144,14 @@ class Detector:
             self._lifecycle.review_marked()
 
     def tick(self, elapsed: float, now: float) -> None:
-        """Lets `elapsed` seconds pass without a post, but not beyond `now`."""
-        self._ranked = None
+        """Lets `elapsed` seconds pass without a post, but not beyond `now`.
+
+        Posts dated far ahead wait for the next ones to confirm their time. A tick says that none have come,
+        so call `tick(0, now)` after the last post of a history.
+        """
         if self.time is not None:
             self._clock.idle(elapsed, now)
+            self._add(self._admission.admit_after_pause())
             self._maintenance.do_what_is_due()
 
     def delete_post(self, post_id: str) -> None:
@@ -163,7 +169,7 @@ class Detector:
         self._admission.blocked_authors = frozenset(blocklist.authors)
         if newly_blocked:
             self._removal.remove_authors(newly_blocked)
-        self._removal.block_entities({key for name in blocklist.entities for key in keys_of(name)})
+        self._removal.block_entities(blocklist.entities)
 
     def set_threshold(self, change: ThresholdChange) -> None:
         self._ranked = None

@@ -36,6 +36,15 @@ class HostedDetector(Detector):
         """Whether the last posts were received soon after they were written."""
         return self._clock.is_live
 
+    @property
+    def has_pending_jump(self) -> bool:
+        """Whether it holds posts that a tick would let in."""
+        return self._admission.has_pending_jump
+
+    def end_of_input(self) -> None:
+        """No post will ever confirm the time of those that are held, so they are dealt with now."""
+        self._add(self._admission.admit_at_end())
+
     def take_changes(self, among: Container[str] | None = None) -> Changes:
         """The stories that changed since they were last taken. With `among`, the other open ones wait."""
         return self._feed.take_changes(among)
@@ -76,3 +85,5 @@ class HostedDetector(Detector):
         self._ranked = None
         tables = self._clock, self._recent, self._graph, self._profiles, self._stories
         Reconciler(*tables, self._lifecycle, self._views, self._feed).reconcile(published, unpublished)
+        # The published timelines may be older than the blocklist.
+        self._removal.block_entities(self._blocklist.entities)

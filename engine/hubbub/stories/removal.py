@@ -1,6 +1,6 @@
 """Takes posts and entities back out of every table, for deletions, the blocklist and the cap on entities."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from hubbub.stories.admission.recent import RecentPosts
@@ -9,6 +9,7 @@ from hubbub.stories.cooccurrence._weights import Weights
 from hubbub.stories.cooccurrence._window import Window, author_number
 from hubbub.stories.cooccurrence.graph import EntityGraph
 from hubbub.stories.presentation.feed import Feed
+from hubbub.stories.presentation.redaction import BlockedNames
 from hubbub.stories.presentation.views import StoryViews
 from hubbub.stories.tracking._profiles import Profiles
 from hubbub.stories.tracking.births import Births
@@ -58,11 +59,18 @@ class Removal:
         self._lifecycle.review_marked()
         self._feed.send_updates_now([story.number for story in showing])
 
-    def block_entities(self, keys: set[str]) -> None:
-        if entities := self._counts.names.block(keys):
-            changed = self.forget_entities(entities)
-            self._lifecycle.review_marked()
-            self._feed.send_updates_now(changed)
+    def block_entities(self, names: Sequence[str]) -> None:
+        blocked = BlockedNames(names)
+        changed = (
+            self.forget_entities(entities) if (entities := self._counts.names.block(blocked.keys)) else []
+        )
+        for story in self._stories.values():
+            if (timeline := blocked.redact_timeline(story.timeline)) != story.timeline:
+                story.timeline, self._feed.changed[story.number] = timeline, None
+        for line in self._feed.last_ended:
+            line.terms = " ".join(word for word in line.terms.split() if not blocked.occur_in(word))
+        self._lifecycle.review_marked()
+        self._feed.send_updates_now(changed)
 
     def forget_entities(self, entities: list[int]) -> list[int]:
         """Returns the stories that lost a leading entity."""

@@ -61,6 +61,8 @@ def _warn(summary: ReplaySummary) -> None:
         note(f"Rejected {rejection.place}: {rejection.reason}")
     if summary.rejected > REJECTIONS_SHOWN:
         note(f"{summary.rejected - REJECTIONS_SHOWN:,} more were rejected; `hubbub read` shows them.")
+    if summary.late:
+        note(f"{counted(summary.late, 'post')} did not count, being dated too far from the others.")
     for warning in summary.notes:
         note(warning)
 

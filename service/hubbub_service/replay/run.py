@@ -42,6 +42,8 @@ class _StreamReplay:
         self._results.deleted.add((self._name, post_id))
 
     def finish(self) -> None:
+        self._add_batch()
+        self.detector.end_of_input()
         self._apply()
         if self.detector.time is not None:
             self._close_interval(datetime.fromtimestamp(self.detector.time, UTC))

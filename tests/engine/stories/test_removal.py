@@ -3,9 +3,22 @@
 import pytest
 
 from hubbub.stories.hosted import HostedDetector
+from hubbub.stories.presentation.redaction import BlockedNames
 from hubbub_schemas.controls import Blocklist
 from hubbub_schemas.settings import DetectionSettings
-from tests.support.stories import FLOOD, NEWS, about, chatter, names, news, ordinary, play
+from tests.support.stories import (
+    FLOOD,
+    HOUR,
+    NEWS,
+    RECEIVED,
+    STRIKE,
+    about,
+    chatter,
+    names,
+    news,
+    ordinary,
+    play,
+)
 
 
 def everything_shown(detector):
@@ -84,3 +97,41 @@ def test_a_blocked_entity_leaves_at_once_and_stays_out_until_it_is_unblocked(typ
 def test_a_post_sent_again_counts_once():
     status = (detector := play(news(FLOOD) * 2)).status()
     assert (status.posts, status.duplicates, detector.details()[0].post_count) == (40, 40, 40)
+
+
+def with_a_merge():
+    """The second story starts apart from the first, and merges into it once posts use the words of both."""
+    both = "Varnholm Talmouth floodwater stevedores Kestrel Orrin levee walkout"
+    posts = news(FLOOD, 20, tail=" #Dunmarsh") + news(STRIKE, 20, start=600, tail=" #Dunmarsh")
+    return play(posts + news(both, 200, start=1_200))
+
+
+def milestone_headlines(stories):
+    return [each.headline for story in stories for each in story.timeline if each.headline]
+
+
+def test_a_blocked_name_leaves_the_timeline_of_the_story_that_absorbed_it():
+    detector = with_a_merge()
+    name = milestone_headlines(detector.details())[0].split(", ")[-1].split()[0]
+    detector.take_changes()
+    detector.set_blocklist(Blocklist(entities=[name]))
+    for stories in (detector.take_changes().stories, HostedDetector.load(detector.dump()).details()):
+        assert "absorbed" in [each.type for story in stories for each in story.timeline]
+        assert name not in " ".join(milestone_headlines(stories))
+
+
+def test_a_blocked_name_no_longer_finds_an_ended_story():
+    detector = play(news(FLOOD))
+    detector.tick(48 * HOUR, RECEIVED)
+    detector.set_blocklist(Blocklist(entities=["Varnholm"]))
+    [line] = detector.ranking()
+    assert "floodwater" in line.terms
+    assert "varnholm" not in line.terms
+
+
+@pytest.mark.parametrize("name", ["#giveaway", "@desk", "Kestrel Bridge", "floods"])
+def test_a_blocked_name_is_found_anywhere_in_a_headline(name):
+    blocked = BlockedNames([name])
+    assert blocked.occur_in("#Giveaway, Kestrel flood, @desk")
+    assert blocked.occur_in("@desk, Kestrel flood, #Giveaway")
+    assert not blocked.occur_in("Talmouth, stevedores, #walkout")

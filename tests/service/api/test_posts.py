@@ -1,9 +1,11 @@
 import json
+from datetime import timedelta
 from urllib.parse import quote
 
 import pytest
 
-from tests.support.posts import FLOOD, burst, story_about
+from tests.support.posts import COMET, FLOOD, START, burst, story_about, three_stories
+from tests.support.processes import eventually
 
 
 def post_body(server, stream, content, **options):
@@ -91,3 +93,17 @@ def test_a_deletion_covers_a_post_that_comes_later(server, stream):
     shown = {post["id"] for event in server.events(stream) for post in event["story"]["posts"]}
     assert shown
     assert shown.isdisjoint(post["id"] for post in posts[:10])
+
+
+def test_undated_posts_do_not_end_a_history(server, stream):
+    history = three_stories()
+    for posts in (history[:40], burst(("Pellam Abbey", "Yarrowdene", "bells"), 5, start=None), history[40:]):
+        server.send(posts, stream=stream)
+        status = server.settled(stream=stream)
+    assert (status["late"], status["stories"]["active"], status["time"][:4]) == (0, 4, "2024")
+
+
+def test_the_last_posts_of_a_history_count_after_a_gap(server, stream):
+    busy = [post for turn in range(10) for post in burst(FLOOD, prefix=f"turn{turn}")]
+    server.send(busy + burst(COMET, 10, start=START + timedelta(hours=3)), stream=stream)
+    eventually(lambda: story_about(server.get("/v1/stories", stream=stream)["stories"], COMET))

@@ -2,12 +2,12 @@ import csv
 import json
 import subprocess
 import sys
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pytest
 
 from hubbub_service.cli import main
-from tests.support.posts import COMET, FLOOD, STRIKE, burst, story_about, three_stories
+from tests.support.posts import COMET, FLOOD, START, STRIKE, burst, story_about, three_stories
 
 
 @pytest.fixture
@@ -125,3 +125,9 @@ def test_a_real_day_gives_its_news(shared, tmp_path, capsys):
         subprocess.check_output([sys.executable, shared / "tools" / "score.py", day, tmp_path])
     )
     assert scores["f1"] >= 0.9
+
+
+def test_the_last_posts_count_after_a_gap(replay, tmp_path):
+    busy = [post for turn in range(10) for post in burst(FLOOD, prefix=f"turn{turn}")]
+    assert replay(busy + burst(COMET, 10, start=START + timedelta(hours=3))) == 0
+    assert story_about(lines(tmp_path, "stories.jsonl"), COMET)["post_count"] == 10

@@ -50,7 +50,7 @@ async def test_raw_posts_get_ids_from_their_place_and_the_unusable_are_set_aside
         await running
 
     ((_, _, _, post, found),) = updates.updates
-    assert (post.id, bool(post.time)) == ("posts:0:0:0", True)
+    assert post.id == "posts:0:0:0"
     assert "Varnholm" in [entity.form for entity in found.entities]
     assert [letter["offset"] for letter in letters] == [1, 2, 4]
     assert "--max-streams" in letters[2]["reason"]
@@ -72,3 +72,21 @@ async def test_a_record_of_a_newer_format_is_left_in_the_log(backends):
     with pytest.raises(NewerFormatError):
         await start(*backends)
     assert await log.committed() == [0]
+
+
+async def test_a_post_that_makes_the_extractor_raise_is_set_aside_alone(backends, monkeypatch):
+    def extract_or_fail(self, posts):
+        if any(post.id == "3" for post in posts):
+            raise ZeroDivisionError("planted")
+        return extract(self, posts)
+
+    extract, (log, _) = Extractor.extract, backends
+    monkeypatch.setattr(Extractor, "extract", extract_or_fail)
+    await write(log, Topic.POSTS, json.dumps([{"id": id_, "text": "Varnholm"} for id_ in "1234567"]).encode())
+    running = start(*backends)
+    updates = decode_detector_record((await written(log, Topic.UPDATES, 1))[0]).updates
+    (letter,) = await written(log, Topic.DEAD_LETTERS, 1)
+    running.cancel()
+    await asyncio.wait([running])
+    assert [update[3].id for update in updates] == list("124567")
+    assert "post '3' raised ZeroDivisionError" in json.loads(letter)["reason"]

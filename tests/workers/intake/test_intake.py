@@ -1,4 +1,5 @@
 import asyncio
+from collections import Counter
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -87,3 +88,14 @@ async def test_the_wait_for_a_slow_log_is_bounded(monkeypatch):
     )
     assert isinstance(results[2], BusyError)
     assert len(log.posts) == 4
+
+
+@pytest.mark.parametrize("batch", [1, 50])
+async def test_a_few_old_posts_do_not_keep_a_live_stream_on_one_partition(batch):
+    taker = Intake(log := WatchedLog(), SYSTEM_CLOCK)
+    posts = [post(180 if number % 20 == 0 else 0) for number in range(400)]
+    for start in range(0, len(posts), batch):
+        await taker.submit(posts[start : start + batch])
+    shares = Counter(record.partition for record in log.records)
+    assert len(shares) == PARTITIONS
+    assert max(shares.values()) < shares.total() / 2

@@ -3,7 +3,7 @@
     "HUBBUB" | CRC-32 of all that follows | version | zstd(header length | JSON header | each stream's state)
 
 The first three fields stay the same in every version, so that a newer checkpoint is never taken for a
-damaged one.
+damaged one. Version 1 lacks the fields of the header that have defaults.
 """
 
 import struct
@@ -16,7 +16,7 @@ from pydantic import BaseModel, NonNegativeInt
 from hubbub_schemas.errors import InputError, NewerFormatError
 from hubbub_schemas.settings import DetectionSettings
 
-VERSION = 1
+VERSION = 2
 _MAGIC = b"HUBBUB"
 _NUMBER = struct.Struct(">I")
 _BODY = len(_MAGIC) + _NUMBER.size
@@ -25,6 +25,7 @@ _BODY = len(_MAGIC) + _NUMBER.size
 class StreamHeader(BaseModel):
     marks: dict[str, tuple[int, int]]
     size: NonNegativeInt
+    set_aside: NonNegativeInt = 0
 
 
 class Header(BaseModel):
@@ -34,6 +35,7 @@ class Header(BaseModel):
     lost_records: NonNegativeInt
     settings: DetectionSettings
     streams: dict[str, StreamHeader]
+    failure_times: list[float] = []
 
 
 class Checkpoint(NamedTuple):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from hubbub_schemas.settings import DetectionSettings, DetectorSettings
 from hubbub_workers.backends.log import Log
 from hubbub_workers.backends.store import Store
+from hubbub_workers.detector.failures import Failures
 from hubbub_workers.logs.backlog import Backlog
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.runtime.health import Health
@@ -19,3 +20,4 @@ class Context:
     settings: DetectorSettings
     health: Health
     clock: Clock
+    failures: Failures

@@ -1,11 +1,13 @@
 """A partition's state, which follows from its log alone: no clock and no I/O reach it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
-from typing import Self
+from typing import Self, TypeAlias
 
+from hubbub.formats import json_line
 from hubbub.stories.hosted import HostedDetector
+from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.posts import Post
 from hubbub_schemas.records import (
     Configure,
@@ -14,10 +16,21 @@ from hubbub_schemas.records import (
     SetBlocklist,
     SetThreshold,
     Tick,
+    Update,
     UpdatesRecord,
 )
 from hubbub_schemas.settings import DetectionSettings
 from hubbub_workers.detector.checkpoint import Checkpoint, Header, StreamHeader
+
+Place: TypeAlias = tuple[int, int] | None
+"""An update's offset and index in the posts log, or None for a record that is a single command."""
+
+
+class ApplyError(Exception):
+    """The engine raised the exception that is this one's cause. `value` is what it was applying."""
+
+    def __init__(self, place: Place, what: str, value: bytes) -> None:
+        self.place, self.what, self.value = place, what, value
 
 
 @dataclass
@@ -25,27 +38,37 @@ class StreamState:
     detector: HostedDetector
     marks: dict[str, tuple[int, int]] = field(default_factory=dict)
     """For each partition of the posts log, the offset and index of the last item applied."""
+    set_aside: int = 0
     deleted: list[str] = field(default_factory=list)
     """Posts whose text the store has yet to remove."""
+    applying: Update | None = None
 
-    def add(self, record: UpdatesRecord) -> None:
+    def add(self, record: UpdatesRecord, skipped: Collection[Place]) -> None:
         mark = self.marks.get(record.source, (-1, -1))
         new = [update for update in record.updates if update[:2] > mark]
         for are_posts, run in groupby(new, lambda update: isinstance(update[3], Post)):
             if are_posts:
-                self.detector.add_posts(
-                    (post, found, received)
-                    for _, _, received, post, found in run
-                    if isinstance(post, Post) and found
-                )
+                self.detector.add_posts(self._posts(run, skipped))
             else:
-                for _, _, _, deletion, _ in run:
-                    self.delete(deletion.id)
+                for update in run:
+                    self.applying = update
+                    self.delete(update[3].id, in_store_only=update[:2] in skipped)
+        self.applying = None
         if new:
             self.marks[record.source] = new[-1][:2]
 
-    def delete(self, post_id: str) -> None:
-        self.detector.delete_post(post_id)
+    def _posts(
+        self, updates: Iterable[Update], skipped: Collection[Place]
+    ) -> Iterator[tuple[Post, Extraction, float]]:
+        for update in updates:
+            self.applying = update
+            offset, index, received, post, found = update
+            if isinstance(post, Post) and found and not (skipped and (offset, index) in skipped):
+                yield post, found, received
+
+    def delete(self, post_id: str, *, in_store_only: bool = False) -> None:
+        if not in_store_only:
+            self.detector.delete_post(post_id)
         self.deleted.append(post_id)
 
 
@@ -56,6 +79,8 @@ class PartitionState:
     """The offset of the next record."""
     lost_records: int = 0
     streams: dict[str, StreamState] = field(default_factory=dict)
+    failure_times: list[float] = field(default_factory=list)
+    """When the posts and commands that were lately set aside had been appended to the log."""
 
     def stream(self, name: str) -> StreamState:
         if name not in self.streams:
@@ -67,12 +92,28 @@ class PartitionState:
         self.lost_records += offset - self.position
         self.position = offset + 1
 
-    def apply(self, record: DetectorRecord) -> None:
+    def apply(self, record: DetectorRecord, skipped: Collection[Place] = ()) -> None:
+        """After an `ApplyError` the state cannot be used."""
+        stream = None if isinstance(record, Configure) else self.stream(record.stream)
+        if stream:
+            stream.set_aside += len(skipped)
+        try:
+            self._apply(record, skipped)
+        except MemoryError:
+            raise  # This says nothing about the record.
+        except Exception as error:
+            if stream and (update := stream.applying):
+                raise ApplyError(update[:2], f"post {update[3].id!r}", json_line(update[3])) from error
+            raise ApplyError(None, f"a {record.type} command", record.encode()) from error
+
+    def _apply(self, record: DetectorRecord, skipped: Collection[Place]) -> None:
         match record:
-            case UpdatesRecord():
-                self.stream(record.stream).add(record)
             case DeletePost():
-                self.stream(record.stream).delete(record.id)
+                self.stream(record.stream).delete(record.id, in_store_only=None in skipped)
+            case _ if None in skipped:
+                pass
+            case UpdatesRecord():
+                self.stream(record.stream).add(record, skipped)
             case SetThreshold():
                 self.stream(record.stream).detector.set_threshold(record.change)
             case SetBlocklist():
@@ -93,7 +134,8 @@ class PartitionState:
     def freeze(self, taken: float) -> Callable[[], Checkpoint]:
         """Copies the state. The result finishes its checkpoint, in any thread."""
         copies = {
-            name: (dict(stream.marks), stream.detector.freeze()) for name, stream in self.streams.items()
+            name: (dict(stream.marks), stream.set_aside, stream.detector.freeze())
+            for name, stream in self.streams.items()
         }
         header = Header(
             taken=taken,
@@ -101,13 +143,14 @@ class PartitionState:
             lost_records=self.lost_records,
             settings=self.settings,
             streams={},
+            failure_times=self.failure_times,
         )
 
         def finish() -> Checkpoint:
             states = []
-            for name, (marks, dump) in copies.items():
+            for name, (marks, set_aside, dump) in copies.items():
                 states.append(dump())
-                header.streams[name] = StreamHeader(marks=marks, size=len(states[-1]))
+                header.streams[name] = StreamHeader(marks=marks, set_aside=set_aside, size=len(states[-1]))
             return Checkpoint(header, states)
 
         return finish
@@ -116,7 +159,7 @@ class PartitionState:
     def restore(cls, checkpoint: Checkpoint) -> Self:
         header = checkpoint.header
         streams = {
-            name: StreamState(HostedDetector.load(state), stream.marks)
+            name: StreamState(HostedDetector.load(state), stream.marks, stream.set_aside)
             for (name, stream), state in zip(header.streams.items(), checkpoint.states, strict=True)
         }
-        return cls(header.settings, header.position, header.lost_records, streams)
+        return cls(header.settings, header.position, header.lost_records, streams, header.failure_times)

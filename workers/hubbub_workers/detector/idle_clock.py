@@ -11,6 +11,7 @@ TICK_SECONDS = 2.0
 LONGEST_TICK_SECONDS = 2 * TICK_SECONDS
 # Other streams' posts are always on their way; only those that have to wait hold the clock.
 QUEUED_SECONDS = 0.75
+HISTORY_END_SECONDS = 5.0
 
 
 class IdleClock:
@@ -21,15 +22,26 @@ class IdleClock:
     def note_posts(self, stream: str) -> None:
         self._idle_since[stream] = self._clock.monotonic()
 
-    def ticks(self, live_streams: Iterable[str]) -> list[Tick]:
-        now = self._clock.monotonic()
+    def ticks(self, live_streams: Iterable[str], holding_streams: Iterable[str] = ()) -> list[Tick]:
+        """No time passes in a stream of history. If it holds posts, a tick tells it that no more follow."""
         if not self._backlog.is_fresh or self._backlog.seconds > QUEUED_SECONDS:
             self._idle_since.clear()
-        ticks = []
-        for stream in live_streams:
-            idle = now - self._idle_since.setdefault(stream, now)
-            if idle >= TICK_SECONDS:
-                self._idle_since[stream] = now
-                elapsed = min(idle, LONGEST_TICK_SECONDS)
-                ticks.append(Tick(stream=stream, elapsed=elapsed, now=self._clock.time()))
-        return ticks
+        ticks = [
+            Tick(stream=stream, elapsed=min(idle, LONGEST_TICK_SECONDS), now=self._clock.time())
+            for stream in live_streams
+            if (idle := self._take_idle_time(stream, TICK_SECONDS))
+        ]
+        return ticks + [
+            Tick(stream=stream, elapsed=0, now=self._clock.time())
+            for stream in holding_streams
+            if self._take_idle_time(stream, HISTORY_END_SECONDS)
+        ]
+
+    def _take_idle_time(self, stream: str, at_least: float) -> float:
+        """0 until the stream has been idle for so long. Its idle time then starts again."""
+        now = self._clock.monotonic()
+        idle = now - self._idle_since.setdefault(stream, now)
+        if idle < at_least:
+            return 0
+        self._idle_since[stream] = now
+        return idle

@@ -26,7 +26,8 @@ from hubbub_workers.backends.log import Outgoing, Reader, Record, Topic, partiti
 from hubbub_workers.backends.store import Lease, Publication
 from hubbub_workers.detector.checkpointer import Checkpointer
 from hubbub_workers.detector.context import Context
-from hubbub_workers.detector.fold import PartitionState
+from hubbub_workers.detector.failures import SetAsideError
+from hubbub_workers.detector.fold import ApplyError, PartitionState, Place
 from hubbub_workers.detector.idle_clock import IdleClock
 from hubbub_workers.detector.publisher import StreamPublisher
 from hubbub_workers.detector.recovery import FeedRecovery
@@ -62,13 +63,15 @@ class PartitionWorker:
         context.health.waiting(self._loop, "recovering")
 
     async def run(self) -> None:
-        """Returns once `stopping` is set and the state is saved."""
+        """Returns once `stopping` is set and the state is saved, or once a record is set aside."""
         try:
             await self._patiently(self._recover)
             await self._follow_log()
             if not self._is_recovering:
                 await self._publish(whole=True)
                 await self._checkpointer.finish(self._state)
+        except SetAsideError as error:
+            await self._patiently(partial(set_aside, self._context.log, [error.letter]))
         finally:
             self._checkpointer.abandon()
             self._context.health.finished(self._loop)
@@ -150,28 +153,33 @@ class PartitionWorker:
         )
 
     def _apply_all(self, records: list[Record]) -> list[DeadLetter]:
-        letters = []
+        source = f"{self._context.log.name(Topic.UPDATES)}:{self.lease.partition}"
+        letters, failures = [], self._context.failures
         for record in records:
             if (lost := record.offset - self._state.position) > 0:
                 metrics.RECORDS_LOST.inc(lost)
                 logger.error("%s has a gap: the log dropped %d records that it needed", self._loop, lost)
             try:
-                decoded = decode_detector_record(record.value)
+                self._apply(
+                    decode_detector_record(record.value), failures.places_to_skip(record, self._state)
+                )
             except InputError as error:
-                source = f"{self._context.log.name(Topic.UPDATES)}:{record.partition}"
                 letters.append(dead_letter(source, record, str(error)))
-            else:
-                self._apply(decoded)
+            except ApplyError as error:
+                raise failures.response(error, source, record, self._state) from None
             self._state.advance(record.offset)
             self._checkpointer.unsaved_bytes += len(record.value)
         for name, recovery in self._recoveries.items():
             self._publishers[name].events = recovery.without_repeats(self._publishers[name].events)
         return letters
 
-    def _apply(self, record: DetectorRecord) -> None:
+    def _apply(self, record: DetectorRecord, skipped: set[Place]) -> None:
         names = list(self._state.streams) if isinstance(record, Configure) else [record.stream]
         publishers = [self._publisher(name) for name in names]
-        self._state.apply(record)
+        self._state.apply(record, skipped)
+        if skipped:
+            # Otherwise the next owner would meet the same fault.
+            self._checkpointer.make_due()
         if is_command := not isinstance(record, UpdatesRecord | Tick):
             self._whole_due = 0.0
         for publisher in publishers:
@@ -211,10 +219,10 @@ class PartitionWorker:
             self._has_checked_settings = True
             if state.settings != context.detection:
                 records.append(Configure(settings=context.detection))
-        if context.settings.idle_clock:
-            live = (name for name, stream in state.streams.items() if stream.detector.is_live)
-            records += self._idle_clock.ticks(live)
-        return records
+        detectors = {name: stream.detector for name, stream in state.streams.items()}
+        live = [name for name in detectors if context.settings.idle_clock and detectors[name].is_live]
+        holding = [name for name in detectors if name not in live and detectors[name].has_pending_jump]
+        return [*records, *self._idle_clock.ticks(live, holding)]
 
     async def _append(self, records: Sequence[LogRecord]) -> None:
         if self.stopping:

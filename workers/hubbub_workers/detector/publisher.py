@@ -86,7 +86,9 @@ class StreamPublisher:
 
     def _add_ranking(self, publication: Publication, lost_records: int) -> None:
         detector = self._stream.detector
-        status = StreamStatus(**dict(detector.status()), lost_records=lost_records)
+        status = StreamStatus(
+            **dict(detector.status()), lost_records=lost_records, set_aside=self._stream.set_aside
+        )
         ranking = Ranking(time=status.time, seq=status.seq, stories=detector.ranking())
         publication.documents[Document.STATUS] = status.model_dump_json().encode()
         publication.documents[Document.RANKING] = ranking.model_dump_json().encode()

@@ -10,6 +10,7 @@ from hubbub_schemas.settings import DetectionSettings, DetectorSettings
 from hubbub_workers.backends.log import Log, Topic
 from hubbub_workers.backends.store import Lease, Store
 from hubbub_workers.detector.context import Context
+from hubbub_workers.detector.failures import Failures
 from hubbub_workers.detector.partition import LEASE_SECONDS, PartitionWorker
 from hubbub_workers.logs.backlog import Backlog
 from hubbub_workers.runtime import metrics
@@ -41,7 +42,8 @@ class DetectorWorker:
         clock: Clock,
     ) -> None:
         """`backlog` must be running, or the idle clock stands still."""
-        self._context = Context(log, store, backlog, detection, settings, health, clock)
+        failures = Failures(settings.max_failures)
+        self._context = Context(log, store, backlog, detection, settings, health, clock, failures)
         self._store, self._health = store, health
         self._name = secrets.token_hex(8)
         self._owned: dict[int, _Owned] = {}

@@ -5,16 +5,16 @@ the detector drops those by the offsets that they carry.
 """
 
 import asyncio
+import logging
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import AsyncExitStack
-from datetime import UTC, datetime
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
 from hubbub.formats import parse_payload
 from hubbub.text import Extractor
-from hubbub_schemas.errors import InputError
+from hubbub_schemas.errors import HubbubError, InputError
 from hubbub_schemas.posts import Item, Post, Rejection
 from hubbub_schemas.records import (
     Arrival,
@@ -38,6 +38,7 @@ from hubbub_workers.runtime.retry import patiently
 LOOP = "extractor"
 # A round has a fixed cost in writes, so under a steady flow a few records are left to gather.
 ROUND_SECONDS, ROUND_RECORDS = 0.1, 50
+logger = logging.getLogger(__name__)
 
 
 class _Route(NamedTuple):
@@ -88,27 +89,27 @@ class ExtractorWorker:
                     await asyncio.sleep(started + ROUND_SECONDS - self._clock.monotonic())
 
     async def _forward(self, reader: SharedReader, records: list[Record]) -> None:
-        routed, letters = await self._sort(records)
+        updates, letters = await self._prepare(records)
         if len(letters) > (room := self._dead_letter_rate.room):
             one_too_many = [record for record in records if record in letters][room]
             if before := records[: records.index(one_too_many)]:
-                await self._write(reader, before, *await self._sort(before))
+                await self._write(reader, before, *await self._prepare(before))
             raise self._dead_letter_rate.refusal(letters[one_too_many])
-        await self._write(reader, records, routed, letters)
+        await self._write(reader, records, updates, letters)
 
-    async def _sort(self, records: list[Record]) -> tuple[_Routed, _Letters]:
+    async def _prepare(self, records: list[Record]) -> tuple[list[Outgoing], _Letters]:
         routed, letters = await compute(partial(self._decode, records))
         for route in list(routed):
             if not await self._streams.admit(route.stream):
                 reason = self._streams.refusal(route.stream)
                 for record in dict.fromkeys(placed.record for placed in routed.pop(route)):
                     letters[record] = dead_letter(route.source, record, reason)
-        return routed, letters
+        return await compute(lambda: list(self._updates(routed, letters))), letters
 
     async def _write(
-        self, reader: SharedReader, records: list[Record], routed: _Routed, letters: _Letters
+        self, reader: SharedReader, records: list[Record], updates: list[Outgoing], letters: _Letters
     ) -> None:
-        if updates := await compute(lambda: list(self._extract(routed))):
+        if updates:
             await self._log.append(Topic.UPDATES, updates)
         if letters:
             await set_aside(self._log, list(letters.values()))
@@ -128,18 +129,32 @@ class ExtractorWorker:
                 letters[record] = dead_letter(source, record, f"{bad[0].place}: {bad[0].reason}")
         return routed, letters
 
-    def _extract(self, routed: _Routed) -> Iterator[Outgoing]:
+    def _updates(self, routed: _Routed, letters: _Letters) -> Iterator[Outgoing]:
         for route, placed in routed.items():
-            posts = [each.arrival for each in placed if isinstance(each.arrival, Post)]
-            found = iter(self._extractor.extract(posts))
-            updates: list[Update] = [
-                (record.offset, index, received, arrival, next(found) if isinstance(arrival, Post) else None)
-                for record, index, received, arrival in placed
-            ]
             partition = partition_of(route.stream, self._log.partitions(Topic.UPDATES))
-            for value in pack(updates, partial(_updates_record, route)):
+            for value in pack(self._extract(route, placed, letters), partial(_updates_record, route)):
                 yield Outgoing(partition, value)
-            metrics.POSTS_EXTRACTED.inc(len(posts))
+
+    def _extract(self, route: _Route, placed: list[_Placed], letters: _Letters) -> list[Update]:
+        """On an exception it halves the batch until it finds the post at fault, which gets a letter."""
+        posts = [each.arrival for each in placed if isinstance(each.arrival, Post)]
+        try:
+            found = iter(self._extractor.extract(posts))
+        except (HubbubError, MemoryError):
+            raise
+        except Exception as error:
+            if middle := len(placed) // 2:
+                halves = placed[:middle], placed[middle:]
+                return [update for half in halves for update in self._extract(route, half, letters)]
+            reason = f"finding the entities of post {placed[0].arrival.id!r} raised {error!r}"
+            logger.exception("a fault in Hubbub: %s. Please report it", reason)
+            letters[placed[0].record] = dead_letter(route.source, placed[0].record, reason)
+            return []
+        metrics.POSTS_EXTRACTED.inc(len(posts))
+        return [
+            (record.offset, index, received, arrival, next(found) if isinstance(arrival, Post) else None)
+            for record, index, received, arrival in placed
+        ]
 
 
 def _updates_record(route: _Route, updates: list[Update]) -> UpdatesRecord:
@@ -147,7 +162,7 @@ def _updates_record(route: _Route, updates: list[Update]) -> UpdatesRecord:
 
 
 def _open(record: Record, source: str, now: float) -> tuple[float, Sequence[Item]]:
-    """A record's time of receipt and its items, each post with an id and a time."""
+    """A record's time of receipt and its items, each post with an id."""
     received = record.time if 0 < record.time < now else now
     items: Sequence[Item]
     if not is_own_record(record.value):
@@ -159,7 +174,6 @@ def _open(record: Record, source: str, now: float) -> tuple[float, Sequence[Item
             return received, [Rejection(index=0, place="the record", reason=str(error))]
         received, items = own.received, own.items
     for index, item in enumerate(items):
-        if isinstance(item, Post) and not (item.id and item.time):
-            item.id = item.id or f"{source}:{record.offset}:{index}"
-            item.time = item.time or datetime.fromtimestamp(received, UTC)
+        if isinstance(item, Post) and not item.id:
+            item.id = f"{source}:{record.offset}:{index}"
     return received, items

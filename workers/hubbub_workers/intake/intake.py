@@ -6,7 +6,6 @@ import secrets
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 
 from hubbub_schemas.errors import HubbubError
 from hubbub_schemas.posts import Deletion, Item, Post, Receipt, Rejection
@@ -18,8 +17,9 @@ from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.clock import Clock
 
 HISTORY_AGE_SECONDS = 120
-# A history that runs up to the present must not be overtaken by its own last posts.
-HISTORY_HOLD_SECONDS = 300
+# A history that runs up to the present must not be overtaken by its own last posts. So each old post keeps so
+# many newer ones in order behind it, for at most so long.
+ORDERED_PER_OLD_POST, HISTORY_HOLD_SECONDS = 2, 300
 MAX_WAITING_POSTS = 100_000
 
 
@@ -27,13 +27,17 @@ class BusyError(HubbubError):
     """Nothing was taken; send it again later."""
 
 
-def complete(arrivals: Sequence[Arrival], now: datetime) -> None:
-    """Gives each post an id and a time. In place, so that posts that are sent again keep theirs."""
+def give_ids(arrivals: Sequence[Arrival]) -> None:
+    """In place, so that posts that are sent again keep theirs."""
     for post in arrivals:
         if isinstance(post, Post) and not post.id:
             post.id = secrets.token_hex(12)
-        if isinstance(post, Post) and not post.time:
-            post.time = now
+
+
+@dataclass
+class _History:
+    last_old_post_at: float = 0.0
+    posts_to_order: int = 0
 
 
 @dataclass
@@ -53,12 +57,12 @@ class Intake:
         self._gathering: _Group | None = None
         self._writing = asyncio.Lock()
         self._turns = itertools.count(secrets.randbelow(2**16))
-        self._history_until: dict[str, float] = {}
+        self._histories: dict[str, _History] = defaultdict(_History)
 
     async def submit(self, items: Sequence[Item]) -> Receipt:
         arrivals, rejected = await self._admit(items)
         if arrivals:
-            complete(arrivals, self._clock.now())
+            give_ids(arrivals)
             await self._write(arrivals)
         accepted = sum(isinstance(arrival, Post) for arrival in arrivals)
         metrics.POSTS_ACCEPTED.inc(accepted)
@@ -109,7 +113,14 @@ class Intake:
 
     def _is_history(self, stream: str, items: list[Post | Deletion], now: float) -> bool:
         """History keeps to one partition, and so stays in order. Live posts spread over all."""
+        history, cutoff = self._histories[stream], now - HISTORY_AGE_SECONDS
         times = [item.time for item in items if isinstance(item, Post) and item.time]
-        if times and min(times).timestamp() < now - HISTORY_AGE_SECONDS:
-            self._history_until[stream] = now + HISTORY_HOLD_SECONDS
-        return self._ordered or now < self._history_until.get(stream, 0)
+        old = sum(time.timestamp() < cutoff for time in times)
+        if now - history.last_old_post_at > HISTORY_HOLD_SECONDS:
+            history.posts_to_order = 0
+        if old:
+            history.last_old_post_at = now
+        history.posts_to_order = max(
+            0, history.posts_to_order + ORDERED_PER_OLD_POST * old - (len(items) - old)
+        )
+        return self._ordered or history.posts_to_order > 0

@@ -7,12 +7,12 @@ from typing import Any, TypeVar, cast
 import cramjam
 import orjson
 
+from hubbub.stories.presentation.redaction import BlockedNames
 from hubbub_schemas.posts import Post
 from hubbub_schemas.published import Ranking, StreamStatus
 from hubbub_schemas.state import GraphSnapshot
 from hubbub_schemas.stories import RankedStory, Standing, StoryDetail
 from hubbub_workers.backends.store import Document, Event, Store
-from hubbub_workers.reader.redaction import redact
 
 Decoded = TypeVar("Decoded")
 MAX_MERGE_STEPS = 100
@@ -75,8 +75,9 @@ class StoreReader:
         stories = [StoryDetail.model_validate(story) for story in stored]
         ended = [story for story in stories if story.state == "ended"]
         if ended and (status := await self.status(stream)) and status.blocklist.entities:
+            blocked = BlockedNames(status.blocklist.entities)
             for story in ended:
-                redact(story, status.blocklist.entities)
+                blocked.redact(story)
         return stories
 
     async def _join(self, stream: str, stories: list[dict[str, Any]]) -> None:

@@ -29,6 +29,10 @@ cdef class Clock:
     def is_live(self):
         return 2 * sum([delay < rules.LIVE_SECONDS for delay in self.delays]) > self.delays.size()
 
+    @property
+    def last_receipt(self):
+        return 0.0 if self.times.empty() else self.times.back() + self.delays.back()
+
     def observe(self, double time, double received):
         """Takes note of a post. Its `time` is not past its receipt."""
         if self.is_settled:
@@ -40,7 +44,9 @@ cdef class Clock:
         sort(self.in_order.begin(), self.in_order.end())
         cdef double median = self.in_order[(self.times.size() - 1) // 2]
         if not self.is_settled:
-            self.now, self.is_settled = median, self.times.size() == CLOCK_POSTS
+            # The first posts may be outvoted by a history. Only that can move stream time back.
+            self.now = max(self.now, median) if self.is_live else median
+            self.is_settled = self.times.size() == CLOCK_POSTS
         elif median > self.now:
             self.advance(median)
         self.silence = 0

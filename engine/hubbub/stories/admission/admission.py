@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import NamedTuple, TypeAlias
 
 from pydantic import TypeAdapter
@@ -57,11 +58,16 @@ class Admission:
                 totals.duplicates += 1
                 continue
             totals.posts += 1
+            is_undated = post.time is None
             stated = post.time.timestamp() if post.time else received
+            if is_undated:
+                post = post.model_copy(update={"time": datetime.fromtimestamp(received, UTC)})
             time = stated if stated < received else received
             if self._is_withdrawn(post):
                 totals.blocked += 1
                 yield post, extraction, None
+            elif is_undated and self._is_reading_history(received):
+                yield post, extraction, clock.now
             elif stated > received + rules.MISDATED:
                 totals.late += 1
                 yield post, extraction, None
@@ -75,11 +81,32 @@ class Admission:
                 clock.observe(time, received)
                 yield post, extraction, self._counted_time(time)
 
+    @property
+    def has_pending_jump(self) -> bool:
+        """Whether the held posts are enough to move the clock, if no more follow."""
+        return len(self.held) >= rules.CLOCK_POSTS
+
+    def admit_after_pause(self) -> Iterator[Admitted]:
+        """No post has followed the held ones. They count if they are enough, or stream time has caught up."""
+        if self.has_pending_jump:
+            yield from self._jump()
+        elif self.held and all(held.time <= self._clock.now + rules.MAX_JUMP for held in self.held):
+            yield from self._release()
+
+    def admit_at_end(self) -> Iterator[Admitted]:
+        return self._jump() if self.has_pending_jump else self._release()
+
+    def _is_reading_history(self, now: float) -> bool:
+        """The receipt of an undated post says nothing about the time of a history that it comes into."""
+        clock = self._clock
+        return clock.time is not None and not clock.is_live and now - clock.last_receipt < rules.HISTORY_PAUSE
+
     def _is_withdrawn(self, post: Post) -> bool:
         return post.id in self._recent.tombstones or post.author in self.blocked_authors
 
     def _posts_to_confirm(self, last: HeldPost) -> float:
-        if last.received - last.time < rules.LIVE_SECONDS:
+        is_live = last.received - last.time < rules.LIVE_SECONDS
+        if is_live and not self._is_reading_history(last.received):
             return rules.CLOCK_POSTS
         per_second = self._traffic.hourly(self._traffic.posts) / 3_600
         return min(max(per_second * rules.JUMP_CONFIRMATION, rules.CLOCK_POSTS), rules.MAX_HELD)
@@ -87,20 +114,21 @@ class Admission:
     def _jump(self) -> Iterator[Admitted]:
         """Enough posts in a row agree, so stream time moves to theirs."""
         posts, self.held = self.held, []
-        self._clock.advance(min(held.time for held in posts))
+        if (earliest := min(held.time for held in posts)) > self._clock.now:
+            self._clock.advance(earliest)
         for held in posts:
             self._clock.observe(held.time, held.received)
             yield self._admit_held(held, held.time)
 
     def _release(self) -> Iterator[Admitted]:
-        """The stream went on at its own time. Held posts that are under a day ahead count as of now."""
+        """The clock does not follow the held posts. Those that are under a day ahead count as of now."""
         posts, self.held, now = self.held, [], self._clock.now
         for held in posts:
             if held.time > now + rules.MISDATED:
                 self.totals.late += 1
                 yield held.post, held.extraction, None
             else:
-                yield self._admit_held(held, now)
+                yield self._admit_held(held, min(held.time, now))
 
     def _admit_held(self, held: HeldPost, time: float) -> Admitted:
         # The post may have been deleted, or its author blocked, while it was held.

@@ -12,6 +12,7 @@ RATE_LIFE = 600.0  # The mean life, in ranking time, of a post in the rate of th
 MAX_JUMP = 3_600.0  # A post further ahead is held until the next posts confirm its time.
 JUMP_CONFIRMATION = 60.0  # In history, confirming takes as many posts as the stream brings in this time.
 MAX_HELD = 500
+HISTORY_PAUSE = 3_600.0  # A stream is still reading history until none has been received for this long.
 MISDATED = 86_400.0  # A post this far ahead of its receipt, or of the next posts, does not count.
 LATE_LIVES = 3  # A post that is late by more than this many times `--memory` does not count.
 

@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from hubbub_schemas.posts import Item, Receipt, Rejection
 from hubbub_schemas.records import Arrival
 from hubbub_service.client import Client, RefusedError, UnreachableError
-from hubbub_workers.intake.intake import complete
+from hubbub_workers.intake.intake import give_ids
 from hubbub_workers.intake.pump import Sink
 from hubbub_workers.runtime import metrics
-from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 from hubbub_workers.runtime.errors import UnavailableError
 
 TOO_LARGE = 413
@@ -34,7 +33,7 @@ def server_sink(client: Client) -> Sink:
     async def send(items: Sequence[Item]) -> Receipt:
         unreadable = Receipt(accepted=0, rejected=[item for item in items if isinstance(item, Rejection)])
         arrivals = [item for item in items if not isinstance(item, Rejection)]
-        complete(arrivals, SYSTEM_CLOCK.now())
+        give_ids(arrivals)
         receipt = _total([unreadable, await asyncio.to_thread(post, arrivals)])
         metrics.POSTS_ACCEPTED.inc(receipt.accepted)
         metrics.POSTS_REJECTED.inc(len(receipt.rejected))
