@@ -30,7 +30,7 @@ from hubbub_service.api.routes.probes import PROBE_PATHS, probes_app
 from hubbub_service.api.websocket_protocol import FramesProtocol
 from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 from hubbub_workers.runtime.health import Health
-from hubbub_workers.runtime.retry import patiently
+from hubbub_workers.runtime.retry import retry_while_unavailable
 
 Service = TypeVar("Service")
 HTTP_GRACE_SECONDS = 2
@@ -89,7 +89,9 @@ class Process:
     ) -> Service:
         """Waits for a service to be up, and keeps it open until the process ends."""
         self.health.waiting(name, "connecting")
-        service = await patiently(lambda: self._resources.enter_async_context(opening()), self.health, name)
+        service = await retry_while_unavailable(
+            lambda: self._resources.enter_async_context(opening()), self.health, name
+        )
         self.health.finished(name)
         return service
 

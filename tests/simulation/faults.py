@@ -28,10 +28,10 @@ _CALLS = (
 )
 
 
-def swap_rules(founders=None, version=None):
+def swap_rules(founders=None, rules_version=None):
     """Sets those that are given, and returns both as they were before."""
     before = rules.FOUNDERS, version.RULES_VERSION
-    rules.FOUNDERS, version.RULES_VERSION = founders or before[0], version or before[1]
+    rules.FOUNDERS, version.RULES_VERSION = founders or before[0], rules_version or before[1]
     return before
 
 

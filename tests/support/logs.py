@@ -7,14 +7,14 @@ from hubbub_workers.backends.kafka import open_kafka_log
 from hubbub_workers.backends.log import Outgoing
 from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 from hubbub_workers.runtime.health import Health
-from hubbub_workers.runtime.retry import patiently
+from hubbub_workers.runtime.retry import retry_while_unavailable
 from tests.support.processes import PATIENCE_SECONDS
 
 
 async def retried(call):
     """Waits out `UnavailableError`, as the workers do."""
     async with asyncio.timeout(PATIENCE_SECONDS):
-        return await patiently(call, Health(SYSTEM_CLOCK), "test")
+        return await retry_while_unavailable(call, Health(SYSTEM_CLOCK), "test")
 
 
 @asynccontextmanager

@@ -16,7 +16,7 @@ from hubbub_workers.reader.store_reader import StoreReader
 from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.clock import SYSTEM_CLOCK, Clock
 from hubbub_workers.runtime.health import Health
-from hubbub_workers.runtime.retry import patiently
+from hubbub_workers.runtime.retry import retry_while_unavailable
 
 Result = TypeVar("Result")
 # Waking a client costs far more than an event does, so with many clients events gather for longer.
@@ -36,7 +36,7 @@ class Message(NamedTuple):
 
 async def outlasting_outages(call: Callable[[], Awaitable[Result]]) -> Result:
     """Clients stay connected while the store is down. Readiness is reported elsewhere."""
-    return await patiently(call, Health(SYSTEM_CLOCK), "feed")
+    return await retry_while_unavailable(call, Health(SYSTEM_CLOCK), "feed")
 
 
 class Channel:

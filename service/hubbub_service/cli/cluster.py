@@ -11,7 +11,7 @@ from hubbub_workers.backends.kafka import open_kafka_log
 from hubbub_workers.backends.log import Log, Topic
 from hubbub_workers.backends.redis import open_redis_store
 from hubbub_workers.backends.store import Store
-from hubbub_workers.runtime.retry import patiently
+from hubbub_workers.runtime.retry import retry_while_unavailable
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +29,9 @@ class Cluster:
         log = await process.connect("log", partial(open_kafka_log, self._kafka, process.clock))
         store = await process.connect("store", partial(open_redis_store, self._redis))
         process.health.waiting("store", "connecting")
-        await patiently(partial(store.fix_partitions, log.partitions(Topic.UPDATES)), process.health, "store")
+        await retry_while_unavailable(
+            partial(store.fix_partitions, log.partitions(Topic.UPDATES)), process.health, "store"
+        )
         process.health.finished("store")
         logger.info("connected to Kafka and Redis; posts are in the topic %s", log.name(Topic.POSTS))
         return log, store

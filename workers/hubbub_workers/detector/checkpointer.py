@@ -13,7 +13,7 @@ from hubbub_workers.detector.context import Context
 from hubbub_workers.detector.fold import PartitionState
 from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.engine_thread import compute
-from hubbub_workers.runtime.retry import patiently
+from hubbub_workers.runtime.retry import retry_while_unavailable
 
 # Bounds what a successor has to apply again, however fast posts come: some 55,000 posts, or a few seconds.
 MAX_UNSAVED_BYTES = 20 * 2**20
@@ -105,7 +105,7 @@ class Checkpointer:
             # Only behind the previous checkpoint, which must be usable if this one is ever damaged.
             await context.log.trim(self._lease.partition, self._saved_position)
 
-        await patiently(save_then_trim, context.health, self._loop)
+        await retry_while_unavailable(save_then_trim, context.health, self._loop)
         self._previous_position, self._saved_position = self._saved_position, checkpoint.header.position
         self._clean_at, self._saved_at = started, context.clock.monotonic()
         metrics.CHECKPOINT_BYTES.labels(self._label).set(len(data))

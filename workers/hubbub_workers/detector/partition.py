@@ -34,7 +34,7 @@ from hubbub_workers.detector.recovery import FeedRecovery
 from hubbub_workers.logs.dead_letters import dead_letter, set_aside
 from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.engine_thread import compute
-from hubbub_workers.runtime.retry import patiently
+from hubbub_workers.runtime.retry import retry_while_unavailable
 
 Result = TypeVar("Result")
 LEASE_SECONDS = 6.0
@@ -65,13 +65,13 @@ class PartitionWorker:
     async def run(self) -> None:
         """Returns once `stopping` is set and the state is saved, or once a record is set aside."""
         try:
-            await self._patiently(self._recover)
+            await self._retrying(self._recover)
             await self._follow_log()
             if not self._is_recovering:
                 await self._publish(whole=True)
                 await self._checkpointer.finish(self._state)
         except SetAsideError as error:
-            await self._patiently(partial(set_aside, self._context.log, [error.letter]))
+            await self._retrying(partial(set_aside, self._context.log, [error.letter]))
         finally:
             self._checkpointer.abandon()
             self._context.health.finished(self._loop)
@@ -103,11 +103,11 @@ class PartitionWorker:
         context = self._context
         reading = partial(context.log.read, Topic.UPDATES, self.lease.partition, self._state.position)
         async with AsyncExitStack() as stack:
-            reader = await self._patiently(lambda: stack.enter_async_context(reading()))
+            reader = await self._retrying(lambda: stack.enter_async_context(reading()))
             while not self.stopping:
-                records = await self._patiently(partial(self._read, reader))
+                records = await self._retrying(partial(self._read, reader))
                 if records and (letters := await compute(partial(self._apply_all, records))):
-                    await self._patiently(partial(set_aside, context.log, letters))
+                    await self._retrying(partial(set_aside, context.log, letters))
                 if self._is_recovering and not await self._finish_recovery():
                     context.health.waiting(self._loop, "recovering")
                     continue
@@ -119,7 +119,7 @@ class PartitionWorker:
                 if checkpoint_is_due:
                     await self._checkpointer.start(self._state)
                 if own_records := self._own_records():
-                    await self._patiently(partial(self._append, own_records))
+                    await self._retrying(partial(self._append, own_records))
                 context.health.working(self._loop)
 
     async def _read(self, reader: Reader) -> list[Record]:
@@ -141,7 +141,7 @@ class PartitionWorker:
     async def _reconcile(self, stream: str, recovery: FeedRecovery) -> None:
         publisher = self._publishers[stream]
         reconciling = partial(recovery.reconcile, self._context.store, publisher.events)
-        publisher.events = await self._patiently(reconciling)
+        publisher.events = await self._retrying(reconciling)
         # Otherwise another crash would have to reconcile the same stories again.
         self._checkpointer.make_due()
         is_upgrade = self._state.streams[stream].detector.was_saved_under_other_rules
@@ -203,7 +203,7 @@ class PartitionWorker:
             return collected, self._clock.cpu() - before
 
         publications, cost = await compute(collect)
-        await self._patiently(partial(self._context.store.publish, self.lease, position, publications))
+        await self._retrying(partial(self._context.store.publish, self.lease, position, publications))
         self._published_position, self._publish_due = position, started + PUBLISH_PAUSE_SECONDS
         if whole:
             self._whole_due = started + min(cost / WHOLE_TIME_SHARE, MAX_WHOLE_PAUSE_SECONDS)
@@ -240,5 +240,5 @@ class PartitionWorker:
     def _holds(self, stream: str) -> bool:
         return partition_of(stream, self._context.log.partitions(Topic.UPDATES)) == self.lease.partition
 
-    async def _patiently(self, call: Callable[[], Awaitable[Result]]) -> Result:
-        return await patiently(call, self._context.health, self._loop)
+    async def _retrying(self, call: Callable[[], Awaitable[Result]]) -> Result:
+        return await retry_while_unavailable(call, self._context.health, self._loop)

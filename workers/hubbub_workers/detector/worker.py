@@ -17,7 +17,7 @@ from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.runtime.errors import DeposedError, UnavailableError
 from hubbub_workers.runtime.health import Health
-from hubbub_workers.runtime.retry import patiently
+from hubbub_workers.runtime.retry import retry_while_unavailable
 
 LOOP = "detector"
 HEARTBEAT_SECONDS = 1.0
@@ -53,7 +53,7 @@ class DetectorWorker:
         """Cancel it to stop: it then checkpoints and frees its partitions."""
         try:
             while True:
-                await patiently(self._heartbeat, self._health, LOOP)
+                await retry_while_unavailable(self._heartbeat, self._health, LOOP)
                 self._health.working(LOOP)
                 await asyncio.sleep(HEARTBEAT_SECONDS)
         finally:

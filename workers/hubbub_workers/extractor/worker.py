@@ -33,7 +33,7 @@ from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.runtime.engine_thread import compute
 from hubbub_workers.runtime.health import Health
-from hubbub_workers.runtime.retry import patiently
+from hubbub_workers.runtime.retry import retry_while_unavailable
 
 LOOP = "extractor"
 # A round has a fixed cost in writes, so under a steady flow a few records are left to gather.
@@ -76,14 +76,14 @@ class ExtractorWorker:
 
     async def run(self) -> None:
         async with AsyncExitStack() as stack:
-            reader = await patiently(
+            reader = await retry_while_unavailable(
                 lambda: stack.enter_async_context(self._log.read_posts()), self._health, LOOP
             )
             while True:
-                records = await patiently(reader.read, self._health, LOOP)
+                records = await retry_while_unavailable(reader.read, self._health, LOOP)
                 started = self._clock.monotonic()
                 if records:
-                    await patiently(partial(self._forward, reader, records), self._health, LOOP)
+                    await retry_while_unavailable(partial(self._forward, reader, records), self._health, LOOP)
                 self._health.working(LOOP)
                 if 0 < len(records) < ROUND_RECORDS:
                     await asyncio.sleep(started + ROUND_SECONDS - self._clock.monotonic())

@@ -14,7 +14,7 @@ from hubbub_workers.intake.intake import BusyError
 from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.errors import UnavailableError
 from hubbub_workers.runtime.health import Health
-from hubbub_workers.runtime.retry import patiently
+from hubbub_workers.runtime.retry import retry_while_unavailable
 from hubbub_workers.sources import Source
 
 Sink: TypeAlias = Callable[[Sequence[Item]], Awaitable[Receipt]]
@@ -37,10 +37,14 @@ class Pump:
         async with aclosing(self.source.batches(saved)) as batches:
             async for batch in batches:
                 if batch.items:
-                    self._count(await patiently(partial(self._deliver, batch.items), self._health, LOOP))
+                    self._count(
+                        await retry_while_unavailable(partial(self._deliver, batch.items), self._health, LOOP)
+                    )
                 if cursors and batch.cursor not in (None, saved):
                     saved = batch.cursor
-                    await patiently(partial(asyncio.to_thread, cursors.save, key, saved), self._health, LOOP)
+                    await retry_while_unavailable(
+                        partial(asyncio.to_thread, cursors.save, key, saved), self._health, LOOP
+                    )
                 # A source may be silent for long, which is no sign of a hung process.
                 self._health.finished(LOOP)
                 after_batch()

@@ -11,7 +11,7 @@ from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.runtime.errors import UnavailableError
 from hubbub_workers.runtime.health import Health
-from hubbub_workers.runtime.retry import patiently
+from hubbub_workers.runtime.retry import retry_while_unavailable
 
 LOOP = "log and store"
 EVERY_SECONDS = 0.5
@@ -76,7 +76,7 @@ class Backlog:
 
     async def run(self) -> None:
         while True:
-            await patiently(self._measure_or_note_outage, self._health, LOOP)
+            await retry_while_unavailable(self._measure_or_note_outage, self._health, LOOP)
             self._health.working(LOOP)
             with suppress(TimeoutError):
                 async with asyncio.timeout(EVERY_SECONDS):

@@ -14,7 +14,7 @@ FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.1, 2.0
 logger = logging.getLogger(__name__)
 
 
-async def patiently(call: Callable[[], Awaitable[Result]], health: Health, loop: str) -> Result:
+async def retry_while_unavailable(call: Callable[[], Awaitable[Result]], health: Health, loop: str) -> Result:
     """Repeats `call` until it is not `UnavailableError`. Meanwhile `loop` shows as waiting."""
     pause, told = FIRST_PAUSE_SECONDS, None
     while True:
