@@ -5,6 +5,7 @@ from collections import Counter
 from contextvars import Context
 from functools import partial
 
+from hubbub.stories import version
 from hubbub.stories.tracking import rules
 from hubbub_workers.detector.partition import LEASE_SECONDS
 from tests.simulation.cluster import role_of
@@ -24,7 +25,7 @@ KINDS = (
 _WEIGHTS = (5, 3, 3, 1, 2, 2, 2, 1, 2)
 _CALLS = (
     *("append", "publish") * 3,
-    *("commit", "save_checkpoint", "trim", "claim", "renew", "attend", "checkpoints", "positions", "bury"),
+    *("commit", "save_checkpoint", "trim", "claim", "renew", "heartbeat", "checkpoints", "positions", "delete_post"),
 )
 
 
@@ -148,12 +149,12 @@ class Faults:
     async def _changed_rules(self):
         """A release may also forget to raise the version."""
         self._kill_detectors()
-        founders, version = (
+        founders, rules_version = (
             self._rng.choice([2, 3, 5, 7, 12]),
             self._rng.choice([None, self._rng.randint(2, 4)]),
         )
-        swap_rules(founders, version)
-        self._count("changed rules", f"to {founders} founders, version {version or 'unchanged'}")
+        swap_rules(founders, rules_version)
+        self._count("changed rules", f"to {founders} founders, rules_version {version or 'unchanged'}")
 
     def _kill_detectors(self):
         for process in self._cluster.processes:
