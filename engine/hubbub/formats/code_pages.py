@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-# Each code page with the languages it was made for. Among equals the earlier wins.
+# Each code page with the languages it was made for. In a tie the earlier one wins.
 _CODE_PAGES = {
     "cp1252": ("fr", "es", "de", "pt", "it", "sv", "da", "is"),
     "cp1250": ("pl", "cs", "hu", "ro", "sh"),
@@ -20,13 +20,13 @@ _UNSPACED_CODE_PAGES = {"cp932": "ja", "gb18030": "zh", "cp949": "ko", "cp950": 
 _COMMON_THAI = "กงดตทนบปมยรลวสหอคะัาิีเแไ่้"  # wordfreq has no Thai.
 _WORD_WITH_HIGH_BYTES = re.compile(rb"[A-Za-z\x80-\xff]+")
 _WORD = re.compile(r"[^\W\d_]{2,}")
-_MOST_WORDS = 300
+_MAX_WORDS = 300
 
 
 def guess_code_page(data: bytes) -> str:
     """The page under which the most words are real ones. Letter statistics confuse the Latin pages."""
     found = (word for word in _WORD_WITH_HIGH_BYTES.findall(data[: 2**17]) if not word.isascii())
-    words = [word for word, _ in Counter(found).most_common(_MOST_WORDS)]
+    words = [word for word, _ in Counter(found).most_common(_MAX_WORDS)]
     sample = b" ".join(words)
     high_bytes = _beyond_ascii(sample.decode("latin-1"))
     best, best_count = "cp1252", 0

@@ -18,7 +18,7 @@ from hubbub_schemas.sources import FileSettings
 # A Mastodon deletion comes in a later payload than its status.
 _STATUS_IDS = StatusIds()
 # A larger array is read element by element, so that one with too many is refused early.
-_LARGEST_PARSED_WHOLE = 2**20
+_MAX_BYTES_PARSED_AT_ONCE = 2**20
 
 
 def parse_payload(data: bytes, *, stream: str = DEFAULT_STREAM, limit: int | None = None) -> list[Item]:
@@ -62,7 +62,7 @@ def _settings_for(stream: str) -> FileSettings:
 
 def _values(data: bytes) -> Iterable[tuple[int, object]]:
     """Each value with its line. One well-formed line, which most payloads are, needs no search for them."""
-    if len(data) <= _LARGEST_PARSED_WHOLE and data.find(b"\n", 0, -1) < 0:
+    if len(data) <= _MAX_BYTES_PARSED_AT_ONCE and data.find(b"\n", 0, -1) < 0:
         with suppress(orjson.JSONDecodeError):
             value = orjson.loads(data)
             return zip(repeat(1), value) if type(value) is list else [(1, value)]

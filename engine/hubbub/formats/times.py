@@ -30,7 +30,7 @@ _ZONE_HOURS = {
     **{"msk": 3, "jst": 9, "kst": 9, "aest": 10, "aedt": 11},
     **{"edt": -4, "est": -5, "cdt": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8},
 }
-_LONGEST = 100
+_MAX_LENGTH = 100
 _NUMBER = re.compile(r"\d+([.,]\d*)?(e\+?\d+)?")
 _COMPACT = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?")
 _ISO = re.compile(r"\d{8}[t ].*|\d{4}-\d\d-\d\dt\d\d:[\d:.,]+(z|[+-][\d:]+)?")
@@ -88,7 +88,7 @@ class TimeReader:
             ) from None
 
     def _read_text(self, written: str) -> datetime:
-        if len(written) > _LONGEST:
+        if len(written) > _MAX_LENGTH:
             raise ValueError
         text = " ".join(written.lower().split())
         if _COMPACT.fullmatch(text):

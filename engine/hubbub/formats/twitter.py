@@ -61,7 +61,7 @@ def v2_fields(tweet: Record) -> Record:
     original = references.get("retweeted") or references.get("reposted")
     source = original if original and original.get("text") else tweet
     body = _record(source.get("note_tweet")) or _record(source.get("note_post")) or source
-    # An edit has a new id. Under its first one it counts once.
+    # An edited tweet gets a new id. Its first id is used, so that it counts once.
     versions = tweet.get("edit_history_tweet_ids") or tweet.get("edit_history_post_ids")
     first_id = (
         identifier(versions[0]) if isinstance(versions, list) and tweet.get("id", "") in versions else None

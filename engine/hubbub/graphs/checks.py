@@ -7,10 +7,10 @@ from hubbub.graphs.stop import Stop
 from hubbub_schemas.errors import InputError
 
 
-def whole(name: str, value: object, least: int, most: float = math.inf) -> int:
-    if isinstance(value, Integral) and least <= int(value) <= most:
+def whole_number(name: str, value: object, minimum: int, maximum: float = math.inf) -> int:
+    if isinstance(value, Integral) and minimum <= int(value) <= maximum:
         return int(value)
-    wanted = f", {least:,} or more" if most == math.inf else f" from {least:,} to {most:,}"
+    wanted = f", {minimum:,} or more" if maximum == math.inf else f" from {minimum:,} to {maximum:,}"
     raise InputError(f"{name} is {value!r}; give a whole number{wanted}.")
 
 
@@ -21,10 +21,10 @@ def positive(name: str, value: object, below: float = math.inf) -> float:
     raise InputError(f"{name} is {value!r}; give {wanted}.")
 
 
-def at_least(name: str, value: object, least: float) -> float:
-    if isinstance(value, Real) and least <= float(value) < math.inf:
+def at_least(name: str, value: object, minimum: float) -> float:
+    if isinstance(value, Real) and minimum <= float(value) < math.inf:
         return float(value)
-    raise InputError(f"{name} is {value!r}; give a finite number, {least:g} or more.")
+    raise InputError(f"{name} is {value!r}; give a finite number, {minimum:g} or more.")
 
 
 def one_of(name: str, value: object, *choices: str) -> None:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from hubbub_schemas.errors import InputError
 
 # Leaves the searches room to multiply sums of weights without overflow.
-_MOST_WEIGHT = 1e250
+_MAX_WEIGHT = 1e250
 
 
 @runtime_checkable
@@ -67,9 +67,9 @@ class Graph:
         pairs, pair_of_edge = np.unique(low << 32 | high, return_inverse=True)
         sums = np.bincount(pair_of_edge, weights[proper], len(pairs)).astype(np.float64)
         with np.errstate(over="ignore"):
-            if not np.abs(sums).sum() <= _MOST_WEIGHT:
+            if not np.abs(sums).sum() <= _MAX_WEIGHT:
                 raise InputError(
-                    f"The weights must be numbers that add up to at most {_MOST_WEIGHT:g}. Rescale them."
+                    f"The weights must be numbers that add up to at most {_MAX_WEIGHT:g}. Rescale them."
                 )
         return cls(nodes, (pairs >> 32).astype(np.int32), (pairs & 0xFFFFFFFF).astype(np.int32), sums)
 

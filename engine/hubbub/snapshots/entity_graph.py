@@ -59,7 +59,10 @@ class EntityGraph:
         )
 
     def _stories_of(self, members: set[int]) -> list[StoryLink]:
-        """One shared entity is a coincidence. A story's leading entities count for more than its last."""
+        """A group needs two entities in common with a story, since one may be a coincidence.
+
+        A story's leading entities count for more than its last ones.
+        """
         matches = []
         for story in self._snapshot.stories:
             places = [place for place, entity in enumerate(story.entities) if entity in members]

@@ -17,7 +17,7 @@ from hubbub.snapshots.spread_graph import Account, Action, Directory, Link, Role
 from hubbub_schemas.posts import Post
 
 MIN_STORIES = 4
-# Smaller patterns are chance, unless they close a circle.
+# A pattern with fewer links is put down to chance. So is one with a smaller share, unless it is a circle.
 _MIN_LINKS, _MIN_SHARE = 3, 0.1
 # About 10 bits of excess, which the thousand or so patterns of a hundred stories seldom reach by chance.
 _MIN_STRENGTH = 3.5
@@ -27,10 +27,11 @@ _ACCOUNTS_PER_MOTIF = 10
 _ALIKE = 0.5
 # A motif is rare if at most this share of the stories is alike.
 _RARE_SHARE = 1 / 3
-# Strangers seldom close a circle, and a handful of other stories cannot show how seldom.
+# Circles of accounts get extra weight: they are rare among strangers, and a few dozen other stories are too
+# few to show how rare.
 _CIRCLE_WEIGHTS = {Role.RING: 6.0, Role.LOOP: 4.0, Role.PARTNER: 1.5}
-# Occurrences listed over all stories, which keeps the encoding to a fraction of a second.
-_BUDGET, _LEAST_BUDGET = 20_000, 20
+# How many occurrences are listed over all stories. This keeps the encoding to a fraction of a second.
+_BUDGET, _MIN_BUDGET = 20_000, 20
 
 _VERBS = {
     Action.POST: ("posts", "post"),
@@ -128,7 +129,7 @@ def rank_spread(
     encoded = motif_anomalies(
         {story: _rows(graph) for story, graph in graphs.items()},
         max_nodes=max_nodes,
-        budget=budget or max(_LEAST_BUDGET, _BUDGET // max(len(graphs), 20)),
+        budget=budget or max(_MIN_BUDGET, _BUDGET // max(len(graphs), 20)),
         min_support=min_support,
         weighted=weighted,
         seed=seed,
@@ -170,8 +171,8 @@ class _Comparison:
         shares, stories = self._shares[pattern], len(self._graphs)
         share = len(links) / len(graph.links)
         alike = len(shares) - bisect_left(shares, _ALIKE * share)
-        slight = len(links) < _MIN_LINKS or (share < _MIN_SHARE and not pattern.is_circle())
-        if slight or alike > _RARE_SHARE * stories:
+        is_too_small = len(links) < _MIN_LINKS or (share < _MIN_SHARE and not pattern.is_circle())
+        if is_too_small or alike > _RARE_SHARE * stories:
             return None
         excess = _excess_bits(len(links), self._totals[pattern], len(graph.links) / self._all_links)
         strength = math.log2(1 + excess)

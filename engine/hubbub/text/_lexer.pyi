@@ -6,9 +6,9 @@ class Lexer:
         self,
         vocabulary: Vocabulary,
         *,
-        most_words: int,
-        most_tags: int,
-        most_mentions: int,
+        max_words: int,
+        max_tags: int,
+        max_mentions: int,
         handle_prior: float,
     ) -> None: ...
     def read(self, text: str, language: str | None, tags: list[str] | None) -> Extraction: ...

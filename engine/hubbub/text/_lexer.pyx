@@ -25,21 +25,21 @@ cdef enum Group:
 
 cdef enum:
     FINGERPRINT_BITS = 53  # what a JSON number holds exactly
-    SHORTEST_CUT_TEXT = 130  # Twitter cut texts at 140 characters, often inside a word
-    LONGEST_CUT_TAIL = 32  # an ellipsis and a short link
+    MIN_CUT_LENGTH = 130  # Twitter cut texts at 140 characters, often inside a word
+    MAX_TAIL_LENGTH = 32  # an ellipsis and a short link
 
 cdef struct Candidate:
     Group group
     int position
-    int place  # of its entry in the vocabulary
-    int lead  # that of a common word that opens its name, or -1
-    int trail  # and of one that ends it
+    int place  # the place of its entry in the vocabulary
+    int lead  # the place of a common word that opens its name, or -1
+    int trail  # the place of a common word that ends its name, or -1
     bint named
     bint kept
 
 cdef object new_tuple = tuple.__new__
 cdef int no_position = NO_POSITION
-cdef Py_ssize_t longest_name = MAX_NAME_LENGTH
+cdef Py_ssize_t max_name_length = MAX_NAME_LENGTH
 # `RT @name` and `via @name` say where a text came from, not what it is about.
 cdef uint64_t RT = digest_span("rt", 0, 2), VIA = digest_span("via", 0, 3)
 
@@ -49,7 +49,7 @@ cdef class Lexer:
     """Not for two threads at once: it keeps the post in hand in its own buffers."""
 
     cdef Vocabulary vocabulary
-    cdef int most_words, most_tags, most_mentions
+    cdef int max_words, max_tags, max_mentions
     cdef object handle_prior
 
     cdef vector[Token] tokens
@@ -64,13 +64,13 @@ cdef class Lexer:
         self,
         Vocabulary vocabulary not None,
         *,
-        int most_words,
-        int most_tags,
-        int most_mentions,
+        int max_words,
+        int max_tags,
+        int max_mentions,
         handle_prior,
     ):
         self.vocabulary, self.handle_prior = vocabulary, handle_prior
-        self.most_words, self.most_tags, self.most_mentions = most_words, most_tags, most_mentions
+        self.max_words, self.max_tags, self.max_mentions = max_words, max_tags, max_mentions
 
     def read(self, str text not None, str language, tags):
         """A language of None is guessed. `tags` are the hashtags that the source marked, if any."""
@@ -202,7 +202,7 @@ cdef class Lexer:
         self.tags += 1
         if <Use>tag.use == Use.ENTITY:
             self.add(TAGS, place, self.position if in_text else no_position)
-        if tag.parts_size and self.tags <= self.most_tags:
+        if tag.parts_size and self.tags <= self.max_tags:
             for word in parts_of(tag)[:tag.parts_size].decode().split("\n"):
                 place = self.vocabulary.read(word, 0, len(word), False)
                 if <Use>self.vocabulary.entry(place).use == Use.ENTITY:
@@ -221,19 +221,19 @@ cdef class Lexer:
         else:
             self.step(identity)
             self.tags += 1
-        if not is_credit and len(handle) <= longest_name:
+        if not is_credit and len(handle) <= max_name_length:
             place = self.vocabulary.read_handle(handle, self.handle_prior)
             self.add(MENTIONS if is_mention else TAGS, place, self.position)
         return 0
 
     cdef void choose(self) except *:
         self.keys.clear()
-        self.keep(TAGS, self.most_tags)
-        self.keep(MENTIONS, self.most_mentions)
-        self.keep(PARTS, self.most_words - self.keep(WORDS, self.most_words))
+        self.keep(TAGS, self.max_tags)
+        self.keep(MENTIONS, self.max_mentions)
+        self.keep(PARTS, self.max_words - self.keep(WORDS, self.max_words))
 
-    cdef int keep(self, Group group, int most) except -1:
-        """Keeps up to `most` new keys: the first tags or mentions, or the rarest and then longest words."""
+    cdef int keep(self, Group group, int limit) except -1:
+        """Keeps up to `limit` new keys: the first tags or mentions, or the rarest and then longest words."""
         cdef Entry* entry
         cdef size_t index
         cdef int kept = 0
@@ -244,10 +244,10 @@ cdef class Lexer:
                 entry = self.vocabulary.entry(self.candidates[index].place)
                 rank.first.first, rank.first.second, rank.second = entry.frequency, -<int>entry.length, index
                 self.order.push_back(rank)
-        if (group == WORDS or group == PARTS) and self.order.size() > <size_t>most:
+        if (group == WORDS or group == PARTS) and self.order.size() > <size_t>limit:
             sort(self.order.begin(), self.order.end())
         for rank in self.order:
-            if kept == most:
+            if kept == limit:
                 break
             entry = self.vocabulary.entry(self.candidates[rank.second].place)
             if find(self.keys.begin(), self.keys.end(), entry.identity) == self.keys.end():
@@ -296,7 +296,7 @@ cdef class Lexer:
 
 cdef bint is_cut_short(str text, Py_ssize_t end) except -1:
     """Whether only an ellipsis, and perhaps a link, follows in a text of the length at which sources cut."""
-    if len(text) < SHORTEST_CUT_TEXT or not 0 < len(text) - end <= LONGEST_CUT_TAIL or text[end] not in ".…":
+    if len(text) < MIN_CUT_LENGTH or not 0 < len(text) - end <= MAX_TAIL_LENGTH or text[end] not in ".…":
         return False
     rest = text[end:].replace("…", "...")
     return rest.rstrip() == "..." or rest.startswith("... http")

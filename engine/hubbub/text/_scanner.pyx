@@ -17,8 +17,8 @@ cdef uint8_t ALPHANUMERIC = LETTER | DIGIT
 
 cdef enum:
     CODE_POINTS = 0x110000
-    LONGEST_TICKER = 6
-    LONGEST_HOST = 64  # also keeps the look-ahead for links linear in the text's length
+    MAX_TICKER_LENGTH = 6
+    MAX_HOST_LENGTH = 64  # also keeps the look-ahead for links linear in the text's length
     GENERAL_PUNCTUATION = 0x2000
     CURLY_APOSTROPHE = 0x2019
     MIDDLE_DOT = 0xB7
@@ -87,7 +87,7 @@ cdef bint opens_link(str text, Py_ssize_t start) noexcept:
     cdef Py_ssize_t index = start, dot = -1
     cdef bint mail = False
     cdef uint32_t character
-    while index - start < LONGEST_HOST:
+    while index - start < MAX_HOST_LENGTH:
         character = at(text, index)
         if not fits_handle(character):
             if not fits_handle(at(text, index + 1)):
@@ -176,7 +176,7 @@ cdef Py_ssize_t mention_end(str text, Py_ssize_t start) noexcept:
     if index == start + 1:
         return start
     end = index
-    while index - end < LONGEST_HOST and fits_handle(at(text, index + 1)):
+    while index - end < MAX_HOST_LENGTH and fits_handle(at(text, index + 1)):
         character = at(text, index)
         if character != c"." and character != c"-" and character != c"@":
             break
@@ -195,7 +195,7 @@ cdef Py_ssize_t cashtag_end(str text, Py_ssize_t start) except -1:
     cdef Py_ssize_t index = start + 1
     while is_ascii_letter(at(text, index)):
         index += 1
-    if not 1 <= index - start - 1 <= LONGEST_TICKER or role(text, index) & ALPHANUMERIC:
+    if not 1 <= index - start - 1 <= MAX_TICKER_LENGTH or role(text, index) & ALPHANUMERIC:
         return start
     return index
 

@@ -15,8 +15,8 @@ from hubbub_schemas.extraction import Extraction, FoundEntity, as_lines
 from hubbub_schemas.posts import MAX_ENTITIES, Post
 from hubbub_schemas.settings import ExtractionSettings
 
-_MOST_TAGS = 8
-_MOST_MENTIONS = 4
+_MAX_TAGS = 8
+_MAX_MENTIONS = 4
 _REMEMBERED_TOKENS = 250_000  # about 25 MB
 
 
@@ -34,9 +34,9 @@ class Extractor:
         self._pipeline = Pipeline(settings.spacy_model) if settings.spacy_model else None
         self._lexer = Lexer(
             Vocabulary(Reader, _REMEMBERED_TOKENS),
-            most_words=settings.max_words,
-            most_tags=_MOST_TAGS,
-            most_mentions=_MOST_MENTIONS,
+            max_words=settings.max_words,
+            max_tags=_MAX_TAGS,
+            max_mentions=_MAX_MENTIONS,
             handle_prior=UNLISTED_PRIOR,
         )
 

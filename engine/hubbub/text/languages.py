@@ -56,7 +56,8 @@ _OTHER_TAGS = {
 }
 _ALIASES = {tag: language for language, tags in _OTHER_TAGS.items() for tag in tags.split()}
 _WORDFREQ_NAMES = {"hr": "sh", "nn": "nb", "sr": "sh", "tl": "fil"}
-# Script tells the first two. The rest share another's list, or nearly: Malay is taken for Indonesian.
+# Japanese and Chinese are recognised by their script. The others have the same word list as another language,
+# or nearly, so Malay is taken for Indonesian.
 _NOT_GUESSED = {"ja", "zh", "ms", "nn", "sr"}
 # Rarity among posts, in centibels beside English. A language with little text needs more evidence.
 _HANDICAPS = {
@@ -76,7 +77,7 @@ def _folder(package: str) -> Path:
 
 
 def _frequency_file(language: str) -> Path:
-    # The small lists end at once in a million words, below which a prior changes no weight.
+    # The small lists stop at a frequency of one in a million, below which a prior changes no weight.
     return _folder("wordfreq") / "data" / f"small_{_WORDFREQ_NAMES.get(language, language)}.msgpack.gz"
 
 

@@ -1,4 +1,4 @@
-"""One language's judgement of a word: its key, how common it is, and whether it says anything."""
+"""What one language makes of a word: its key, how common it is, and whether it can be an entity."""
 
 import re
 from collections import Counter
@@ -13,8 +13,8 @@ from hubbub.text.spelling import as_key, lowered, unaccented
 
 UNLISTED_PRIOR = 3e-7
 TOO_COMMON = 4e-4  # Zipf 5.6
-# A stem rarer than this beside the whole word is a coincidence: `Vegas` is no plural of `Vega`.
-_LEAST_STEM_SHARE = 0.12
+# A stem with under this share of the word's frequency is a coincidence: `Vegas` is no plural of `Vega`.
+_MIN_STEM_SHARE = 0.12
 # A word this many times commoner in English is read as English, so that mixed streams agree on its key.
 _LOAN_RATIO = 4
 _CONTRACTION_RATIO = 8
@@ -94,20 +94,20 @@ class Lexicon:
             stems = [word[len(prefix) :] for prefix in grammar.prefixes if word.startswith(prefix)]
         else:
             return word, frequency
-        best, best_frequency = word, _LEAST_STEM_SHARE * frequency
+        best, best_frequency = word, _MIN_STEM_SHARE * frequency
         for stem in stems:
             stem_frequency = self.frequency(stem)
-            # A common word is never folded into: `news` is not `new`.
-            usable = len(stem) >= grammar.shortest_stem and stem not in self.stop_words
+            # No word is reduced to a very common stem: `news` is not `new`.
+            usable = len(stem) >= grammar.min_stem_length and stem not in self.stop_words
             if usable and best_frequency < stem_frequency < TOO_COMMON:
                 best, best_frequency = stem, stem_frequency
         return best, max(frequency, best_frequency)
 
     def _may_drop_accents(self, word: str, bare: str) -> bool:
-        if not self.grammar.accent_doubt or any(letter in word for letter in self.grammar.own_letters):
+        if not self.grammar.unaccented_ratio or any(letter in word for letter in self.grammar.own_letters):
             return False
         frequency = self.frequency(word)
-        return not frequency or self.frequency(bare) < self.grammar.accent_doubt * frequency
+        return not frequency or self.frequency(bare) < self.grammar.unaccented_ratio * frequency
 
 
 def _main_scripts(words: set[str]) -> set[str]:

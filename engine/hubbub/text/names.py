@@ -71,5 +71,5 @@ def _word_keys(name: str) -> set[str]:
 
 
 def _is_little_word(word: str) -> bool:
-    """Blocking `Banco de España` must not block a `DE` elsewhere; a capital marks a word as meant."""
+    """Whether it is an uncapitalised common word: blocking `Banco de España` must not block `DE`."""
     return not word[0].isupper() and any(reader.word(word).use != Use.ENTITY for reader in _readers(word))

@@ -21,7 +21,7 @@ _UNUSED = ["tagger", "morphologizer", "parser", "senter", "attribute_ruler", "le
 # Models trained on news take these for names.
 _MARKUP = re.compile(r"https?://\S*|\bRT\b|[@$]\w[\w.@]*:?|&\w+;")
 _ARTICLE_OR_POSSESSIVE = re.compile(r"^the\s+|['’]s?$", re.IGNORECASE)
-_MOST_WORDS = 6
+_MAX_WORDS = 6
 _BATCH_SIZE = 64
 
 
@@ -72,7 +72,7 @@ class Pipeline:
 def _typed_entity(name: str, kind: str, language: str) -> FoundEntity | None:
     name = _ARTICLE_OR_POSSESSIVE.sub("", name).strip(" -–—:,\"'“”‘’")
     tokens = split(name)
-    if not 0 < len(tokens) <= _MOST_WORDS:
+    if not 0 < len(tokens) <= _MAX_WORDS:
         return None
     if len(tokens) > 1:
         return entity_named(name, kind, language)

@@ -11,10 +11,10 @@ from hubbub.text.segmenting import segment
 from hubbub.text.spelling import as_key, hashtag_parts, lowered, shown, unaccented
 from hubbub_schemas.posts import MAX_NAME_LENGTH
 
-_LONGEST_WORD = 48
-_SHORTEST_WORD = 3
-_MOST_PARTS = 6
-_COMMONEST_NAME = 4e-3
+_MAX_WORD_LENGTH = 48
+_MIN_WORD_LENGTH = 3
+_MAX_PARTS = 6
+_MAX_NAME_FREQUENCY = 4e-3
 _APOSTROPHE = re.compile("['’ʼ]")
 _ENGLISH_CLITIC = re.compile("(?<=.)['’ʼ](s|d|m|ll|re|ve)$", re.IGNORECASE)
 _HIRAGANA = re.compile("[ぁ-ゖー]{1,4}")  # short runs of it are endings and particles
@@ -30,12 +30,12 @@ class Reader:
         self._lexicon = lexicon(language)
 
     def word(self, token: str) -> Reading:
-        if len(token) <= _LONGEST_WORD and token.isascii() and token.isalpha() and self._language != "tr":
+        if len(token) <= _MAX_WORD_LENGTH and token.isascii() and token.isalpha() and self._language != "tr":
             word = token.lower()
             return self._reading(token, word, word)
         whole = shown(token)
         word = self._lowered(whole)
-        if not word or len(whole) > _LONGEST_WORD:
+        if not word or len(whole) > _MAX_WORD_LENGTH:
             return Reading("", "", UNLISTED_PRIOR, _NONE)
         if "'" not in word or word.endswith("n't") or word in self._lexicon.stop_words:
             return self._reading(whole, word, unaccented(word))
@@ -52,7 +52,7 @@ class Reader:
         parts = hashtag_parts(tag)
         if not tag.isascii():
             parts = [word for part in parts for word in self.segment(part)]
-        kept = tuple(parts[:_MOST_PARTS]) if len(parts) > 1 else ()
+        kept = tuple(parts[:_MAX_PARTS]) if len(parts) > 1 else ()
         return Reading(key, "#" + tag, prior, _ENTITY, unaccented(word), parts=kept)
 
     def segment(self, run: str) -> list[str]:
@@ -61,7 +61,7 @@ class Reader:
 
     def _lowered(self, form: str) -> str:
         if self._language == "tr" and "I" in form:
-            # Its small letter is ı in Turkish, but not in a foreign name or on a foreign keyboard.
+            # In Turkish the lower case of I is ı, but not in a foreign name or on a foreign keyboard.
             return max(lowered(form), lowered(form.replace("I", "ı")), key=self._lexicon.frequency)
         return lowered(form)
 
@@ -72,12 +72,12 @@ class Reader:
         key, prior = owner.fold(word)
         if word in owner.stop_words or word.endswith("n't"):
             use = _NONE
-        elif prior >= TOO_COMMON and not _may_be_homeland(form, prior, owner):
+        elif prior >= TOO_COMMON and not _may_be_country_name(form, prior, owner):
             use = _IN_NAMES
-        elif len(key) >= _SHORTEST_WORD and key.isascii() and not key.isdigit():
+        elif len(key) >= _MIN_WORD_LENGTH and key.isascii() and not key.isdigit():
             use = _ENTITY
         else:
-            use = _ENTITY if _says_something(form, key, owner) else _NONE
+            use = _ENTITY if _is_informative(form, key, owner) else _NONE
         return Reading(key, form, prior, use, spelling, prior != UNLISTED_PRIOR, cut_before, cut_after)
 
 
@@ -92,13 +92,13 @@ def _without_clitic(form: str, grammar: Grammar) -> str:
     return head if grammar.apostrophe_follows == "name" and len(head) > 1 else form
 
 
-def _may_be_homeland(form: str, prior: float, owner: Lexicon) -> bool:
+def _may_be_country_name(form: str, prior: float, owner: Lexicon) -> bool:
     """`Brasil`, `France` and `مصر` are among their own languages' commonest words, yet are names."""
-    return owner.language != ENGLISH and prior < _COMMONEST_NAME and not form.islower()
+    return owner.language != ENGLISH and prior < _MAX_NAME_FREQUENCY and not form.islower()
 
 
-def _says_something(form: str, key: str, owner: Lexicon) -> bool:
+def _is_informative(form: str, key: str, owner: Lexicon) -> bool:
     if key.isdigit() or (owner.language == "ja" and _HIRAGANA.fullmatch(key)):
         return False
     is_short_name = len(key) == 2 and (form.isupper() or script_of(key) in ("CJK", "HANGUL"))
-    return is_short_name or len(key) >= _SHORTEST_WORD
+    return is_short_name or len(key) >= _MIN_WORD_LENGTH

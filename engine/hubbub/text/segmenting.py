@@ -13,14 +13,14 @@ from hubbub.text.languages import frequencies, simplified_characters
 
 Segmenter = Callable[[str], list[str]]
 
-_LONGEST_LISTED_WORD = 6
+_MAX_LISTED_WORD_LENGTH = 6
 _UNLISTED_COST = -math.log(1e-8)
 # Katakana spells names and loans, most of them in no list, and a change of script marks their ends.
 _KATAKANA_OR_NOT = re.compile("([ァ-ヺ][ァ-ヺー]+)|(?:(?![ァ-ヺ][ァ-ヺー]).)+", re.DOTALL)
 _HAN = re.compile("[^ぁ-ヿ]")
 # A character this common is a particle or a word, and not part of an unlisted name.
 _FREE_CHARACTER = 3e-4
-_LONGEST_NAME = 3
+_MAX_NAME_LENGTH = 3
 
 
 def segment(run: str, *, japanese: bool) -> list[str]:
@@ -69,7 +69,7 @@ def _likeliest_words(run: str, language: str) -> list[str]:
     best = [(0.0, len(run))] * (len(run) + 1)
     for start in reversed(range(len(run))):
         best[start] = (_UNLISTED_COST + best[start + 1][0], start + 1)
-        for end in range(start + 1, min(start + _LONGEST_LISTED_WORD, len(run)) + 1):
+        for end in range(start + 1, min(start + _MAX_LISTED_WORD_LENGTH, len(run)) + 1):
             if frequency := frequency_of(listed[start:end]):
                 best[start] = min(best[start], (best[end][0] - math.log(frequency), end))
 
@@ -80,7 +80,7 @@ def _likeliest_words(run: str, language: str) -> list[str]:
         left_over = (
             end == start + 1 and _HAN.match(run, start) and frequency_of(listed[start]) < _FREE_CHARACTER
         )
-        if left_over and in_name and len(words[-1]) < _LONGEST_NAME:
+        if left_over and in_name and len(words[-1]) < _MAX_NAME_LENGTH:
             words[-1] += run[start]
         else:
             words.append(run[start:end])

@@ -102,7 +102,7 @@ def plain_stories(count):
         ),
     ],
 )
-def test_motifs_are_told_in_words(posts, words):
+def test_motifs_are_described_in_words(posts, words):
     first, *others = rank_spread({**plain_stories(6), "odd": posts}).stories
     assert first.rare_motifs[0].description == f"{words} None of the 6 other stories comes close."
     assert all(story.score == 0 and not story.rare_motifs for story in others)

@@ -36,7 +36,7 @@ def script():
     return steps
 
 
-def outcome(settings, between=lambda detector: detector, longest_batch=10**6):
+def outcome(settings, between=lambda detector: detector, max_batch=10**6):
     detector, chance, steps, events = (
         HostedDetector(DetectionSettings(**settings)),
         random.Random(1),
@@ -47,7 +47,7 @@ def outcome(settings, between=lambda detector: detector, longest_batch=10**6):
         if callable(steps[0]):
             steps.pop(0)(detector)
         else:
-            batch, size = [], chance.randint(1, longest_batch)
+            batch, size = [], chance.randint(1, max_batch)
             while steps and not callable(steps[0]) and len(batch) < size:
                 batch.append(steps.pop(0))
             detector.add_posts(batch)
@@ -67,11 +67,9 @@ def read_everything(detector):
 @pytest.mark.parametrize("settings", [{}, TIGHT], ids=["roomy", "tight"])
 def test_batches_readings_and_restarts_change_nothing(settings):
     expected = outcome(settings)
-    assert outcome(settings, longest_batch=1) == expected
-    assert outcome(settings, read_everything, longest_batch=20) == expected
-    assert (
-        outcome(settings, lambda detector: HostedDetector.load(detector.dump()), longest_batch=80) == expected
-    )
+    assert outcome(settings, max_batch=1) == expected
+    assert outcome(settings, read_everything, max_batch=20) == expected
+    assert outcome(settings, lambda detector: HostedDetector.load(detector.dump()), max_batch=80) == expected
 
 
 def test_the_hash_seed_changes_nothing():

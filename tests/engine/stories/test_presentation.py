@@ -62,18 +62,18 @@ def test_a_headline_is_whole_phrases_without_repeats(parts, phrases):
 
 
 def test_the_first_post_is_the_one_that_tells_the_story():
-    told = post("told", 300, "Floodwater breaks the Kestrel levee, and Varnholm starts an evacuation")
+    readable = post("readable", 300, "Floodwater breaks the Kestrel levee, and Varnholm starts an evacuation")
     heap = post("heap", 301, "@pal #Varnholm #floodwater #Kestrel #levee #evacuation #sandbags")
-    [story] = play(mixed(news(FLOOD), [told, heap])).details()
-    assert story.posts[0].id == "told"
+    [story] = play(mixed(news(FLOOD), [readable, heap])).details()
+    assert story.posts[0].id == "readable"
     assert len({post.text for post in story.posts}) == len(story.posts) > 2
 
 
 def test_stories_rank_by_how_far_they_pass_their_usual_rate():
-    habit = news(STRIKE, 400, span=10 * HOUR)
+    routine = news(STRIKE, 400, span=10 * HOUR)
     last = 10 * HOUR - 600
     detector = play(
-        mixed(chatter(8_000, span=10 * HOUR), habit, news(FLOOD, 60, last), news(COMET, 20, last))
+        mixed(chatter(8_000, span=10 * HOUR), routine, news(FLOOD, 60, last), news(COMET, 20, last))
     )
     flood, comet = detector.top(10)
     strike = about(detector.details(), STRIKE)

@@ -81,9 +81,9 @@ def test_a_blocked_entity_leaves_at_once_and_stays_out_until_it_is_unblocked(typ
     story_id = about(detector.details(), FLOOD).id
     detector.take_events()
     detector.set_blocklist(Blocklist(entities=[typed]))
-    told = detector.take_events()[-1].story
-    assert told.id == story_id
-    assert "varnholm" not in told.model_dump_json(exclude={"posts"}).lower()
+    announced = detector.take_events()[-1].story
+    assert announced.id == story_id
+    assert "varnholm" not in announced.model_dump_json(exclude={"posts"}).lower()
 
     detector = play(news(FLOOD, start=3_600), HostedDetector.load(detector.dump()))
     assert "Varnholm" not in detector.graph()[0].names

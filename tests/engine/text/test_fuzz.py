@@ -31,12 +31,12 @@ PIECES = [
 LANGUAGES = [None, None, "en", "es", "fr", "de", "tr", "ar", "ja", "zh", "ko", "th"]
 
 
-def random_text(rng, most):
+def random_text(rng, max_pieces):
     pieces = (
         rng.choice(PIECES)
         if rng.random() < 0.93
         else chr(rng.randrange(rng.choice([0x80, 0x3400, 0x110000])))
-        for _ in range(rng.randrange(most))
+        for _ in range(rng.randrange(max_pieces))
     )
     return "".join(pieces)
 
@@ -47,7 +47,7 @@ def random_post(rng):
 
 
 def extract(posts, vocabulary):
-    lexer = Lexer(vocabulary, most_words=10, most_tags=8, most_mentions=4, handle_prior=1e-7)
+    lexer = Lexer(vocabulary, max_words=10, max_tags=8, max_mentions=4, handle_prior=1e-7)
     return [lexer.read(*post) for post in posts]
 
 

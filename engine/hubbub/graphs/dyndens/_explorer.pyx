@@ -38,7 +38,7 @@ cdef inline char with_neighbour(Entry entry) noexcept nogil:
 
 
 cdef inline void prefetch_neighbours(Weights weights, Index index, vector[int]& pending) noexcept nogil:
-    """A threshold change explores sets all over a large graph, and would mostly wait for memory."""
+    """Prefetches, since a threshold change explores sets all over the graph and would wait for memory."""
     cdef size_t near, far
     cdef int i, node
     if pending.size() <= 2 * AHEAD:
@@ -226,9 +226,10 @@ cdef class Explorer:
         cdef int64_t pull, unread = 0, score = entry.score
         cdef int64_t least = max(self.index.dense[size + 1] - score, 1)
         cdef int64_t most = min(self.known[size + 1] - score - 1, self._weakest_pull(size, score))
-        if min(most, self.weights.most_pull(members, size)) < least:
+        if min(most, self.weights.max_pull(members, size)) < least:
             return 0
-        # Edges this light bring a third of enough at most, so a hub's many weak ones go unread.
+        # Edges this light add up to at most a third of the weight needed, so a hub's many weak edges need not
+        # be read.
         self.touched_count = 0
         for i in range(size):
             unread += self._sum_pulls(members[i], least // (3 * size))

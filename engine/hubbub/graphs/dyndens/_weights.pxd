@@ -36,7 +36,7 @@ cdef class Weights:
     cdef int put(self, int u, int v, int64_t weight) except -1 nogil
     cdef int64_t pull(self, int node, const int* members, int size) noexcept nogil
     cdef int64_t score(self, const int* members, int size) noexcept nogil
-    cdef int64_t most_pull(self, const int* members, int size) noexcept nogil
+    cdef int64_t max_pull(self, const int* members, int size) noexcept nogil
     cdef bint is_connected(self, const int* members, int size) noexcept nogil
     cdef bint is_sorted(self, int node) noexcept nogil
     cdef void _place(self, int node, int position) noexcept nogil

@@ -81,7 +81,7 @@ cdef class Weights:
             total += self.pull(members[i], members, i)
         return total
 
-    cdef int64_t most_pull(self, const int* members, int size) noexcept nogil:
+    cdef int64_t max_pull(self, const int* members, int size) noexcept nogil:
         """No node outside the set has more weight towards it."""
         cdef int64_t total = 0
         cdef int i
@@ -108,7 +108,7 @@ cdef class Weights:
         return reached == everyone
 
     cdef bint is_sorted(self, int node) noexcept nogil:
-        """Whether a node's neighbours come heaviest first. Call it for each read, since reads earn a sort."""
+        """Whether a node's neighbours come heaviest first. Call it on each read: many reads cause a sort."""
         cdef size_t position, degree = self.neighbours[node].size()
         if degree >= LONG_LIST and self.reads[node] < READS_BEFORE_SORT:
             self.reads[node] += 1

@@ -4,11 +4,11 @@ import math
 from fractions import Fraction
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
-from hubbub.graphs.checks import one_of, positive, whole
+from hubbub.graphs.checks import one_of, positive, whole_number
 
 Density: TypeAlias = Literal["avg_weight", "sqrt", "avg_degree"]
 DENSITIES: tuple[Density, ...] = get_args(Density)
-LARGEST_SIZE = 20
+MAX_SIZE = 20
 # Above any set's score, and still safe to add a weight to in 64 bits.
 _UNREACHABLE = 4 * 10**18
 
@@ -27,7 +27,7 @@ class Measure:
     def __init__(self, density: Density, max_size: int, delta_it: float, scale: int | Fraction) -> None:
         one_of("density", density, *DENSITIES)
         self.density = density
-        self.max_size = whole("max_size", max_size, 2, LARGEST_SIZE)
+        self.max_size = whole_number("max_size", max_size, 2, MAX_SIZE)
         self.delta_it = positive("delta_it", delta_it, below=1)
         self.scale = scale
         # What turns a score into a density, by size.

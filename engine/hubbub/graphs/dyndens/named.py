@@ -8,7 +8,7 @@ from typing import Any, Generic, Literal, NamedTuple
 
 import numpy as np
 
-from hubbub.graphs.checks import one_of, whole
+from hubbub.graphs.checks import one_of, whole_number
 from hubbub.graphs.dyndens._core import MAX_WEIGHT
 from hubbub.graphs.dyndens.density import Density
 from hubbub.graphs.dyndens.nodes import Node, NodeNumbers, sorted_if_possible
@@ -17,8 +17,8 @@ from hubbub.graphs.graph import Graph, GraphLike, NetworkXGraph, require_rows
 from hubbub_schemas.errors import InputError
 
 MIN_DECIMALS, MAX_DECIMALS = -30, 50
-# Changes that should cancel can miss zero by this many units, since each is rounded. If the remainder is
-# also this small a share of the fall that left it, and of a weight of 1, it is neither an edge nor an error.
+# Changes that should cancel can miss zero, since each is rounded. The remainder counts as zero if it is
+# within _RESIDUE_UNITS, and within _RESIDUE_SHARE both of the change that left it and of a weight of 1.
 _RESIDUE_UNITS, _RESIDUE_SHARE = 100, 1e-6
 
 
@@ -73,7 +73,7 @@ class DynDens(Generic[Node]):
     ) -> None:
         one_of("on_overflow", on_overflow, "error", "lift")
         one_of("below_zero", below_zero, "error", "clamp")
-        self._decimals = decimals = whole("decimals", decimals, MIN_DECIMALS, MAX_DECIMALS)
+        self._decimals = decimals = whole_number("decimals", decimals, MIN_DECIMALS, MAX_DECIMALS)
         self._scale: int | Fraction = 10**decimals if decimals >= 0 else Fraction(10) ** decimals
         self._clamp = below_zero == "clamp"
         self._numbers: NodeNumbers[Node] = NodeNumbers()
@@ -140,7 +140,7 @@ class DynDens(Generic[Node]):
     def density_of(self, nodes: Iterable[Node]) -> float:
         """Of any set of 2 to `max_size` nodes, dense or not."""
         members = set(nodes)
-        size = whole("The size of the set", len(members), 2, self._tracker.measure.max_size)
+        size = whole_number("The size of the set", len(members), 2, self._tracker.measure.max_size)
         return self._tracker.density(self._score(members), size)
 
     def _score(self, nodes: set[Node]) -> int:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from hubbub.graphs.checks import positive, whole
+from hubbub.graphs.checks import positive, whole_number
 from hubbub.graphs.dyndens._core import Core
 from hubbub.graphs.dyndens.density import Density, Measure
 from hubbub_schemas.errors import HubbubError, NewerFormatError
@@ -25,9 +25,10 @@ SetChanges: TypeAlias = "tuple[list[Listed], list[Listed]]"
 STATE_VERSION = 1
 # Under overload the threshold is the requested one times a power of this.
 STEP = 1.1
-# Lowering the threshold in vain costs about a rebuild, so this share of the edges must change between tries.
+# A failed try at a lower threshold costs about as much as a rebuild, so this share of the edges must change
+# between tries.
 RETRY_SHARE = 1 / 8
-_MOST_SETS = 10**9
+_MAX_SETS = 10**9
 _LOWEST, _HIGHEST = 1e-60, 1e60
 
 
@@ -71,7 +72,7 @@ class Tracker:
         pruning: Pruning | None = None,
     ) -> None:
         self.measure = Measure(density, max_size, delta_it, scale)
-        self.max_sets = whole("max_subgraphs", max_sets, 1, _MOST_SETS)
+        self.max_sets = whole_number("max_subgraphs", max_sets, 1, _MAX_SETS)
         self.strict = strict
         self.threshold = self.requested = _checked(threshold)
         self.auto: tuple[int, int] | None = None
@@ -95,7 +96,7 @@ class Tracker:
         elif self._since_failure is not None:
             self._since_failure += len(us)
         if self.auto or self._since_failure is not None:
-            self._steer(patience=self.core.edge_count * RETRY_SHARE)
+            self._steer(updates_before_retry=self.core.edge_count * RETRY_SHARE)
         return self.core.take_changes()
 
     def set_threshold(self, value: float) -> SetChanges:
@@ -110,17 +111,17 @@ class Tracker:
             self._descend(too_low=0, fitting=self._steps_to(self.threshold))
         return self.core.take_changes()
 
-    def set_auto(self, least: int, most: int) -> SetChanges:
+    def set_auto(self, min_count: int, max_count: int) -> SetChanges:
         """Keeps the number of output-dense sets within these bounds; where ties forbid that, below them."""
-        least = whole("The least number of subgraphs", least, 0, _MOST_SETS - 1)
-        most = whole("The greatest number of subgraphs", most, least + 1, _MOST_SETS)
-        self.auto, self._since_failure, self.reason = (least, most), None, "auto"
+        min_count = whole_number("The least number of subgraphs", min_count, 0, _MAX_SETS - 1)
+        max_count = whole_number("The greatest number of subgraphs", max_count, min_count + 1, _MAX_SETS)
+        self.auto, self._since_failure, self.reason = (min_count, max_count), None, "auto"
         self.requested = self.threshold
         return self.review()
 
     def review(self) -> SetChanges:
         """Tries now to lower a threshold that is held too high, if any weight was set since the last try."""
-        self._steer(patience=0)
+        self._steer(updates_before_retry=0)
         return self.core.take_changes()
 
     def dump(self) -> dict[str, Any]:
@@ -194,12 +195,12 @@ class Tracker:
             self._move(self._after_steps(fitting))
         self._since_failure = 0
 
-    def _steer(self, patience: float) -> None:
-        may_lower = self._since_failure is None or self._since_failure > patience
+    def _steer(self, updates_before_retry: float) -> None:
+        may_lower = self._since_failure is None or self._since_failure > updates_before_retry
         if self.auto:
-            least, most = self.auto
-            if self.core.output_count > most or (self.core.output_count < least and may_lower):
-                self._keep_between(least, most)
+            min_count, max_count = self.auto
+            if self.core.output_count > max_count or (self.core.output_count < min_count and may_lower):
+                self._keep_between(min_count, max_count)
         elif self.threshold > self.requested and may_lower:
             self._recover()
 
@@ -214,22 +215,22 @@ class Tracker:
         else:
             self._descend(too_low=0, fitting=steps)
 
-    def _keep_between(self, least: int, most: int) -> None:
+    def _keep_between(self, min_count: int, max_count: int) -> None:
         start, count = self.threshold, self.core.output_count
-        self._lower_until(least)
-        if self.core.output_count > most or count < self.core.output_count < least:
-            self._move(max(self.threshold, _best_cut(self._densities(), least, most)))
+        self._lower_until(min_count)
+        if self.core.output_count > max_count or count < self.core.output_count < min_count:
+            self._move(max(self.threshold, _best_cut(self._densities(), min_count, max_count)))
         if self.core.output_count == count:
             self._move(start)
         else:
             self.requested, self.reason = self.threshold, "auto"
-        self._since_failure = 0 if self.core.output_count < least else None
+        self._since_failure = 0 if self.core.output_count < min_count else None
 
-    def _lower_until(self, least: int) -> None:
+    def _lower_until(self, min_count: int) -> None:
         """Strides grow while the sets fit, and shrink once they do not."""
         floor = 1 / self.measure.divisors[-1]
         stride, overflowed = STEP, False
-        while self.core.output_count < least and self.threshold > floor and stride > 1.01:
+        while self.core.output_count < min_count and self.threshold > floor and stride > 1.01:
             overflowed |= not self._move(max(floor, _rounded(self.threshold / stride)))
             stride = math.sqrt(stride) if overflowed else stride * stride
 
@@ -239,12 +240,12 @@ class Tracker:
         return np.sort(np.concatenate([self.core.scores(n) / self.measure.divisors[n] for n in sizes]))[::-1]
 
 
-def _best_cut(densities: NDArray[np.float64], least: int, most: int) -> float:
-    """A threshold that leaves as near to the middle of the bounds as ties allow, and never over `most`."""
+def _best_cut(densities: NDArray[np.float64], min_count: int, max_count: int) -> float:
+    """A threshold that leaves a count as near the middle of the bounds as ties allow, never above them."""
     levels = np.concatenate([[densities[0] * STEP], densities, [densities[-1] / STEP]])
     counts = np.flatnonzero(levels[:-1] > levels[1:] * (1 + 1e-12))
-    counts = counts[counts <= most]
-    count = counts[np.argmin(np.abs(counts - (least + most) / 2))]
+    counts = counts[counts <= max_count]
+    count = counts[np.argmin(np.abs(counts - (min_count + max_count) / 2))]
     above, below = float(levels[count]), float(levels[count + 1])
     middle = (above + below) / 2
     return _rounded(middle) if below < _rounded(middle) < above else middle

@@ -63,7 +63,7 @@ cdef class _Search:
     cdef int k
     cdef vector[double] ceilings
     cdef double approximation
-    cdef double steps, most_steps
+    cdef double steps, max_steps
     cdef double bytes_left
     cdef const unsigned char[::1] flag
     cdef bint whole_weights
@@ -77,7 +77,7 @@ cdef class _Search:
         self.k = k
         self.best_weight, self.best = incumbent
         self.ceilings = ceilings
-        self.approximation, self.most_steps, self.bytes_left = limits
+        self.approximation, self.max_steps, self.bytes_left = limits
         self.flag = stop.flag
         self.whole_weights = True
 
@@ -232,4 +232,4 @@ cdef class _Search:
 
     cdef inline bint must_end(self) noexcept nogil:
         cdef const volatile unsigned char* stop = &self.flag[0]
-        return self.steps > self.most_steps or stop[0]
+        return self.steps > self.max_steps or stop[0]

@@ -10,7 +10,7 @@ from libcpp.vector cimport vector
 import numpy as np
 
 cdef double ROUNDING = 1e-12
-# A stopped search still owes its caller a decent set, and these few swaps are cheap.
+# Even a stopped search makes this many swaps, since they are cheap and the caller needs a decent set.
 cdef int SWAPS_DESPITE_STOP = 8
 
 

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from hubbub.graphs._ranking import strengths
-from hubbub.graphs.checks import at_least, one_of, stop_or_new, whole
+from hubbub.graphs.checks import at_least, one_of, stop_or_new, whole_number
 from hubbub.graphs.graph import Adjacency, Graph, GraphLike
 from hubbub.graphs.heaviest.solver import Limits, Solver
 from hubbub.graphs.stop import Stop
@@ -48,9 +48,9 @@ def heaviest_subgraphs(
     `method="core"` is the weighted core heuristic with local search, which guarantees nothing.
     If `stop` is set, or the open branches would pass `max_bytes`, each set is the best found so far.
     """
-    whole("k", k, 2)
-    whole("top", top, 1)
-    whole("max_bytes", max_bytes, 0)
+    whole_number("k", k, 2)
+    whole_number("top", top, 1)
+    whole_number("max_bytes", max_bytes, 0)
     at_least("approximation", approximation, 1)
     one_of("method", method, "exact", "core")
     stop = stop_or_new(stop)
@@ -62,7 +62,7 @@ def heaviest_subgraphs(
         limits = Limits(approximation, math.inf, max_bytes)
         members, bound = solver.exact(k, limits) if method == "exact" else solver.core(k)
         if found:
-            # What bounded a larger remainder bounds this one, and a stopped search proves little itself.
+            # The previous bound holds for this smaller graph too, and may beat that of a stopped search.
             bound = min(bound, found[-1].bound)
         members = rest.pad(members, k)
         found.append(_Found(*describe(rest.graph, rest.adjacency, members), bound))
@@ -112,7 +112,8 @@ def _ranked(found: list[_Found]) -> list[HeavySubgraph]:
     earliest = 0
     for turn in sorted(range(len(found)), key=lambda turn: -found[turn].weight):
         nodes, weight, _ = found[turn]
-        # The earliest turn not yet listed searched all that lies outside the listed sets.
+        # The earliest search whose set is not yet listed covered every node outside the listed sets, so its
+        # bound holds here.
         bound = found[earliest].bound
         optimal = bound <= weight * (1 + _ROUNDING)
         ranked.append(HeavySubgraph(nodes, weight, weight if optimal else bound, optimal))

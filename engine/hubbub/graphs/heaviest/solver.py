@@ -21,7 +21,7 @@ _SEEDS_WHEN_STOPPED = 3
 _FIRST_TRY_STEPS = 1e6
 _STEPS_PER_SMALLER_SIZE = 3e7
 # Beyond this k, solving every smaller size costs more than their optima save.
-_MOST_SMALLER_SIZES = 40
+_MAX_SMALLER_SIZES = 40
 
 
 class Limits(NamedTuple):
@@ -59,7 +59,7 @@ class Solver:
         """Lowers the ceilings to the optima, each of which prunes the next size. Gives the last set."""
         limits = limits._replace(steps=_STEPS_PER_SMALLER_SIZE)
         members = np.array([self._graph.sources[0], self._graph.targets[0]], np.int32)
-        for size in range(3, k if k <= _MOST_SMALLER_SIZES else 0):
+        for size in range(3, k if k <= _MAX_SMALLER_SIZES else 0):
             start = max(self._swapper.improve(members, size), self._from_seeds(size), key=itemgetter(0))
             weight, members = self._branch(size, start, ceilings, limits)
             if ceilings[size] > weight * limits.approximation or self._stop.is_set():

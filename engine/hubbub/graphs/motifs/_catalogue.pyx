@@ -40,8 +40,8 @@ cdef class Catalogue:
         int32_t nodes[CAPACITY]
         int32_t outgoing[CAPACITY]
         int32_t incoming[CAPACITY]
-        vector[int32_t] form, least_form
-        int32_t least_order[CAPACITY]
+        vector[int32_t] form, min_form
+        int32_t min_order[CAPACITY]
 
     def __init__(self, database):
         self.sources, self.targets, self.labels = database.sources, database.targets, database.node_labels
@@ -67,14 +67,14 @@ cdef class Catalogue:
                 self.load(&edges[starts[wanted[row]]], starts[wanted[row] + 1] - starts[wanted[row]])
                 for node in range(self.size):
                     colours.of[node] = 2 * self.labels[self.nodes[node]] + (self.outgoing[node] >> node & 1)
-                self.least_form.clear()
+                self.min_form.clear()
                 self.search(colours)
-                if not self.numbers.count(self.least_form):
-                    self.numbers[self.least_form] = self.forms.size()
-                    self.forms.push_back(self.least_form)
-                numbers[row] = self.numbers[self.least_form]
+                if not self.numbers.count(self.min_form):
+                    self.numbers[self.min_form] = self.forms.size()
+                    self.forms.push_back(self.min_form)
+                numbers[row] = self.numbers[self.min_form]
                 for node in range(self.size):
-                    nodes[row, node] = self.least_order[node]
+                    nodes[row, node] = self.min_order[node]
         return numbers_array, nodes_array
 
     cdef void load(self, const int32_t* edges, int64_t count) noexcept nogil:
@@ -158,8 +158,8 @@ cdef class Catalogue:
                 targets |= (self.outgoing[ranked[rank].second] >> ranked[other].second & 1) << other
             self.form.push_back(self.labels[self.nodes[ranked[rank].second]])
             self.form.push_back(targets)
-        if self.least_form.empty() or self.form < self.least_form:
-            self.least_form = self.form
+        if self.min_form.empty() or self.form < self.min_form:
+            self.min_form = self.form
             for rank in range(self.size):
-                self.least_order[rank] = self.nodes[ranked[rank].second]
+                self.min_order[rank] = self.nodes[ranked[rank].second]
         return 0

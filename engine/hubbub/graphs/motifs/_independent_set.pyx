@@ -20,7 +20,7 @@ cdef struct Candidate:
     # Of those, how many miss one given variant of the candidate being rated; negative between ratings.
     double spared
     double degree
-    double merit
+    double priority
     bint stale
 
 
@@ -93,7 +93,7 @@ cdef class _Greedy:
         return 0
 
     cdef int rate(self, Candidate* candidate) except -1 nogil:
-        """The degree of equation 15, and the merit of equation 16."""
+        """Sets the degree (equation 15) and the priority (equation 16)."""
         cdef int32_t index
         cdef int heaviest = 0
         cdef double conflicts
@@ -107,15 +107,15 @@ cdef class _Greedy:
             candidate.degree += conflicts
             if conflicts > 0:
                 heaviest = max(heaviest, other.size)
-        candidate.merit = INFINITY
+        candidate.priority = INFINITY
         if heaviest:
-            candidate.merit = candidate.size / (min(<double>candidate.size, candidate.degree) * heaviest)
+            candidate.priority = candidate.size / (min(<double>candidate.size, candidate.degree) * heaviest)
         candidate.stale = False
         return 0
 
     cdef bint beats(self, const Candidate* one, const Candidate* other) noexcept nogil:
-        if self.weighted and one.merit != other.merit:
-            return one.merit > other.merit
+        if self.weighted and one.priority != other.priority:
+            return one.priority > other.priority
         if self.weighted and one.size != other.size:
             return one.size > other.size
         if one.degree != other.degree:

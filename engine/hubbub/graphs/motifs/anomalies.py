@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from hubbub.graphs.checks import stop_or_new, whole
+from hubbub.graphs.checks import stop_or_new, whole_number
 from hubbub.graphs.motifs._catalogue import MAX_NODES
 from hubbub.graphs.motifs.database import Database, LabelledGraphLike
 from hubbub.graphs.motifs.encoding import Motif, Occurrence
@@ -80,11 +80,11 @@ def motif_anomalies(
         seed: Seeds the sampling.
         stop: Once it is set, every graph is ranked and encoded with the motifs found so far.
     """
-    whole("max_nodes", max_nodes, 2, MAX_NODES)
-    whole("budget", budget, 1, MAX_BUDGET)
+    whole_number("max_nodes", max_nodes, 2, MAX_NODES)
+    whole_number("budget", budget, 1, MAX_BUDGET)
     if min_support is not None:
-        whole("min_support", min_support, 1)
-    seed, stop = whole("seed", seed, 0), stop_or_new(stop)
+        whole_number("min_support", min_support, 1)
+    seed, stop = whole_number("seed", seed, 0), stop_or_new(stop)
     survey = Survey(Database.of(database))
     survey.explore(max_nodes, budget, weighted, seed, stop)
     table = MotifTable(survey)

@@ -7,7 +7,7 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
-from hubbub.graphs.checks import at_least, stop_or_new, whole
+from hubbub.graphs.checks import at_least, stop_or_new, whole_number
 from hubbub.graphs.graph import Adjacency, Graph, GraphLike
 from hubbub.graphs.overlapping.results import OverlappingSubgraph, OverlappingSubgraphs, ProfilePoint
 from hubbub.graphs.overlapping.selection import Selection, Shape
@@ -15,7 +15,7 @@ from hubbub.graphs.stop import Stop
 from hubbub.graphs.subgraphs import Members, describe, heaviest_first
 from hubbub_schemas.errors import InputError
 
-_MOST_SUBGRAPHS = 1_000
+_MAX_SUBGRAPHS = 1_000
 _DEFAULT_BETA = 1.0
 _PROFILE_BETAS = (0.01, 0.03, 0.1, 0.3, 1.0, 2.0)
 
@@ -101,9 +101,9 @@ def overlap_reward(graph: GraphLike, subgraphs: Iterable[Iterable[Hashable]], la
 
 
 def _check(k: int, beta: float | None, lambda_: float | None, max_size: int | None) -> None:
-    whole("k", k, 1, _MOST_SUBGRAPHS)
+    whole_number("k", k, 1, _MAX_SUBGRAPHS)
     if max_size is not None:
-        whole("max_size", max_size, 2)
+        whole_number("max_size", max_size, 2)
     if beta is not None and lambda_ is not None:
         raise InputError("Both beta and lambda are given; give one, since each sets the price of overlap.")
     for name, value in ("beta", beta), ("lambda", lambda_):

@@ -7,7 +7,7 @@ from hubbub.graphs.graph import Adjacency, Graph
 from hubbub.graphs.scan.problem import NOTHING, Found, Problem, by_score
 from hubbub.graphs.steiner.reshape import Floats, positions
 
-MOST_NODES = 16
+MAX_NODES = 16
 
 
 def best_of_all(problem: Problem) -> Found:

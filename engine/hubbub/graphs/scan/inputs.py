@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hubbub.graphs.checks import one_of, positive, whole
+from hubbub.graphs.checks import one_of, positive, whole_number
 from hubbub.graphs.graph import Graph, GraphLike
 from hubbub.graphs.scan.problem import Problem
 from hubbub.graphs.scan.statistics import SCAN_STATISTICS, Readings, Statistic
@@ -14,8 +14,8 @@ from hubbub_schemas.errors import InputError
 
 DEFAULT_ALPHA_MAX = 0.15
 # Pruning under a limit takes time and memory in proportion to it.
-LARGEST_MAX_SIZE = 2000
-_SMALLEST_P = 1e-300
+MAX_SIZE_LIMIT = 2000
+_MIN_P = 1e-300
 
 
 def default_statistic(columns: Container[str]) -> str:
@@ -35,8 +35,8 @@ def problem_of(
     statistic = _statistic(name, columns)
     level = _level(name, statistic, alpha, alpha_max)
     network = with_nodes(Graph.of(graph, signed=True), columns[statistic.columns[0]])
-    if max_size is not None and LARGEST_MAX_SIZE < whole("max_size", max_size, 1) < len(network.nodes):
-        raise InputError(f"max_size is {max_size}; give 1 to {LARGEST_MAX_SIZE:,}, or leave it out.")
+    if max_size is not None and MAX_SIZE_LIMIT < whole_number("max_size", max_size, 1) < len(network.nodes):
+        raise InputError(f"max_size is {max_size}; give 1 to {MAX_SIZE_LIMIT:,}, or leave it out.")
     readings = _p_values(network, columns) if "p" in columns else _counts(network, columns, statistic)
     costless = replace(network, weights=np.zeros(len(network.weights)))
     return Problem(costless, readings, statistic, level, statistic.has_level and alpha is None, max_size)
@@ -67,7 +67,7 @@ def _level(name: str, statistic: Statistic, alpha: float | None, alpha_max: floa
 def _p_values(graph: Graph, columns: Mapping[str, NodeValues]) -> Readings:
     p = in_node_order(graph, columns["p"], "p-value")
     require(graph, p, (p >= 0) & (p <= 1), "p-value", "a number from 0 to 1")
-    return Readings(np.maximum(p, _SMALLEST_P), np.zeros(len(p)), np.zeros(len(p)))
+    return Readings(np.maximum(p, _MIN_P), np.zeros(len(p)), np.zeros(len(p)))
 
 
 def _counts(graph: Graph, columns: Mapping[str, NodeValues], statistic: Statistic) -> Readings:

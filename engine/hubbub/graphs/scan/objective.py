@@ -63,7 +63,7 @@ class Objective:
     @cached_property
     def _prefixes(self) -> tuple[Floats, Floats]:
         """Running sums of the nodes by falling ratio. If sets need not be connected, one of these is best."""
-        useful = positions(self.ratios > self.expected.least_useful_ratio)
+        useful = positions(self.ratios > self.expected.min_useful_ratio)
         order = useful[np.argsort(-self.ratios[useful])]
         return np.cumsum(self.gains[order]), np.cumsum(self.sizes[order])
 

@@ -35,7 +35,7 @@ class Problem:
     alpha: float
     alpha_is_free: bool
     max_size: int | None
-    # Set where it comes from a larger graph, since taking a region away must not change what is expected.
+    # This is set for a part of a larger graph, since removing a region must not change what is expected.
     fixed_expectation: Expected | None = None
 
     @property

@@ -14,7 +14,7 @@ from hubbub.graphs.stop import Stop
 
 _STEPS, _STEPS_IF_LIMITED = 3e8, 1.5e7
 # What it costs to refine a level and find its balls: for each node and edge, and at the least.
-_SETUP_STEPS, _LEAST_SETUP = 150, 1e6
+_SETUP_STEPS, _MIN_SETUP_STEPS = 150, 1e6
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class Prover:
         """The better of `best` and the best small set, and what holds for it."""
         levels = problem.levels.tolist()
         budget = (_STEPS_IF_LIMITED if problem.is_limited else _STEPS) / max(len(levels), 1)
-        setup = max(_SETUP_STEPS * (len(problem.graph.nodes) + len(problem.graph.sources)), _LEAST_SETUP)
+        setup = max(_SETUP_STEPS * (len(problem.graph.nodes) + len(problem.graph.sources)), _MIN_SETUP_STEPS)
         if self.colouring.k is None and len(levels) > 1 and budget < setup:
             return best, _against_smallest_p_values(problem, best)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hubbub.graphs.checks import positive, stop_or_new, whole
+from hubbub.graphs.checks import positive, stop_or_new, whole_number
 from hubbub.graphs.graph import GraphLike
 from hubbub.graphs.scan import exhaustive
 from hubbub.graphs.scan.inputs import default_statistic, problem_of
@@ -90,8 +90,8 @@ def scan_graph(
 
 
 def _check_options(top: int, beta: float, randomisations: int) -> None:
-    whole("top", top, 1)
-    whole("randomisations", randomisations, 0)
+    whole_number("top", top, 1)
+    whole_number("randomisations", randomisations, 0)
     if positive("beta", beta) > 1:
         raise InputError(f"beta is {beta}; give a number above 0 and at most 1.")
 
@@ -129,7 +129,7 @@ def _best_set(problem: Problem, prover: Prover) -> tuple[Found, Guarantee, float
 
 
 def _is_tiny(problem: Problem) -> bool:
-    return len(problem.graph.nodes) <= exhaustive.MOST_NODES
+    return len(problem.graph.nodes) <= exhaustive.MAX_NODES
 
 
 def _rough_search(problem: Problem, sweep: Sweep) -> list[Found]:
@@ -148,7 +148,7 @@ def _chance_scores(problem: Problem, count: int, random: np.random.Generator, st
 
 
 def _p_value(rough_score: float, by_chance: list[float]) -> float | None:
-    """Rough score against rough scores: the test is fair only if both sides had the same search."""
+    """Compares scores of the rough search, since the test is fair only if both sides had the same one."""
     if not by_chance:
         return None
     return (1 + sum(not beats(rough_score, score) for score in by_chance)) / (1 + len(by_chance))

@@ -33,7 +33,7 @@ class Expected(NamedTuple):
     total: float = 0.0
 
     @property
-    def least_useful_ratio(self) -> float:
+    def min_useful_ratio(self) -> float:
         """Against the rest of the graph, even a node below the rate can help, by leaving the rest lower."""
         return 0.0 if self.total else float(self.rate)
 

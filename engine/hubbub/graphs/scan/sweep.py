@@ -19,9 +19,10 @@ from hubbub.graphs.steiner.reshape import Indices
 from hubbub.graphs.stop import Stop
 
 _PROBES_PER_LEVEL = 10
-# Levels are sampled, as many as this many arcs pay for. Polishing then moves to a set's own best level.
-_LEVEL_ARCS, _FEWEST_LEVELS, _MOST_LEVELS = 200_000, 5, 16
-# A rough set can gain this much by polishing, and large sets gain most. So near rivals are followed up too.
+# Only some significance levels are tried: _LEVEL_ARCS over the graph's arcs, within these bounds. Polishing
+# then moves a set to its own best level.
+_LEVEL_ARCS, _MIN_LEVELS, _MAX_LEVELS = 200_000, 5, 16
+# Polishing can raise a set's score by this factor, so the sets within it of the best are polished too.
 _POLISH_GAIN = 1.25
 _RIVALS = 3
 _STEPS, _STEPS_IF_LIMITED = 1.5e6, 3e4
@@ -80,14 +81,14 @@ class Sweep:
             if self._stop.is_set() or not beats(objective.upper_bound(self._problem.limit), found.score):
                 break
             price = objective.price(found.nodes)
-            search = self._search(objective, price + nudge * (price - objective.expected.least_useful_ratio))
+            search = self._search(objective, price + nudge * (price - objective.expected.min_useful_ratio))
             tree = search.improve(search.span(found.nodes), effort * steps)
             found = max(found, self._problem.rated(tree.nodes), key=by_score)
         return found
 
     def _sampled_levels(self) -> list[float]:
         levels = self._problem.levels
-        count = min(max(_LEVEL_ARCS // self._arcs, _FEWEST_LEVELS), _MOST_LEVELS)
+        count = min(max(_LEVEL_ARCS // self._arcs, _MIN_LEVELS), _MAX_LEVELS)
         if len(levels) > count:
             levels = levels[np.unique(np.geomspace(1, len(levels), count).round().astype(int)) - 1]
         return [float(level) for level in levels]
@@ -96,7 +97,7 @@ class Sweep:
         """Probes between the neighbouring corners that leave most room for a better score."""
         bound = objective.upper_bound(self._problem.limit)
         probes = [_Probe(float(objective.ratios.max()), 0.0, 0.0)]
-        price = objective.expected.least_useful_ratio
+        price = objective.expected.min_useful_ratio
         for _ in range(_PROBES_PER_LEVEL):
             best = max(each.score for each in found)
             if self._stop.is_set() or not beats(bound, best):

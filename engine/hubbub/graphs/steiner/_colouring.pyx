@@ -54,7 +54,7 @@ cdef class _Table:
     cdef const double[::1] costs, gains, sizes
     cdef const uint8_t[::1] stop
     cdef int k
-    cdef size_t most_pieces
+    cdef size_t max_pieces
     cdef vector[uint32_t] colours  # one bit each
     # Cell (v, T) holds the sets coloured T that contain v or, if v's colour is not in T, that touch v.
     cdef vector[Cell] cells
@@ -87,7 +87,7 @@ cdef class _Table:
         return True
 
     cdef bint must_end(self) noexcept nogil:
-        return (<volatile const uint8_t*>&self.stop[0])[0] or self.pieces.size() > self.most_pieces
+        return (<volatile const uint8_t*>&self.stop[0])[0] or self.pieces.size() > self.max_pieces
 
     cdef int store(self, size_t node, uint32_t colours) except -1 nogil:
         cdef Piece piece
@@ -149,7 +149,7 @@ cdef class _Table:
 
 
 def colourful_front(
-    adjacency, gains, sizes, int k, int64_t colourings, size_t most_pieces, uint32_t seed, stop
+    adjacency, gains, sizes, int k, int64_t colourings, size_t max_pieces, uint32_t seed, stop
 ):
     cdef _Table table = _Table()
     cdef mt19937 random = mt19937(seed)
@@ -157,7 +157,7 @@ def colourful_front(
     cdef bint complete = True
     table.starts, table.neighbours, table.costs = adjacency
     table.gains, table.sizes, table.stop = gains, sizes, stop
-    table.k, table.most_pieces = k, most_pieces
+    table.k, table.max_pieces = k, max_pieces
     table.colours.resize(count)
     table.cells.resize(count << k)
     with nogil:

@@ -18,5 +18,5 @@ def grow(
 
     The first tree joins the `kept` nodes. Each root that no tree has explored starts another. Every tree then
     takes in nodes of positive weight, nearest first, until it has `horizon` nodes. A node seems nearer by
-    `greed` times its weight, and each step dearer by a random share of up to `noise`, drawn from `salt`.
+    `greed` times its weight, and each step costlier by a random share of up to `noise`, drawn from `salt`.
     """

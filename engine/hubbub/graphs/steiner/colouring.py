@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubbub.graphs.checks import positive, whole
+from hubbub.graphs.checks import positive, whole_number
 from hubbub.graphs.graph import Adjacency, Graph
 from hubbub.graphs.steiner._colouring import colourful_front
 from hubbub.graphs.steiner.reshape import Floats, Indices, Mask, induced, positions, within
@@ -16,8 +16,8 @@ from hubbub_schemas.errors import InputError
 
 MAX_K = 12
 # A cell takes 8 bytes and a piece 24, so a table stays under about 500 MB.
-_MOST_CELLS = 1 << 23
-_MOST_PIECES = 1 << 24
+_MAX_CELLS = 1 << 23
+_MAX_PIECES = 1 << 24
 
 
 class SmallSets(NamedTuple):
@@ -36,7 +36,7 @@ class ColourCoding:
     epsilon: float
 
     def __post_init__(self) -> None:
-        if self.k is not None and whole("k", self.k, 1) > MAX_K:
+        if self.k is not None and whole_number("k", self.k, 1) > MAX_K:
             raise InputError(
                 f"k is {self.k}; give 1 to {MAX_K}, or leave it out. Results can be larger than k."
             )
@@ -66,7 +66,7 @@ class ColourCoding:
             sizes[nodes],
             min(k, len(nodes)),
             colourings,
-            _MOST_PIECES,
+            _MAX_PIECES,
             int(random.integers(1 << 32)),
             stop.flag,
         )
@@ -84,7 +84,7 @@ class ColourCoding:
             nodes, edges = int(balls.sum()), int(balls[graph.sources].sum())
             colours = min(k, nodes)
             steps = self._colourings(k, nodes) * (nodes * 3**colours + 3 * edges * 2**colours)
-            if stop.is_set() or nodes << colours > _MOST_CELLS:
+            if stop.is_set() or nodes << colours > _MAX_CELLS:
                 break
             if self.k or steps <= budget:
                 chosen = k, balls

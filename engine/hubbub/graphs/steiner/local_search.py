@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hubbub.graphs.checks import whole
+from hubbub.graphs.checks import whole_number
 from hubbub.graphs.graph import Adjacency
 from hubbub.graphs.steiner._growth import grow
 from hubbub.graphs.steiner._pruning import prune
@@ -38,7 +38,7 @@ def _better(tree: Tree, rival: Tree) -> Tree:
 
 
 def seeded(seed: int) -> np.random.Generator:
-    return np.random.default_rng(whole("seed", seed, 0))
+    return np.random.default_rng(whole_number("seed", seed, 0))
 
 
 class TreeSearch:

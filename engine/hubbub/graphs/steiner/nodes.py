@@ -12,7 +12,7 @@ from hubbub_schemas.errors import InputError
 
 NodeValues: TypeAlias = Mapping[Any, float]
 # Sums and squares of values up to this size stay finite.
-_LARGEST = 1e100
+_MAX_VALUE = 1e100
 
 
 def with_nodes(graph: Graph, values: NodeValues) -> Graph:
@@ -38,7 +38,9 @@ def in_node_order(graph: Graph, values: NodeValues, what: str, default: float | 
         array = np.fromiter(ordered, np.float64, len(ordered))
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"Every {what} must be a number: {error}.") from None
-    require(graph, array, np.abs(array) <= _LARGEST, what, f"a finite number, at most {_LARGEST:g} in size")
+    require(
+        graph, array, np.abs(array) <= _MAX_VALUE, what, f"a finite number, at most {_MAX_VALUE:g} in size"
+    )
     return array
 
 

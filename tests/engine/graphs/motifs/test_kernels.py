@@ -75,7 +75,7 @@ def identify_whole_graphs(graphs):
 
 
 def test_motifs_share_a_number_only_if_isomorphic():
-    def least_form(rows):
+    def min_form(rows):
         return min(
             sorted((order[u], order[v], a, b) for u, v, a, b, _ in rows) for order in permutations(range(4))
         )
@@ -84,7 +84,7 @@ def test_motifs_share_a_number_only_if_isomorphic():
     graphs = [
         random_rows(random, 4, random.randint(2, 9), labels=random.choice(["a", "ab"])) for _ in range(1500)
     ]
-    numbers, forms = identify_whole_graphs(graphs), [tuple(least_form(rows)) for rows in graphs]
+    numbers, forms = identify_whole_graphs(graphs), [tuple(min_form(rows)) for rows in graphs]
     assert len(set(numbers)) == len(set(forms)) == len(set(zip(numbers, forms, strict=True))) < len(graphs)
 
 
@@ -112,8 +112,8 @@ def explicit_preferences(occurrences, multiplicities, weighted):
     preferences = {}
     for index, copies in nodes:
         near = [len(other) for _, other in nodes if other is not copies and other & copies]
-        merit = len(copies) / (min(len(copies), len(near)) * max(near)) if near else inf
-        preferences[index] = (-merit, -len(copies), len(near)) if weighted else (len(near), -len(copies))
+        priority = len(copies) / (min(len(copies), len(near)) * max(near)) if near else inf
+        preferences[index] = (-priority, -len(copies), len(near)) if weighted else (len(near), -len(copies))
     return preferences
 
 

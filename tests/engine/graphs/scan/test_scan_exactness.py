@@ -31,7 +31,7 @@ def checked_region(graph, statistic, values, **options):
 
 @pytest.fixture
 def no_enumeration(monkeypatch):
-    monkeypatch.setattr(exhaustive, "MOST_NODES", 0)
+    monkeypatch.setattr(exhaustive, "MAX_NODES", 0)
 
 
 @pytest.fixture

@@ -69,9 +69,9 @@ def test_colour_coding_alone_matches_every_tree_of_k_nodes(seed):
 
 @pytest.mark.usefixtures("colour_coding_alone")
 def test_a_table_that_would_not_fit_weakens_the_guarantee(monkeypatch):
-    monkeypatch.setattr(colouring, "_MOST_CELLS", 30 << 3)
+    monkeypatch.setattr(colouring, "_MAX_CELLS", 30 << 3)
     assert checked_tree(*instance(0, 30), k=8).guarantee.k == 3
-    monkeypatch.setattr(colouring, "_MOST_PIECES", 10)
+    monkeypatch.setattr(colouring, "_MAX_PIECES", 10)
     assert checked_tree(*instance(0, 30), k=8).guarantee.kind == "none"
 
 
