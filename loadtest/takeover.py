@@ -18,8 +18,8 @@ from tests.support.processes import HubbubProcess, eventually
 from tests.support.redis_server import RedisServer
 
 RATE = 5_000
-# The kill comes between these, and so before the file ends.
-FEWEST_POSTS, MOST_POSTS = 100_000, 280_000
+# The detector is killed when it has applied between these many posts, which is before the file ends.
+MIN_POSTS, MAX_POSTS = 100_000, 280_000
 SHARE_OF_INTERVAL = 0.9
 
 
@@ -42,10 +42,10 @@ def measure(cluster: Cluster) -> None:
     cluster.enter_context(HubbubProcess(*publish, env=cluster.env, port_flag="--metrics-port"))
     eventually(lambda: applied(cluster))
     earlier, saved = 0, after_next_checkpoint(cluster)
-    while saved < FEWEST_POSTS:
+    while saved < MIN_POSTS:
         earlier, saved = saved, after_next_checkpoint(cluster)
     print(f"Checkpoints came at {earlier:,} and {saved:,} posts.")
-    eventually(lambda: applied(cluster) > min(saved + SHARE_OF_INTERVAL * (saved - earlier), MOST_POSTS))
+    eventually(lambda: applied(cluster) > min(saved + SHARE_OF_INTERVAL * (saved - earlier), MAX_POSTS))
 
     successor, owner = sorted(detectors, key=lambda each: metric(each, "hubbub_posts_applied_total"))
     megabytes = metric(owner, "hubbub_checkpoint_bytes") / 1e6

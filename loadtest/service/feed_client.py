@@ -10,10 +10,10 @@ from loadtest.service.posts import PROBE_MARK
 
 
 class FeedClient(asyncio.Protocol):
-    """Tells when a probe's story first shows. A `deaf` one never reads."""
+    """Tells when a probe's story first shows. A `stalled` one never reads."""
 
-    def __init__(self, host: str, on_probe: Callable[[int], None], *, deaf: bool) -> None:
-        self._host, self._on_probe, self._deaf = host, on_probe, deaf
+    def __init__(self, host: str, on_probe: Callable[[int], None], *, stalled: bool) -> None:
+        self._host, self._on_probe, self._is_stalled = host, on_probe, stalled
         self._seen: set[bytes] = set()
         self._unread, self._is_open = b"", False
 
@@ -23,11 +23,11 @@ class FeedClient(asyncio.Protocol):
             f"GET /v1/feed HTTP/1.1\r\nHost: {self._host}\r\nUpgrade: websocket\r\nConnection: Upgrade\r\n"
             f"Sec-WebSocket-Key: {'A' * 22}==\r\nSec-WebSocket-Version: 13\r\n\r\n".encode()
         )
-        if self._deaf:
+        if self._is_stalled:
             transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
 
     def data_received(self, data: bytes) -> None:
-        if self._deaf:
+        if self._is_stalled:
             return self._transport.pause_reading()
         data, start = self._unread + data, 0
         if not self._is_open:

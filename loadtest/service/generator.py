@@ -27,7 +27,7 @@ class Load:
     posts_per_second: int
     seconds: float
     clients: int = 100
-    deaf_clients: int = 0
+    stalled_clients: int = 0
     """Websocket clients that never read."""
     queries_per_second: int = 50
     snapshots_per_second: float = 0
@@ -58,8 +58,8 @@ class Generator:
             self._http = await stack.enter_async_context(
                 aiohttp.ClientSession(self._url, connector=connector)
             )
-            for deaf in [True] * load.deaf_clients + [False] * load.clients:
-                stack.callback((await self._connect_to_feed(deaf=deaf)).abort)
+            for stalled in [True] * load.stalled_clients + [False] * load.clients:
+                stack.callback((await self._connect_to_feed(stalled=stalled)).abort)
             self._warm_at = time.monotonic() + WARM_UP_SECONDS
             await asyncio.gather(
                 self._at_rate(REQUESTS_PER_SECOND, self._send_posts),
@@ -121,10 +121,12 @@ class Generator:
         async with self._http.get("/v1/status") as response:
             return await response.json()
 
-    async def _connect_to_feed(self, *, deaf: bool) -> asyncio.Transport:
+    async def _connect_to_feed(self, *, stalled: bool) -> asyncio.Transport:
         address = urlsplit(self._url)
         transport, _ = await asyncio.get_running_loop().create_connection(
-            lambda: FeedClient(address.netloc, self._note_probe, deaf=deaf), address.hostname, address.port
+            lambda: FeedClient(address.netloc, self._note_probe, stalled=stalled),
+            address.hostname,
+            address.port,
         )
         return transport
 

@@ -52,8 +52,8 @@ def snapshots(plan: Plan) -> None:
 
 def crowd(plan: Plan) -> None:
     """A thousand websocket clients, and then the same with 200 that never read."""
-    for deaf in (0, 200):
-        _measure(plan, Load(plan.rate // 5, plan.seconds, clients=1_000 - deaf, deaf_clients=deaf))
+    for stalled in (0, 200):
+        _measure(plan, Load(plan.rate // 5, plan.seconds, clients=1_000 - stalled, stalled_clients=stalled))
 
 
 def ceiling(plan: Plan) -> None:
@@ -132,7 +132,7 @@ def _measure(plan: Plan, load: Load) -> Outcome:
 def _print(load: Load, outcome: Outcome, shares: dict[str, float]) -> None:
     print(
         f"  {load.posts_per_second:,} posts/s for {load.seconds:g} s, {load.clients:,} clients and "
-        f"{load.deaf_clients} deaf, {load.queries_per_second} queries/s, "
+        f"{load.stalled_clients} stalled, {load.queries_per_second} queries/s, "
         f"{load.snapshots_per_second:g} snapshots/s"
     )
     for name, values in sorted(outcome.latencies.items()):

@@ -33,7 +33,7 @@ def _redis_address(url: SecretStr) -> SecretStr:
         parts = urlsplit(url.get_secret_value())
         usable = parts.hostname and parts.port != 0 and re.fullmatch(r"/?\d{0,5}", parts.path)
     except ValueError:
-        # Its message may quote part of a password.
+        # The original error is dropped, since its message may quote part of a password.
         usable = None
     if not usable or parts.query or parts.scheme not in ("redis", "rediss"):
         raise ValueError("write redis://host:port/database, or rediss://... for TLS")
@@ -48,7 +48,7 @@ ServiceName: TypeAlias = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_
 class ProbeSettings(ListenSettings):
     """Health, readiness and metrics"""
 
-    # So that any number of workers can share a machine.
+    # The default is a free port, so that any number of workers can share a machine.
     port: int = Field(0, ge=0, le=65_535, description="port to listen on; 0 takes a free one")
 
 

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field
 
 _UNITS = {"d": 86_400, "h": 3_600, "m": 60, "s": 1, "ms": 0.001}
 _DURATION = re.compile(r"(\d+(?:\.\d+)?)\s*(ms|s|m|h|d)?")
-_LONGEST = 3_650 * _UNITS["d"]
+_MAX_SECONDS = 3_650 * _UNITS["d"]
 
 
 def parse_duration(value: object) -> object:
@@ -27,4 +27,4 @@ def format_duration(seconds: float) -> str:
 
 
 IN_SECONDS = BeforeValidator(parse_duration)
-Duration: TypeAlias = Annotated[float, Field(gt=0, le=_LONGEST), IN_SECONDS]
+Duration: TypeAlias = Annotated[float, Field(gt=0, le=_MAX_SECONDS), IN_SECONDS]

@@ -32,7 +32,7 @@ class StoryStarted(Event):
 
 
 class StoryUpdated(Event):
-    """Throttled, except that a change of state is always told."""
+    """Throttled, except that a change of state is always sent."""
 
     type: Literal["story.updated"] = "story.updated"
     story: Story

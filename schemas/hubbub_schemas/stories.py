@@ -35,7 +35,7 @@ class Standing(BaseModel):
     rate: float = Field(description="Its posts an hour now, with copies and one author's repeats damped.")
     usual_rate: float = Field(description="The posts an hour that its main entities drew before.")
     trend: Trend
-    listed: bool = Field(True, description="False for one too slight to show unless it is searched for.")
+    listed: bool = Field(True, description="False for a minor story, shown only if it is searched for.")
 
 
 class Story(Standing):

@@ -23,7 +23,7 @@ __all__ = ["Client", "RefusedError", "UnreachableError"]
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 _TIMEOUT_SECONDS = 30
-_FIRST_PAUSE_SECONDS, _LONGEST_PAUSE_SECONDS = 0.25, 5.0
+_FIRST_PAUSE_SECONDS, _MAX_PAUSE_SECONDS = 0.25, 5.0
 _TEMPORARY = {429, 502, 503, 504}
 _FEED_MESSAGE: TypeAdapter[FeedEvent | FeedSnapshot] = TypeAdapter(FeedMessage)
 _logger = logging.getLogger(__name__)
@@ -120,7 +120,7 @@ class Client:
                 if pause == _FIRST_PAUSE_SECONDS:
                     _logger.warning("%s Trying again.", error)
             time.sleep(pause)
-            pause = min(2 * pause, _LONGEST_PAUSE_SECONDS)
+            pause = min(2 * pause, _MAX_PAUSE_SECONDS)
 
     def _messages(self, after: int | None, epoch: str) -> Iterator[FeedEvent | FeedSnapshot]:
         query = {"stream": self.stream} | ({} if after is None else {"after": str(after), "epoch": epoch})

@@ -62,7 +62,8 @@ class Process:
                 access_log=False,
                 server_header=False,
                 timeout_graceful_shutdown=HTTP_GRACE_SECONDS,
-                # Longer than clients and proxies keep a connection, so that none sends into one as it closes.
+                # This is longer than clients and proxies keep an idle connection, so none sends a request
+                # just as the server closes it.
                 timeout_keep_alive=75,
                 ws=FramesProtocol,
                 ws_max_size=MAX_CLIENT_MESSAGE_BYTES,

@@ -74,7 +74,7 @@ def test_every_alert_reads_metrics_that_exist(composed):
     composed.eventually(lambda: all(composed.prometheus.values(name) for name in names))
 
 
-def test_every_process_stops_cleanly_having_told_no_secret(composed):
+def test_every_process_stops_cleanly_having_printed_no_secret(composed):
     for container in composed.containers:
         container.process.terminate()
     secrets = [value for name, value in composed.variables.items() if name != "HUBBUB_SOURCE"]

@@ -86,7 +86,7 @@ def test_it_waits_for_redis_then_reads_raw_tweets_and_tells_no_secret(cluster, b
     assert "raise --max-dead-letters" in cluster.extractor.output.splitlines()[-1]
     assert cluster.api.get("/v1/status")["lag_records"] > 0
 
-    told = [refused.text, *(process.output for process in processes)]
-    told += [cluster.api.http.get(route).text for route in ("/metrics", "/v1/status", "/openapi.json")]
+    output = [refused.text, *(process.output for process in processes)]
+    output += [cluster.api.http.get(route).text for route in ("/metrics", "/v1/status", "/openapi.json")]
     for secret in (broker.password, REDIS_PASSWORD, ADMIN_TOKEN):
-        assert secret not in "".join(told)
+        assert secret not in "".join(output)

@@ -76,9 +76,9 @@ def test_a_client_that_never_reads_is_closed_and_holds_up_nobody(serve):
         # Long posts make long events, which soon fill the buffers on the way.
         server.ready().send([post | {"text": post["text"] + " ." * 4_900} for post in three_stories()])
         server.settled()
-        deaf_socket = socket.create_connection(("127.0.0.1", server.port))
-        deaf_socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
-        with server.feed(sock=deaf_socket, max_queue=1, close_timeout=0), server.feed() as reading:
+        stalled_socket = socket.create_connection(("127.0.0.1", server.port))
+        stalled_socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)
+        with server.feed(sock=stalled_socket, max_queue=1, close_timeout=0), server.feed() as reading:
             seq = receive(reading)["seq"]
 
             def flip_until_dropped():

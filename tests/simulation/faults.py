@@ -25,7 +25,8 @@ KINDS = (
 _WEIGHTS = (5, 3, 3, 1, 2, 2, 2, 1, 2)
 _CALLS = (
     *("append", "publish") * 3,
-    *("commit", "save_checkpoint", "trim", "claim", "renew", "heartbeat", "checkpoints", "positions", "delete_post"),
+    *("commit", "save_checkpoint", "trim", "claim", "renew", "heartbeat", "checkpoints", "positions"),
+    "delete_post",
 )
 
 
@@ -154,7 +155,7 @@ class Faults:
             self._rng.choice([None, self._rng.randint(2, 4)]),
         )
         swap_rules(founders, rules_version)
-        self._count("changed rules", f"to {founders} founders, rules_version {version or 'unchanged'}")
+        self._count("changed rules", f"to {founders} founders, version {rules_version or 'unchanged'}")
 
     def _kill_detectors(self):
         for process in self._cluster.processes:

@@ -13,7 +13,7 @@ from tests.simulation.loop import CURRENT_PROCESS
 PARTITIONS = 2
 # Long waits make few polls, and polls are most of a schedule's cost.
 READ_WAIT_SECONDS = 0.7
-WRITES = {"append", "commit", "trim", "claim", "release", "save_checkpoint", "publish", "bury"}
+WRITES = {"append", "commit", "trim", "claim", "release", "save_checkpoint", "publish", "delete_post"}
 
 
 class Network:

@@ -68,7 +68,7 @@ class Readers:
         """
         partition = partition_of(stream, PARTITIONS)
         position = (await self._network.real_store.positions()).get(partition, 0)
-        deleted = {post_id for buried_in, post_id in self._sender.buried if buried_in == epoch}
+        deleted = {post_id for deleted_in, post_id in self._sender.tombstoned if deleted_in == epoch}
         for value in self._network.written[Topic.UPDATES, partition][:position]:
             match decode_detector_record(value):
                 case DeletePost(id=post_id):

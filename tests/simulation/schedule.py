@@ -38,7 +38,7 @@ class Outcome(NamedTuple):
 class _Schedule:
     def __init__(self, rng):
         self._rng, self.trace = rng, []
-        self._longest_delay = rng.choice([0.002, 0.02, 0.1])
+        self._max_delay = rng.choice([0.002, 0.02, 0.1])
         # Publications that cost more are more often partial.
         self._cpu_step, self._cpu = rng.choice([0, 0.002, 0.05]), 0.0
         self.loop = loop = VirtualLoop(self._delay)
@@ -128,7 +128,7 @@ class _Schedule:
 
     def _delay(self):
         """Half of all delays are none, which still lets other tasks run."""
-        return max(0.0, self._rng.uniform(-self._longest_delay, self._longest_delay))
+        return max(0.0, self._rng.uniform(-self._max_delay, self._max_delay))
 
     def _read_cpu(self):
         self._cpu += self._cpu_step

@@ -21,7 +21,7 @@ class Sender:
         batches = [batch for stream in posts.STREAMS for batch in posts.batches(rng, stream)]
         self.unsent = deque(sorted(batches, key=lambda batch: batch[0]))
         self.acknowledged = []
-        self.buried = set()
+        self.tombstoned = set()
         """The epoch and post id of each deletion that the store has acknowledged."""
 
     async def run(self):
@@ -44,12 +44,12 @@ class Sender:
             await self._delete(deletion.stream, deletion.id)
 
     async def _delete(self, stream, post_id):
-        """As the API does, which also buries the post itself if the detector is slow."""
+        """As the API does, which also deletes the post from the store itself if the detector is slow."""
         network, command = self._network, DeletePost(stream=stream, id=post_id)
         await network.log.append(
             Topic.UPDATES, [Outgoing(partition_of(stream, PARTITIONS), command.encode())]
         )
         if self._rng.random() < 0.3:
             epoch = (await network.real_store.feed_span(stream)).epoch
-            await network.store.bury(stream, post_id)
-            self.buried.add((epoch, post_id))
+            await network.store.delete_post(stream, post_id)
+            self.tombstoned.add((epoch, post_id))

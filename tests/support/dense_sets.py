@@ -16,11 +16,11 @@ def brute_force(weights, threshold, max_size, density="avg_weight", scale=1):
     nodes = sorted({node for pair in edges for node in pair})
     found = []
     for size in range(2, max_size + 1):
-        least_square = (Fraction(str(threshold)) * scale) ** 2 * SQUARED_NORMALISERS[density](size)
+        min_square = (Fraction(str(threshold)) * scale) ** 2 * SQUARED_NORMALISERS[density](size)
         for members in combinations(nodes, size):
             inside = [pair for pair in combinations(members, 2) if pair in edges]
             score = sum(edges[pair] for pair in inside)
-            if score**2 * least_square.denominator < least_square.numerator:
+            if score**2 * min_square.denominator < min_square.numerator:
                 continue
             if len({node for pair in inside for node in pair}) == size:
                 found.append((members, _is_connected(members, inside), score))

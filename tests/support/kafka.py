@@ -18,7 +18,7 @@ from tests.support.processes import free_port
 _SERVICE = read_compose()["services"]["kafka"]
 VERSION = _SERVICE["image"].rpartition(":")[2]
 JARS = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hubbub" / f"kafka-{VERSION}"
-OLDEST_JAVA = 17
+MIN_JAVA_VERSION = 17
 USERNAME = "newsroom"
 # slf4j-simple has the major version of the API that Kafka's jars bring.
 _PROJECT = f"""<project xmlns="http://maven.apache.org/POM/4.0.0">
@@ -42,7 +42,7 @@ def java_is_recent_enough():
     """Also false for the `java` of macOS that only offers to install one."""
     said = subprocess.run(["java", "-version"], capture_output=True, text=True).stderr
     version = re.search(r'version "(\d+)', said)
-    return bool(version) and int(version[1]) >= OLDEST_JAVA
+    return bool(version) and int(version[1]) >= MIN_JAVA_VERSION
 
 
 def fetch_jars():

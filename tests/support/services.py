@@ -34,7 +34,9 @@ def broker(tmp_path_factory, certificates):
     """One for all tests, since it takes seconds to start. A test that stops it starts it again."""
     require("java", *([] if kafka.JARS.is_dir() else ["mvn"]))
     if not kafka.java_is_recent_enough():
-        pytest.skip(f"Kafka {kafka.VERSION} needs Java {kafka.OLDEST_JAVA} or later; see `java -version`")
+        pytest.skip(
+            f"Kafka {kafka.VERSION} needs Java {kafka.MIN_JAVA_VERSION} or later; see `java -version`"
+        )
     kafka.fetch_jars()
     with kafka.Broker(tmp_path_factory.mktemp("kafka"), certificates) as running:
         yield running

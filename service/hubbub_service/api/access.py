@@ -35,7 +35,7 @@ def require_token_to_leave_loopback(host: str, settings: ApiSettings) -> None:
 
 
 class Access:
-    """Data is all under /v1. The page and the docs hold none, and must load to ask for a token."""
+    """All data is under /v1. The page and the docs are open, since they must load to ask for a token."""
 
     def __init__(self, app: ASGIApp, settings: ApiSettings) -> None:
         self._app = app
@@ -87,7 +87,7 @@ def _presented_token(connection: HTTPConnection) -> bytes:
     if scheme.lower() == "bearer":
         return credentials.strip().encode("latin-1")
     if scheme.lower() == "basic":
-        # Feed readers know no other way. The token is the password.
+        # Feed readers support only basic authentication, so they send the token as the password.
         return _from_base64(credentials).partition(b":")[2]
     for protocol in connection.scope.get("subprotocols", ()):
         if protocol.startswith(TOKEN_SUBPROTOCOL):

@@ -27,7 +27,7 @@ class SharedAnswers:
         self._answers[key] = known
         if len(self._answers) > MAX_ANSWERS:
             del self._answers[next(iter(self._answers))]
-        # One who leaves must not cancel it for the others.
+        # A client that disconnects must not cancel the answer that others are waiting for.
         return cast(Answer, await asyncio.shield(known[1]))
 
 

@@ -34,8 +34,8 @@ class Message(NamedTuple):
     read_at: float
 
 
-async def outlasting_outages(call: Callable[[], Awaitable[Result]]) -> Result:
-    """Clients stay connected while the store is down. Readiness is reported elsewhere."""
+async def retry_during_outage(call: Callable[[], Awaitable[Result]]) -> Result:
+    """Retries so that clients stay connected while the store is down. `Backlog` reports the outage."""
     return await retry_while_unavailable(call, Health(SYSTEM_CLOCK), "feed")
 
 
@@ -58,8 +58,8 @@ class Channel:
             if span and span.epoch == seen.epoch and span.last > after:
                 return span
             if span and span.epoch != seen.epoch:
-                # Either may be the older one, so ask the store.
-                current = await outlasting_outages(lambda: self._store.feed_span(self._stream))
+                # Either the client's epoch or the channel's may be out of date, so the store decides.
+                current = await retry_during_outage(lambda: self._store.feed_span(self._stream))
                 if current.epoch != seen.epoch:
                     return current
             await moved.wait()
@@ -84,13 +84,13 @@ class Channel:
         return list(islice(self._recent, start, start + PAGE_EVENTS)) if start >= 0 else []
 
     async def stored(self, after: int) -> list[Message]:
-        events = await outlasting_outages(lambda: self._reader.events(self._stream, after, PAGE_EVENTS))
+        events = await retry_during_outage(lambda: self._reader.events(self._stream, after, PAGE_EVENTS))
         now = self._clock.monotonic()
         return [Message(event.seq, text_frame(event.value), now) for event in events]
 
     async def _watch(self) -> None:
         while True:
-            span = await outlasting_outages(lambda: self._store.feed_span(self._stream))
+            span = await retry_during_outage(lambda: self._store.feed_span(self._stream))
             known = self._span
             if span != known:
                 if known and known.epoch == span.epoch and span.last - known.last <= MAX_RECENT_EVENTS:

@@ -19,8 +19,9 @@ async def list_stories(
     state: StateFilter = "active",
     slight: bool = False,
 ) -> StoryList:
-    """A search finds slight stories too."""
-    # The epoch first: should the store be lost in between, a client then resumes from a snapshot.
+    """Unlisted stories are included in a search, or if `slight` is set."""
+    # The epoch is read first. If the store is lost before the ranking is read, the client then has the old
+    # epoch, and so resumes from a snapshot.
     epoch = (await api.store.feed_span(stream)).epoch
     ranking = await api.reader.ranking(stream)
     alternatives = _alternatives(query)

@@ -17,7 +17,7 @@ from hubbub_workers.runtime import metrics
 Result = TypeVar("Result")
 WAITING_PER_RUNNING = 4
 # A search that spent its deadline waiting for its turn still gets this long.
-LEAST_SECONDS = 0.25
+MIN_SECONDS = 0.25
 
 
 @dataclass
@@ -60,7 +60,7 @@ class SnapshotRunner:
         stop, due = Stop(), time.monotonic() + seconds
 
         def work_until_due() -> object:
-            with deadline(max(due - time.monotonic(), min(seconds, LEAST_SECONDS)), stop):
+            with deadline(max(due - time.monotonic(), min(seconds, MIN_SECONDS)), stop):
                 return work(stop)
 
         search = _Search(asyncio.get_running_loop().run_in_executor(self._threads, work_until_due), stop)

@@ -41,7 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
     settings, reading = settings_from(arguments, PublishSettings), settings_from(arguments, SourceSettings)
     source = open_source(arguments.source, reading)
     is_file = arguments.source not in LIVE_SOURCES
-    # A finished file is sent whole each time that it is asked for.
+    # A file that is not followed has no cursor, so that publishing it again sends all of it.
     cursors = CursorFile(settings.data_dir) if reading.follow or not is_file else None
 
     async def main(process: Process) -> None:

@@ -67,13 +67,15 @@ def run(arguments: argparse.Namespace) -> None:
             services.backlog.run(),
             ExtractorWorker(log, services.streams, extractor, ExtractorSettings(), health, clock).run(),
             DetectorWorker(log, store, services.backlog, detection, detecting, health, clock).run(),
-            _open_doors(process, services, CursorFile(embedded.data_dir), reading.stream),
+            _start_api_and_source(process, services, CursorFile(embedded.data_dir), reading.stream),
         )
 
     run_process(listen, main)
 
 
-async def _open_doors(process: Process, services: Services, cursors: CursorFile, stream: str) -> None:
+async def _start_api_and_source(
+    process: Process, services: Services, cursors: CursorFile, stream: str
+) -> None:
     # A short wait spares the first requests a 503. A long recovery shows in /readyz instead.
     with suppress(TimeoutError):
         async with asyncio.timeout(RECOVERY_WAIT_SECONDS):

@@ -29,7 +29,7 @@ class _Top(BaseModel):
 
 
 class _Peak(NamedTuple):
-    """What held a story together at its best. By the time it has faded, little of that is left."""
+    """A story's subgraphs and edges at its peak. By the time it has faded, few of them are left."""
 
     score: float = 0.0
     edges: Sequence[Edge] = ()

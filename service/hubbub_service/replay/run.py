@@ -85,7 +85,7 @@ class Replay:
         """Fills in `summary`, and now and then tells `report` how many items are done."""
         first = last = None
         for index, item in enumerate(items):
-            if type(item) is not Post and isinstance(item, Rejection):  # `isinstance` is slow to say no
+            if type(item) is not Post and isinstance(item, Rejection):  # a failing `isinstance` is slow
                 _reject(item, summary)
             elif (stream := self._streams.get(item.stream) or self._open(item.stream)) is None:
                 reason = f"its stream would pass the limit of {self._max_streams}; raise --max-streams"

@@ -30,7 +30,7 @@ async def test_an_answer_is_shared_until_its_stream_changes(store):
     answers, make = SharedAnswers(store), counting()
     assert await asyncio.gather(*(answers.get("news", "a", make) for _ in range(5))) == [0] * 5
     assert await answers.get("news", "b", make) == 1
-    await store.bury("news", "post")
+    await store.delete_post("news", "post")
     assert await answers.get("news", "a", make) == 2
 
 

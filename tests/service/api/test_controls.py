@@ -45,7 +45,7 @@ def test_raising_the_threshold_removes_stories_and_lowering_brings_back_the_same
     ]
 
 
-def test_a_preview_leaves_out_stories_too_slight_to_be_listed(api, server, stream):
+def test_a_preview_leaves_out_unlisted_stories(api, server, stream):
     subject = ("Ulver Fair", "Pelmoor", "turnips")
     server.send(burst(subject, start=START + timedelta(minutes=3), bot=True), stream=stream)
     server.settled(stream=stream)

@@ -66,11 +66,11 @@ async def test_a_new_store_is_empty(store):
 
 
 async def test_detectors_count_as_alive_until_they_leave_or_lapse(store):
-    await store.attend("lapsing", BRIEF)
-    await store.attend("b", LONG)
+    await store.heartbeat("lapsing", BRIEF)
+    await store.heartbeat("b", LONG)
     await asyncio.sleep(2 * BRIEF)
-    assert await store.attend("a", LONG) == ["a", "b"]
-    assert await store.attend("b", 0) == ["a"]
+    assert await store.heartbeat("a", LONG) == ["a", "b"]
+    assert await store.heartbeat("b", 0) == ["a"]
 
 
 async def test_a_running_lease_keeps_others_out_of_its_partition_alone(store):
@@ -168,8 +168,8 @@ async def test_the_feed_keeps_its_latest_events(store):
 
 async def test_a_tombstone_removes_a_post_and_covers_one_on_its_way(store):
     await publish(store, posts={"here": b"1", "stays": b"2"})
-    await store.bury("news", "here")
-    await store.bury("sport", "stays")
+    await store.delete_post("news", "here")
+    await store.delete_post("sport", "stays")
     await publish(store, posts={"here": b"1", "coming": b"3"}, deleted=["coming"])
     assert await store.posts("news", ["here", "stays", "coming"]) == {"stays": b"2"}
 
@@ -178,7 +178,7 @@ async def test_a_revision_changes_with_what_readers_of_its_stream_are_shown(stor
     revisions = [await store.revision("news")]
     await publish(store, posts={"a": b"text"}, documents={Document.RANKING: b"ranking"})
     revisions.append(await store.revision("news"))
-    await store.bury("news", "a")
+    await store.delete_post("news", "a")
     revisions.append(await store.revision("news"))
     assert len(set(revisions)) == 3
     await publish(store, stream="other", documents={Document.RANKING: b"ranking"})

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from hubbub_workers.detector.idle_clock import LONGEST_TICK_SECONDS, IdleClock
+from hubbub_workers.detector.idle_clock import MAX_TICK_SECONDS, IdleClock
 from hubbub_workers.runtime.clock import Clock
 
 
@@ -37,4 +37,4 @@ def test_no_time_passes_while_posts_may_be_queued(world, trouble):
 
 def test_a_freeze_of_the_detector_is_not_idle_time(world):
     world.elapsed_at(0)
-    assert world.elapsed_at(3_600) <= LONGEST_TICK_SECONDS
+    assert world.elapsed_at(3_600) <= MAX_TICK_SECONDS

@@ -24,28 +24,28 @@ def test_events_go_ahead_with_the_stories_that_they_start_and_the_rest_follows()
     publisher = StreamPublisher("news", StreamState(detector), SYSTEM_CLOCK)
     arrivals = arrivals_of(burst(FLOOD, 31))
 
-    def publish(added, *, whole):
+    def publish(added, *, full):
         detector.add_posts(added)
         publisher.note_change(urgent=False)
-        return publisher.collect(0, whole=whole)
+        return publisher.collect(0, full=full)
 
-    first = publish(arrivals[:30], whole=False)
+    first = publish(arrivals[:30], full=False)
     story = json.loads(first.events[0].value)["story"]["id"]
     assert json.loads(first.stories[story])["post_count"] == 30
     assert not first.documents
-    assert not publish(arrivals[30:], whole=False).stories
-    assert publisher.has_news(whole=True)
+    assert not publish(arrivals[30:], full=False).stories
+    assert publisher.has_changes(full=True)
 
-    whole = publish([], whole=True)
-    assert json.loads(whole.stories[story])["post_count"] == 31
-    assert set(whole.documents) == set(Document)
-    assert not publisher.has_news(whole=True)
+    full = publish([], full=True)
+    assert json.loads(full.stories[story])["post_count"] == 31
+    assert set(full.documents) == set(Document)
+    assert not publisher.has_changes(full=True)
     publisher.metrics.withdraw()
 
 
 @pytest.mark.parametrize("then", ["its turn", "a command", "a restart"])
-def test_slight_stories_that_wait_their_turn_are_published_in_the_end(monkeypatch, then):
-    monkeypatch.setattr("hubbub_workers.detector.publisher.SLIGHT_AT_ONCE", 1)
+def test_unlisted_stories_that_wait_their_turn_are_published_in_the_end(monkeypatch, then):
+    monkeypatch.setattr("hubbub_workers.detector.publisher.UNLISTED_AT_ONCE", 1)
     detector = HostedDetector(DetectionSettings(), "news")
     publisher = StreamPublisher("news", StreamState(detector), SYSTEM_CLOCK)
     addressed = [
@@ -57,7 +57,7 @@ def test_slight_stories_that_wait_their_turn_are_published_in_the_end(monkeypatc
     def post_counts(added, *, urgent=False):
         detector.add_posts(added)
         publisher.note_change(urgent=urgent)
-        stories = publisher.collect(0, whole=True).stories
+        stories = publisher.collect(0, full=True).stories
         return {id_: json.loads(story)["post_count"] for id_, story in stories.items()}
 
     assert post_counts(first[:30] + second[:30] + third[:30]) == {"1": 30, "2": 30, "3": 30}
@@ -66,7 +66,7 @@ def test_slight_stories_that_wait_their_turn_are_published_in_the_end(monkeypatc
         assert post_counts(last, urgent=True) == {"1": 31, "2": 31, "3": 31}
     else:
         assert post_counts(last) == {"1": 31, "3": 31}
-        assert publisher.has_news(whole=True)
+        assert publisher.has_changes(full=True)
         if then == "a restart":
             detector = HostedDetector.load(detector.dump())
             publisher = StreamPublisher("news", StreamState(detector), SYSTEM_CLOCK)
@@ -74,13 +74,13 @@ def test_slight_stories_that_wait_their_turn_are_published_in_the_end(monkeypatc
     publisher.metrics.withdraw()
 
 
-def test_a_deletion_is_news_without_an_event():
-    """A checkpoint can follow any publication, and does not hold the deletions that are still to be told."""
+def test_a_deletion_is_published_without_an_event():
+    """A checkpoint can follow any publication, and does not hold the deletions that are still unpublished."""
     stream = StreamState(HostedDetector(DetectionSettings(), "news"))
     publisher = StreamPublisher("news", stream, SYSTEM_CLOCK)
     stream.delete("long-gone")
     publisher.note_change(urgent=False)
-    assert publisher.has_news(whole=False)
-    assert publisher.collect(0, whole=False).deleted == ["long-gone"]
-    assert not publisher.has_news(whole=False)
+    assert publisher.has_changes(full=False)
+    assert publisher.collect(0, full=False).deleted == ["long-gone"]
+    assert not publisher.has_changes(full=False)
     publisher.metrics.withdraw()

@@ -34,7 +34,7 @@ CHANGES = [
 
 async def publish(store, publisher):
     publisher.note_change(urgent=True)
-    await store.publish(LEASE, 1, [publisher.collect(0, whole=True)])
+    await store.publish(LEASE, 1, [publisher.collect(0, full=True)])
     return [json.loads(event.value) for event in await store.events("default", 0, 100_000)]
 
 

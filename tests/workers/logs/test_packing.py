@@ -8,14 +8,13 @@ from hubbub_schemas.posts import Deletion, Post, Rejection
 from hubbub_schemas.records import PostsRecord, UpdatesRecord, decode_detector_record, decode_posts_record
 from hubbub_schemas.settings import ExtractionSettings
 from hubbub_workers.files import read_posts
-from hubbub_workers.intake.intake import complete
+from hubbub_workers.intake.intake import assign_missing_ids
 from hubbub_workers.logs.packing import pack
-from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 from tests.support.posts import FLOOD, burst
 
 
 def assert_handed_over_as_recovery_reads_them(items):
-    complete(items, SYSTEM_CLOCK.now())
+    assign_missing_ids(items)
     extract = Extractor(ExtractionSettings()).extract
     updates = [
         (7, index, 1.5, item, extract([item])[0] if isinstance(item, Post) else None)

@@ -25,7 +25,7 @@ def test_a_seed_fixes_the_posts_and_two_runs_share_no_ids():
     assert len({post.id for post in first + other + later}) == 600
 
 
-def test_it_keeps_its_pace_and_looks_like_a_conversation():
+def test_it_keeps_its_rate_and_looks_like_a_conversation():
     posts = list(islice(demo_posts(0, START), 20_000))
     per_ten_seconds = Counter((post.time - START).seconds // 10 for post in posts)
     assert all(300 <= count <= 500 for count in list(per_ten_seconds.values())[:-1])

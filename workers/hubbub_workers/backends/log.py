@@ -62,7 +62,10 @@ class Log(Protocol):
     def partitions(self, topic: Topic) -> int: ...
 
     async def append(self, topic: Topic, records: Sequence[Outgoing]) -> list[int]:
-        """Returns the offsets once all are durable. A failure leaves each partition a prefix of its own."""
+        """Returns the offsets once all records are durable.
+
+        After a failure, each partition may hold the first few of the records that were meant for it.
+        """
 
     def read_posts(self) -> AbstractAsyncContextManager[SharedReader]: ...
 

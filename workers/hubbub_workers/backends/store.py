@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 
 class Document(StrEnum):
-    """What a stream has one of, replaced whole."""
+    """The documents that each stream has one of. A write replaces the entire document."""
 
     STATUS = "status"
     RANKING = "ranking"
@@ -65,8 +65,8 @@ class Store(Protocol):
     One that takes a lease checks it atomically with its write, and raises `DeposedError` if it is lost.
     """
 
-    async def attend(self, detector: str, seconds: float) -> list[str]:
-        """Counts a detector as alive for so long (0 to leave), and returns all that are, sorted."""
+    async def heartbeat(self, detector: str, seconds: float) -> list[str]:
+        """Marks a detector as alive for `seconds` (0 to leave), and returns all living ones, sorted."""
 
     async def claim(self, lease: Lease, seconds: float) -> bool:
         """Takes the partition, unless another's lease on it is still running."""
@@ -80,13 +80,14 @@ class Store(Protocol):
         """Keeps this and the one before it. A crash midway leaves the two that were there."""
 
     async def checkpoints(self, partition: int) -> list[bytes]:
-        """At most two, newest first, as they are: the caller finds out whether they are whole."""
+        """At most two, newest first. The caller checks whether they are damaged."""
 
     async def publish(self, lease: Lease, position: int, publications: Sequence[Publication]) -> None:
         """Writes all or nothing, with the offset of the first update that they do not cover.
 
         Events that the feed has are skipped, and one that would leave a gap is a `DeposedError`.
-        A post with a tombstone is not written, `deleted` are buried, and each stream is registered.
+        A post with a tombstone is not written, the posts in `deleted` are deleted as by `delete_post`,
+        and each stream is registered.
         """
 
     async def positions(self) -> dict[int, int]:
@@ -96,13 +97,13 @@ class Store(Protocol):
         """False if the stream is new and `limit` streams are registered already."""
 
     async def streams(self) -> list[str]:
-        """Sorted."""
+        """The names of the registered streams, sorted."""
 
-    async def bury(self, stream: str, post_id: str) -> None:
+    async def delete_post(self, stream: str, post_id: str) -> None:
         """Removes a post's text, and leaves a tombstone that keeps it from being written again."""
 
     async def revision(self, stream: str) -> str:
-        """Changes when a document of the stream is written or a post buried, and if the store is lost."""
+        """Changes when a document of the stream is written or a post deleted, and if the store is lost."""
 
     async def feed_span(self, stream: str) -> FeedSpan: ...
 

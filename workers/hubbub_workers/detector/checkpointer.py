@@ -15,7 +15,7 @@ from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.engine_thread import compute
 from hubbub_workers.runtime.retry import retry_while_unavailable
 
-# Bounds what a successor has to apply again, however fast posts come: some 55,000 posts, or a few seconds.
+# This bounds what the next owner applies again after a crash: some 55,000 posts, or a few seconds' work.
 MAX_UNSAVED_BYTES = 20 * 2**20
 logger = logging.getLogger(__name__)
 
@@ -31,11 +31,11 @@ class Checkpointer:
 
     @property
     def position(self) -> int:
-        """That of the newest checkpoint."""
+        """The log position of the newest checkpoint."""
         return self._saved_position
 
     async def recover(self, log: Span) -> PartitionState:
-        """The newest state that is whole, or an empty one for a partition that has none."""
+        """The newest undamaged state, or an empty one for a partition that has none."""
         context = self._context
         stored = await context.store.checkpoints(self._lease.partition)
         for data in stored:
@@ -54,7 +54,7 @@ class Checkpointer:
                 "holds its start. Nothing was changed. Restore a backup, or start on an empty store."
             )
         state = PartitionState(context.detection)
-        # The settings that a partition starts with are part of its history.
+        # The initial settings are not in the log, so they are saved at once for a recovery to start from.
         await self._save(await self._copy(state))
         return state
 
@@ -66,7 +66,8 @@ class Checkpointer:
         if position == self._saved_position:
             self._clean_at = now
         metrics.CHECKPOINT_AGE.labels(self._label).set(now - self._clean_at)
-        # A quiet partition takes one more, which clears deleted text out of the older one and the log.
+        # An idle partition takes a second checkpoint at the same position, which removes deleted text from
+        # the older checkpoint and from the log.
         if self._saving or position == self._previous_position:
             return False
         waited = now - self._saved_at
@@ -102,7 +103,8 @@ class Checkpointer:
 
         async def save_then_trim() -> None:
             await context.store.save_checkpoint(self._lease, data)
-            # Only behind the previous checkpoint, which must be usable if this one is ever damaged.
+            # The log is trimmed only up to the previous checkpoint, which must stay usable in case this one
+            # is damaged.
             await context.log.trim(self._lease.partition, self._saved_position)
 
         await retry_while_unavailable(save_then_trim, context.health, self._loop)

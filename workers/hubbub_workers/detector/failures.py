@@ -18,22 +18,22 @@ logger = logging.getLogger(__name__)
 
 
 class SetAsideError(Exception):
-    """Write the letter, drop the partition's state, and claim the partition again."""
+    """Asks the caller to write the dead letter, drop the partition's state, and claim it again."""
 
     def __init__(self, letter: DeadLetter) -> None:
         self.letter = letter
 
 
 class Failures:
-    """One for a whole detector, since it must outlast the partitions' loops."""
+    """Shared by all of a detector's partitions, since it must survive the restart of their loops."""
 
     def __init__(self, max_failures: int) -> None:
         self._limit = max_failures
-        # The time tells a record from one at the same offset of a log that has been replaced.
+        # The key includes the record's time, because a log that was replaced reuses the same offsets.
         self._skipped: dict[tuple[int, int, float], set[Place]] = defaultdict(set)
 
     def places_to_skip(self, record: Record, state: PartitionState) -> set[Place]:
-        """They are counted in the state, so that a restart does not begin the count again."""
+        """Also counts them in the state, so that a restart does not reset the count of failures."""
         places = self._skipped.get((record.partition, record.offset, record.time), set())
         if places:
             state.failure_times = _recent(state.failure_times, record) + [record.time] * len(places)

@@ -27,7 +27,7 @@ Place: TypeAlias = tuple[int, int] | None
 
 
 class ApplyError(Exception):
-    """The engine raised the exception that is this one's cause. `value` is what it was applying."""
+    """The engine failed while applying `value`. Its exception is this one's `__cause__`."""
 
     def __init__(self, place: Place, what: str, value: bytes) -> None:
         self.place, self.what, self.value = place, what, value
@@ -100,7 +100,7 @@ class PartitionState:
         try:
             self._apply(record, skipped)
         except MemoryError:
-            raise  # This says nothing about the record.
+            raise  # Running out of memory is not the fault of this record.
         except Exception as error:
             if stream and (update := stream.applying):
                 raise ApplyError(update[:2], f"post {update[3].id!r}", json_line(update[3])) from error
@@ -132,7 +132,7 @@ class PartitionState:
             stream.marks.clear()
 
     def freeze(self, taken: float) -> Callable[[], Checkpoint]:
-        """Copies the state. The result finishes its checkpoint, in any thread."""
+        """Copies the state, and returns a function that builds the checkpoint in any thread."""
         copies = {
             name: (dict(stream.marks), stream.set_aside, stream.detector.freeze())
             for name, stream in self.streams.items()

@@ -7,9 +7,9 @@ from hubbub_workers.logs.backlog import Backlog
 from hubbub_workers.runtime.clock import Clock
 
 TICK_SECONDS = 2.0
-# A longer pause was the detector's own, and downtime is not idle time.
-LONGEST_TICK_SECONDS = 2 * TICK_SECONDS
-# Other streams' posts are always on their way; only those that have to wait hold the clock.
+# A longer gap means that the detector itself was stalled, and downtime does not count as idle time.
+MAX_TICK_SECONDS = 2 * TICK_SECONDS
+# A busy service always has some posts in flight, so only a backlog older than this stops the idle clock.
 QUEUED_SECONDS = 0.75
 HISTORY_END_SECONDS = 5.0
 
@@ -23,11 +23,14 @@ class IdleClock:
         self._idle_since[stream] = self._clock.monotonic()
 
     def ticks(self, live_streams: Iterable[str], holding_streams: Iterable[str] = ()) -> list[Tick]:
-        """No time passes in a stream of history. If it holds posts, a tick tells it that no more follow."""
+        """The ticks that are due. A live stream's tick carries its idle time.
+
+        A stream of history that holds posts gets a tick of no length, which says that no more posts follow.
+        """
         if not self._backlog.is_fresh or self._backlog.seconds > QUEUED_SECONDS:
             self._idle_since.clear()
         ticks = [
-            Tick(stream=stream, elapsed=min(idle, LONGEST_TICK_SECONDS), now=self._clock.time())
+            Tick(stream=stream, elapsed=min(idle, MAX_TICK_SECONDS), now=self._clock.time())
             for stream in live_streams
             if (idle := self._take_idle_time(stream, TICK_SECONDS))
         ]

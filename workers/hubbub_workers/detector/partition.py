@@ -39,9 +39,9 @@ from hubbub_workers.runtime.retry import retry_while_unavailable
 Result = TypeVar("Result")
 LEASE_SECONDS = 6.0
 PUBLISH_PAUSE_SECONDS = 0.05
-# Events go out after every pause. Redrawing all that changed is dear under load, so a whole publication
-# waits until it has cost only this share of the time.
-WHOLE_TIME_SHARE, MAX_WHOLE_PAUSE_SECONDS = 0.03, 2.0
+# Events are published after every pause. A full publication also renders the changed stories, the ranking and
+# the graph, which is costly under load, so those are spaced out to take only this share of the time.
+FULL_TIME_SHARE, MAX_FULL_PAUSE_SECONDS = 0.03, 2.0
 logger = logging.getLogger(__name__)
 
 
@@ -57,9 +57,9 @@ class PartitionWorker:
         self._recoveries: dict[str, FeedRecovery] = {}
         self._is_recovering = True
         self._published_position = self._end_at_takeover = 0
-        self._publish_due = self._whole_due = 0.0
+        self._publish_due = self._full_due = 0.0
         self._has_checked_settings = False
-        self._receipts: list[float] = []
+        self._received_times: list[float] = []
         context.health.waiting(self._loop, "recovering")
 
     async def run(self) -> None:
@@ -68,7 +68,7 @@ class PartitionWorker:
             await self._retrying(self._recover)
             await self._follow_log()
             if not self._is_recovering:
-                await self._publish(whole=True)
+                await self._publish(full=True)
                 await self._checkpointer.finish(self._state)
         except SetAsideError as error:
             await self._retrying(partial(set_aside, self._context.log, [error.letter]))
@@ -83,7 +83,7 @@ class PartitionWorker:
         span = (await log.spans(Topic.UPDATES))[partition]
         self._state = await self._checkpointer.recover(span)
         self._published_position = (await store.positions()).get(partition, 0)
-        for name in filter(self._holds, await store.streams()):
+        for name in filter(self._owns, await store.streams()):
             if name in self._state.streams or (await store.feed_span(name)).last:
                 self._recoveries[name] = await FeedRecovery.start(
                     store, name, self._state.stream(name).detector
@@ -96,7 +96,7 @@ class PartitionWorker:
             self._published_position = 0
         self._end_at_takeover = span.end if span.first < span.end else 0
         for name in [*self._state.streams, DEFAULT_STREAM]:
-            if self._holds(name):
+            if self._owns(name):
                 self._publisher(name)
 
     async def _follow_log(self) -> None:
@@ -113,9 +113,14 @@ class PartitionWorker:
                     continue
                 checkpoint_is_due = self._checkpointer.is_due(self._state.position)
                 if checkpoint_is_due or self._clock.monotonic() >= self._publish_due:
-                    # The log will be trimmed up to the last checkpoint, which readers must have seen.
-                    is_owed = checkpoint_is_due and self._published_position < self._checkpointer.position
-                    await self._publish(whole=is_owed or self._clock.monotonic() >= self._whole_due)
+                    # Saving trims the log up to the previous checkpoint, so the published position must have
+                    # reached that checkpoint first.
+                    is_behind_checkpoint = (
+                        checkpoint_is_due and self._published_position < self._checkpointer.position
+                    )
+                    await self._publish(
+                        full=is_behind_checkpoint or self._clock.monotonic() >= self._full_due
+                    )
                 if checkpoint_is_due:
                     await self._checkpointer.start(self._state)
                 if own_records := self._own_records():
@@ -142,7 +147,7 @@ class PartitionWorker:
         publisher = self._publishers[stream]
         reconciling = partial(recovery.reconcile, self._context.store, publisher.events)
         publisher.events = await self._retrying(reconciling)
-        # Otherwise another crash would have to reconcile the same stories again.
+        # Without a prompt checkpoint, another crash would have to reconcile the same stories again.
         self._checkpointer.make_due()
         is_upgrade = self._state.streams[stream].detector.was_saved_under_other_rules
         logger.log(
@@ -178,41 +183,44 @@ class PartitionWorker:
         publishers = [self._publisher(name) for name in names]
         self._state.apply(record, skipped)
         if skipped:
-            # Otherwise the next owner would meet the same fault.
+            # Without a prompt checkpoint, the next owner would fail on the same record.
             self._checkpointer.make_due()
         if is_command := not isinstance(record, UpdatesRecord | Tick):
-            self._whole_due = 0.0
+            self._full_due = 0.0
         for publisher in publishers:
             publisher.note_change(urgent=is_command)
         is_new = self._state.position >= self._published_position
         if isinstance(record, UpdatesRecord) and record.updates and is_new:
             self._idle_clock.note_posts(record.stream)
-            self._receipts.append(record.updates[0][2])
+            self._received_times.append(record.updates[0][2])
 
-    async def _publish(self, *, whole: bool) -> None:
-        """Only a whole publication moves the position, up to which readers take it that they see all."""
+    async def _publish(self, *, full: bool) -> None:
+        """Only a full publication advances the stored position.
+
+        Readers rely on seeing the effect of every record before that position.
+        """
         state, started = self._state, self._clock.monotonic()
-        position = state.position if whole else self._published_position
-        with_news = [publisher for publisher in self._publishers.values() if publisher.has_news(whole=whole)]
-        if not with_news and position == self._published_position:
+        position = state.position if full else self._published_position
+        changed = [publisher for publisher in self._publishers.values() if publisher.has_changes(full=full)]
+        if not changed and position == self._published_position:
             return
 
         def collect() -> tuple[list[Publication], float]:
             before = self._clock.cpu()
-            collected = [publisher.collect(state.lost_records, whole=whole) for publisher in with_news]
+            collected = [publisher.collect(state.lost_records, full=full) for publisher in changed]
             return collected, self._clock.cpu() - before
 
         publications, cost = await compute(collect)
         await self._retrying(partial(self._context.store.publish, self.lease, position, publications))
         self._published_position, self._publish_due = position, started + PUBLISH_PAUSE_SECONDS
-        if whole:
-            self._whole_due = started + min(cost / WHOLE_TIME_SHARE, MAX_WHOLE_PAUSE_SECONDS)
-        for received in self._receipts:
+        if full:
+            self._full_due = started + min(cost / FULL_TIME_SHARE, MAX_FULL_PAUSE_SECONDS)
+        for received in self._received_times:
             metrics.POST_TO_FEED.observe(max(0.0, self._clock.time() - received))
-        self._receipts.clear()
+        self._received_times.clear()
 
     def _own_records(self) -> list[LogRecord]:
-        """What else should change the state. It goes through the log, so that recovery repeats it."""
+        """Changed settings and clock ticks. They go through the log, so that a recovery repeats them."""
         context, state = self._context, self._state
         records: list[LogRecord] = []
         if not self._has_checked_settings and state.position >= self._end_at_takeover:
@@ -237,7 +245,7 @@ class PartitionWorker:
             self._publishers[name] = StreamPublisher(name, self._state.stream(name), self._clock)
         return self._publishers[name]
 
-    def _holds(self, stream: str) -> bool:
+    def _owns(self, stream: str) -> bool:
         return partition_of(stream, self._context.log.partitions(Topic.UPDATES)) == self.lease.partition
 
     async def _retrying(self, call: Callable[[], Awaitable[Result]]) -> Result:

@@ -16,11 +16,13 @@ from hubbub_workers.detector.stream_metrics import StreamMetrics
 from hubbub_workers.runtime.clock import Clock
 
 MAX_GRAPH_AGE_SECONDS = 3.0
-# A small graph is stored with every publication; a large one as often as this share of the time allows.
+# Storing the graph may take this share of the time, so a large graph is stored less often than a small one.
 GRAPH_TIME_SHARE = 0.01
-# Most stories are too slight to be listed. Where more of them change on a live stream, they take turns.
-SLIGHT_AT_ONCE, SLIGHT_TURNS = 40, 5
-# Forgetting which posts are stored has them written again, which keeps those in use from eviction.
+# Most stories are unlisted. To keep a live stream's publications cheap, each takes only those that have
+# waited longest: UNLISTED_AT_ONCE of them, or one in UNLISTED_TURNS if that is more.
+UNLISTED_AT_ONCE, UNLISTED_TURNS = 40, 5
+# Past this many, the publisher forgets which posts it has stored. It then writes the ones in use again, which
+# keeps the store from evicting them.
 MAX_REMEMBERED_POSTS = 20_000
 
 
@@ -40,16 +42,16 @@ class StreamPublisher:
             self._is_urgent, self._graph_due = True, 0.0
         self.events += self._stream.detector.take_events()
 
-    def has_news(self, *, whole: bool) -> bool:
-        """Events and deletions cannot wait for a whole publication, since no checkpoint holds them."""
-        return bool(self.events or self._stream.deleted) or (whole and (self._changed or self._graph_is_due))
+    def has_changes(self, *, full: bool) -> bool:
+        """Events and deletions cannot wait for a full publication, since no checkpoint holds them."""
+        return bool(self.events or self._stream.deleted) or (full and (self._changed or self._graph_is_due))
 
     @property
     def _graph_is_due(self) -> bool:
         return self._graph_changed and self._clock.monotonic() >= self._graph_due
 
-    def collect(self, lost_records: int, *, whole: bool) -> Publication:
-        """Unless it is `whole`, it has only deletions, events, and the stories that those bring or end."""
+    def collect(self, lost_records: int, *, full: bool) -> Publication:
+        """A partial publication has only deletions, events, and the stories that started or ended."""
         publication = Publication(self._name)
         if len(self._stored_posts) > MAX_REMEMBERED_POSTS:
             self._stored_posts.clear()
@@ -60,22 +62,22 @@ class StreamPublisher:
                 self._add_posts(event.story.posts, publication)
         publication.deleted, self._stream.deleted = self._stream.deleted, []
         started = {event.story.id for event in events if isinstance(event, StoryStarted)}
-        if whole and self._changed:
+        if full and self._changed:
             self._add_changed_stories(started, publication)
             self._add_ranking(publication, lost_records)
         else:
             self._add_stories(self._stream.detector.take_changes(started), publication)
-        if whole and self._graph_is_due:
+        if full and self._graph_is_due:
             self._add_graph(publication)
         return publication
 
     def _add_changed_stories(self, started: set[str], publication: Publication) -> None:
         detector = self._stream.detector
-        listed, slight = detector.changed_ids()
+        listed, unlisted = detector.changed_ids()
         take_turns = detector.is_live and not self._is_urgent
-        share = max(SLIGHT_AT_ONCE, len(slight) // SLIGHT_TURNS) if take_turns else len(slight)
-        self._add_stories(detector.take_changes({*started, *listed, *slight[:share]}), publication)
-        self._changed, self._is_urgent = share < len(slight), False
+        share = max(UNLISTED_AT_ONCE, len(unlisted) // UNLISTED_TURNS) if take_turns else len(unlisted)
+        self._add_stories(detector.take_changes({*started, *listed, *unlisted[:share]}), publication)
+        self._changed, self._is_urgent = share < len(unlisted), False
 
     def _add_stories(self, changes: Changes, publication: Publication) -> None:
         for story in changes.stories:

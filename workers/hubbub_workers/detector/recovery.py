@@ -45,7 +45,10 @@ class FeedRecovery:
 
     @property
     def has_passed_the_feed(self) -> bool:
-        """Events are published ahead of the log position, so only their time tells how far readers are."""
+        """Whether the detector has got as far as the last published event.
+
+        Events are published ahead of the stored log position, so this compares times and not positions.
+        """
         if self.is_identical or not self._last_time:
             return True
         ahead = (self._detector.time or 0) - self._last_time.timestamp()

@@ -34,7 +34,7 @@ class StreamMetrics:
             self._show(metrics.TABLE_CAP, table.cap, name)
 
     def withdraw(self) -> None:
-        """The next owner reports the stream, and two reports would be added up."""
+        """Removes the stream's gauges, which would otherwise be added to those of its next owner."""
         for gauge, labels in list(self._shown):
             gauge.remove(self._stream, *labels)
 

@@ -62,7 +62,7 @@ class DetectorWorker:
     async def _heartbeat(self) -> None:
         before, partitions = set(self._owned), self._context.log.partitions(Topic.UPDATES)
         await self._reap()
-        detectors = await self._store.attend(self._name, LEASE_SECONDS)
+        detectors = await self._store.heartbeat(self._name, LEASE_SECONDS)
         for partition in range(partitions):
             is_ours = detectors[partition % len(detectors)] == self._name
             if owned := self._owned.get(partition):
@@ -109,5 +109,5 @@ class DetectorWorker:
                 task.cancel()
             await asyncio.wait(late)
         with suppress(UnavailableError):
-            await self._store.attend(self._name, 0)
+            await self._store.heartbeat(self._name, 0)
             await self._reap()

@@ -36,13 +36,13 @@ from hubbub_workers.runtime.health import Health
 from hubbub_workers.runtime.retry import retry_while_unavailable
 
 LOOP = "extractor"
-# A round has a fixed cost in writes, so under a steady flow a few records are left to gather.
+# Each round has a fixed cost in writes, so after a small round the extractor waits for more records.
 ROUND_SECONDS, ROUND_RECORDS = 0.1, 50
 logger = logging.getLogger(__name__)
 
 
 class _Route(NamedTuple):
-    """What the detector keeps a high-water mark for."""
+    """A stream and a partition of the posts log. The detector keeps a high-water mark for each pair."""
 
     stream: str
     source: str
@@ -136,7 +136,7 @@ class ExtractorWorker:
                 yield Outgoing(partition, value)
 
     def _extract(self, route: _Route, placed: list[_Placed], letters: _Letters) -> list[Update]:
-        """On an exception it halves the batch until it finds the post at fault, which gets a letter."""
+        """After an exception it halves the batch until it finds the post at fault, for a dead letter."""
         posts = [each.arrival for each in placed if isinstance(each.arrival, Post)]
         try:
             found = iter(self._extractor.extract(posts))

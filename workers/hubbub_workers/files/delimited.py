@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 from hubbub.formats.decoding import LINE_TOO_LONG
 
 SPACES = " "
-# Among equals the earlier wins: a file with semicolons may have decimal commas in every row.
+# In a tie the earlier delimiter wins, since a file with semicolons may have decimal commas in every row.
 DELIMITERS = ("\t", ";", ",", "|")
 MAX_TITLE_ROWS = 20
 _MAX_ROW_LINES = 500

@@ -16,12 +16,12 @@ _END_NAMES = re.compile(
 _WEIGHT_NAMES = ("weight", "w", "weights", "delta", "change", "cost", "value", "count", "strength", "score")
 _NOT_WEIGHTS = ("", "id", "time", "timestamp", "year")
 _NO_VALUE = ("", "nan", "inf", "infinity", "na", "null", "none")
-_MOST_COLUMNS = 30
+_MAX_COLUMNS = 30
 _COMMENT = re.compile(r"\s*([#%]+(\s|$)|##|%%|//\s|sep=.$)")
 _TRAILING_COMMENT = re.compile(r"\s#\s(?=[^\t]*$).*?[^\W\d].*")
 _ATTRIBUTES = re.compile(r"(?<=[\s,;])\{(?:'.*)?\}\s*$")
 _WEIGHT_ATTRIBUTE = re.compile(r"'weight': (?:np\.\w+\()?([^,)}]*)")
-_LONGEST_WITH_REMARKS = 2000
+_MAX_LENGTH_WITH_COMMENTS = 2000
 _SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,;]+ +[^\s,;]+ +-?\d+(,\d+)?\s*")
 
 
@@ -39,7 +39,7 @@ class EdgeLayout(NamedTuple):
     weight: int | None = 2
 
 
-def without_remarks(line: str, has_numbered_nodes: bool) -> str:
+def without_comments(line: str, has_numbered_nodes: bool) -> str:
     """Drops comments, and turns networkx's `{'weight': 2}` into a plain weight.
 
     `#rain` is a node and `# rain` a comment, except that among numbered nodes any `#` starts one.
@@ -47,15 +47,15 @@ def without_remarks(line: str, has_numbered_nodes: bool) -> str:
     if "#" in line or line[0] in "%/s":
         if _COMMENT.match(line) or (has_numbered_nodes and line[0] in "#%"):
             return ""
-        line = _TRAILING_COMMENT.sub("", line) if len(line) < _LONGEST_WITH_REMARKS else line
-    if "}" in line and len(line) < _LONGEST_WITH_REMARKS and (attributes := _ATTRIBUTES.search(line)):
+        line = _TRAILING_COMMENT.sub("", line) if len(line) < _MAX_LENGTH_WITH_COMMENTS else line
+    if "}" in line and len(line) < _MAX_LENGTH_WITH_COMMENTS and (attributes := _ATTRIBUTES.search(line)):
         weight = _WEIGHT_ATTRIBUTE.search(attributes[0])
         return line[: attributes.start()] + (weight[1] if weight else "1")
     return line
 
 
 def find_layout(sample: list[str]) -> EdgeLayout:
-    lines = [line and without_remarks(line, has_numbered_nodes=False) for line in sample]
+    lines = [line and without_comments(line, has_numbered_nodes=False) for line in sample]
     delimiter = _delimiter_of(lines)
     rows = list(split_rows(lines, delimiter))
     header = _header_among(rows, delimiter)
@@ -100,7 +100,7 @@ def _has_numbered_ends(cells: list[str]) -> bool:
 
 def _end_columns(names: list[str]) -> tuple[int, int] | None:
     """The positions of two columns that are named like an edge's ends."""
-    pairs = permutations(range(min(len(names), _MOST_COLUMNS)), 2)
+    pairs = permutations(range(min(len(names), _MAX_COLUMNS)), 2)
     return next(((u, v) for u, v in pairs if _END_NAMES.fullmatch(f"{names[u]} {names[v]}")), None)
 
 

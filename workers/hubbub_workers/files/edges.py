@@ -12,7 +12,7 @@ from hubbub.graphs import Graph
 from hubbub_schemas.errors import InputError
 from hubbub_workers.files.delimited import node_name, split_rows
 from hubbub_workers.files.documents import open_document
-from hubbub_workers.files.edge_layout import EdgeLayout, find_layout, without_remarks
+from hubbub_workers.files.edge_layout import EdgeLayout, find_layout, without_comments
 from hubbub_workers.files.numbers import parse_number
 
 _WORD_OF_PROSE = re.compile(r"[^\W\d]")
@@ -30,7 +30,7 @@ def read_edges(path: Path | str, *, signed: bool = False, encoding: str | None =
     document = open_document(path, encoding)
     layout = find_layout(document.sample())
     lines = (
-        line and without_remarks(line, layout.has_numbered_nodes) for line in document.lines(layout.skip)
+        line and without_comments(line, layout.has_numbered_nodes) for line in document.lines(layout.skip)
     )
     is_empty = True
     for line, cells, problem in split_rows(lines, layout.delimiter, layout.skip + 1):

@@ -17,19 +17,19 @@ _DECIMAL_POINT = re.compile(r"[+-]?[\d,]*\.\d+")
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
     """What a file's first cells show its decimal mark to be, which settles `1,234` and `1.234`."""
-    doubtful = None
+    ambiguous = None
     for cell in map(str.strip, cells):
         # Spreadsheets separate cells by semicolons exactly where the comma is the decimal mark.
         if _DECIMAL_COMMA.fullmatch(cell) and (delimiter == ";" or not _COMMA_GROUPS.fullmatch(cell)):
             return ","
         if _POINT_GROUPS.fullmatch(cell):
-            doubtful = doubtful or cell
+            ambiguous = ambiguous or cell
         elif _DECIMAL_POINT.fullmatch(cell):
             return "."
-    if doubtful and delimiter == ";":
+    if ambiguous and delimiter == ";":
         logging.getLogger(__name__).warning(
             "The point in %s is read as a decimal mark. If it groups thousands, save the file without.",
-            doubtful,
+            ambiguous,
         )
     return "." if delimiter == "," else None
 

@@ -14,7 +14,7 @@ _POLL_SECONDS = 0.05
 
 
 class StoppedError(Exception):
-    """Ends the reading without passing for the end of the input, which would finish a half-written line."""
+    """Stops the reading. Unlike the end of the input, it does not complete a half-written line."""
 
 
 def pipe_chunks(path: Path, stop: threading.Event | None = None) -> Iterator[bytes]:

@@ -16,7 +16,7 @@ from hubbub_workers.files.numbers import is_number
 
 _LABEL = re.compile(r"[^\W\d][\w.()/-]*( [\w.()/-]+){0,2}|")
 _ID = re.compile(r"\d+|\d[.,]\d+[eE]\+\d+")
-_MOST_ROWS = 0.8
+_MAX_ROWS = 0.8
 _ROWS_TRIED_AS_DATES = 20
 _ABOUT_THE_AUTHOR = re.compile(r"user|account|author|profile|join|birth", re.IGNORECASE)
 
@@ -54,12 +54,12 @@ def find_post_table(
     """None if the document is no table at all."""
     sample = document.sample()
     header = find_header(sample, lambda cells: _header_score(cells, chosen))
-    if header and not _is_borne_out(header, sample):
+    if header and not _is_confirmed_header(header, sample):
         header = None
     if header is None:
         delimiter = best_delimiter(sample)
         rows = [row for row in split_rows(sample, delimiter) if len(row.cells) > 1]
-        if rows and agreement(sample, delimiter) >= _MOST_ROWS:
+        if rows and agreement(sample, delimiter) >= _MAX_ROWS:
             if all(map(_LABEL.fullmatch, rows[0].cells)) and (len(rows) > 1 or chosen):
                 header = Header(delimiter, rows[0].line, rows[0].cells)
             elif guessed := _guess_columns([row.cells for row in rows], chosen):
@@ -87,7 +87,7 @@ def _header_score(cells: list[str], chosen: Mapping[str, str]) -> float:
     return score + has_text / 2 if has_text or score > 1 else 0
 
 
-def _is_borne_out(header: Header, sample: list[str]) -> bool:
+def _is_confirmed_header(header: Header, sample: list[str]) -> bool:
     """Whether the row is a header, and not a line of plain text that happens to hold a column's name."""
     if len(header.cells) == 1:
         return header.line <= 4 and not any(line.strip() for line in sample[: header.line - 1][1:])
@@ -131,7 +131,7 @@ def _guess_columns(rows: list[list[str]], chosen: Mapping[str, str]) -> dict[str
     has_dates = any(map(_holds_dates, columns))
     for number, cells in enumerate(columns, 1):
         # Ten digits may be a time or an id. Beside a column of dates they are an id.
-        if _holds_dates(cells) or (not has_dates and fmean(map(_is_time, cells)) >= _MOST_ROWS):
+        if _holds_dates(cells) or (not has_dates and fmean(map(_is_time, cells)) >= _MAX_ROWS):
             guessed.setdefault("time", str(number))
         elif all(map(_ID.fullmatch, cells)):
             if len(set(cells)) == len(cells) > 2:
@@ -144,7 +144,7 @@ def _guess_columns(rows: list[list[str]], chosen: Mapping[str, str]) -> dict[str
 
 
 def _holds_dates(cells: Sequence[str]) -> bool:
-    return fmean(not is_number(cell) and _is_time(cell) for cell in cells) >= _MOST_ROWS
+    return fmean(not is_number(cell) and _is_time(cell) for cell in cells) >= _MAX_ROWS
 
 
 def _is_time(cell: str) -> bool:

@@ -30,7 +30,7 @@ Numbered: TypeAlias = Iterator[tuple[int, Any]]
 MAX_UNSETTLED_ROWS = 100_000
 _MAX_NOTES = 50
 _IDS_ALONE = re.compile(r"(\d{15,20}\n+){2,}+\d*")
-# For a file of which most is rejected, by the field at fault.
+# The advice to give when most of a file is rejected, by the field at fault.
 _REMEDIES = {
     "text": "If another column or field holds the text, name it with --text-column.",
     "time": "Name another column with --time-column, give --time-zone if a zone's name is the trouble, "
@@ -87,13 +87,13 @@ class PostReader:
             self.notes.append(message)
 
     def items_of(
-        self, member: Member, unpacker: Unpacker, ids: IdMaker, patience: int = MAX_UNSETTLED_ROWS
+        self, member: Member, unpacker: Unpacker, ids: IdMaker, max_waiting_rows: int = MAX_UNSETTLED_ROWS
     ) -> Iterator[Item]:
-        """`patience` is how many rows may wait for the order of dates."""
+        """`max_waiting_rows` is how many rows may wait for the order of dates."""
         document = Document(member, unpacker, self._settings.encoding, self.note)
         converter = Converter(self._settings, self._status_ids)
         records, convert = self._records(document, converter)
-        outcomes = _with_dates_settled(records, convert, converter, document.name, patience)
+        outcomes = _with_dates_settled(records, convert, converter, document.name, max_waiting_rows)
         return self.router.route(self._placed(outcomes, document.name, ids))
 
     def _records(
@@ -171,11 +171,15 @@ def _plain_lines(document: Document) -> Numbered:
 
 
 def _with_dates_settled(
-    records: Numbered, convert: Callable[[Any], list[Outcome]], converter: Converter, name: str, patience: int
+    records: Numbered,
+    convert: Callable[[Any], list[Outcome]],
+    converter: Converter,
+    name: str,
+    max_waiting_rows: int,
 ) -> Numbered:
     """From a date such as 03/04/2024 on, holds records back until one such as 13/04/2024 settles it."""
     held: list[tuple[int, Any]] = []
-    doubt = ""
+    ambiguity = ""
     for line, record in records:
         try:
             outcomes = convert(record)
@@ -183,12 +187,12 @@ def _with_dates_settled(
                 yield line, outcomes
                 continue
         except AmbiguousDateError as error:
-            doubt = doubt or f"{name}, line {line}: {error}"
+            ambiguity = ambiguity or f"{name}, line {line}: {error}"
         held.append((line, record))
         if converter.times.order:
             yield from ((line, convert(record)) for line, record in held)
             held.clear()
-        elif len(held) > patience:
+        elif len(held) > max_waiting_rows:
             break
     if held:
-        raise InputError(f"{doubt}. Give --date-order dmy (day first) or --date-order mdy (month first).")
+        raise InputError(f"{ambiguity}. Give --date-order dmy (day first) or --date-order mdy (month first).")

@@ -17,8 +17,8 @@ from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.clock import Clock
 
 HISTORY_AGE_SECONDS = 120
-# A history that runs up to the present must not be overtaken by its own last posts. So each old post keeps so
-# many newer ones in order behind it, for at most so long.
+# A history that runs up to the present must not be overtaken by its own last posts, which look live. So for
+# each old post, ORDERED_PER_OLD_POST newer ones stay in the same partition, for up to HISTORY_HOLD_SECONDS.
 ORDERED_PER_OLD_POST, HISTORY_HOLD_SECONDS = 2, 300
 MAX_WAITING_POSTS = 100_000
 
@@ -27,8 +27,8 @@ class BusyError(HubbubError):
     """Nothing was taken; send it again later."""
 
 
-def give_ids(arrivals: Sequence[Arrival]) -> None:
-    """In place, so that posts that are sent again keep theirs."""
+def assign_missing_ids(arrivals: Sequence[Arrival]) -> None:
+    """Changes the posts in place, so that they keep their ids if they are submitted again."""
     for post in arrivals:
         if isinstance(post, Post) and not post.id:
             post.id = secrets.token_hex(12)
@@ -52,7 +52,10 @@ class Intake:
     def __init__(
         self, log: Log, clock: Clock, streams: Streams | None = None, *, ordered: bool = False
     ) -> None:
-        """Without `streams` the extractors enforce their limit. `ordered` treats all posts as history."""
+        """Without `streams`, the limit on streams is left to the extractors.
+
+        With `ordered`, all posts are treated as history, and so stay in order.
+        """
         self._log, self._clock, self._streams, self._ordered = log, clock, streams, ordered
         self._gathering: _Group | None = None
         self._writing = asyncio.Lock()
@@ -62,7 +65,7 @@ class Intake:
     async def submit(self, items: Sequence[Item]) -> Receipt:
         arrivals, rejected = await self._admit(items)
         if arrivals:
-            give_ids(arrivals)
+            assign_missing_ids(arrivals)
             await self._write(arrivals)
         accepted = sum(isinstance(arrival, Post) for arrival in arrivals)
         metrics.POSTS_ACCEPTED.inc(accepted)
@@ -74,7 +77,7 @@ class Intake:
         rejected = []
         admitted: set[str] = set()
         for index, item in enumerate(items):
-            if type(item) is not Post and isinstance(item, Rejection):  # `isinstance` is slow to say no
+            if type(item) is not Post and isinstance(item, Rejection):  # a failing `isinstance` is slow
                 rejected.append(item)
             elif item.stream not in admitted and self._streams and not await self._streams.admit(item.stream):
                 reason = self._streams.refusal(item.stream)

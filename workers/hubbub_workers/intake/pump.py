@@ -1,4 +1,4 @@
-"""Moves a source's posts into the log or a server, and saves its cursor only behind what is durable."""
+"""Moves a source's posts into the log or a server, and saves its cursor only once they are durable."""
 
 import asyncio
 import logging

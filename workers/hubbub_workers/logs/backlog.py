@@ -64,7 +64,10 @@ class Backlog:
         return self._clock.monotonic() - self._measured_at < FRESH_SECONDS
 
     def refuse_during_outage(self) -> None:
-        """The log alone could take a write, but nothing would apply it or notice the backlog growing."""
+        """Refuses writes even if only the store is down.
+
+        The log could take them, but nothing would apply them or notice the backlog growing.
+        """
         if self._outage:
             raise UnavailableError(self._outage)
 
@@ -96,7 +99,8 @@ class Backlog:
         self._outage = None
 
     async def _measure(self) -> None:
-        # In the order that posts travel, so that none slips between two readings.
+        # The logs are read in the order that posts pass through them, so that a post that moves on between
+        # the two readings is still counted.
         self._lags[Topic.POSTS].observe(await self._log.spans(Topic.POSTS), await self._log.committed())
         spans, positions = await self._log.spans(Topic.UPDATES), await self._store.positions()
         self._lags[Topic.UPDATES].observe(spans, [positions.get(each, 0) for each in range(len(spans))])

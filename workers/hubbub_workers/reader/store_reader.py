@@ -111,5 +111,5 @@ def _decode_graph(value: bytes) -> GraphSnapshot:
 
 
 def _standing(line: RankedStory) -> dict[str, Any]:
-    """A story is stored when it changes; its standing moves with time, and comes from the ranking."""
+    """The fields that move with time. They come from the ranking, which is newer than a stored story."""
     return {name: getattr(line, name) for name in Standing.model_fields}

@@ -10,26 +10,26 @@ from hubbub_workers.runtime.errors import UnavailableError
 from hubbub_workers.runtime.health import Health
 
 Result = TypeVar("Result")
-FIRST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS = 0.1, 2.0
+FIRST_PAUSE_SECONDS, MAX_PAUSE_SECONDS = 0.1, 2.0
 logger = logging.getLogger(__name__)
 
 
 async def retry_while_unavailable(call: Callable[[], Awaitable[Result]], health: Health, loop: str) -> Result:
     """Repeats `call` until it is not `UnavailableError`. Meanwhile `loop` shows as waiting."""
-    pause, told = FIRST_PAUSE_SECONDS, None
+    pause, last_logged = FIRST_PAUSE_SECONDS, None
     while True:
         try:
             result = await call()
         except UnavailableError as error:
             metrics.BACKEND_FAILURES.inc()
             health.waiting(loop, str(error))
-            if str(error) != told:
-                told = str(error)
-                logger.warning("%s is waiting: %s", loop, told)
+            if str(error) != last_logged:
+                last_logged = str(error)
+                logger.warning("%s is waiting: %s", loop, last_logged)
             await asyncio.sleep(pause)
-            pause = min(2 * pause, LONGEST_PAUSE_SECONDS)
+            pause = min(2 * pause, MAX_PAUSE_SECONDS)
         else:
-            if told:
+            if last_logged:
                 logger.info("%s goes on", loop)
                 health.working(loop)
             return result

@@ -38,7 +38,7 @@ class Source(ABC):
         self._settings, self._clock = settings, clock
         self._items: list[Item] = []
         self._cursor: str | None = None
-        self._has_news, self._is_full, self._has_room = asyncio.Event(), asyncio.Event(), asyncio.Event()
+        self._has_items, self._is_full, self._has_room = asyncio.Event(), asyncio.Event(), asyncio.Event()
 
     @abstractmethod
     async def _produce(self, cursor: dict[str, int]) -> None:
@@ -49,8 +49,8 @@ class Source(ABC):
         self._items, self._cursor = [], cursor
         producer = asyncio.create_task(self._run(cursor))
         try:
-            while not producer.done() or self._has_news.is_set():
-                await self._has_news.wait()
+            while not producer.done() or self._has_items.is_set():
+                await self._has_items.wait()
                 with suppress(TimeoutError):
                     async with asyncio.timeout(BATCH_SECONDS):
                         await self._is_full.wait()
@@ -71,7 +71,7 @@ class Source(ABC):
         try:
             await self._produce(self._decoded(cursor))
         finally:
-            self._has_news.set()
+            self._has_items.set()
             self._is_full.set()
 
     async def _emit(self, items: list[Item], **cursor: int) -> None:
@@ -83,11 +83,11 @@ class Source(ABC):
         self._items += items
         if cursor:
             self._cursor = orjson.dumps({"version": CURSOR_VERSION, **cursor}).decode()
-        self._has_news.set()
+        self._has_items.set()
 
     def _take_batch(self) -> Batch:
         batch, self._items = Batch(self._items, self._cursor), []
-        self._has_news.clear()
+        self._has_items.clear()
         self._is_full.clear()
         self._has_room.set()
         counts = Counter(map(type, batch.items))

@@ -20,8 +20,8 @@ from hubbub_workers.sources.live import MAX_MESSAGE_BYTES, DisconnectedError, Li
 # Events can come slightly out of order, and hosts' clocks differ. Ids tell the repeats apart.
 REWIND_SECONDS = 5
 _LOOKBACK_HOURS = 36
-# A post dated this long before it was sent is imported from another network, and is no news.
-_MOST_BACKDATING_SECONDS = 86_400
+# A post dated this long before it was sent was imported from another network, and is not current.
+_MAX_BACKDATING_SECONDS = 86_400
 
 
 class BlueskySource(LiveSource):
@@ -78,7 +78,7 @@ class BlueskySource(LiveSource):
         self._time_us = max(self._time_us, round(sent * 1e6))
         commit = post_commit(frame) if isinstance(frame, dict) else None
         claimed = _seconds(dig(commit and commit.record, "createdAt"))
-        if claimed and sent - claimed > _MOST_BACKDATING_SECONDS:
+        if claimed and sent - claimed > _MAX_BACKDATING_SECONDS:
             self.status.filtered += 1
             await self._emit([], time_us=self._time_us)
         else:

@@ -22,22 +22,22 @@ Result = TypeVar("Result")
 MAX_MESSAGE_BYTES = 2 * 2**20
 NO_POSTS_SECONDS = 60.0
 _HEALTHY_SECONDS = 30.0
-_LONGEST_WAIT = 3600.0
+_MAX_WAIT_SECONDS = 3600.0
 _REMEMBERED_POSTS = 20_000
 
 
 class Backoff(NamedTuple):
-    """Waits `first` seconds, then each time `factor` times as long plus `step`, up to `longest`."""
+    """Waits `first` seconds, then each time `factor` times as long plus `step`, up to `max_seconds`."""
 
     first: float
-    longest: float
+    max_seconds: float
     factor: float = 2
     step: float = 0
 
     def seconds(self, earlier_failures: int) -> float:
         wait = self.first
         for _ in range(min(earlier_failures, 100)):
-            wait = min(wait * self.factor + self.step, self.longest)
+            wait = min(wait * self.factor + self.step, self.max_seconds)
         return wait
 
 
@@ -88,7 +88,7 @@ class LiveSource(Source):
                 wait = max(error.wait or 0, 0) or self.BACKOFF[error.trouble].seconds(
                     self._failures[error.trouble]
                 )
-                wait = min(wait, _LONGEST_WAIT)
+                wait = min(wait, _MAX_WAIT_SECONDS)
                 self._failures[error.trouble] += 1
                 when = f"in {wait:.3g}s" if 0 < wait < 100 else f"in {wait:.0f}s" if wait else "now"
                 self._set_state("waiting", f"{self.SERVICE}: {error}. Trying again {when}.", logging.WARNING)

@@ -31,7 +31,7 @@ _FIELDS = {
 
 
 class XSource(LiveSource):
-    """Its cursor is the month and the posts bought in it, so that the cap outlasts a restart."""
+    """Its cursor is the month and the posts bought in it, so that the cap survives a restart."""
 
     SERVICE = "X"
     STALL_SECONDS = 25.0

@@ -63,8 +63,8 @@ def _add_entry(feed: Element, story: Story, entry_id: str, link: str) -> None:
     for entity in story.entities:
         _add(entry, "category", term=entity.name)
     authors = f" by {story.author_count:,} authors" if story.author_count > 1 else ""
-    pace = f"{story.rate:,.0f} an hour now, against a usual {story.usual_rate:,.0f}"
-    figures = f"<p>{story.post_count:,} posts{authors}; {pace}.</p>"
+    rates = f"{story.rate:,.0f} an hour now, against a usual {story.usual_rate:,.0f}"
+    figures = f"<p>{story.post_count:,} posts{authors}; {rates}.</p>"
     _add(entry, "content", figures + "".join(map(_quote, story.posts)), type="html")
 
 

@@ -62,10 +62,10 @@ async def preview_threshold(
     found = await api.snapshots.run(
         request, ("preview", stream, value), seconds, lambda _: preview(graph, value)
     )
-    # Nobody would miss a story that is too slight to be listed.
-    slight = {line.id for line in (await api.reader.ranking(stream)).stories if not line.listed}
+    # Unlisted stories are left out of the preview, since readers do not see them come or go.
+    unlisted = {line.id for line in (await api.reader.ranking(stream)).stories if not line.listed}
     going, coming = (
-        [story for story in some if story.id not in slight] for some in (found.going, found.coming)
+        [story for story in some if story.id not in unlisted] for some in (found.going, found.coming)
     )
     return found.model_copy(update={"going": going, "coming": coming})
 

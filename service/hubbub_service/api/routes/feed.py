@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query, WebSocket, WebSocketDisconnect
 
 from hubbub_schemas.feed import FeedSnapshot
-from hubbub_service.api.feed_hub import Channel, outlasting_outages
+from hubbub_service.api.feed_hub import Channel, retry_during_outage
 from hubbub_service.api.listing import list_stories
 from hubbub_service.api.services import Api, Services, Stream
 from hubbub_service.api.websocket_protocol import send_frames, text_frame
@@ -77,7 +77,7 @@ class _Subscriber:
                         await self._socket.close(TRY_AGAIN_LATER, "too slow; resume with ?after=SEQ")
 
     async def _send_snapshot(self) -> int:
-        self._span, frame = await outlasting_outages(
+        self._span, frame = await retry_during_outage(
             lambda: self._api.answers.get(self._stream, "snapshot", self._render_snapshot)
         )
         await self._send([frame])
@@ -93,7 +93,8 @@ class _Subscriber:
         if (await self._channel.wait_past(self._span, after)).epoch != self._span.epoch:
             return None
         await self._channel.turn()
-        # What came before the client did is read afresh, so that it reflects every deletion until then.
+        # Events from before the client connected come from the store and not from the cache, so that they
+        # show no post that was deleted before then.
         recent = self._channel.recent(after) if after >= self._span.last else []
         messages = recent or await self._channel.stored(after)
         if not messages or messages[0].seq != after + 1:

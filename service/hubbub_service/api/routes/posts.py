@@ -1,4 +1,4 @@
-"""Posts in, and out again."""
+"""The routes that add and delete posts."""
 
 import asyncio
 from functools import partial
@@ -75,7 +75,7 @@ async def delete_post(
     """
     applied = await commands.send(api, DeletePost(stream=stream, id=id))
     if not applied:
-        # The text goes now, even with the detector down.
-        await api.store.bury(stream, id)
+        # The detector is slow or down, and the text must not stay visible until it catches up.
+        await api.store.delete_post(stream, id)
         response.status_code = 202
     return Deleted(id=id, applied=applied)

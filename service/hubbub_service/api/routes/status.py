@@ -12,7 +12,7 @@ NO_DETECTOR = "No detector has taken this stream yet. If that lasts, start `hubb
 @router.get("/v1/status")
 async def get_status(api: Api, stream: Stream) -> Status:
     """A stream's counts, the lag, the source's state, and why there are no stories if there are none."""
-    # Lag first: if it is zero, the counts then cover every post accepted before this request.
+    # The lag is measured first. If it is zero, the counts then cover every post accepted before this call.
     await api.backlog.refresh()
     lag_records, lag_seconds = api.backlog.records, round(api.backlog.seconds, 6)
     published = await api.reader.status(stream)

@@ -21,7 +21,7 @@ async def list_stories(
     limit: Annotated[int, Query(ge=1, le=MAX_LIMIT)] = 20,
     q: Annotated[str, Query(max_length=1_000, description=SEARCH, examples=["storm coast, strike"])] = "",
     state: listing.StateFilter = "active",
-    slight: Annotated[bool, Query(description="Also list active stories too slight to be shown.")] = False,
+    slight: Annotated[bool, Query(description="Also return the active stories that are unlisted.")] = False,
 ) -> Response:
     """The stories, best first."""
 

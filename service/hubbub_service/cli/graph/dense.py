@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from hubbub.graphs import DenseChanges, DenseSubgraph, DynDens, TooManySubgraphsError
-from hubbub.graphs.checks import whole
+from hubbub.graphs.checks import whole_number
 from hubbub.graphs.dyndens.density import DENSITIES
 from hubbub.graphs.dyndens.named import NegativeWeightError
 from hubbub_schemas.errors import InputError
@@ -56,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.top is not None:
-        whole("--top", arguments.top, 1)
+        whole_number("--top", arguments.top, 1)
     _create(arguments, decimals=0)  # so that a bad setting is refused before a long read
     rows = list(read_edges(arguments.updates, signed=True, encoding=arguments.encoding))
     decimals = decimals_for(rows)

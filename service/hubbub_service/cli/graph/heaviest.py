@@ -3,7 +3,7 @@
 import argparse
 
 from hubbub.graphs import heaviest_subgraphs
-from hubbub.graphs.checks import whole
+from hubbub.graphs.checks import whole_number
 from hubbub_service.cli.graph.search import add_search_arguments, run_search
 from hubbub_service.cli.output.terminal import note, print_json, print_table
 from hubbub_workers.files import read_graph
@@ -39,7 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    whole("--max-megabytes", arguments.max_megabytes, 0)
+    whole_number("--max-megabytes", arguments.max_megabytes, 0)
     graph = read_graph(arguments.graph, encoding=arguments.encoding)
     subgraphs = run_search(
         arguments,

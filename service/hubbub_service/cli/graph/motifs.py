@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from hubbub.graphs import Motif, MotifAnomalies, RankedGraph, motif_anomalies
-from hubbub.graphs.checks import whole
+from hubbub.graphs.checks import whole_number
 from hubbub.graphs.motifs.anomalies import DEFAULT_BUDGET, DEFAULT_MAX_NODES
 from hubbub.graphs.motifs.database import LabelledGraph
 from hubbub_schemas.errors import InputError
@@ -61,7 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     if arguments.top is not None:
-        whole("--top", arguments.top, 1)
+        whole_number("--top", arguments.top, 1)
     database = read_database(arguments.database, arguments.encoding)
     options = {name: getattr(arguments, name) for name in ("max_nodes", "budget", "min_support", "weighted")}
     result = run_search(

@@ -32,7 +32,7 @@ async def warning_of_late_posts(ask: AskStatus) -> AsyncIterator[None]:
 
 
 async def _status(ask: AskStatus, seconds: float) -> Status | None:
-    """Waits so long for the lag to go. None if the stream is new or the server does not say."""
+    """Waits up to `seconds` for the lag to reach 0. None if the stream is new or the request fails."""
     due = time.monotonic() + seconds
     try:
         while (status := await ask()).lag_records and time.monotonic() < due:

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from hubbub_schemas.posts import Item, Receipt, Rejection
 from hubbub_schemas.records import Arrival
 from hubbub_service.client import Client, RefusedError, UnreachableError
-from hubbub_workers.intake.intake import give_ids
+from hubbub_workers.intake.intake import assign_missing_ids
 from hubbub_workers.intake.pump import Sink
 from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.errors import UnavailableError
 
 TOO_LARGE = 413
 PACED_STEP_SECONDS = 0.1
-# After an outage the pace goes on from there, and does not rush to make up for it.
+# A longer delay, such as an outage, is not made up for: sending just resumes at the set rate.
 MAX_CATCH_UP_SECONDS = 1.0
 
 
@@ -33,7 +33,7 @@ def server_sink(client: Client) -> Sink:
     async def send(items: Sequence[Item]) -> Receipt:
         unreadable = Receipt(accepted=0, rejected=[item for item in items if isinstance(item, Rejection)])
         arrivals = [item for item in items if not isinstance(item, Rejection)]
-        give_ids(arrivals)
+        assign_missing_ids(arrivals)
         receipt = _total([unreadable, await asyncio.to_thread(post, arrivals)])
         metrics.POSTS_ACCEPTED.inc(receipt.accepted)
         metrics.POSTS_REJECTED.inc(len(receipt.rejected))

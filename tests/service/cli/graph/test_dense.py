@@ -52,7 +52,7 @@ def test_weights_of_any_magnitude_are_exact(dense, weight):
 @pytest.mark.parametrize(
     ("text", "threshold"), [("a b 1e12\nc d 0.0004\n", "0.0003"), ("a b 1e-99\n", "1e-99")]
 )
-def test_rounding_that_can_change_the_result_is_told(dense, text, threshold):
+def test_rounding_that_can_change_the_result_is_reported(dense, text, threshold):
     assert "rounded to multiples of" in dense(text, "--threshold", threshold, "--max-size", "2")[2]
 
 

@@ -78,7 +78,7 @@ class Clients:
         )
 
     async def check_access(self) -> None:
-        """Tells a broker that turns us away from one that is down, which aiokafka's clients do not."""
+        """Distinguishes a broker that refuses access from one that is down, which aiokafka does not."""
         greetings = (self._greet(host, port) for host, port, _ in collect_hosts(self.settings.kafka_servers))
         failures = await asyncio.gather(*greetings)
         if None in failures:
@@ -110,7 +110,7 @@ class Clients:
         )
 
     def retire(self, client: Client) -> None:
-        """Stops it in the background, since that too can hang."""
+        """Stops a client in the background, since stopping can hang too."""
         task = asyncio.create_task(self._stop(client))
         self._stopping.add(task)
         task.add_done_callback(self._stopping.discard)

@@ -60,7 +60,7 @@ class KafkaLog:
         return [max(firsts[part], done[part].offset if part in done else 0) for part in parts]
 
     async def trim(self, partition: int, before: int) -> None:
-        """Leaves it to the topic's retention: what Kafka holds is what rebuilds a lost store."""
+        """Does nothing: the topic's retention drops records, and until then they can rebuild a lost store."""
 
 
 async def _send_batch(producer: Producer, topic: str, partition: int, values: deque[bytes]) -> range:

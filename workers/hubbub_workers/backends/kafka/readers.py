@@ -41,7 +41,7 @@ class _Reader(ABC):
 
     @abstractmethod
     def _skip(self, part: TopicPartition, count: int) -> None:
-        """Is told that the next records were dropped before they were read."""
+        """Called when Kafka has dropped the next records before they were read."""
 
     async def aclose(self) -> None:
         self._connection.drop()
@@ -49,7 +49,7 @@ class _Reader(ABC):
     async def _poll(self, consumer: AIOKafkaConsumer) -> list[Record]:
         batches = {}
         try:
-            # `getmany` outstays its own timeout while the group is being rebalanced.
+            # `getmany` can overrun its own timeout while the group is being rebalanced.
             with suppress(TimeoutError):
                 async with asyncio.timeout(2 * READ_WAIT_SECONDS):
                     batches = await consumer.getmany(timeout_ms=READ_WAIT_SECONDS * 1000)
@@ -141,7 +141,7 @@ class GroupReader(_Reader):
                 del self._last_uncommitted[partition]
 
     async def _commit_positions(self, consumer: AIOKafkaConsumer) -> None:
-        """Others' transactions leave offsets that are never delivered, and would count as lag for ever."""
+        """Other producers' transactions leave offsets that are never delivered, and would stay as lag."""
         fetched = [part for part in consumer.assignment() if consumer.last_poll_timestamp(part)]
         with suppress(errors.IllegalStateError):
             positions = {

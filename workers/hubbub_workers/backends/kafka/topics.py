@@ -13,7 +13,7 @@ from hubbub_workers.backends.kafka.clients import Clients
 from hubbub_workers.backends.log import Topic
 
 _SEGMENTS_PER_RETENTION = 6
-_SHORTEST_SEGMENT_MS = 60_000
+_MIN_SEGMENT_MS = 60_000
 _POLL_SECONDS = 0.05
 
 
@@ -26,7 +26,7 @@ class KafkaTopic(NamedTuple):
 
 
 async def ensure_topics(clients: Clients) -> dict[Topic, KafkaTopic]:
-    """Topics that exist are taken as they are, but for the count that streams are hashed to."""
+    """Existing topics are used as they are, but the updates topic must have the configured partitions."""
     settings = clients.settings
     names = {topic: f"{settings.kafka_prefix}.{topic}" for topic in Topic}
     names[Topic.POSTS] = settings.kafka_posts_topic or names[Topic.POSTS]
@@ -80,7 +80,7 @@ def _configuration(settings: KafkaSettings) -> dict[str, str]:
         "message.timestamp.type": "LogAppendTime",
         "retention.ms": str(retention_ms),
         # Kafka drops whole segments, so their age adds to how long deleted text stays.
-        "segment.ms": str(max(retention_ms // _SEGMENTS_PER_RETENTION, _SHORTEST_SEGMENT_MS)),
+        "segment.ms": str(max(retention_ms // _SEGMENTS_PER_RETENTION, _MIN_SEGMENT_MS)),
         "min.insync.replicas": str(majority),
         **({"flush.messages": "1"} if majority == 1 else {}),
     }

@@ -35,11 +35,11 @@ class _Stream:
         self.revision += bool(publication.documents)
         _put(self.stories, publication.stories, self._caps.stories)
         for post_id in publication.deleted:
-            self.bury(post_id)
+            self.delete_post(post_id)
         posts = {id_: post for id_, post in publication.posts.items() if id_ not in self._tombstones}
         _put(self.posts, posts, self._caps.posts)
 
-    def bury(self, post_id: str) -> None:
+    def delete_post(self, post_id: str) -> None:
         self.posts.pop(post_id, None)
         _put(self._tombstones, {post_id: b""}, self._caps.tombstones)
         self.revision += 1
@@ -56,10 +56,10 @@ class MemoryStore:
         self._registered: set[str] = set()
         self._streams: dict[str, _Stream] = defaultdict(lambda: _Stream(caps))
 
-    async def attend(self, detector: str, seconds: float) -> list[str]:
+    async def heartbeat(self, detector: str, seconds: float) -> list[str]:
         now = self._clock.monotonic()
-        attending = {**self._alive_until, detector: now + seconds}
-        self._alive_until = {name: until for name, until in attending.items() if until > now}
+        alive_until = {**self._alive_until, detector: now + seconds}
+        self._alive_until = {name: until for name, until in alive_until.items() if until > now}
         return sorted(self._alive_until)
 
     async def claim(self, lease: Lease, seconds: float) -> bool:
@@ -105,8 +105,8 @@ class MemoryStore:
     async def streams(self) -> list[str]:
         return sorted(self._registered)
 
-    async def bury(self, stream: str, post_id: str) -> None:
-        self._streams[stream].bury(post_id)
+    async def delete_post(self, stream: str, post_id: str) -> None:
+        self._streams[stream].delete_post(post_id)
 
     async def revision(self, stream: str) -> str:
         return f"{self._epoch}:{self._streams[stream].revision}"

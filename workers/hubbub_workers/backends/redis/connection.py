@@ -105,7 +105,7 @@ def _options(settings: RedisSettings) -> dict[str, Any]:
         "timeout": None,
         "socket_timeout": None,
         "socket_connect_timeout": settings.redis_timeout,
-        # Once, for a pooled connection that has died unnoticed. Waiting out an outage is up to the caller.
+        # One retry covers a pooled connection that died unnoticed. The caller waits out real outages.
         "retry": Retry(NoBackoff(), 1, (exceptions.ConnectionError,)),
     }
     if url.scheme == "redis":

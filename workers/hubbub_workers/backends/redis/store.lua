@@ -41,7 +41,7 @@ local function key(...)
   return prefix .. ':' .. table.concat({ ... }, ':')
 end
 
--- Redis's clock, so that the detectors' own need not agree.
+-- Leases use Redis's clock, so that the detectors' clocks need not agree.
 local function now()
   local time = redis.call('TIME')
   return time[1] + time[2] / 1e6
@@ -77,7 +77,7 @@ local function owned(write)
   end
 end
 
-function operations.attend()
+function operations.heartbeat()
   local detector, time = take(), now()
   redis.call('ZADD', key('detectors'), time + take_number(), detector)
   redis.call('ZREMRANGEBYSCORE', key('detectors'), '-inf', time)
@@ -165,7 +165,7 @@ local function put(name, stream, entries, cap, tombstones)
   admit(name, stream, ids, cap)
 end
 
-local function bury(stream, ids, cap)
+local function delete_posts(stream, ids, cap)
   for _, id in ipairs(ids) do
     redis.call('HDEL', key('posts', stream), id)
     redis.call('ZREM', key('posts-order', stream), id)
@@ -173,9 +173,9 @@ local function bury(stream, ids, cap)
   admit('tombstones', stream, ids, cap)
 end
 
-function operations.bury()
+function operations.delete_post()
   local stream, id, cap = take(), take(), take_number()
-  bury(stream, { id }, cap)
+  delete_posts(stream, { id }, cap)
   redis.call('HINCRBY', key('revisions'), stream, 1)
 end
 
@@ -239,7 +239,7 @@ local function write_publication(publication, caps)
   end
   if #documents > 0 then redis.call('HSET', key('documents', stream), unpack(documents)) end
   put('stories', stream, publication.stories, caps.stories)
-  bury(stream, publication.deleted, caps.tombstones)
+  delete_posts(stream, publication.deleted, caps.tombstones)
   put('posts', stream, publication.posts, caps.posts, key('tombstones-order', stream))
 end
 

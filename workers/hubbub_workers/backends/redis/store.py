@@ -9,9 +9,9 @@ from hubbub_workers.backends.redis.connection import Connection
 from hubbub_workers.backends.store import Caps, Document, Event, FeedSpan, Lease, Publication
 from hubbub_workers.runtime.errors import UnavailableError
 
-# Redis serves one command at a time, so a checkpoint travels in pieces that hold nobody up.
+# Redis serves one command at a time, so a checkpoint is sent in chunks that do not delay other clients.
 CHUNK_BYTES = 2**20
-_LARGEST_SEQ = 2**63
+_MAX_SEQ = 2**63
 
 
 class RedisStore:
@@ -28,8 +28,8 @@ class RedisStore:
                 "--kafka-prefix and --redis-prefix."
             )
 
-    async def attend(self, detector: str, seconds: float) -> list[str]:
-        return sorted(name.decode() for name in await self._run("attend", detector, seconds))
+    async def heartbeat(self, detector: str, seconds: float) -> list[str]:
+        return sorted(name.decode() for name in await self._run("heartbeat", detector, seconds))
 
     async def claim(self, lease: Lease, seconds: float) -> bool:
         return bool(await self._run("claim", *lease, seconds))
@@ -73,8 +73,8 @@ class RedisStore:
     async def streams(self) -> list[str]:
         return sorted(name.decode() for name in await self._run("streams"))
 
-    async def bury(self, stream: str, post_id: str) -> None:
-        await self._run("bury", stream, post_id, self._caps.tombstones)
+    async def delete_post(self, stream: str, post_id: str) -> None:
+        await self._run("delete_post", stream, post_id, self._caps.tombstones)
 
     async def revision(self, stream: str) -> str:
         return str(await self._run("revision", stream), "ascii")
@@ -84,7 +84,7 @@ class RedisStore:
         return FeedSpan(epoch.decode(), first, last)
 
     async def events(self, stream: str, after: int, limit: int) -> list[Event]:
-        entries = await self._run("events", stream, min(max(after + 1, 0), _LARGEST_SEQ), limit)
+        entries = await self._run("events", stream, min(max(after + 1, 0), _MAX_SEQ), limit)
         return [Event(int(id_.partition(b"-")[0]), value) for id_, (_, value) in entries or ()]
 
     async def document(self, stream: str, name: Document) -> bytes | None:

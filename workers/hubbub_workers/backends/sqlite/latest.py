@@ -26,7 +26,7 @@ class Latest:
         return self._spans.get(stream) or FeedSpan(self._epoch, 1, 0)
 
     def follow(self, partition: int, position: int, publications: Sequence[Publication], cap: int) -> None:
-        """In an order such that whoever sees one change sees those before it too."""
+        """Takes in a publication. The position changes last, so whoever sees it also sees the rest."""
         for publication in publications:
             stream, span = publication.stream, self.feed_span(publication.stream)
             if publication.events:

@@ -16,7 +16,7 @@ MAX_READ_RECORDS = 500
 MAX_READ_BYTES = 2**18
 MAX_UNREAD_BYTES = 2**22
 MAX_DEAD_LETTERS = 10_000
-# Trimming overwrites megabytes, and posts must not wait for all of that.
+# Trimming overwrites megabytes, so it is done in steps, between which posts can be written.
 TRIM_STEPS = 8
 
 
@@ -104,7 +104,7 @@ class SqliteLog:
 
 
 class _Unread:
-    """The latest records, with the very values that were appended: a reader that keeps up decodes nothing."""
+    """The latest records, as the objects that were appended, so a reader that keeps up decodes nothing."""
 
     def __init__(self) -> None:
         self._records: deque[Record] = deque()
@@ -123,8 +123,10 @@ class _Unread:
     def take(self, offset: int) -> list[Record]:
         self.forget(offset)
         taken: list[Record] = []
-        least_left = self._bytes - MAX_READ_BYTES
-        while self._bytes > least_left and self._records and self._records[0].offset == offset + len(taken):
+        stop_at_bytes = self._bytes - MAX_READ_BYTES
+        while (
+            self._bytes > stop_at_bytes and self._records and self._records[0].offset == offset + len(taken)
+        ):
             taken.append(self._pop())
         return taken
 

@@ -27,10 +27,10 @@ class SqliteStore:
         await database.write(lambda db: db.execute("UPDATE partitions SET token = NULL").close())
         return cls(database, caps, await database.read(Latest), clock)
 
-    async def attend(self, detector: str, seconds: float) -> list[str]:
+    async def heartbeat(self, detector: str, seconds: float) -> list[str]:
         now = self._clock.monotonic()
-        attending = {**self._alive_until, detector: now + seconds}
-        self._alive_until = {name: until for name, until in attending.items() if until > now}
+        alive_until = {**self._alive_until, detector: now + seconds}
+        self._alive_until = {name: until for name, until in alive_until.items() if until > now}
         return sorted(self._alive_until)
 
     async def claim(self, lease: Lease, seconds: float) -> bool:
@@ -64,7 +64,7 @@ class SqliteStore:
             db.execute("INSERT INTO checkpoints (partition, value) VALUES (:partition, :value)", values)
 
         older = f"DELETE FROM checkpoints WHERE partition = ? AND id NOT IN (SELECT id {_LATEST_CHECKPOINTS})"
-        # Each takes long, so posts get a turn in between.
+        # Both steps are slow, so they are separate writes, and posts can be written between them.
         await self._database.write(save)
         await self._database.in_turn(lambda db: db.execute(older, [lease.partition] * 2).close())
 
@@ -99,10 +99,10 @@ class SqliteStore:
         ((names,),) = await self._database.rows("SELECT json_group_array(stream) FROM streams")
         return sorted(orjson.loads(names))
 
-    async def bury(self, stream: str, post_id: str) -> None:
+    async def delete_post(self, stream: str, post_id: str) -> None:
         def write(db: sqlite3.Connection) -> None:
             with transaction(db):
-                self._bury(db, stream, [post_id])
+                self._delete_posts(db, stream, [post_id])
             self._latest.revisions[stream] += 1
 
         await self._database.in_turn(write)
@@ -143,10 +143,10 @@ class SqliteStore:
         )
         Entries(stream, "story").put(db, publication.stories, self._caps.stories)
         if publication.deleted:
-            self._bury(db, stream, publication.deleted)
+            self._delete_posts(db, stream, publication.deleted)
         if publication.posts:
-            buried = Entries(stream, "tombstone").get(db, list(publication.posts))
-            posts = {id_: post for id_, post in publication.posts.items() if id_ not in buried}
+            tombstoned = Entries(stream, "tombstone").get(db, list(publication.posts))
+            posts = {id_: post for id_, post in publication.posts.items() if id_ not in tombstoned}
             Entries(stream, "post").put(db, posts, self._caps.posts)
 
     def _extend_feed(self, db: sqlite3.Connection, stream: str, events: Sequence[Event]) -> None:
@@ -161,7 +161,7 @@ class SqliteStore:
         if (oldest := last + len(new) - self._caps.events) > 0:
             db.execute("DELETE FROM events WHERE stream = ? AND seq <= ?", (stream, oldest))
 
-    def _bury(self, db: sqlite3.Connection, stream: str, ids: Sequence[str]) -> None:
+    def _delete_posts(self, db: sqlite3.Connection, stream: str, ids: Sequence[str]) -> None:
         Entries(stream, "post").remove(db, ids)
         Entries(stream, "tombstone").put(db, dict.fromkeys(ids, b""), self._caps.tombstones)
 

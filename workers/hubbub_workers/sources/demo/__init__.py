@@ -12,13 +12,13 @@ from hubbub_workers.sources.demo.stream import demo_posts
 __all__ = ["DemoSource", "demo_posts"]
 
 _TICK_SECONDS = 0.05
-_FURTHEST_BEHIND = timedelta(minutes=1)
+_MAX_LAG = timedelta(minutes=1)
 # The cursor is written to disk each time that it changes.
 _CURSOR_STEP_SECONDS = 10
 
 
 class DemoSource(Source):
-    """Plays `demo_posts` in real time. A restart goes on, since the same news again would count as copies."""
+    """Plays `demo_posts` in real time. A restart resumes, since repeated posts would count as copies."""
 
     async def _produce(self, cursor: dict[str, int]) -> None:
         self._set_state("running", "Playing the demo: every account, place and event in it is invented.")
@@ -29,7 +29,7 @@ class DemoSource(Source):
             assert post.time
             steps = math.ceil((post.time - start).total_seconds() / _CURSOR_STEP_SECONDS)
             # After a laptop's sleep the demo goes on from now, and does not pour out the hours between.
-            if self._clock.now() - post.time - delay > _FURTHEST_BEHIND:
+            if self._clock.now() - post.time - delay > _MAX_LAG:
                 delay = self._clock.now() - post.time
             post.time += delay
             early = (post.time - self._clock.now()).total_seconds()

@@ -1,11 +1,11 @@
 // Tells whether someone is using a pane, so that it can keep still for them.
 
-// A pointer left lying on a second screen must not stop the news for good.
+// A pointer left resting on the pane must not stop its updates for good.
 const ABANDONED_MS = 120_000;
 const TOUCH_MS = 5_000;
 const SCROLLED_PIXELS = 80;
 
-/** Returns `isAttended()`. `onLeave` is called when that may have turned false. */
+/** Returns `isInUse()`. `onLeave` is called when that may have turned false. */
 export function watchAttention(pane, onLeave) {
   let [isPointedAt, activeAt, touchedAt] = [false, 0, 0];
   const noteActivity = () => (activeAt = Date.now());

@@ -7,20 +7,20 @@ const SILENCE_MS = 30_000;
 
 export class Feed {
   #socket = null;
-  #onNews;
+  #onChange;
   #seq = 0;
   #heardAt = 0;
   /** Whether the last attempt failed to connect, as behind a proxy that does not pass websockets. */
   isRefused = false;
 
-  /** `onNews` is called for each event, and when an open connection drops. */
-  constructor(onNews) {
-    this.#onNews = onNews;
+  /** `onChange` is called for each event, and when an open connection drops. */
+  constructor(onChange) {
+    this.#onChange = onChange;
   }
 
   /** Goes on from a list of stories, unless it is connected already. */
   resume({ seq, epoch }) {
-    // A connection can die without a word. It shows when the stream moves on and the feed stays silent.
+    // A connection can die without closing. The sign is that the stream moves on while the feed stays silent.
     if (seq !== this.#seq && Date.now() - this.#heardAt > SILENCE_MS) this.close();
     this.#seq = seq;
     if (this.#socket) return;
@@ -36,12 +36,12 @@ export class Feed {
     };
     socket.onmessage = () => {
       this.#heardAt = Date.now();
-      this.#onNews();
+      this.#onChange();
     };
     socket.onclose = () => {
       this.#socket = null;
       this.isRefused = !wasOpen;
-      if (wasOpen) this.#onNews();
+      if (wasOpen) this.#onChange();
     };
     this.#socket = socket;
   }

@@ -5,7 +5,7 @@ import { counted } from "../shared/format.js";
 import { colourClass, graphDrawing } from "../shared/graph.js";
 import { linkToStory } from "./place.js";
 
-const MOST_DRAWN = 60;
+const MAX_DRAWN = 60;
 
 /** `describe(group)` gives a group's figures in words. `widths` are those of a `narrow` and a `wide` card. */
 export function groupCards(groups, describe, widths) {
@@ -31,7 +31,7 @@ function card(groups, describe, widths) {
   const names = [...new Set([...shared, ...all])];
   const edges = new Map(groups.flatMap((group) => group.edges).map((edge) => [JSON.stringify(edge), edge]));
   const size = names.length > 14 || groups.length > 1 ? "wide" : "narrow";
-  const nodes = names.slice(0, MOST_DRAWN).map((name) => ({ name, weight: 0.4 }));
+  const nodes = names.slice(0, MAX_DRAWN).map((name) => ({ name, weight: 0.4 }));
   return html(
     `section.card.${size}`,
     groups.map((group) => heading(group, describe)),
@@ -42,8 +42,8 @@ function card(groups, describe, widths) {
         "In more than one group: ",
         shared.map((name, index) => [index > 0 && ", ", isolated(name)]),
       ),
-    names.length > MOST_DRAWN &&
-      html("p.note", `${counted(names.length - MOST_DRAWN, "more entity", "more entities")} not drawn.`),
+    names.length > MAX_DRAWN &&
+      html("p.note", `${counted(names.length - MAX_DRAWN, "more entity", "more entities")} not drawn.`),
   );
 }
 

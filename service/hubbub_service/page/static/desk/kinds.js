@@ -4,7 +4,7 @@ import { number } from "../shared/format.js";
 import { groupCards } from "./groups.js";
 import { motifCards } from "./motifs.js";
 
-const whole = (name, label, value, min, max) => ({ name, label, value, min, max });
+const integerField = (name, label, value, min, max) => ({ name, label, value, min, max });
 const WEIGHTS = {
   name: "weights",
   label: "Links by",
@@ -30,15 +30,19 @@ export const KINDS = {
   heaviest: {
     title: "Heaviest",
     purpose: "The most tightly linked groups of one size",
-    fields: [whole("k", "Entities in each", 5, 2, 30), whole("top", "Groups", 6, 1, 50), WEIGHTS],
+    fields: [
+      integerField("k", "Entities in each", 5, 2, 30),
+      integerField("top", "Groups", 6, 1, 50),
+      WEIGHTS,
+    ],
     draw: ({ subgraphs }, widths) => groupCards(subgraphs, heavy, widths),
   },
   overlapping: {
     title: "Overlapping",
     purpose: "Dense groups that may share entities",
     fields: [
-      whole("k", "Groups", 6, 1, 50),
-      whole("max_size", "Most entities", 10, 2, 60),
+      integerField("k", "Groups", 6, 1, 50),
+      integerField("max_size", "Most entities", 10, 2, 60),
       { name: "beta", label: "Push apart (β)", value: 0.2, min: 0, max: 1000, step: "any" },
       WEIGHTS,
     ],
@@ -49,10 +53,10 @@ export const KINDS = {
     title: "Scan",
     purpose: "Linked entities far above their usual rate",
     fields: [
-      whole("top", "Groups", 6, 1, 50),
-      whole("max_size", "Most entities", 10, 1, 60),
+      integerField("top", "Groups", 6, 1, 50),
+      integerField("max_size", "Most entities", 10, 1, 60),
       { name: "statistic", label: "Statistic", options: STATISTICS },
-      whole("randomisations", "Random trials", 0, 0, 999),
+      integerField("randomisations", "Random trials", 0, 0, 999),
     ],
     draw: ({ regions }, widths) => groupCards(regions, unusual, widths),
   },
@@ -61,7 +65,7 @@ export const KINDS = {
     purpose: "Stories that spread unlike the others",
     caution: "An unusual spread is no proof of coordination.",
     fields: [
-      whole("top", "Stories", 6, 1, 50),
+      integerField("top", "Stories", 6, 1, 50),
       { name: "by", label: "Rank by", options: { score: "Rare patterns", bits: "Code length" } },
     ],
     draw: ({ query, ...found }) => motifCards(found, query.by),

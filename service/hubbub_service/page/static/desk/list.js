@@ -1,16 +1,16 @@
-// The ranked list. While someone attends to it, its rows keep their order and words; only figures change.
+// The ranked list. While someone is using it, its rows keep their order and words; only figures change.
 
 import { byId, html, onAction, show } from "../shared/dom.js";
 import { counted } from "../shared/format.js";
 import { address } from "./api.js";
 import { watchAttention } from "./attention.js";
 import { emptyList } from "./empty.js";
-import { fetchMore, live, MOST_STORIES, onUpdate } from "./live.js";
+import { fetchMore, live, MAX_STORIES, onUpdate } from "./live.js";
 import { linkTo, onMove, place } from "./place.js";
 import { storyRow } from "./row.js";
 
 const [pane, release] = [byId("list-pane"), byId("release")];
-const isAttended = watchAttention(pane, () => update(false));
+const isInUse = watchAttention(pane, () => update(false));
 let shown = [];
 let openId = null;
 
@@ -21,7 +21,7 @@ export function markOpen(id) {
 
 function update(asked) {
   const ranked = live.list?.stories ?? [];
-  const isHeld = !asked && shown.length > 0 && isAttended();
+  const isHeld = !asked && shown.length > 0 && isInUse();
   shown = isHeld ? shown.map((story) => withFreshFigures(story, ranked)) : ranked;
   const added = ranked.filter(({ id }) => !shown.some((story) => story.id === id)).length;
   release.hidden = shown.length === ranked.length && shown.every(({ id }, index) => id === ranked[index].id);
@@ -35,17 +35,14 @@ function withFreshFigures(story, ranked) {
   return fresh ? { ...fresh, headline, entities, posts } : { ...story, state: "gone" };
 }
 
-function slightLink() {
+function unlistedLink() {
   if (place.q || place.state !== "active" || !live.list) return null;
-  if (place.slight === "true") return html("a", { href: linkTo({ slight: "false" }) }, "Hide slight stories");
+  if (place.slight === "true")
+    return html("a", { href: linkTo({ slight: "false" }) }, "Hide unlisted stories");
   const others = (live.status.stories.active ?? 0) - live.list.stories.length;
   return (
     others > 0 &&
-    html(
-      "a",
-      { href: linkTo({ slight: "true" }) },
-      `Show ${counted(others, "slighter story", "slighter stories")}`,
-    )
+    html("a", { href: linkTo({ slight: "true" }) }, `Show ${counted(others, "more story", "more stories")}`)
   );
 }
 
@@ -54,14 +51,14 @@ function draw() {
     byId("stories"),
     shown.map((story, index) => storyRow(story, index + 1, live.list?.time, story.id === openId)),
   );
-  const hasMore = shown.length >= live.limit && live.limit < MOST_STORIES;
+  const hasMore = shown.length >= live.limit && live.limit < MAX_STORIES;
   show(
     byId("list-end"),
     !shown.length && emptyList(),
     html(
       "p.list-end",
       hasMore && html("button", { type: "button", "data-action": "more" }, "More stories"),
-      !hasMore && slightLink(),
+      !hasMore && unlistedLink(),
       html(
         "a",
         { href: address("stories.atom", { q: place.q }) },

@@ -1,4 +1,4 @@
-// Keeps the stream's stories and status fresh: at once when the feed has news, and every few seconds anyway,
+// Keeps the stream's stories and status fresh: at once after a feed event, and every few seconds anyway,
 // since rankings move with time and a dead connection is silent.
 
 import { get } from "./api.js";
@@ -12,7 +12,7 @@ const POLL_MS = 5_000;
 const HIDDEN_MS = 30_000;
 const RATE_SAMPLES = 40;
 const FIRST_STORIES = 25;
-export const MOST_STORIES = 200;
+export const MAX_STORIES = 200;
 
 /** `list` and `status` are null until they are known. After an `error` they stay, as of `fetchedAt`. */
 export const live = {
@@ -95,7 +95,7 @@ export async function unlock() {
 }
 
 export function fetchMore() {
-  live.limit = Math.min(MOST_STORIES, 2 * live.limit);
+  live.limit = Math.min(MAX_STORIES, 2 * live.limit);
   refresh();
 }
 

@@ -5,14 +5,14 @@ import { counted, number } from "../shared/format.js";
 import { linkToStory } from "./place.js";
 
 const [WIDTH, HEIGHT, RADIUS] = [170, 96, 8];
-const MOST_COMMON = 6;
-const MOST_ACCOUNTS = 6;
+const MAX_COMMON_MOTIFS = 6;
+const MAX_ACCOUNTS = 6;
 
 /** `by` is the field that the stories are ranked by. */
 export function motifCards({ graphs, motifs }, by) {
   if (!graphs.length) return [];
   const highest = Math.max(...graphs.map((story) => story[by]));
-  const common = motifs.toSorted((one, other) => other.usage - one.usage).slice(0, MOST_COMMON);
+  const common = motifs.toSorted((one, other) => other.usage - one.usage).slice(0, MAX_COMMON_MOTIFS);
   return [
     highest > 0
       ? graphs.map((story, index) => spreadCard(story, index + 1, story[by] / highest))
@@ -59,7 +59,7 @@ function spreadCard(story, rank, share) {
 }
 
 function rareMotif(motif) {
-  const accounts = motif.accounts.slice(0, MOST_ACCOUNTS).map((name) => html("li.chip", isolated(name)));
+  const accounts = motif.accounts.slice(0, MAX_ACCOUNTS).map((name) => html("li.chip", isolated(name)));
   return html(
     "div.rare",
     motifDrawing(motif),

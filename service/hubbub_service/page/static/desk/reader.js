@@ -13,14 +13,14 @@ import { age, mark, whyItRanks } from "./standing.js";
 import { toast } from "./toast.js";
 
 const pane = byId("story");
-const isAttended = watchAttention(pane, () => {});
+const isInUse = watchAttention(pane, () => {});
 let [story, latest, listScroll] = [null, 0, 0];
 
 const closeLink = () => html("a.close", { href: linkTo({ story: "" }) }, "← All stories");
 
 async function load(asked) {
   if (!pane.offsetParent || live.error) return;
-  const isHeld = !asked && story !== null && isAttended();
+  const isHeld = !asked && story !== null && isInUse();
   const id = place.story || (isHeld ? story : live.list?.stories[0])?.id;
   const turn = ++latest;
   const answer = id && (await get(`stories/${encodeURIComponent(id)}`).catch((error) => error));
@@ -40,7 +40,7 @@ function take(fresh, isHeld) {
   }
 }
 
-/** Any other trouble is in the banner, and passes. */
+/** Other errors are temporary, and the banner already shows them. */
 function explain({ status, message }) {
   if (![404, 422].includes(status)) return;
   story = null;

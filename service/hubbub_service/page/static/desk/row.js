@@ -5,9 +5,9 @@ import { counted } from "../shared/format.js";
 import { readable } from "../shared/post.js";
 import { sparkline } from "../shared/volume.js";
 import { linkToStory } from "./place.js";
-import { age, mark, pace } from "./standing.js";
+import { age, mark, rates } from "./standing.js";
 
-const MOST_ENTITIES = 6;
+const MAX_ENTITIES = 6;
 
 export function storyRow(story, rank, now, isOpen) {
   const [lead] = story.posts;
@@ -27,11 +27,11 @@ export function storyRow(story, rank, now, isOpen) {
       html("p.lead", { dir: "auto" }, lead && readable(lead.text)),
       html(
         "p.entities",
-        story.entities.slice(0, MOST_ENTITIES).map(({ name }) => html("span.chip", isolated(name))),
+        story.entities.slice(0, MAX_ENTITIES).map(({ name }) => html("span.chip", isolated(name))),
       ),
       html("p.facts", facts.filter(Boolean).join(" · ")),
       html("span.spark", sparkline(story.volume, story.state === "ended" ? null : now)),
-      html("p.pace", story.state !== "ended" && pace(story)),
+      html("p.rates", story.state !== "ended" && rates(story)),
     ),
   );
 }

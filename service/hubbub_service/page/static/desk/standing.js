@@ -19,10 +19,10 @@ export function mark({ state, trend }) {
   return kind in MARKS && html(`span.mark.${kind}`, MARKS[kind]);
 }
 
-/** Against the stream's time, which may lie far in the past. */
+/** An age is measured from the stream's time, which may lie far in the past. */
 export const age = (time, now) => duration(secondsBetween(time, now ?? time));
 
-export function pace({ rate, usual_rate: usual }) {
+export function rates({ rate, usual_rate: usual }) {
   const comparison =
     usual < RARE ? "usually none" : rate > 1.1 * usual ? `${number(rate / usual)}× usual` : "as usual";
   return rate < RARE ? "quiet now" : `${number(rate)}/h, ${comparison}`;

@@ -8,7 +8,7 @@ import { linkToStory, onMove, place } from "./place.js";
 import { toast } from "./toast.js";
 
 const SETTLE_MS = 250;
-const MOST_NAMED = 8;
+const MAX_NAMED = 8;
 const [form, autoForm, preview] = [byId("threshold-form"), byId("auto-form"), byId("threshold-preview")];
 const { slider, value: field } = form.elements;
 let [isEditing, timer, asking, shownBounds] = [false, 0, null, null];
@@ -47,8 +47,8 @@ function outcome(kind, title, items) {
       html("h3", `${title} (${number(items.length)})`),
       html(
         "ul",
-        items.slice(0, MOST_NAMED).map((item) => html("li", item)),
-        items.length > MOST_NAMED && html("li.note", `and ${number(items.length - MOST_NAMED)} more`),
+        items.slice(0, MAX_NAMED).map((item) => html("li", item)),
+        items.length > MAX_NAMED && html("li.note", `and ${number(items.length - MAX_NAMED)} more`),
       ),
     )
   );

@@ -7,7 +7,7 @@ const [dialog, form] = [byId("token-dialog"), byId("token-form")];
 let token = recall("token") ?? "";
 let question = null;
 
-/** Its UTF-8, a character a byte, as headers and `btoa` need it. */
+/** The token as UTF-8 with one character for each byte, which headers and `btoa` need. */
 export const tokenBytes = () => String.fromCharCode(...new TextEncoder().encode(token));
 
 /** Resolves to whether one was given. Requests that are refused together share one question. */

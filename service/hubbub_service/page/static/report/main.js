@@ -43,7 +43,7 @@ function drawList(found, open) {
     shown.sort((one, other) => secondsBetween(other.started_at, one.started_at));
   return show(
     list,
-    timeline(shown, { linkTo, open, mostTicks: list.clientWidth > 600 ? 7 : 5 }),
+    timeline(shown, { linkTo, open, maxTicks: list.clientWidth > 600 ? 7 : 5 }),
     found.length > limit &&
       html(
         "p.list-end",

@@ -12,9 +12,9 @@ const startOf = ({ volume }) => Date.parse(volume.start);
 const endOf = (story) => startOf(story) + story.volume.counts.length * story.volume.step_seconds * 1000;
 
 /** Round times of the reader's own zone. */
-function ticks(start, end, most) {
-  const least = (end - start) / most;
-  const step = TICK_STEPS.find((each) => each >= least) ?? Math.ceil(least / DAY) * DAY;
+function ticks(start, end, maxTicks) {
+  const minStep = (end - start) / maxTicks;
+  const step = TICK_STEPS.find((each) => each >= minStep) ?? Math.ceil(minStep / DAY) * DAY;
   const offset = new Date(start).getTimezoneOffset() * MINUTE;
   const first = Math.ceil((start - offset) / step) * step + offset;
   return Array.from({ length: Math.ceil((end - first) / step) }, (_, index) => {
@@ -23,11 +23,11 @@ function ticks(start, end, most) {
   });
 }
 
-/** `mostTicks` is how many labels the axis has room for. */
-export function timeline(stories, { linkTo, open, mostTicks }) {
+/** `maxTicks` is how many labels the axis has room for. */
+export function timeline(stories, { linkTo, open, maxTicks }) {
   const [start, end] = [Math.min(...stories.map(startOf)), Math.max(...stories.map(endOf))];
   const percent = (time) => (100 * (time - start)) / (end - start);
-  const marks = ticks(start, end, mostTicks);
+  const marks = ticks(start, end, maxTicks);
   const volumes = stories.map((story) => binned(story, start, end));
   const highest = Math.max(...volumes.flat());
   const grid = marks.map(({ time }) => `M${percent(time)} 0V100`).join("");

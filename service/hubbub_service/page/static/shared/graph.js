@@ -6,7 +6,7 @@ import { hullAround } from "./hull.js";
 import { arrange } from "./layout.js";
 
 const MARGIN = 16;
-const LONGEST_LABEL = 22;
+const MAX_LABEL_LENGTH = 22;
 const DOT_SPACING = 11;
 const COLOURS = 8;
 const ruler = document.createElement("canvas").getContext("2d");
@@ -39,7 +39,8 @@ export function graphDrawing({ nodes, edges, groups, width }) {
 
 function measure({ name, weight }, groups) {
   const letters = [...name];
-  const label = letters.length > LONGEST_LABEL ? `${letters.slice(0, LONGEST_LABEL - 1).join("")}…` : name;
+  const label =
+    letters.length > MAX_LABEL_LENGTH ? `${letters.slice(0, MAX_LABEL_LENGTH - 1).join("")}…` : name;
   const size = Math.round(12 + 3 * weight);
   const memberOf = groups.filter((group) => group.names.includes(name));
   const dots = groups.length > 1 ? memberOf.length * DOT_SPACING : 0;

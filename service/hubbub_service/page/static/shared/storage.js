@@ -14,6 +14,6 @@ export function remember(name, value, { lasting = false } = {}) {
     for (const storage of [sessionStorage, localStorage]) storage.removeItem(`hubbub.${name}`);
     if (value) (lasting ? localStorage : sessionStorage).setItem(`hubbub.${name}`, value);
   } catch {
-    // It then lasts as long as the page does.
+    // Storage is refused, so the value lasts only as long as the page does.
   }
 }

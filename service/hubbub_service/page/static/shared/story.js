@@ -71,7 +71,7 @@ export function storyArticle(story, view) {
 
 function milestone({ time, type, story, headline }, linkTo) {
   const other = story && isolated(headline || `story ${story}`);
-  // What a story absorbed is that story, so a link would lead back here.
+  // An absorbed story's id now leads to this story, so a link to it would lead back here.
   const href = story && type !== "absorbed" && linkTo(story);
   return html(
     "li",

@@ -3,17 +3,17 @@
 import { html, svg } from "./dom.js";
 import { counted, dayAndClock, duration } from "./format.js";
 
-const FEWEST_BARS = 12;
+const MIN_BARS = 12;
 const SPARK_BARS = 20;
 const CHART_BARS = 60;
 
-/** Regroups a volume into at most `most` bars, of which the last holds `until`, or else the last post. */
-function regroup({ start, step_seconds: seconds, counts }, until, most) {
+/** Regroups a volume into at most `maxBars` bars, of which the last holds `until`, or else the last post. */
+function regroup({ start, step_seconds: seconds, counts }, until, maxBars) {
   const [first, step] = [Date.parse(start), seconds * 1000];
   const steps = Math.max(counts.length, until ? Math.floor((Date.parse(until) - first) / step) + 1 : 0);
-  const joined = Math.ceil(steps / most);
+  const joined = Math.ceil(steps / maxBars);
   const used = Math.ceil(steps / joined);
-  const empty = Math.max(0, FEWEST_BARS - used);
+  const empty = Math.max(0, MIN_BARS - used);
   const bars = new Array(empty + used).fill(0);
   counts.forEach((count, index) => {
     bars[empty + Math.floor(index / joined)] += count;
