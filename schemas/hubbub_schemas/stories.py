@@ -7,7 +7,17 @@ from pydantic import BaseModel, Field
 
 from hubbub_schemas.posts import Post
 
-__all__ = ["Edge", "Entity", "ListedStory", "Milestone", "Story", "StoryDetail", "Subgraph", "Volume"]
+__all__ = [
+    "Edge",
+    "Entity",
+    "ListedStory",
+    "Milestone",
+    "Place",
+    "Story",
+    "StoryDetail",
+    "Subgraph",
+    "Volume",
+]
 
 StoryState: TypeAlias = Literal["active", "fading", "ended"]
 Trend: TypeAlias = Literal["new", "rising", "steady", "falling"]
@@ -17,6 +27,15 @@ class Entity(BaseModel):
     name: str = Field(description="As people wrote it.")
     kind: str = Field(description="`word`, `name`, `hashtag`, `mention`, `cashtag`, or a model's type.")
     weight: float = Field(description="Its importance to the story, from 0 to 1.")
+
+
+class Place(BaseModel):
+    """A city, a state or a country."""
+
+    name: str
+    country: str = Field(description="The ISO 3166 alpha-2 code.")
+    latitude: float
+    longitude: float
 
 
 class Subgraph(BaseModel):

@@ -69,7 +69,7 @@ _COMMON_RARITY = 400  # Zipf 5: about a thousand words a language
 
 
 @cache
-def _folder(package: str) -> Path:
+def package_folder(package: str) -> Path:
     spec = find_spec(package)
     if spec is None or spec.origin is None:
         raise HubbubError(f"Hubbub reads word lists from {package}. Install it: pip install {package}")
@@ -78,17 +78,17 @@ def _folder(package: str) -> Path:
 
 def _frequency_file(language: str) -> Path:
     # The small lists stop at a frequency of one in a million, below which a prior changes no weight.
-    return _folder("wordfreq") / "data" / f"small_{_WORDFREQ_NAMES.get(language, language)}.msgpack.gz"
+    return package_folder("wordfreq") / "data" / f"small_{_WORDFREQ_NAMES.get(language, language)}.msgpack.gz"
 
 
 def _stop_word_file(language: str) -> Path:
-    return _folder("spacy") / "lang" / language / "stop_words.py"
+    return package_folder("spacy") / "lang" / language / "stop_words.py"
 
 
 @cache
 def known_languages() -> frozenset[str]:
-    with_stop_words = {path.parent.name for path in _folder("spacy").glob("lang/*/stop_words.py")}
-    lists = _folder("wordfreq").glob("data/small_*.msgpack.gz")
+    with_stop_words = {path.parent.name for path in package_folder("spacy").glob("lang/*/stop_words.py")}
+    lists = package_folder("wordfreq").glob("data/small_*.msgpack.gz")
     with_frequencies = {path.name.removeprefix("small_").partition(".")[0] for path in lists}
     return frozenset(_ALIASES.get(language, language) for language in with_stop_words | with_frequencies)
 
@@ -127,7 +127,7 @@ def stop_words(language: str) -> set[str]:
 @cache
 def simplified_characters() -> dict[int, str]:
     """A `str.translate` table from traditional Chinese to the simplified forms that the lists use."""
-    with gzip.open(_folder("wordfreq") / "data" / "_chinese_mapping.msgpack.gz") as file:
+    with gzip.open(package_folder("wordfreq") / "data" / "_chinese_mapping.msgpack.gz") as file:
         return dict(msgpack.load(file, strict_map_key=False))
 
 
