@@ -9,6 +9,7 @@ from hubbub.stories.admission import recent as recent_posts
 from hubbub.stories.admission._clock import Clock
 from hubbub.stories.admission._traffic import Traffic
 from hubbub.stories.admission.admission import Admission, Admitted
+from hubbub.stories.admission.boilerplate import MAX_ENTRIES, Boilerplate
 from hubbub.stories.admission.post_weight import post_weight
 from hubbub.stories.admission.recent import RecentPosts, pack
 from hubbub.stories.admission.rules import MAX_HELD
@@ -59,6 +60,7 @@ class Detector:
         clock = self._clock = Clock()
         traffic = self._traffic = Traffic()
         recent = self._recent = RecentPosts()
+        self._boilerplate = Boilerplate()
         counts = self._counts = Counts()
         weights = self._weights = Weights(counts)
         window = self._window = Window(counts, weights, recent_posts.MAX_POSTS)
@@ -106,7 +108,7 @@ class Detector:
                 self._recent.append(post.id, b"")
             else:
                 self._maintenance.do_what_is_due()
-                self._count(post, extraction, time)
+                self._count(post, self._boilerplate.strip(post, extraction, time), time)
 
     def _count(self, post: Post, extraction: Extraction, time: float) -> None:
         # Count its entities and pairs, and weigh their edges again.
@@ -275,6 +277,7 @@ class Detector:
             "recent_posts": (len(self._window), recent_posts.MAX_POSTS),
             "recent_texts": (min(len(self._window), recent_posts.MAX_TEXTS), recent_posts.MAX_TEXTS),
             "held_posts": (len(self._admission.held), MAX_HELD),
+            "boilerplate": (len(self._boilerplate), MAX_ENTRIES),
             "tombstones": (len(self._recent.tombstones), recent_posts.MAX_TOMBSTONES),
         }
         return {name: TableSize(size=size, cap=cap) for name, (size, cap) in sizes.items()}
@@ -318,6 +321,7 @@ class Detector:
             "traffic": self._traffic,
             "recent": self._recent,
             "admission": self._admission,
+            "boilerplate": self._boilerplate,
             "names": self._counts.names,
             "counts": self._counts,
             "graph": self._graph,

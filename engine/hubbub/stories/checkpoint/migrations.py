@@ -69,6 +69,7 @@ def _from_version_1(sections: Sections) -> None:
         "maintenance.schedule": renamed(old["schedule"]),
     }
     sections.update({name: orjson.dumps(value) for name, value in new.items()})
+    sections["boilerplate.seen"] = b""
 
 
 MIGRATIONS: tuple[Callable[[Sections], None], ...] = (_from_version_1,)
