@@ -1,13 +1,14 @@
 """Stories, as readers get them."""
 
 from datetime import datetime
-from typing import Literal, TypeAlias
+from typing import Literal, Self, TypeAlias
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, Field, model_validator
 
 from hubbub_schemas.posts import Post
 
 __all__ = [
+    "Development",
     "Edge",
     "Entity",
     "ListedStory",
@@ -20,6 +21,9 @@ __all__ = [
 ]
 
 StoryState: TypeAlias = Literal["active", "fading", "ended"]
+Category: TypeAlias = Literal[
+    "disaster", "conflict", "crime", "politics", "business", "science", "sport", "entertainment"
+]
 Trend: TypeAlias = Literal["new", "rising", "steady", "falling"]
 
 
@@ -66,6 +70,21 @@ class Story(Standing):
     post_count: int
     author_count: int
     posts: list[Post] = Field(description="A few typical, distinct posts; the first tells it best.")
+    title: str = Field(
+        "", description="A sentence that says what happened, cut from a post; else `headline`."
+    )
+    title_post_id: str | None = Field(
+        None, description="The one of `posts` whose claim the title is. Null if the title is the headline."
+    )
+    category: Category | None = Field(None, description="Null if unsure.")
+    lang: str | None = Field(None, description="The language of most of its posts, as `en`.")
+    places: list[Place] = Field([], description="Only where sure, the most named first.")
+
+    @model_validator(mode="after")
+    def _title_or_headline(self) -> Self:
+        if not self.title:
+            self.title = self.headline
+        return self
 
 
 class Volume(BaseModel):
@@ -90,6 +109,13 @@ class Milestone(BaseModel):
     headline: str | None = Field(None, description="That story's headline at the time.")
 
 
+class Development(BaseModel):
+    """A post that added something new to its story."""
+
+    time: datetime
+    post: Post
+
+
 class ListedStory(Story):
     volume: Volume
 
@@ -97,9 +123,17 @@ class ListedStory(Story):
 class StoryDetail(ListedStory):
     edges: list[Edge] = Field(description="Among its entities, by name.")
     timeline: list[Milestone]
+    developments: list[Development] = Field([], description="The earliest first.")
 
 
 class RankedStory(Standing):
     """A line of the ranking: enough to choose stories without loading them."""
 
     terms: str = Field(description="Its headline and entities in lower case, for search.")
+    # Releases before these fields ranked by the rising score, and their rankings may still be in the store.
+    rising_score: float | None = Field(None, description="Its `score` in the order `rising`.")
+    rising_listed: bool | None = Field(None, description="Whether it is `listed` in the order `rising`.")
+    post_count: int = 0
+    category: Category | None = None
+    lang: str | None = None
+    places: list[Place] = []
