@@ -11,6 +11,7 @@ from hubbub_service.api.problems import answer_errors, documented
 from hubbub_service.api.routes import atom, controls, feed, graph, posts, snapshots, status, stories
 from hubbub_service.api.routes.probes import probes
 from hubbub_service.api.services import Services
+from hubbub_service.api.unknown_parameters import UnknownParameters
 from hubbub_service.page.serving import page_routes
 
 DESCRIPTION = """
@@ -30,6 +31,7 @@ def create_app(services: Services) -> FastAPI:
     app.include_router(probes(services.health))
     app.router.routes.extend(page_routes())
     answer_errors(app)
+    app.add_middleware(UnknownParameters)
     app.add_middleware(BodyLimit, limit=services.settings.max_body_bytes)
     app.add_middleware(Access, settings=services.settings)
     app.add_middleware(Timing)
