@@ -5,18 +5,23 @@ import json
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
+from os import cpu_count
 from pathlib import Path
 
 from hubbub_service.cli.output.terminal import print_table
-from loadtest.data import SHARED, score_folder
+from loadtest.data import SHARED, morning_groups, score_folder, score_lists
 
-STREAMS = ["day", "events", "crises", "headlines", "firehose"]
-STEPS = ["admission", "cooccurrence", "tracking", "ranking"]
+STREAMS = ["day", "events", "crises", "headlines", "firehose", "threads"]
+STEPS = ["admission", "cooccurrence", "tracking", "ranking", "presentation"]
 FIGURES = ["f1", "recall", "per_event", "delay", "in_top", "routine", "stories"]
-# Runs the command line with some constants changed.
+LIST_FIGURES = ["precision", "real", "news", "breaking", "delay", "entries", "flicker", "category"]
+# Runs the command line with some constants changed, and perhaps with other weights.
 _REPLAY = """
-import importlib, json, sys
+import importlib, json, pathlib, sys
+from hubbub.text import traits
+traits.WEIGHTS_FILE = pathlib.Path(sys.argv.pop(1) or traits.WEIGHTS_FILE)
 for name, value in json.loads(sys.argv.pop(1)).items():
     step, constant = name.split(".")
     setattr(importlib.import_module(f"hubbub.stories.{step}.rules"), constant, value)
@@ -40,26 +45,70 @@ def rule(text: str) -> tuple[str, float]:
     return name, json.loads(value)
 
 
+def replay(
+    stream: Path, out: Path, rules: dict[str, float], flags: list[str], weights: Path | None = None
+) -> Path:
+    command = [
+        sys.executable,
+        "-c",
+        _REPLAY,
+        weights or "",
+        json.dumps(rules),
+        "replay",
+        stream,
+        "--out",
+        out,
+    ]
+    done = subprocess.run([*command, *flags], capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(done.stderr)
+    return out
+
+
 def score(name: str, rules: dict[str, float], flags: list[str]) -> dict[str, float]:
-    stream = stream_file(name)
     with tempfile.TemporaryDirectory() as out:
-        replay = [sys.executable, "-c", _REPLAY, json.dumps(rules), "replay", stream, "--out", out, *flags]
-        done = subprocess.run(replay, capture_output=True, text=True, check=False)
-        if done.returncode:
-            sys.exit(done.stderr)
-        return score_folder(stream, out)
+        return score_folder(stream_file(name), replay(stream_file(name), Path(out), rules, flags))
+
+
+def score_mornings(rules: dict[str, float], flags: list[str], held_out: Path | None) -> dict[str, float]:
+    """With `held_out`, each morning is replayed with the weights in that folder that were fitted without it."""
+    weights = {
+        stream: held_out and held_out / f"without-{number}.tsv"
+        for number, group in enumerate(morning_groups())
+        for stream in group
+    }
+    with tempfile.TemporaryDirectory() as out, ThreadPoolExecutor(cpu_count()) as pool:
+        folders = pool.map(
+            lambda stream: replay(
+                stream, Path(out, stream.name), rules, ["--every", "2m", *flags], weights[stream]
+            ),
+            weights,
+        )
+        return score_lists(zip(weights, folders, strict=True))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
-    parser.add_argument("--streams", nargs="+", default=STREAMS, metavar="NAME")
+    parser.add_argument("--streams", nargs="+", default=["mornings", *STREAMS], metavar="NAME")
+    parser.add_argument(
+        "--held-out", type=Path, metavar="FOLDER", help="the weights that `make quality` fits"
+    )
     parser.add_argument(
         "--rule", type=rule, action="append", default=[], help="as tracking.MERGE=0.5; may be repeated"
     )
     options, flags = parser.parse_known_args()
-    scores = {name: score(name, dict(options.rule), flags) for name in options.streams}
-    rows = [[name, *(str(found.get(figure, "")) for figure in FIGURES)] for name, found in scores.items()]
-    print_table(["stream", *FIGURES], rows)
+    rules, streams = dict(options.rule), [name for name in options.streams if name != "mornings"]
+    if "mornings" in options.streams:
+        found = score_mornings(rules, flags, options.held_out)
+        title = "The mornings, " + (
+            "each left out of the fitting" if options.held_out else "with the shipped weights"
+        )
+        print_table(LIST_FIGURES, [[str(found.get(figure, "")) for figure in LIST_FIGURES]], title)
+    if streams:
+        with ThreadPoolExecutor(cpu_count()) as pool:
+            scores = zip(streams, pool.map(lambda name: score(name, rules, flags), streams), strict=True)
+            rows = [[name, *(str(found.get(figure, "")) for figure in FIGURES)] for name, found in scores]
+        print_table(["stream", *FIGURES], rows)
 
 
 if __name__ == "__main__":

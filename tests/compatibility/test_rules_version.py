@@ -18,6 +18,7 @@ pytestmark = pytest.mark.compatibility
 FEED_DIGESTS = {
     1: "1bc75e68fae4787f",
     2: "32abce91d63aa2af",
+    3: "",
 }
 
 

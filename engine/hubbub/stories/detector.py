@@ -1,4 +1,4 @@
-"""The detector of one stream. `add_posts` and `_count` are the whole way of a post through it."""
+"""The detector of one stream. `add_posts` and `_count` show every step that a post takes."""
 
 import struct
 from collections.abc import Iterable
@@ -12,6 +12,7 @@ from hubbub.stories.admission.admission import Admission, Admitted
 from hubbub.stories.admission.boilerplate import MAX_ENTRIES, Boilerplate
 from hubbub.stories.admission.post_weight import post_weight
 from hubbub.stories.admission.recent import RecentPosts, pack
+from hubbub.stories.admission.replies import Parents, without_addressees
 from hubbub.stories.admission.rules import MAX_HELD
 from hubbub.stories.checkpoint import container
 from hubbub.stories.checkpoint.sections import Header, Part, dump_parts, read_header, restore_parts
@@ -21,13 +22,15 @@ from hubbub.stories.cooccurrence._window import Window
 from hubbub.stories.cooccurrence.graph import NO_CHANGES, EntityGraph
 from hubbub.stories.maintenance import Maintenance
 from hubbub.stories.presentation.feed import Feed
+from hubbub.stories.presentation.redaction import BlockedNames
+from hubbub.stories.presentation.titles import TitleChooser
 from hubbub.stories.presentation.views import StoryViews
-from hubbub.stories.ranking.ranker import Ranker, Rating
+from hubbub.stories.ranking.order import Ranker, Rated
+from hubbub.stories.ranking.rating import Rater
 from hubbub.stories.removal import Removal
 from hubbub.stories.tracking._profiles import Profiles
 from hubbub.stories.tracking.births import Births
 from hubbub.stories.tracking.lifecycle import Lifecycle, OnTag
-from hubbub.stories.tracking.rules import JOIN
 from hubbub.stories.tracking.story import LiveStory, as_datetime
 from hubbub.stories.tracking.subgraph_owners import SubgraphOwners
 from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange
@@ -54,27 +57,33 @@ class Detector:
         self._settings, self._blocklist = settings, Blocklist()
         self._loaded_rules_version = version.RULES_VERSION
         # The ranking is kept between readings. Every method that changes the detector clears it.
-        self._ranked: list[tuple[LiveStory, Rating]] | None = None
+        self._ranked: list[Rated] | None = None
 
         # The tables.
         clock = self._clock = Clock()
         traffic = self._traffic = Traffic()
         recent = self._recent = RecentPosts()
         self._boilerplate = Boilerplate()
+        parents = self._parents = Parents(recent)
         counts = self._counts = Counts()
         weights = self._weights = Weights(counts)
         window = self._window = Window(counts, weights, recent_posts.MAX_POSTS)
         graph = self._graph = EntityGraph(settings, counts, weights)
         profiles = self._profiles = Profiles(counts, window)
         owners = self._owners = SubgraphOwners()
+        blocked = self._blocked = BlockedNames()
         stories = self._stories = dict[int, LiveStory]()
 
         # The steps that work on them.
         self._admission = Admission(settings, clock, traffic, recent)
-        self._ranker = Ranker(clock, traffic, weights, profiles, stories)
-        views = self._views = StoryViews(counts.names, weights, graph, profiles, owners)
-        feed = self._feed = Feed(stream, clock, graph, stories, self._ranker, views)
-        lifecycle = Lifecycle(settings, clock, recent, window, profiles, owners, stories, feed, on_tag)
+        rater = Rater(clock, traffic, weights, profiles)
+        self._ranker = Ranker(clock, profiles, stories, rater)
+        titles = TitleChooser(clock, recent, counts.names, window, profiles, blocked)
+        views = self._views = StoryViews(counts.names, weights, graph, profiles, owners, blocked)
+        feed = self._feed = Feed(stream, clock, graph, stories, rater, titles, views)
+        lifecycle = Lifecycle(
+            settings, clock, recent, parents, window, profiles, owners, stories, feed, on_tag
+        )
         births = Births(settings, clock, weights, profiles, owners, stories, lifecycle, feed)
         self._lifecycle, self._births = lifecycle, births
         self._removal = Removal(
@@ -89,11 +98,24 @@ class Detector:
             stories,
             lifecycle,
             births,
+            blocked,
+            titles,
             views,
             feed,
         )
         self._maintenance = Maintenance(
-            settings, clock, traffic, counts, weights, window, graph, lifecycle, births, feed, self._removal
+            settings,
+            clock,
+            traffic,
+            counts,
+            weights,
+            window,
+            graph,
+            lifecycle,
+            births,
+            self._ranker,
+            feed,
+            self._removal,
         )
 
     def add_posts(self, items: Iterable[tuple[Post, Extraction, float]]) -> None:
@@ -108,10 +130,12 @@ class Detector:
                 self._recent.append(post.id, b"")
             else:
                 self._maintenance.do_what_is_due()
-                self._count(post, self._boilerplate.strip(post, extraction, time), time)
+                extraction = without_addressees(post, self._boilerplate.strip(post, extraction, time))
+                self._count(post, extraction, time)
 
     def _count(self, post: Post, extraction: Extraction, time: float) -> None:
-        # Count its entities and pairs, and weigh their edges again.
+        # Count its entities and pairs, and weigh their edges again. Counts decay by memory time and rates by
+        # ranking time, which are clocks that run slower than stream time in a sparse stream.
         clock = self._clock
         lateness = clock.now - time if time < clock.now else 0.0
         weight, conversational = self._window.add(
@@ -128,21 +152,20 @@ class Detector:
         self._admission.totals.without_pairs += not has_pairs
         serial = self._recent.append(post.id, pack(post, extraction) if has_pairs else b"")
 
-        # It joins the most similar story, if any is similar enough.
-        if story := self._profiles.match_new_post(serial, JOIN):
-            self._lifecycle.assign_to_story(serial, story)
+        # It joins a story that is similar enough, or that of the post that it answers.
+        has_joined = self._lifecycle.place_new_post(serial, self._parents.add(serial, post))
 
         # DynDens takes the new weights, and the subgraphs that become dense may start stories.
         changes = self._graph.update()
         if changes is not NO_CHANGES:
             self._births.apply(changes)
-            if not story:
+            if not has_joined:
                 self._births.retry_unowned(changes)
 
         # The stories that changed may now merge, fade or revive. The feed gets an event for each of those.
         if is_full := self._weights.passes_a_cap():
             self._maintenance.enforce_caps()
-        if is_full or story or changes is not NO_CHANGES:
+        if is_full or has_joined or changes is not NO_CHANGES:
             self._lifecycle.review_marked()
 
     def tick(self, elapsed: float, now: float) -> None:
@@ -207,7 +230,7 @@ class Detector:
 
     @property
     def seq(self) -> int:
-        """That of the latest event."""
+        """The `seq` of the latest event."""
         return self._feed.seq
 
     def take_events(self) -> list[FeedEvent]:
@@ -216,14 +239,14 @@ class Detector:
 
     def top(self, limit: int) -> list[StoryDetail]:
         """The best active stories that are worth listing."""
-        lines = [line for line in self._rank() if line[0].active and line[1].listed]
-        return [self._views.detail(*line) for line in lines[:limit]]
+        listed = [(story, rating) for story, rating in self._rank() if story.active and rating.listed]
+        return [self._views.detail(story, rating) for story, rating in listed[:limit]]
 
     def details(self) -> list[StoryDetail]:
         """Every active story, best first, and then every fading one."""
-        return [self._views.detail(*line) for line in self._rank()]
+        return [self._views.detail(story, rating) for story, rating in self._rank()]
 
-    def _rank(self) -> list[tuple[LiveStory, Rating]]:
+    def _rank(self) -> list[Rated]:
         if self._ranked is None:
             self._ranked = self._ranker.rank()
         return self._ranked
@@ -303,6 +326,7 @@ class Detector:
             raise InputError(f"The detector's state is damaged ({reason}). Use an earlier one.") from error
         detector._blocklist, detector._loaded_rules_version = header.blocklist, header.rules_version
         detector._admission.blocked_authors = frozenset(header.blocklist.authors)
+        detector._blocked.replace(header.blocklist.entities)
         return detector
 
     def _sections(self) -> dict[str, bytes]:
@@ -320,6 +344,7 @@ class Detector:
             "clock": self._clock,
             "traffic": self._traffic,
             "recent": self._recent,
+            "parents": self._parents,
             "admission": self._admission,
             "boilerplate": self._boilerplate,
             "names": self._counts.names,

@@ -46,7 +46,7 @@ class HostedDetector(Detector):
         self._add(self._admission.admit_at_end())
 
     def take_changes(self, among: Container[str] | None = None) -> Changes:
-        """The stories that changed since they were last taken. With `among`, the other open ones wait."""
+        """The stories that changed since they were last taken. Open ones not `among` these stay marked."""
         return self._feed.take_changes(among)
 
     def changed_ids(self) -> tuple[list[str], list[str]]:
@@ -59,7 +59,8 @@ class HostedDetector(Detector):
         """Active stories, best first; then fading ones; then those that ended last."""
         view_of = self._views.last_made
         lines = [
-            RankedStory(**rating._asdict(), terms=view_of(story).terms) for story, rating in self._rank()
+            RankedStory(**rating._asdict(), terms=(view := view_of(story)).terms, places=view.places)
+            for story, rating in self._rank()
         ]
         return [*lines, *self._feed.last_ended]
 
@@ -73,7 +74,7 @@ class HostedDetector(Detector):
         )
 
     def freeze(self) -> Callable[[], bytes]:
-        """Copies the state. The result finishes what `dump` would give now, in any thread."""
+        """Copies the state, and returns a function that encodes it as `dump` does, in any thread."""
         return partial(container.encode, self._sections())
 
     @property

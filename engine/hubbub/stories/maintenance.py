@@ -1,4 +1,4 @@
-"""The work that no single post calls for: decay, sweeps, second looks, updates in the feed, and the caps."""
+"""The work that no single post calls for: decay, sweeps, second looks, reviews, feed updates and the caps."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,6 +13,8 @@ from hubbub.stories.cooccurrence._weights import Weights
 from hubbub.stories.cooccurrence._window import Window
 from hubbub.stories.cooccurrence.graph import EntityGraph
 from hubbub.stories.presentation.feed import UPDATE_STEPS, Feed
+from hubbub.stories.ranking.order import Ranker
+from hubbub.stories.ranking.rules import REVIEW_EVERY
 from hubbub.stories.removal import Removal
 from hubbub.stories.tracking import rules as story_rules
 from hubbub.stories.tracking.births import Births
@@ -29,6 +31,7 @@ class Schedule:
     sweeps: int = 0
     second_look_serial: int = 0  # The first post that has not had its second look.
     updates_sent_at: float = 0.0
+    review_memory_time: float = 0.0  # When the first places and the titles are next reviewed.
 
 
 _SCHEDULE = TypeAdapter(Schedule)
@@ -45,6 +48,7 @@ class Maintenance:
     _graph: EntityGraph
     _lifecycle: Lifecycle
     _births: Births
+    _ranker: Ranker
     _feed: Feed
     _removal: Removal
     _schedule: Schedule = field(default_factory=Schedule)
@@ -52,7 +56,7 @@ class Maintenance:
     def do_what_is_due(self) -> None:
         clock, schedule = self._clock, self._schedule
         self._counts.advance(clock.memory_time)
-        # For the rest, once in a second of stream time is often enough.
+        # The remaining checks run at most once in a second of stream time.
         if -1 < clock.now - self._traffic.time < 1 and self._window.end < schedule.sweep_serial:
             return
         self._traffic.decay(clock)
@@ -60,6 +64,10 @@ class Maintenance:
             self.sweep()
         elif self._window.end >= schedule.sweep_serial:
             self.sweep(parts=1 + len(self._weights) // edge_rules.PARTIAL_SWEEP_EDGES)
+        if clock.memory_time >= schedule.review_memory_time:
+            schedule.review_memory_time = clock.memory_time + REVIEW_EVERY
+            self._ranker.note_first_places()
+            self._feed.review_titles()
         if clock.now - schedule.updates_sent_at >= UPDATE_STEPS[0][0]:
             schedule.updates_sent_at = clock.now
             self._feed.send_due_updates()

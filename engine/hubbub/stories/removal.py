@@ -10,12 +10,14 @@ from hubbub.stories.cooccurrence._window import Window, author_number
 from hubbub.stories.cooccurrence.graph import EntityGraph
 from hubbub.stories.presentation.feed import Feed
 from hubbub.stories.presentation.redaction import BlockedNames
+from hubbub.stories.presentation.titles import TitleChooser
 from hubbub.stories.presentation.views import StoryViews
 from hubbub.stories.tracking._profiles import Profiles
 from hubbub.stories.tracking.births import Births
 from hubbub.stories.tracking.lifecycle import Lifecycle
 from hubbub.stories.tracking.story import LiveStory, Sample
 from hubbub.stories.tracking.subgraph_owners import NO_STORY, SubgraphOwners
+from hubbub.text.titles import title_of
 from hubbub_schemas.settings import DetectionSettings
 
 
@@ -32,6 +34,8 @@ class Removal:
     _stories: dict[int, LiveStory]
     _lifecycle: Lifecycle
     _births: Births
+    _blocked: BlockedNames
+    _titles: TitleChooser
     _views: StoryViews
     _feed: Feed
 
@@ -45,9 +49,11 @@ class Removal:
 
     def _remove_posts(self, serials: list[int], is_removed: Callable[[Sample], bool]) -> None:
         """Recent posts leave the counts and their stories. Older ones can only stop being shown."""
-        showing = [story for story in self._stories.values() if any(map(is_removed, story.samples))]
+        showing = [story for story in self._stories.values() if story.shows(is_removed)]
         for story in showing:
-            story.samples = [sample for sample in story.samples if not is_removed(sample)]
+            story.stop_showing(is_removed)
+            if not story.title:
+                self._titles.choose(story)
             story.min_sample_coverage = 0.0
             self._feed.posts_changed(story.number)
         for serial in serials:
@@ -60,15 +66,23 @@ class Removal:
         self._feed.send_updates_now([story.number for story in showing])
 
     def block_entities(self, names: Sequence[str]) -> None:
-        blocked = BlockedNames(names)
+        blocked, keys_before = self._blocked, self._blocked.keys
+        blocked.replace(names)
         changed = (
             self.forget_entities(entities) if (entities := self._counts.names.block(blocked.keys)) else []
         )
         for story in self._stories.values():
-            if (timeline := blocked.redact_timeline(story.timeline)) != story.timeline:
-                story.timeline, self._feed.changed[story.number] = timeline, None
+            story.timeline = blocked.redact_timeline(story.timeline)
+            if story.title and blocked.occur_in(title_of(story.title.post.text)):
+                self._titles.choose(story)
+                self._feed.posts_changed(story.number)
+                changed.append(story.number)
+            if blocked.keys != keys_before:
+                self._views.discard(story.number)
+                self._feed.changed[story.number] = None
         for line in self._feed.last_ended:
             line.terms = " ".join(word for word in line.terms.split() if not blocked.occur_in(word))
+            line.places = [place for place in line.places if not blocked.occur_in(place.name)]
         self._lifecycle.review_marked()
         self._feed.send_updates_now(changed)
 

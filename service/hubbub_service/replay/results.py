@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import orjson
 from pydantic import BaseModel
 
+from hubbub.stories.presentation.quotes import fill_quotes
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.feed import FeedEvent, StoryMerged
 from hubbub_schemas.replay import ReplayedStory, ReplaySummary
@@ -86,9 +87,12 @@ class Results:
     def leading_stories(self) -> list[ReplayedStory]:
         """The most prominent first."""
         stories = [entry[-1] for entry in sorted(self._leading, reverse=True)]
-        for story in stories:
-            story.posts = [post for post in story.posts if (story.stream, post.id) not in self.deleted]
-        return stories
+        if not self.deleted:
+            return stories
+        fields = [story.model_dump(mode="json") for story in stories]
+        for story in fields:
+            self._take_out_of_story(story["stream"], story)
+        return list(map(ReplayedStory.model_validate, fields))
 
     def finish(self, summary: ReplaySummary) -> None:
         for name, file in self._files.items():
@@ -113,13 +117,17 @@ class Results:
             for line in map(orjson.loads, lines):
                 for story in line.get("stories", [line.get("story", line)]):
                     if "posts" in story:
-                        story["posts"] = [
-                            post
-                            for post in story["posts"]
-                            if (line["stream"], post["id"]) not in self.deleted
-                        ]
+                        self._take_out_of_story(line["stream"], story)
                 kept.write(orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE))
         draft.replace(path)
+
+    def _take_out_of_story(self, stream: str, story: dict[str, Any]) -> None:
+        developments = story.get("developments", [])
+        quoted = [*story["posts"], *(each["post"] for each in developments)]
+        story["posts"] = [post["id"] for post in story["posts"]]
+        for development in developments:
+            development["post"] = development["post"]["id"]
+        fill_quotes(story, {post["id"]: post for post in quoted if (stream, post["id"]) not in self.deleted})
 
 
 @contextmanager

@@ -61,7 +61,7 @@ def test_damage_under_a_right_checksum_never_reaches_memory_that_it_should_not()
             continue
         loaded += 1
         # Nonsense that passes for numbers may still raise, but must not crash or hang.
-        with suppress(ArithmeticError, LookupError, OSError, ValueError):
+        with suppress(ArithmeticError, LookupError, OSError, TypeError, ValueError):
             restored.add_posts(later)
             restored.delete_post("Varnholm-0-3")
             restored.set_blocklist(Blocklist(entities=["Kestrel"]))

@@ -9,7 +9,7 @@ from hubbub.stories.presentation.feed import Changes
 from hubbub_schemas.feed import FeedEvent, StoryStarted, ThresholdChanged
 from hubbub_schemas.posts import Post
 from hubbub_schemas.published import MergedStory, Ranking, StreamStatus
-from hubbub_schemas.stories import Story
+from hubbub_schemas.stories import Story, StoryDetail
 from hubbub_workers.backends.store import Document, Event, Publication
 from hubbub_workers.detector.fold import StreamState
 from hubbub_workers.detector.stream_metrics import StreamMetrics
@@ -82,7 +82,7 @@ class StreamPublisher:
     def _add_stories(self, changes: Changes, publication: Publication) -> None:
         for story in changes.stories:
             publication.stories[story.id] = orjson.dumps(_without_text(story))
-            self._add_posts(story.posts, publication)
+            self._add_posts([*story.posts, *(each.post for each in story.developments)], publication)
         for merged, survivor in changes.merged.items():
             publication.stories[merged] = MergedStory(merged_into=survivor).model_dump_json().encode()
 
@@ -122,4 +122,10 @@ def encode_event(event: FeedEvent) -> bytes:
 
 def _without_text(story: Story) -> dict[str, object]:
     """Posts are stored apart and named by id, so that deleting one takes it out of everything."""
-    return story.model_dump(mode="json", exclude={"posts"}) | {"posts": [post.id for post in story.posts]}
+    fields = story.model_dump(
+        mode="json", exclude={"posts": True, "title": True, "developments": {"__all__": {"post"}}}
+    )
+    if isinstance(story, StoryDetail):
+        for stored, development in zip(fields["developments"], story.developments, strict=True):
+            stored["post"] = development.post.id
+    return fields | {"posts": [post.id for post in story.posts]}

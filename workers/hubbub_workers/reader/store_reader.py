@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import cramjam
 import orjson
 
+from hubbub.stories.presentation.quotes import fill_quotes, quoted_ids
 from hubbub.stories.presentation.redaction import BlockedNames
 from hubbub_schemas.posts import Post
 from hubbub_schemas.published import Ranking, StreamStatus
@@ -81,9 +82,9 @@ class StoreReader:
         return stories
 
     async def _join(self, stream: str, stories: list[dict[str, Any]]) -> None:
-        posts = await self._shown_posts(stream, (id_ for story in stories for id_ in story["posts"]))
+        posts = await self._shown_posts(stream, (id_ for story in stories for id_ in quoted_ids(story)))
         for story in stories:
-            story["posts"] = [posts[id_] for id_ in story["posts"] if id_ in posts]
+            fill_quotes(story, posts)
 
     async def _shown_posts(self, stream: str, ids: Iterable[str]) -> dict[str, dict[str, Any]]:
         if not (wanted := list(set(ids))):

@@ -77,7 +77,7 @@ class Admission:
                     yield from self._jump()
             else:
                 if self.held:
-                    yield from self._release()
+                    yield from self._admit_without_jump()
                 clock.observe(time, received)
                 yield post, extraction, self._counted_time(time)
 
@@ -91,10 +91,10 @@ class Admission:
         if self.has_pending_jump:
             yield from self._jump()
         elif self.held and all(held.time <= self._clock.now + rules.MAX_JUMP for held in self.held):
-            yield from self._release()
+            yield from self._admit_without_jump()
 
     def admit_at_end(self) -> Iterator[Admitted]:
-        return self._jump() if self.has_pending_jump else self._release()
+        return self._jump() if self.has_pending_jump else self._admit_without_jump()
 
     def _is_reading_history(self, now: float) -> bool:
         """The receipt of an undated post says nothing about the time of a history that it comes into."""
@@ -120,7 +120,7 @@ class Admission:
             self._clock.observe(held.time, held.received)
             yield self._admit_held(held, held.time)
 
-    def _release(self) -> Iterator[Admitted]:
+    def _admit_without_jump(self) -> Iterator[Admitted]:
         """The clock does not follow the held posts. Those that are under a day ahead count as of now."""
         posts, self.held, now = self.held, [], self._clock.now
         for held in posts:

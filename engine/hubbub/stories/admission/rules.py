@@ -1,6 +1,6 @@
 """The constants of stream time and of a post's weight. Times are in seconds. See docs/stories.md."""
 
-# Stream time
+# Stream time. The counts decay by memory time and the rates by ranking time, which follow it more slowly.
 CLOCK_POSTS = 5  # Stream time is the median time of this many posts.
 LIVE_SECONDS = 300.0  # A post is live if it is received within this time.
 MAX_MEMORY_STEP = 15.0  # The most that memory time advances between two posts.

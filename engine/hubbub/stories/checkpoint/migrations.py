@@ -3,6 +3,7 @@
 To add a section or change one, append a function to `MIGRATIONS`. That raises `VERSION`.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -49,6 +50,12 @@ def _from_version_1(sections: Sections) -> None:
     def renamed(fields: dict[str, Any]) -> dict[str, Any]:
         return {_FIELDS_RENAMED_IN_VERSION_2.get(name, name): value for name, value in fields.items()}
 
+    def added_to(story: dict[str, Any]) -> dict[str, Any]:
+        """Its size starts from its recent weight. Its title comes with the first review."""
+        _, memory_time, ranking_time, *_ = old["clock"]
+        weight = story["buzz"]["weight"] * math.exp((story["buzz"]["at"] - ranking_time) / 600)
+        return {"id": str(story["number"]), "size": {"weight": weight, "at": memory_time}}
+
     old = orjson.loads(sections.pop("summary"))
     first_serial, _ = orjson.loads(sections["window.header"])
     new = {
@@ -63,13 +70,13 @@ def _from_version_1(sections: Sections) -> None:
             "floor": old["edge_floor"],
             "updates": old["totals"]["edge_updates"],
         },
-        "lifecycle.stories": [renamed(story) | {"id": str(story["number"])} for story in old["stories"]],
+        "lifecycle.stories": [renamed(story) | added_to(story) for story in old["stories"]],
         "lifecycle.last_number": old["born"],
         "feed.state": {"seq": old["seq"], "unannounced": old["untold"], "ended": old["ended"]},
         "maintenance.schedule": renamed(old["schedule"]),
     }
     sections.update({name: orjson.dumps(value) for name, value in new.items()})
-    sections["boilerplate.seen"] = b""
+    sections["boilerplate.seen"] = sections["parents.serials"] = b""
 
 
 MIGRATIONS: tuple[Callable[[Sections], None], ...] = (_from_version_1,)

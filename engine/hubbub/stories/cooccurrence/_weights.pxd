@@ -15,7 +15,7 @@ cdef class Weights:
     cdef list sources, targets, weights  # The updates that have not been taken.
     cdef int measure
     cdef public double floor
-    cdef double min_count, min_lift, half_count, min_weight, min_change
+    cdef double history_share, min_count, min_lift, half_count, min_weight, min_change
 
     cdef double measured(self, uint64_t key) noexcept
     cdef int32_t stored(self, uint64_t key) noexcept

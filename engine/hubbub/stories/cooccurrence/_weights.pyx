@@ -38,6 +38,7 @@ cdef class Weights:
     def __init__(self, Counts counts):
         self.counts, self.sources, self.targets, self.weights = counts, [], [], []
         self.min_count, self.min_lift = rules.MIN_COUNT, rules.MIN_LIFT
+        self.history_share = rules.HISTORY_SHARE
         self.half_count = rules.HALF_WEIGHT_COUNT
         self.min_weight, self.min_change = rules.MIN_WEIGHT * UNIT, rules.MIN_CHANGE * UNIT
 
@@ -76,7 +77,7 @@ cdef class Weights:
         cdef double by_chance = min(with_a * self.counts.usual_share(b), with_b * self.counts.usual_share(a))
         cdef double earlier_both = self.counts.earlier(counted.fast, counted.slow)
         cdef double by_history = posts * earlier_both / (earlier_posts + self.counts.prior_posts)
-        cdef double expected = max(by_chance, by_history)
+        cdef double expected = max(by_chance, self.history_share * by_history)
         if both <= self.min_lift * expected:
             return 0
         cdef double excess = both - expected

@@ -18,7 +18,9 @@ from hubbub.stories.cooccurrence._pairs cimport pair_key
 import orjson
 
 from hubbub.stories.cooccurrence import rules
+from hubbub.stories.cooccurrence.facts import PostFacts
 
+cdef object new_tuple = tuple.__new__
 # Bounds on how many of an entity's latest posts are looked at.
 cdef int COPY_SEARCH_DEPTH = 6
 cdef size_t SUPPORT_SEARCH_DEPTH = 600
@@ -218,16 +220,9 @@ cdef class Window:
         return self.mentions[mention - self.mention_base].post if mention >= 0 else -1
 
     def facts(self, int64_t serial):
-        """(time, ranking_time, weight, conversational, author, wording)"""
-        cdef Record* record = self.record(serial)
-        return (
-            record.time,
-            record.ranking_time,
-            record.weight,
-            record.conversational,
-            record.author,
-            record.wording,
-        )
+        cdef Record* post = self.record(serial)
+        times = post.time, post.memory_time, post.ranking_time
+        return new_tuple(PostFacts, (*times, post.weight, post.conversational, post.author, post.wording))
 
     def first_since(self, int64_t serial, double memory_time):
         """The first post from `serial` on that came at or after a memory time."""

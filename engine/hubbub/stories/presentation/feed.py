@@ -9,8 +9,9 @@ from pydantic import TypeAdapter
 
 from hubbub.stories.admission._clock import Clock
 from hubbub.stories.cooccurrence.graph import EntityGraph
+from hubbub.stories.presentation.titles import TitleChooser
 from hubbub.stories.presentation.views import StoryViews, search_terms
-from hubbub.stories.ranking.ranker import Ranker, Rating
+from hubbub.stories.ranking.rating import Rater, Rating
 from hubbub.stories.tracking.story import LiveStory, as_datetime
 from hubbub_schemas.feed import (
     FeedEvent,
@@ -53,11 +54,12 @@ class Feed:
         clock: Clock,
         graph: EntityGraph,
         stories: dict[int, LiveStory],
-        ranker: Ranker,
+        rater: Rater,
+        titles: TitleChooser,
         views: StoryViews,
     ) -> None:
         self.stream, self._clock, self._graph = stream, clock, graph
-        self._stories, self._ranker, self._views = stories, ranker, views
+        self._stories, self._rater, self._titles, self._views = stories, rater, titles, views
         self.seq = 0
         self.last_ended: deque[RankedStory] = deque(maxlen=MAX_ENDED)
         self.keeps_changes = False
@@ -67,6 +69,8 @@ class Feed:
         self._changes = Changes()
 
     def started(self, story: LiveStory, parent: LiveStory | None) -> None:
+        self._titles.begin(story)
+        self.posts_changed(story.number)
         split_from = parent.id if parent else None
         self._events.append(
             StoryStarted(**self._header(), story=self._announce(story), split_from=split_from)
@@ -105,12 +109,18 @@ class Feed:
     def headline_of(self, story: LiveStory) -> str:
         return self._views.current(story).headline
 
+    def review_titles(self) -> None:
+        for story in self._stories.values():
+            if self._rater.is_credible(story) and self._titles.review_if_due(story):
+                self._views.mark_stale(story.number)
+                self.changed[story.number] = None
+
     def send_due_updates(self) -> None:
         for story in [self._stories[number] for number in sorted(self._unannounced)]:
             waited = self._clock.now - story.announced_at
             for wait, growth in UPDATE_STEPS:
                 if waited >= wait and story.posts >= story.announced_posts * growth:
-                    if waited >= UPDATE_STEPS[-1][0] or self._ranker.is_credible(story):
+                    if waited >= UPDATE_STEPS[-1][0] or self._rater.is_credible(story):
                         self.updated(story)
                     break
 
@@ -127,7 +137,7 @@ class Feed:
         changes, self._changes = self._changes, Changes()
         for story in [self._stories[number] for number in sorted(self.changed)]:
             if among is None or story.id in among:
-                changes.stories.append(self._views.detail(story, self._ranker.rate(story)))
+                changes.stories.append(self._views.detail(story, self._rater.rate(story)))
                 del self.changed[story.number]
         return changes
 
@@ -159,13 +169,14 @@ class Feed:
         story.announced_at, story.announced_posts = self._clock.now, story.posts
         self._unannounced.discard(story.number)
         self.changed[story.number] = None
-        return self._views.story(story, self._ranker.rate(story))
+        return self._views.story(story, self._rater.rate(story))
 
     def _last_rating(self, story: LiveStory) -> Rating:
-        return self._ranker.rate(story)._replace(state="ended", listed=self._ranker.is_credible(story))
+        return self._rater.rate(story)._replace(state="ended", listed=self._rater.is_credible(story))
 
     def _forget(self, story: LiveStory) -> None:
         self._views.discard(story.number)
+        self._rater.forget(story.number)
         self.changed.pop(story.number, None)
         self._unannounced.discard(story.number)
 

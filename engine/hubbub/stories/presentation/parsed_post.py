@@ -4,8 +4,8 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
-from hubbub.stories.admission.recent import unpack
 from hubbub.stories.tracking.story import Sample
+from hubbub.text.places import Mention, place_mentions
 from hubbub_schemas.extraction import NO_POSITION, Extraction, FoundEntity
 from hubbub_schemas.posts import Post
 
@@ -19,18 +19,18 @@ class ParsedPost(NamedTuple):
     links: list[tuple[str, str, str]]
     """(key, what stands between, key) for the entities that it puts side by side."""
     readability: float
+    places: tuple[Mention, ...]
 
 
 def parse_sample(sample: Sample) -> ParsedPost:
-    post, found = unpack(sample.text)
-    entities, text = found.entities, post.text
+    post, entities, text = sample.post, sample.found, sample.post.text
     placed = [entity for entity in entities if entity.position != NO_POSITION]
     links = [
         (a.key, separator, b.key)
         for a, b in pairwise(placed)
         if (separator := _separator(a, b, text)) is not None
     ]
-    return ParsedPost(post, entities, links, _readability(post, found))
+    return ParsedPost(post, entities, links, _readability(post, sample.extraction), place_mentions(text))
 
 
 def _separator(a: FoundEntity, b: FoundEntity, text: str) -> str | None:

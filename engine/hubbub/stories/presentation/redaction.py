@@ -12,11 +12,14 @@ _keys_of = lru_cache(maxsize=20_000)(keys_of)
 
 
 class BlockedNames:
-    def __init__(self, names: Sequence[str]) -> None:
+    def __init__(self, names: Sequence[str] = ()) -> None:
+        self.replace(names)
+
+    def replace(self, names: Sequence[str]) -> None:
         self.keys = {key for name in names for key in _keys_of(name)}
 
     def occur_in(self, text: str) -> bool:
-        """`text` is a name, or a headline, whose phrases may each be one name or several."""
+        """`text` is a name, a title, or a headline, whose phrases may each be one name or several."""
         if not self.keys:
             return False
         pieces = {text, *text.split(", "), *text.replace(",", " ").split()}
@@ -36,5 +39,8 @@ class BlockedNames:
         story.subgraphs = [each for each in story.subgraphs if not self.occur_in(", ".join(each.entities))]
         story.edges = [edge for edge in story.edges if not self.occur_in(f"{edge.source}, {edge.target}")]
         story.timeline = self.redact_timeline(story.timeline)
+        story.places = [place for place in story.places if not self.occur_in(place.name)]
         if self.occur_in(story.headline):
             story.headline = ", ".join(entity.name for entity in story.entities[:HEADLINE_ENTITIES])
+        if not story.title_post_id or self.occur_in(story.title):
+            story.title, story.title_post_id = story.headline, None

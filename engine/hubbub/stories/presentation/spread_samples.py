@@ -31,15 +31,14 @@ def sample_posts(
 
     def posts_with_authors(serials: list[int]) -> Iterator[Post]:
         for serial in serials:
-            _, _, _, _, author, _ = window.facts(serial)
-            if author and (packed := recent.text_of(serial)):
+            if window.facts(serial).author and (packed := recent.text_of(serial)):
                 yield unpack(packed)[0]
 
     members = {story.number: serials_with_text(story) for story in stories}
     busiest = sorted(stories[LEADING_STORIES:], key=lambda story: -len(members[story.number]))
     sampled = {}
     for story in (*stories[:LEADING_STORIES], *busiest[:BUSIEST_STORIES]):
-        own = [unpack(sample.text)[0] for sample in story.samples]
+        own = [sample.post for sample in story.samples]
         latest = islice(posts_with_authors(members[story.number]), POSTS_PER_STORY)
         sampled[story.number] = list({post.id: post for post in (*own, *latest)}.values())
     return sampled

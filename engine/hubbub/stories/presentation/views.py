@@ -10,14 +10,17 @@ from hubbub.stories.cooccurrence._weights import Weights
 from hubbub.stories.cooccurrence.graph import EntityGraph
 from hubbub.stories.presentation import headline
 from hubbub.stories.presentation.parsed_post import ParsedPost, parse_sample
-from hubbub.stories.ranking.ranker import Rating
+from hubbub.stories.presentation.redaction import BlockedNames
+from hubbub.stories.ranking.rating import Rating
 from hubbub.stories.tracking._profiles import Profiles
 from hubbub.stories.tracking.rules import PROFILE_SIZE
 from hubbub.stories.tracking.samples import varied
 from hubbub.stories.tracking.story import LiveStory, Sample, as_datetime
 from hubbub.stories.tracking.subgraph_owners import Nodes, SubgraphOwners
+from hubbub.text.places import places_in
+from hubbub.text.titles import title_of
 from hubbub_schemas.posts import Post
-from hubbub_schemas.stories import Edge, Entity, Story, StoryDetail, Subgraph, Volume
+from hubbub_schemas.stories import Development, Edge, Entity, Place, Story, StoryDetail, Subgraph, Volume
 
 MAX_ENTITIES = 12
 MAX_POSTS = 5
@@ -37,20 +40,29 @@ class StoryView(NamedTuple):
     entities: list[Entity]
     posts: list[Post]
     terms: str
+    title: str
+    title_post_id: str | None
+    places: list[Place]
 
 
 class _Cached(NamedTuple):
     view: StoryView
-    leading: dict[int, float]
+    source: object
     samples: dict[str, ParsedPost]
 
 
 class StoryViews:
     def __init__(
-        self, names: Names, weights: Weights, graph: EntityGraph, profiles: Profiles, owners: SubgraphOwners
+        self,
+        names: Names,
+        weights: Weights,
+        graph: EntityGraph,
+        profiles: Profiles,
+        owners: SubgraphOwners,
+        blocked: BlockedNames,
     ) -> None:
         self._names, self._weights, self._graph = names, weights, graph
-        self._profiles, self._owners = profiles, owners
+        self._profiles, self._owners, self._blocked = profiles, owners, blocked
         # A view is kept with what it was made from, since most posts change neither profile nor samples.
         self._cache: dict[int, _Cached] = {}
         self._stale: set[int] = set()
@@ -73,11 +85,12 @@ class StoryViews:
             return cached.view
         self._stale.discard(number)
         leading = self._profiles.terms(number, PROFILE_SIZE)
-        if cached and cached.leading == leading and [*cached.samples] == [each.id for each in story.samples]:
+        source = leading, [each.id for each in story.samples], story.title and story.title.id
+        if cached and cached.source == source:
             return cached.view
         known = cached.samples if cached else {}
         samples = {each.id: known.get(each.id) or parse_sample(each) for each in story.samples}
-        self._cache[number] = _Cached(self._make(story, leading, samples), leading, samples)
+        self._cache[number] = _Cached(self._make(story, leading, samples), source, samples)
         return self._cache[number].view
 
     def last_made(self, story: LiveStory) -> StoryView:
@@ -88,7 +101,9 @@ class StoryViews:
         def quality(sample: Sample) -> float:
             return self._profiles.coverage(story.number, sample.entities) * samples[sample.id].readability
 
-        posts = [samples[each.id] for each in varied(sorted(story.samples, key=quality, reverse=True))]
+        best_first = varied(sorted(story.samples, key=quality, reverse=True))
+        posts = [samples[each.id] for each in best_first]
+        shown = varied([story.title, *best_first]) if story.title else best_first
         key, heaviest = self._names.key, max(leading.values(), default=1.0)
         entity_of = {key(entity): entity for entity in leading if leading[entity] >= MIN_WEIGHT * heaviest}
         weights = {name: leading[entity] / heaviest for name, entity in entity_of.items()}
@@ -99,8 +114,15 @@ class StoryViews:
             text,
             {entity_of[term.key]: term.form for term in terms},
             entities,
-            [each.post for each in posts[:MAX_POSTS]],
+            [each.post for each in shown[:MAX_POSTS]],
             search_terms(text, entities),
+            title_of(story.title.post.text) if story.title else text,
+            story.title.id if story.title else None,
+            [
+                place
+                for place in places_in([each.places for each in posts])
+                if not self._blocked.occur_in(place.name)
+            ],
         )
 
     def story(self, story: LiveStory, rating: Rating) -> Story:
@@ -115,7 +137,13 @@ class StoryViews:
             if weight
         ]
         return StoryDetail(
-            **self._fields(story, rating), volume=_volume(story), edges=edges, timeline=list(story.timeline)
+            **self._fields(story, rating),
+            volume=_volume(story),
+            edges=edges,
+            timeline=list(story.timeline),
+            developments=[
+                Development(time=as_datetime(time), post=each.post) for time, each in story.developments
+            ],
         )
 
     def _fields(self, story: LiveStory, rating: Rating) -> dict[str, Any]:
@@ -123,11 +151,13 @@ class StoryViews:
         return {
             **rating._asdict(),
             "headline": view.headline,
+            "title": view.title,
+            "title_post_id": view.title_post_id,
+            "places": view.places,
             "entities": view.entities,
             "subgraphs": self._densest_subgraphs(story, view.names),
             "started_at": as_datetime(story.started_at),
             "updated_at": as_datetime(story.updated_at),
-            "post_count": story.posts,
             "author_count": min(story.posts, len(story.authors)),
             "posts": view.posts,
         }

@@ -1,22 +1,54 @@
 """The constants of the ranking. Times are in seconds. See docs/stories.md."""
 
-# The score
+# A story's score is its size, times its importance, times a factor for rising and one for being new.
+NEWS_POWER = 3.0  # Its importance is its probability of being news to this power...
+SOFT_NEWS = 0.17  # ...and sport and entertainment get this share of that.
+MAIN_SUBJECT_SHARE = (
+    0.06  # For a story with this share of the stream's posts, importance counts half as much.
+)
+RISING_POWER, RISING_UNIT = 0.3, 4.0  # The factor for rising is (1 + rising score / unit) to this power.
+NEW_FACTOR, NEW_LIFE = 3.0, 1_200.0  # The factor for being new starts at this, and decays to 1.
+
+# The rising score
 MAIN_ENTITIES = 2  # A story's usual rate is that of the rarest of so many leading entities.
 MAX_USUAL_SHARE = 0.05  # No subject counts as usually drawing a larger share of the posts.
 CHANCE_POSTS = 0.25  # Even a subject that was never seen before may come up this often by chance.
 USUAL_CONVERSATIONAL_SHARE = 0.65  # Stories are compared with this, or with the stream's share if lower.
 
-# Stories that overlap
-COMPARED_STORIES = 100
-COMPARED_ENTITIES = 5
-OVERLAP_DISCOUNT = 0.8  # What a story loses if better stories have all its leading entities.
-SAME_STORY = 0.6  # It is not listed if one better story has this share of them.
-
 # What a story needs to be listed
-MIN_SCORE = 4.0
+MIN_SIZE = 2.0
+MIN_RISING_SCORE = 4.0
 MIN_SOURCES = 3.0
 MIN_CONVERSATIONAL_SHARE = 0.7  # As a share of the usual one.
 MIN_COHESION = 0.4  # Some pair of its leading entities is in this share of its recent posts.
+MAX_LISTED = 60
 
-# The trend
+# Stories on one subject
+UNRELATED, RELATED = (
+    0.05,
+    0.3,
+)  # From one similarity to the other, a discount grows from nothing to all of it.
+RELATED_DISCOUNT = 0.1  # What is left of the score of a story that is related to a better one.
+SAME_STORY = 0.6  # With this similarity to a better story, it is not listed.
+
+# The first places, which should change only for a reason
+FIRST_PLACES = 10
+REVIEW_EVERY = 120.0  # Who holds them is noted this often, in memory time.
+HOLDER_FACTOR = 2.7  # A story that holds one has its score multiplied by this.
+ENTRY_NEWS_POWER = 6.0  # To win one for the first time, its probability of being news counts so much more.
+FOLLOW_UP_DISCOUNT = 0.02  # And so much is left of its claim if it is related to a story that has held one...
+FOLLOW_UP_GROWTH = 1.5  # ...unless it is this much larger than that one was...
+FOLLOW_UP_SECONDS = 21_600.0  # ...or that was this long ago.
+
+# The order `rising`
+COMPARED_STORIES = 100
+COMPARED_ENTITIES = 5
+OVERLAP_DISCOUNT = 0.8  # What a story loses if better stories have all its leading entities.
+SAME_ENTITIES = 0.6  # It is not listed if one better story has this share of them.
+
+# Categories and trends
+RARE_WORD = 2e-5  # A word with a smaller share of its language is specific, as a name is.
+CATEGORY_POSTS = 2.0  # The samples of a story are much alike, so they count as this many posts.
+MIN_CATEGORY_PROBABILITY = 0.3
+MIN_CATEGORY_NEWS = 0.1  # A story that is less likely to be news has no category.
 NEW_SECONDS = 900.0

@@ -335,6 +335,12 @@ cdef class Profiles:
         self.query_for_group(serials, group)
         return self.nearest(self.query, lowest)
 
+    def terms_of_posts(self, serials):
+        """The profile that a group of posts would have."""
+        cdef Bag group
+        self.query_for_group(serials, group)
+        return {term.second: term.first for term in self.query}
+
     def similar_to_story(self, int64_t story, double lowest):
         return [found for found in self.nearest(self.profile(story).terms, lowest) if found[0] != story]
 

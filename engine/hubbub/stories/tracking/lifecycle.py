@@ -1,6 +1,6 @@
 """A story's life: it starts, gains and loses posts, fades and revives, and merges or ends."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeAlias
 
 import orjson
@@ -8,6 +8,7 @@ from pydantic import TypeAdapter
 
 from hubbub.stories.admission._clock import Clock
 from hubbub.stories.admission.recent import RecentPosts
+from hubbub.stories.admission.replies import Parents
 from hubbub.stories.cooccurrence._window import Window
 from hubbub.stories.tracking import rules
 from hubbub.stories.tracking._profiles import Profiles
@@ -28,6 +29,7 @@ class Lifecycle:
         settings: DetectionSettings,
         clock: Clock,
         recent: RecentPosts,
+        parents: Parents,
         window: Window,
         profiles: Profiles,
         owners: SubgraphOwners,
@@ -37,7 +39,7 @@ class Lifecycle:
     ) -> None:
         self.settings, self._clock, self._recent, self._window = settings, clock, recent, window
         self._profiles, self._owners, self._stories = profiles, owners, stories
-        self._listener, self._on_tag = listener, on_tag
+        self._parents, self._listener, self._on_tag = parents, listener, on_tag
         self._sampler = Sampler(recent, window, profiles)
         self._last_number = 0
         self._to_review: set[int] = set()
@@ -51,7 +53,7 @@ class Lifecycle:
 
     def start(self, subgraph: Nodes, founders: list[int], parent: LiveStory | None = None) -> None:
         """`founders` are the serials of its first posts, the latest first."""
-        time, number = max(self._window.facts(serial)[0] for serial in founders), self.new_number()
+        time, number = max(self._window.facts(serial).time for serial in founders), self.new_number()
         story = self._stories[number] = LiveStory(number, str(number), time, time, self._clock.memory_time)
         self._profiles.create(number)
         self._owners.set_owner(subgraph, number)
@@ -78,26 +80,47 @@ class Lifecycle:
 
     def assign_to_story(self, serial: int, number: int) -> None:
         """Moves a recent post into a story, or with `NO_STORY` out of any."""
-        time, ranking_time, weight, conversational, author, wording = self._window.facts(serial)
+        facts, is_reply = self._window.facts(serial), serial in self._parents.of
         former, story = self._stories.get(self._profiles.story_of(serial)), self._stories.get(number)
         self._profiles.assign(serial, number)
         post_id = self._recent.ids[serial]
         if former:
-            former.count(time, ranking_time, weight, conversational, author, -1)
-            former.samples = [sample for sample in former.samples if sample.id != post_id]
+            former.count(facts, -1, is_reply=is_reply)
+            former.stop_showing(lambda sample: sample.id == post_id)
             self._listener.posts_changed(former.number)
             self._to_review.add(former.number)
         if story:
-            story.count(time, ranking_time, weight, conversational, author, 1)
-            self._sampler.offer(story, serial, author, wording)
+            story.count(facts, 1, is_reply=is_reply)
+            self._sampler.offer(story, serial, facts.author, facts.wording)
             self._listener.posts_changed(number)
             self._to_review.add(number)
         if self._on_tag:
             self._on_tag(post_id, story.id if story else None)
 
-    def take_second_look(self, serials: Iterable[int]) -> None:
-        for serial, number in self._profiles.better_stories(serials, rules.JOIN):
+    def place_new_post(self, serial: int, parent: int | None) -> bool:
+        """It joins the most similar story, or else that of its parent. False if it joins none."""
+        inherited = NO_STORY if parent is None else self._profiles.story_of(parent)
+        story = (
+            self._profiles.match_new_post(serial, rules.LEAVE_PARENT if inherited else rules.JOIN)
+            or inherited
+        )
+        if story:
+            self.assign_to_story(serial, story)
+        return bool(story)
+
+    def take_second_look(self, serials: range) -> None:
+        parents, profiles = self._parents.of, self._profiles
+        replies = [serial for serial in serials if serial in parents] if parents else []
+        others = [serial for serial in serials if serial not in parents] if replies else serials
+        for serial, number in profiles.better_stories(others, rules.JOIN):
             self.assign_to_story(serial, number)
+        for serial in replies:
+            inherited = (
+                profiles.story_of(parents[serial]) if parents[serial] >= self._window.start else NO_STORY
+            )
+            story = profiles.best_for(serial, rules.LEAVE_PARENT if inherited else rules.JOIN) or inherited
+            if story and story != profiles.story_of(serial) and self._window.facts(serial).weight:
+                self.assign_to_story(serial, story)
 
     def mark_for_review(self, story: int) -> None:
         self._to_review.add(story)
@@ -128,7 +151,7 @@ class Lifecycle:
     def review_ages(self) -> None:
         """Ends the idle stories. One that stops being young needs less to merge, so it is compared again."""
         idle_since = self._clock.now - self.settings.story_idle
-        young_since = self._clock.memory_time - rules.YOUTH
+        young_since = self._clock.memory_time - rules.YOUNG_SECONDS
         for story in list(self._stories.values()):
             if story.updated_at < idle_since:
                 self._end(story)
@@ -189,8 +212,8 @@ def _similarity_to_merge(older: LiveStory, younger: LiveStory) -> float:
     if younger.started_at - older.started_at <= rules.SAME_START and younger.parent != older.number:
         return rules.MIN_MERGE
     if younger.is_young:
-        return rules.REJOIN if younger.parent == older.number else rules.MERGE
-    if younger.volume.overlap(older.volume) >= rules.SAME_RUN:
+        return rules.REJOIN_SIMILARITY if younger.parent == older.number else rules.MERGE
+    if younger.volume.overlap(older.volume) >= rules.MIN_VOLUME_OVERLAP:
         return rules.MIN_MERGE
     # A profile of few posts is noisy, which makes it look less similar to any other than it is.
     return rules.MERGE * younger.posts / (younger.posts + rules.SMALL_STORY_POSTS)

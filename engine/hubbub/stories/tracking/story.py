@@ -1,24 +1,53 @@
 """What the detector keeps of a story that has not ended."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cached_property
+from operator import itemgetter
 
 from hubbub.stories.admission._traffic import style_weight
-from hubbub.stories.tracking.summaries import DecayedSum, DistinctCount, Histogram
+from hubbub.stories.admission.recent import unpack
+from hubbub.stories.cooccurrence.facts import PostFacts
+from hubbub.stories.tracking.summaries import DistinctCount, Histogram, RecentWeight, Size
+from hubbub.text.traits import Traits, traits_of
+from hubbub_schemas.extraction import Extraction, FoundEntity
+from hubbub_schemas.posts import Post
 from hubbub_schemas.stories import Milestone
 
-MAX_MILESTONES = 30
+MAX_MILESTONES, MAX_DEVELOPMENTS = 30, 12
 
 
-@dataclass(slots=True)
+@dataclass
 class Sample:
-    """A post that the story may show."""
+    """A post that the story may show. What is worked out from it is kept, but not saved."""
 
     id: str
     author: int
     wording: int  # Copies and near copies of a post have the same number here.
     entities: list[int]
     text: str  # The post and its extraction, as `pack` wrote them.
+
+    @cached_property
+    def _unpacked(self) -> tuple[Post, Extraction]:
+        return unpack(self.text)
+
+    @property
+    def post(self) -> Post:
+        return self._unpacked[0]
+
+    @property
+    def extraction(self) -> Extraction:
+        return self._unpacked[1]
+
+    @cached_property
+    def found(self) -> tuple[FoundEntity, ...]:
+        return self.extraction.entities
+
+    @cached_property
+    def traits(self) -> Traits:
+        return traits_of(self.post.text, self.extraction)
 
 
 @dataclass(slots=True)
@@ -35,12 +64,14 @@ class LiveStory:
     active: bool = True
     is_young: bool = True
     posts: int = 0
+    replies: int = 0  # Those of its posts that answer or repeat another.
     # The sum of its posts' squared weights. One author or one wording adds under 2, however often it posts.
     independent_sources: float = 0.0
-    # The second of these over the first is how conversational its posts are, on average.
+    # `conversational_weight / style_weight` is how conversational its posts are, on average.
     style_weight: float = 0.0
     conversational_weight: float = 0.0
-    recent_weight: DecayedSum = field(default_factory=DecayedSum)
+    recent_weight: RecentWeight = field(default_factory=RecentWeight)
+    size: Size = field(default_factory=Size)
     authors: DistinctCount = field(default_factory=DistinctCount)
     volume: Histogram = field(default_factory=Histogram)
     samples: list[Sample] = field(default_factory=list)
@@ -49,22 +80,50 @@ class LiveStory:
     compared_posts: int = 0  # Its posts when it was last compared with the other stories.
     announced_posts: int = 0  # Its posts at its last event in the feed.
     announced_at: float = 0.0
+    # Whether it is among the first stories of the list, when it last was, and its greatest size there.
+    holds_first_place: bool = False
+    first_place_at: float = 0.0
+    first_place_size: float = 0.0
+    title: Sample | None = None
+    developments: list[tuple[float, Sample]] = field(default_factory=list)
+    # The last review of those two: its time, the story's posts then, and the first post that it did not see.
+    reviewed_at: float = 0.0
+    reviewed_posts: int = 0
+    reviewed_serial: int = 0
 
-    def count(
-        self, time: float, ranking_time: float, weight: float, conversational: float, author: int, sign: int
-    ) -> None:
+    def count(self, post: PostFacts, sign: int, *, is_reply: bool) -> None:
         """Adds a post, or with a `sign` of -1 takes it back."""
+        time, memory_time, ranking_time, weight, conversational, author, _ = post
         self.posts += sign
+        self.replies += sign * is_reply
         self.independent_sources = max(0.0, self.independent_sources + sign * weight * weight)
         style = sign * style_weight(weight)
         self.style_weight += style
         self.conversational_weight += style * conversational
         self.recent_weight.add(sign * weight, ranking_time)
+        # Plain copies are how news spreads, so they add more to its size than to its weight.
+        self.size.add(sign * (weight + (math.sqrt(weight) - weight) * conversational**2), memory_time)
         self.volume.add(time, sign)
         if author:
             self.authors.add(author, sign)
         if sign > 0 and time > self.updated_at:
             self.updated_at = time
+
+    def stop_showing(self, is_removed: Callable[[Sample], bool]) -> None:
+        self.samples = [sample for sample in self.samples if not is_removed(sample)]
+        self.developments = [each for each in self.developments if not is_removed(each[1])]
+        if self.title and is_removed(self.title):
+            self.title = None
+
+    def shows(self, is_wanted: Callable[[Sample], bool]) -> bool:
+        others = [sample for _, sample in self.developments] + ([self.title] if self.title else [])
+        return any(map(is_wanted, self.samples)) or any(map(is_wanted, others))
+
+    def add_development(self, time: float, sample: Sample) -> None:
+        if all(sample.wording != known.wording for _, known in self.developments):
+            self.developments = sorted([*self.developments, (time, sample)], key=itemgetter(0))
+        if len(self.developments) > MAX_DEVELOPMENTS:
+            del self.developments[1]  # The first is how the story began, which stays.
 
     def absorb(self, other: "LiveStory") -> None:
         self.updated_at = max(self.updated_at, other.updated_at)
@@ -76,6 +135,14 @@ class LiveStory:
         self.authors.absorb(other.authors)
         self.volume.absorb(other.volume)
         self.samples += other.samples
+        self.replies += other.replies
+        self.size.add(other.size.weight, other.size.at)
+        self.holds_first_place |= other.holds_first_place
+        self.first_place_at = max(self.first_place_at, other.first_place_at)
+        self.first_place_size = max(self.first_place_size, other.first_place_size)
+        # Its first post mostly reports what this story has told already.
+        for development in other.developments[1:]:
+            self.add_development(*development)
 
     def add_milestone(self, milestone: Milestone) -> None:
         self.timeline.append(milestone)

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 from hubbub.stories.admission.rules import RATE_LIFE
+from hubbub.stories.tracking.rules import SIZE_LIFE
 
 MAX_DISTINCT = 512
 MAX_INTERVALS = 60
@@ -92,8 +94,7 @@ class Histogram:
 
 @dataclass(slots=True)
 class DecayedSum:
-    """The weight of recent posts, decaying by ranking time."""
-
+    LIFE: ClassVar[float]
     weight: float = 0.0
     at: float = 0.0
 
@@ -101,7 +102,21 @@ class DecayedSum:
         if at > self.at:
             self.weight, self.at = self.read(at) + weight, at
         else:
-            self.weight = max(0.0, self.weight + weight * math.exp((at - self.at) / RATE_LIFE))
+            self.weight = max(0.0, self.weight + weight * math.exp((at - self.at) / self.LIFE))
 
     def read(self, now: float) -> float:
-        return self.weight * math.exp((self.at - now) / RATE_LIFE)
+        return self.weight * math.exp((self.at - now) / self.LIFE)
+
+
+@dataclass(slots=True)
+class RecentWeight(DecayedSum):
+    """The weight of a story's recent posts, decaying by ranking time."""
+
+    LIFE = RATE_LIFE
+
+
+@dataclass(slots=True)
+class Size(DecayedSum):
+    """How much has lately been posted about a story, decaying by memory time."""
+
+    LIFE = SIZE_LIFE
