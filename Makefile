@@ -2,9 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 BENCHMARKS ?= replay growth extraction dyndens heaviest overlapping scan steiner motifs
+DICTIONARY ?= /usr/share/dict/american-english
+HELD_OUT := build/held-out
 COMPILED := $(shell find engine -name '*.pyx' -o -name '*.pxd')
 
-.PHONY: install run test simulate lint format export quality bench peers loadtest sanitize up down clean
+.PHONY: install run test simulate lint format export fit quality bench peers loadtest sanitize up down clean
 
 install: .venv/installed
 
@@ -45,8 +47,20 @@ format: install
 export: install
 	$(BIN)/python -m scripts.export
 
-quality: install
-	$(BIN)/python -m loadtest.quality $(ARGS)
+.venv/fitting: .venv/installed
+	$(INSTALL) --upgrade 'pip>=25.1'
+	$(INSTALL) --group fit
+	touch $@
+
+fit: .venv/fitting
+	$(BIN)/python -m scripts.news_model --dictionary $(DICTIONARY) --held-out $(HELD_OUT)
+
+$(HELD_OUT)/without-0.tsv: $(wildcard scripts/news_model/*.py) engine/hubbub/text/traits.py | .venv/fitting
+	@echo "Fitting weights that leave out each pair of mornings. This takes a few minutes, once."
+	$(BIN)/python -m scripts.news_model --held-out $(HELD_OUT) --keep
+
+quality: install $(HELD_OUT)/without-0.tsv
+	$(BIN)/python -m loadtest.quality --held-out $(HELD_OUT) $(ARGS)
 
 bench: .venv/measuring
 	for benchmark in $(BENCHMARKS); do $(BIN)/python -m loadtest.$$benchmark || exit; done

@@ -71,7 +71,7 @@ def score(name: str, rules: dict[str, float], flags: list[str]) -> dict[str, flo
 
 
 def score_mornings(rules: dict[str, float], flags: list[str], held_out: Path | None) -> dict[str, float]:
-    """With `held_out`, each morning is replayed with the weights in that folder that were fitted without it."""
+    """With `held_out`, each morning gets the weights in that folder that were fitted without it."""
     weights = {
         stream: held_out and held_out / f"without-{number}.tsv"
         for number, group in enumerate(morning_groups())

@@ -60,7 +60,7 @@ def logistic(features, targets, weights, variances, embeddings=None, fixed=()):
 
 
 class Fitter:
-    """Mornings come in groups. Those of a group are near in time and share subjects, so they stay together."""
+    """Mornings come in groups. Those of a group share many subjects, so they stay together."""
 
     def __init__(self, groups: list[list[Morning]], words: list[str], embeddings: np.ndarray) -> None:
         self._groups, self._words, self._embeddings = groups, words, embeddings

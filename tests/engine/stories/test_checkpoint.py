@@ -37,7 +37,7 @@ def test_a_frozen_copy_ignores_later_posts():
 
 
 def mutated(section, chance):
-    at = chance.randrange(len(section))
+    at = chance.randrange(len(section) or 1)
     digits = [place for place, byte in enumerate(section) if chr(byte).isdigit()]
     if digits and chance.random() < 0.5:
         at = chance.choice(digits)

@@ -69,17 +69,16 @@ def test_the_first_post_is_the_one_that_tells_the_story():
     assert len({post.text for post in story.posts}) == len(story.posts) > 2
 
 
-def test_stories_rank_by_how_far_they_pass_their_usual_rate():
+def test_only_stories_that_pass_their_usual_rate_are_rising():
     routine = news(STRIKE, 400, span=10 * HOUR)
     last = 10 * HOUR - 600
     detector = play(
         mixed(chatter(8_000, span=10 * HOUR), routine, news(FLOOD, 60, last), news(COMET, 20, last))
     )
-    flood, comet = detector.top(10)
-    strike = about(detector.details(), STRIKE)
+    flood, comet, strike = detector.top(10)
     assert (flood, comet) == (about([flood], FLOOD), about([comet], COMET))
     assert flood.rate > comet.rate > 10 * comet.usual_rate
-    assert not strike.listed
+    assert [line.rising_listed for line in detector.ranking()[:3]] == [True, True, False]
     assert strike.rate == pytest.approx(40, rel=0.3)
     assert strike.usual_rate == pytest.approx(40, rel=0.4)
 

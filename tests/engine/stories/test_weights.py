@@ -54,7 +54,7 @@ def expected_weight(posts, a, b, measure):
     if measure == "burst":
         known, prior = earlier[0] + rules.PRIOR_POSTS, rules.PRIOR_POSTS * rules.WORDS_PER_POST * PRIOR
         by_chance = min(with_a * (earlier[2] + prior), with_b * (earlier[1] + prior)) / known
-        expected = max(by_chance, total * earlier[3] / known)
+        expected = max(by_chance, rules.HISTORY_SHARE * total * earlier[3] / known)
         excess = both - expected if both > rules.MIN_LIFT * expected else 0
         return math.sqrt(excess / math.sqrt(with_a * with_b)) * excess / (excess + rules.HALF_WEIGHT_COUNT)
     total += 1

@@ -83,10 +83,9 @@ class Ranker:
             other = self._stories[number]
             if other.first_place_at > since and rating.size < rules.FOLLOW_UP_GROWTH * other.first_place_size:
                 to_earlier = max(to_earlier, similarity)
-        discount: float = rating.news**rules.ENTRY_NEWS_POWER * rules.FOLLOW_UP_DISCOUNT ** _relatedness(
-            to_earlier
-        )
-        return rating.score * discount
+        certainty: float = rating.news**rules.ENTRY_NEWS_POWER * min(1.0, rating.size / rules.ENTRY_SIZE)
+        novelty: float = rules.FOLLOW_UP_DISCOUNT ** _relatedness(to_earlier)
+        return rating.score * certainty * novelty
 
 
 def _relatedness(similarity: float) -> float:

@@ -61,7 +61,7 @@ class Rater:
         return Rating(
             story.id,
             "active" if story.active else "fading",
-            rounded(size * importance * factors),
+            rounded(size**rules.SIZE_POWER * importance * factors),
             round(traffic.hourly(observed), 1),
             round(traffic.hourly(usual_share * traffic.weight), 1),
             _trend(story, clock.now),

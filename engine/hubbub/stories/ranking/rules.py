@@ -1,8 +1,9 @@
 """The constants of the ranking. Times are in seconds. See docs/stories.md."""
 
-# A story's score is its size, times its importance, times a factor for rising and one for being new.
-NEWS_POWER = 3.0  # Its importance is its probability of being news to this power...
-SOFT_NEWS = 0.17  # ...and sport and entertainment get this share of that.
+# A story's score is a power of its size, times its importance, times factors for rising and for being new.
+SIZE_POWER = 0.75
+NEWS_POWER = 1.6  # Its importance is its probability of being news to this power...
+SOFT_NEWS = 0.32  # ...and sport and entertainment get this share of that.
 MAIN_SUBJECT_SHARE = (
     0.06  # For a story with this share of the stream's posts, importance counts half as much.
 )
@@ -28,17 +29,19 @@ UNRELATED, RELATED = (
     0.05,
     0.3,
 )  # From one similarity to the other, a discount grows from nothing to all of it.
-RELATED_DISCOUNT = 0.1  # What is left of the score of a story that is related to a better one.
+RELATED_DISCOUNT = 0.15  # What is left of the score of a story that is related to a better one.
 SAME_STORY = 0.6  # With this similarity to a better story, it is not listed.
 
 # The first places, which should change only for a reason
 FIRST_PLACES = 10
 REVIEW_EVERY = 120.0  # Who holds them is noted this often, in memory time.
-HOLDER_FACTOR = 2.7  # A story that holds one has its score multiplied by this.
-ENTRY_NEWS_POWER = 6.0  # To win one for the first time, its probability of being news counts so much more.
-FOLLOW_UP_DISCOUNT = 0.02  # And so much is left of its claim if it is related to a story that has held one...
-FOLLOW_UP_GROWTH = 1.5  # ...unless it is this much larger than that one was...
-FOLLOW_UP_SECONDS = 21_600.0  # ...or that was this long ago.
+HOLDER_FACTOR = 2.5  # A story that holds one has its score multiplied by this.
+# A story that has never held one competes for them with its score lowered in three ways.
+ENTRY_NEWS_POWER = 8.0  # It is multiplied by its probability of being news, to this power.
+ENTRY_SIZE = 25.0  # If the story is smaller than this, it is lowered in proportion.
+FOLLOW_UP_DISCOUNT = 0.02  # This much is left of it if the story is related to one that has held a place...
+FOLLOW_UP_SECONDS = 21_600.0  # ...within this time...
+FOLLOW_UP_GROWTH = 2.5  # ...unless it is this many times as large as that one was.
 
 # The order `rising`
 COMPARED_STORIES = 100

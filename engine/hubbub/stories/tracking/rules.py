@@ -22,7 +22,7 @@ SECOND_LOOK_POSTS = 15_000  # It does not wait for longer than this many later p
 # Starting a story
 SUPPORT_POSTS = 50  # A subgraph's support is so many of the latest posts with two of its entities.
 FOUNDERS = 3  # A story starts if this many posts of the support are in no story.
-PAIR_FOUNDERS = 8.7  # A subgraph of only two entities needs this many...
+PAIR_FOUNDERS = 9  # A subgraph of only two entities needs this many...
 PAIR_COUNT = 5.0  # ...and this recent count.
 ADOPT = 0.5  # If a story has this similarity to those posts, they join it and none starts.
 LOOK_BACK = 14_400.0  # A new story takes in earlier posts from this much memory time.
