@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterable, Iterator
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeAlias
 from urllib.parse import quote, urlencode
 
 import httpx
@@ -17,9 +17,11 @@ from hubbub_schemas.errors import HubbubError, InputError
 from hubbub_schemas.feed import FeedEvent, FeedMessage, FeedSnapshot
 from hubbub_schemas.posts import DEFAULT_STREAM, Deletion, Post, Receipt
 from hubbub_schemas.responses import Problem, Status, StoryList
-from hubbub_schemas.stories import StoryDetail, StoryState
+from hubbub_schemas.stories import Category, StoryDetail, StoryState
 
 __all__ = ["Client", "RefusedError", "UnreachableError"]
+
+Order: TypeAlias = Literal["top", "rising", "volume"]
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 _TIMEOUT_SECONDS = 30
@@ -61,9 +63,19 @@ class Client:
         self._http.close()
 
     def stories(
-        self, *, limit: int = 20, q: str = "", state: StoryState | Literal["all"] = "active"
+        self,
+        *,
+        limit: int = 20,
+        q: str = "",
+        state: StoryState | Literal["all"] = "active",
+        order: Order | None = None,
+        category: Category | None = None,
+        lang: str | None = None,
+        place: str | None = None,
     ) -> StoryList:
-        return StoryList.model_validate_json(self._get("stories", limit=limit, q=q, state=state))
+        choices = {"order": order, "category": category, "lang": lang, "place": place}
+        given = {name: value for name, value in choices.items() if value}
+        return StoryList.model_validate_json(self._get("stories", limit=limit, q=q, state=state, **given))
 
     def story(self, story_id: str) -> StoryDetail:
         return StoryDetail.model_validate_json(self._get(f"stories/{quote(story_id, safe='')}"))

@@ -2,9 +2,12 @@
 
 import re
 
+from hubbub_schemas.stories import Story
+
 _ESCAPES = {"&amp;": "&", "&lt;": "<", "&gt;": ">"}
 _ESCAPE = re.compile("|".join(_ESCAPES))
 _BARE = re.compile(r"[<>]|&(?!amp;|lt;|gt;)")
+_REPOST = re.compile(r"\s*RT (@[\w.-]+):")
 
 
 def readable(text: str) -> str:
@@ -13,6 +16,15 @@ def readable(text: str) -> str:
     Exports of tweets escape three characters. A text that has any of them bare was not escaped.
     """
     return text if _BARE.search(text) else _ESCAPE.sub(lambda escape: _ESCAPES[escape[0]], text)
+
+
+def title_source(story: Story) -> str:
+    """Whose claim the title is, or nothing if that is unknown. The page's `title.js` has the same rule."""
+    post = next((post for post in story.posts if post.id == story.title_post_id), None)
+    if post is None:
+        return ""
+    repost = _REPOST.match(post.text)
+    return ", reposting ".join(filter(None, [post.author, repost and repost[1]]))
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

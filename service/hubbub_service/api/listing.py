@@ -1,40 +1,112 @@
 """Chooses the stories of a list from a stream's ranking."""
 
+import asyncio
+from collections.abc import Iterable
 from itertools import islice
-from typing import Literal, TypeAlias
+from typing import Annotated, Literal, NamedTuple, TypeAlias, get_args
 
+from fastapi import Depends, Query
+
+from hubbub.text.places import is_in
 from hubbub_schemas.responses import StoryList
-from hubbub_schemas.stories import RankedStory, StoryState
+from hubbub_schemas.stories import Category, RankedStory, StoryState
 from hubbub_service.api.services import Services
+from hubbub_service.client import Order
 
 StateFilter: TypeAlias = Literal[StoryState, "all"]
 
+_SEARCH = "Words that a story's headline or entities must all hold. Commas part alternatives."
+_ORDER = "`top` puts the news first, `rising` goes by the rate against the usual one, and `volume` by size."
+_LANG = "A language code. Only its first part counts, so `en-GB` is `en`."
+_PLACE = "The name of one of a story's `places`, or the name or code of that place's country."
+_STATES = get_args(StoryState)
+
+
+class Selection(NamedTuple):
+    """Which stories a list holds, and in which order."""
+
+    q: str = ""
+    state: StateFilter = "active"
+    order: Order = "top"
+    category: Category | None = None
+    lang: str = ""
+    place: str = ""
+
+
+async def _selection(
+    *,
+    q: Annotated[str, Query(max_length=1_000, description=_SEARCH, examples=["storm coast, strike"])] = "",
+    state: StateFilter = "active",
+    order: Annotated[Order, Query(description=_ORDER)] = "top",
+    category: Category | None = None,
+    lang: Annotated[str, Query(max_length=100, description=_LANG, examples=["en"])] = "",
+    place: Annotated[str, Query(max_length=200, description=_PLACE, examples=["Kenya"])] = "",
+) -> Selection:
+    return Selection(q, state, order, category, lang, place)
+
+
+Selected: TypeAlias = Annotated[Selection, Depends(_selection)]
+
 
 async def list_stories(
-    api: Services,
-    stream: str,
-    *,
-    limit: int,
-    query: str = "",
-    state: StateFilter = "active",
-    slight: bool = False,
+    api: Services, stream: str, selection: Selection, *, limit: int, slight: bool = False
 ) -> StoryList:
     """Unlisted stories are included in a search, or if `slight` is set."""
     # The epoch is read first. If the store is lost before the ranking is read, the client then has the old
     # epoch, and so resumes from a snapshot.
     epoch = (await api.store.feed_span(stream)).epoch
     ranking = await api.reader.ranking(stream)
-    alternatives = _alternatives(query)
 
-    def is_wanted(line: RankedStory) -> bool:
-        if state not in ("all", line.state):
-            return False
+    def choose() -> list[RankedStory]:
+        return list(islice(select(ranking.stories, selection, slight), limit))
+
+    # The first comparison of places loads the gazetteer, which would stall every other request.
+    chosen = await asyncio.to_thread(choose) if selection.place else choose()
+    stories = await api.reader.stories(stream, chosen)
+    return StoryList(time=ranking.time, seq=ranking.seq, epoch=epoch, stories=list(stories))
+
+
+def select(ranking: list[RankedStory], selection: Selection, slight: bool = False) -> Iterable[RankedStory]:
+    alternatives, lang, place = _alternatives(selection.q), _primary(selection.lang), selection.place.strip()
+
+    def is_found(line: RankedStory) -> bool:
         if alternatives:
             return any(all(word in line.terms for word in words) for words in alternatives)
         return line.listed or slight or line.state != "active"
 
-    stories = await api.reader.stories(stream, list(islice(filter(is_wanted, ranking.stories), limit)))
-    return StoryList(time=ranking.time, seq=ranking.seq, epoch=epoch, stories=list(stories))
+    lines = (
+        line
+        for line in ranking
+        if selection.state in ("all", line.state)
+        and selection.category in (None, line.category)
+        and (not lang or lang == _primary(line.lang or ""))
+        and (not place or any(is_in(each, place) for each in line.places))
+    )
+    return filter(is_found, _in_order(lines, selection.order))
+
+
+def _in_order(lines: Iterable[RankedStory], order: Order) -> Iterable[RankedStory]:
+    if order == "volume":
+        sized = (line.model_copy(update={"score": float(line.post_count)}) for line in lines)
+        return sorted(sized, key=lambda line: (_STATES.index(line.state), -line.score))
+    if order == "rising":
+        return sorted(map(_as_rising, lines), key=_rising_key)
+    return lines
+
+
+def _as_rising(line: RankedStory) -> RankedStory:
+    rising = {"score": line.rising_score, "listed": line.rising_listed}
+    return line.model_copy(update={name: value for name, value in rising.items() if value is not None})
+
+
+def _rising_key(line: RankedStory) -> tuple[int, bool, float]:
+    # An ended story no longer rises, so those keep their stored order.
+    standing = (False, 0.0) if line.state == "ended" else (not line.listed, -line.score)
+    return _STATES.index(line.state), *standing
+
+
+def _primary(lang: str) -> str:
+    return lang.strip().lower().replace("_", "-").partition("-")[0]
 
 
 def _alternatives(query: str) -> list[list[str]]:

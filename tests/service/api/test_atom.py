@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.hostile import ENTITIES, MARKUP, hostile_posts
 from tests.support.posts import FLOOD, burst, three_stories
+from tests.support.reports import quake_and_final
 
 ATOM = {"": "http://www.w3.org/2005/Atom"}
 
@@ -46,7 +47,7 @@ class Content(HTMLParser):
 def test_has_an_entry_for_each_story_that_links_to_it_on_the_page(atom, server, stream):
     feed = atom(three_stories())
     stories = server.get("/v1/stories", stream=stream)["stories"]
-    assert texts(feed, "entry/title") == [story["headline"] for story in stories]
+    assert texts(feed, "entry/title") == [story["title"] for story in stories]
     links = [parse_qs(urlsplit(link.get("href")).query) for link in feed.findall("entry/link", ATOM)]
     assert links == [{"stream": [stream], "story": [story["id"]]} for story in stories]
     assert len(set(texts(feed, "entry/id") + texts(feed, "entry/published"))) == 6
@@ -60,6 +61,18 @@ def test_a_watch_list_keeps_its_stories_under_the_same_ids(atom):
     assert len(texts(watched, "entry/id")) == 2
     assert set(texts(watched, "entry/id")) < set(texts(everything, "entry/id"))
     assert texts(atom(q="\x00\x1b<"), "entry") == []
+
+
+def test_an_entry_has_its_title_with_its_author_category_and_place(atom, server, stream):
+    everything, filtered = atom(quake_and_final()), atom(category="disaster")
+    (story,) = server.get("/v1/stories", stream=stream, q="varnholm")["stories"]
+    (author,) = [post["author"] for post in story["posts"] if post["id"] == story["title_post_id"]]
+    assert texts(filtered, "entry/title") == [story["title"]] != [story["headline"]]
+    assert texts(filtered, "entry/author/name") == [author]
+    terms = [each.get("term") for each in filtered.findall("entry/category[@scheme]", ATOM)]
+    assert terms == ["disaster", "Kenya"]
+    assert texts(filtered, "id") != texts(everything, "id")
+    assert filtered.find("link[@rel='alternate']", ATOM).get("href").endswith("category=disaster")
 
 
 def test_posts_link_to_their_source(atom):
@@ -76,4 +89,4 @@ def test_hostile_text_stays_text_in_well_formed_xml(atom):
     content = Content(feed)
     assert MARKUP in content.text
     assert content.tags == {"p", "blockquote", "cite"}
-    assert {category.get("term") for category in feed.findall("entry/category", ATOM)} == set(ENTITIES)
+    assert {category.get("term") for category in feed.findall("entry/category", ATOM)} >= set(ENTITIES)

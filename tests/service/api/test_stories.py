@@ -75,7 +75,7 @@ def test_an_ended_story_can_still_be_found_and_opened(server, stream):
     server.http.put("/v1/blocklist", json={"entities": ["varnholm"]}, params={"stream": stream})
     redacted = server.get(f"/v1/stories/{ended['id']}", stream=stream)
     assert redacted["headline"]
-    assert "Varnholm" not in str(redacted | {"posts": []})
+    assert "Varnholm" not in str(redacted | {"posts": [], "developments": []})
 
 
 @pytest.mark.parametrize(
@@ -83,6 +83,8 @@ def test_an_ended_story_can_still_be_found_and_opened(server, stream):
     [
         ("GET", "/v1/stories?limit=0", 422),
         ("GET", "/v1/stories?state=asleep", 422),
+        ("GET", "/v1/stories?order=newest", 422),
+        ("GET", "/v1/stories.atom?category=weather", 422),
         ("GET", "/v1/stories?stream=no%20spaces", 422),
         ("GET", "/v1/stories?stream=unknown", 404),
         ("GET", "/v1/stories/unknown%00", 404),

@@ -13,9 +13,9 @@ from fastapi import APIRouter, Query, Request, Response
 from hubbub_schemas.posts import Post
 from hubbub_schemas.stories import Story
 from hubbub_service.api import listing
-from hubbub_service.api.routes.stories import MAX_LIMIT, SEARCH
+from hubbub_service.api.routes.stories import MAX_LIMIT
 from hubbub_service.api.services import Api, Stream
-from hubbub_service.wording import readable
+from hubbub_service.wording import readable, title_source
 
 router = APIRouter(tags=["stories"])
 MEDIA_TYPE = "application/atom+xml"
@@ -30,23 +30,29 @@ async def stories_as_atom(
     api: Api,
     request: Request,
     stream: Stream,
+    selection: listing.Selected,
     limit: Annotated[int, Query(ge=1, le=MAX_LIMIT)] = 50,
-    q: Annotated[str, Query(max_length=1_000, description=SEARCH, examples=["storm coast, strike"])] = "",
-    state: listing.StateFilter = "active",
 ) -> Response:
     """The stories for a feed reader, best first. `q` makes it a watch list."""
-    listed = await listing.list_stories(api, stream, limit=limit, query=q, state=state)
+    listed = await listing.list_stories(api, stream, selection, limit=limit)
+    q, usual = selection.q, listing.Selection()
+    # A feed with none of these keeps the id that it had before they existed.
+    choices = {
+        name: value
+        for name in ("order", "category", "lang", "place")
+        if (value := getattr(selection, name)) != getattr(usual, name)
+    }
 
     def page(**place: str) -> str:
         return f"{request.base_url}?{urlencode({'stream': stream, **place})}"
 
     feed = Element("feed", xmlns="http://www.w3.org/2005/Atom")
-    _add(feed, "id", _id("feed", listed.epoch, stream, state, q))
-    _add(feed, "title", f"Hubbub ({stream}): {q or 'stories'}")
+    _add(feed, "id", _id("feed", listed.epoch, stream, selection.state, q, *map("=".join, choices.items())))
+    _add(feed, "title", ", ".join([f"Hubbub ({stream}): {q or 'stories'}", *choices.values()]))
     _add(feed, "updated", (listed.time or datetime.now(UTC)).isoformat())
     _add(_add(feed, "author"), "name", "Hubbub")
     _add(feed, "link", rel="self", type=MEDIA_TYPE, href=str(request.url))
-    _add(feed, "link", rel="alternate", type="text/html", href=page(q=q))
+    _add(feed, "link", rel="alternate", type="text/html", href=page(q=q, **choices))
     for story in listed.stories:
         # Story ids start again under a new epoch.
         _add_entry(feed, story, _id("story", listed.epoch, stream, story.id), page(story=story.id))
@@ -56,16 +62,23 @@ async def stories_as_atom(
 def _add_entry(feed: Element, story: Story, entry_id: str, link: str) -> None:
     entry = _add(feed, "entry")
     _add(entry, "id", entry_id)
-    _add(entry, "title", story.headline)
+    _add(entry, "title", story.title)
+    if source := title_source(story):
+        _add(_add(entry, "author"), "name", source)
     _add(entry, "published", story.started_at.isoformat())
     _add(entry, "updated", story.updated_at.isoformat())
     _add(entry, "link", rel="alternate", type="text/html", href=link)
+    if story.category:
+        _add(entry, "category", term=story.category, scheme="urn:hubbub:category")
+    for place in story.places:
+        _add(entry, "category", term=place.name, scheme="urn:hubbub:place")
     for entity in story.entities:
         _add(entry, "category", term=entity.name)
     authors = f" by {story.author_count:,} authors" if story.author_count > 1 else ""
     rates = f"{story.rate:,.0f} an hour now, against a usual {story.usual_rate:,.0f}"
     figures = f"<p>{story.post_count:,} posts{authors}; {rates}.</p>"
-    _add(entry, "content", figures + "".join(map(_quote, story.posts)), type="html")
+    posts = sorted(story.posts, key=lambda post: post.id != story.title_post_id)
+    _add(entry, "content", figures + "".join(map(_quote, posts)), type="html")
 
 
 def _quote(post: Post) -> str:

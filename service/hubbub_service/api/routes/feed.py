@@ -8,7 +8,7 @@ from fastapi import APIRouter, HTTPException, Query, WebSocket, WebSocketDisconn
 
 from hubbub_schemas.feed import FeedSnapshot
 from hubbub_service.api.feed_hub import Channel, retry_during_outage
-from hubbub_service.api.listing import list_stories
+from hubbub_service.api.listing import Selection, list_stories
 from hubbub_service.api.services import Api, Services, Stream
 from hubbub_service.api.websocket_protocol import send_frames, text_frame
 from hubbub_workers.backends.store import FeedSpan
@@ -84,7 +84,7 @@ class _Subscriber:
         return self._span.last
 
     async def _render_snapshot(self) -> tuple[FeedSpan, bytes]:
-        listed = await list_stories(self._api, self._stream, limit=SNAPSHOT_STORIES)
+        listed = await list_stories(self._api, self._stream, Selection(), limit=SNAPSHOT_STORIES)
         text = FeedSnapshot(stream=self._stream, **dict(listed)).model_dump_json()
         return FeedSpan(listed.epoch, 1, listed.seq), text_frame(text.encode())
 

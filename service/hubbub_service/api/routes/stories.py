@@ -11,25 +11,23 @@ from hubbub_service.api.services import Api, Stream
 
 router = APIRouter(tags=["stories"])
 MAX_LIMIT = 200
-SEARCH = "Words that a story's headline or entities must all hold. Commas part alternatives."
 
 
 @router.get("/v1/stories", response_model=StoryList)
 async def list_stories(
     api: Api,
     stream: Stream,
+    selection: listing.Selected,
     limit: Annotated[int, Query(ge=1, le=MAX_LIMIT)] = 20,
-    q: Annotated[str, Query(max_length=1_000, description=SEARCH, examples=["storm coast, strike"])] = "",
-    state: listing.StateFilter = "active",
     slight: Annotated[bool, Query(description="Also return the active stories that are unlisted.")] = False,
 ) -> Response:
     """The stories, best first."""
 
     async def render() -> bytes:
-        listed = await listing.list_stories(api, stream, limit=limit, query=q, state=state, slight=slight)
+        listed = await listing.list_stories(api, stream, selection, limit=limit, slight=slight)
         return listed.model_dump_json().encode()
 
-    body = await api.answers.get(stream, (limit, q, state, slight), render)
+    body = await api.answers.get(stream, (selection, limit, slight), render)
     return Response(body, media_type="application/json")
 
 
