@@ -16,11 +16,10 @@ from hubbub_service.cli.output.terminal import note, print_table, printable
 from hubbub_service.page.report import write_report
 from hubbub_service.replay.results import open_results
 from hubbub_service.replay.run import Replay
-from hubbub_service.wording import counted, readable
+from hubbub_service.wording import counted, title_source
 from hubbub_workers.files import in_time_order
 
 REJECTIONS_SHOWN = 10
-POST_CHARACTERS_SHOWN = 110
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -70,7 +69,7 @@ def _warn(summary: ReplaySummary) -> None:
 def _show(summary: ReplaySummary, stories: list[ReplayedStory], out: Path) -> None:
     if stories:
         rows = [_row(rank, story, len(summary.streams) > 1) for rank, story in enumerate(stories, 1)]
-        print_table(["", "story", "posts", "began (UTC)", "a typical post"], rows, "Top stories")
+        print_table(["", "story", "from", "category", "posts", "began (UTC)"], rows, "Top stories")
     elif summary.why_no_stories:
         print(printable(f"No stories. {summary.why_no_stories}"))
     counts = {"repeat": summary.duplicates, "deletion": summary.deletions, "reject": summary.rejected}
@@ -81,8 +80,6 @@ def _show(summary: ReplaySummary, stories: list[ReplayedStory], out: Path) -> No
 
 
 def _row(rank: int, story: ReplayedStory, by_stream: bool) -> tuple[object, ...]:
-    text = " ".join(readable(story.posts[0].text).split()) if story.posts else ""
-    if len(text) > POST_CHARACTERS_SHOWN:
-        text = text[: POST_CHARACTERS_SHOWN - 1] + "…"
-    headline = f"{story.stream}: {story.headline}" if by_stream else story.headline
-    return rank, headline, story.post_count, f"{story.started_at:%Y-%m-%d %H:%M}", text
+    title = f"{story.stream}: {story.title}" if by_stream else story.title
+    began = f"{story.started_at:%Y-%m-%d %H:%M}"
+    return rank, title, title_source(story), story.category or "", story.post_count, began

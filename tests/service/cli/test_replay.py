@@ -8,6 +8,7 @@ import pytest
 
 from hubbub_service.cli import main
 from tests.support.posts import COMET, FLOOD, START, STRIKE, burst, story_about, three_stories
+from tests.support.reports import QUAKE, reports
 
 
 @pytest.fixture
@@ -53,6 +54,13 @@ def test_writes_the_feed_stories_tags_and_top_lists(replay, tmp_path, capsys):
     )
 
 
+def test_the_table_leads_with_the_title_and_whose_it_is(replay, tmp_path, capsys):
+    replay(reports(QUAKE, 30))
+    (story,) = lines(tmp_path, "stories.jsonl")
+    (author,) = [post["author"] for post in story["posts"] if post["id"] == story["title_post_id"]]
+    assert f"1 {story['title']} {author} disaster 30" in " ".join(capsys.readouterr().out.split())
+
+
 def test_gives_the_feed_that_a_server_gives(replay, tmp_path, server, stream):
     posts = [post | {"stream": stream} for post in three_stories()]
     replay(posts)
@@ -83,7 +91,12 @@ def test_a_deleted_post_is_in_none_of_the_files(replay, tmp_path):
 
 
 def test_users_text_stays_text_in_the_terminal_and_in_csv(replay, tmp_path, capsys):
-    replay([post | {"text": f"\x1b[2J[red]{post['text']}"} for post in burst(FLOOD, prefix="=cmd()")])
+    replay(
+        [
+            post | {name: f"\x1b[2J[red]{post[name]}" for name in ("text", "author")}
+            for post in burst(FLOOD, prefix="=cmd()")
+        ]
+    )
     shown = capsys.readouterr().out
     assert "\x1b" not in shown
     assert "[red]" in shown
