@@ -28,7 +28,8 @@ def test_a_story_appears_over_the_feed_and_opens_at_a_link_that_can_be_shared(de
     story = story_about(desk.get("stories")["stories"], FLOOD)
     assert page.url.endswith(f"story={story['id']}")
     page.reload()
-    expect(desk.story.locator(".post .text")).to_have_text([post["text"] for post in story["posts"]])
+    for post in story["posts"]:
+        expect(desk.story.get_by_text(post["text"], exact=True).and_(page.locator(".text"))).to_have_count(1)
     expect(desk.story.get_by_role("link", name="posts.example").first).to_have_attribute(
         "href", "https://posts.example/flood"
     )

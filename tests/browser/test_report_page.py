@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 from hubbub_service.cli import main
 from tests.support.hostile import MARKUP, hostile_posts
 from tests.support.posts import COMET, FLOOD, STRIKE, three_stories
+from tests.support.reports import QUAKE, reports
 
 pytestmark = pytest.mark.browser
 
@@ -34,6 +35,15 @@ def test_stories_lie_on_one_timeline_and_open_at_their_own_links(open_report, pa
     rows.click()
     page.reload()
     expect(page.get_by_role("article").locator(".graph text", has_text=STRIKE[1])).to_be_visible()
+
+
+def test_a_story_leads_with_its_title_and_whose_it_is(open_report, page, tmp_path):
+    open_report(reports(QUAKE, 30))
+    story = json.loads((tmp_path / "out" / "stories.jsonl").read_text())
+    (post,) = [post for post in story["posts"] if post["id"] == story["title_post_id"]]
+    expect(page.locator("a.row .title")).to_have_text(story["title"])
+    expect(page.locator("a.row .source")).to_contain_text(f"From {post['author']}")
+    expect(page.locator("article .source a")).to_have_attribute("href", post["url"])
 
 
 def test_hostile_text_does_nothing(open_report, page):

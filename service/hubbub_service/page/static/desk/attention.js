@@ -5,6 +5,11 @@ const ABANDONED_MS = 120_000;
 const TOUCH_MS = 5_000;
 const SCROLLED_PIXELS = 80;
 
+const WORDS = ["title", "title_post_id", "headline", "category", "places", "entities", "posts"];
+
+/** The part of a story that keeps still while someone reads it. */
+export const wordsOf = (story) => Object.fromEntries(WORDS.map((name) => [name, story[name]]));
+
 /** Returns `isInUse()`. `onLeave` is called when that may have turned false. */
 export function watchAttention(pane, onLeave) {
   let [isPointedAt, activeAt, touchedAt] = [false, 0, 0];

@@ -4,7 +4,7 @@ import { html, isolated } from "../shared/dom.js";
 import { counted, withCode } from "../shared/format.js";
 import { isWarmingUp } from "./freshness.js";
 import { live } from "./live.js";
-import { linkTo, place } from "./place.js";
+import { isFiltered, linkTo, NO_FILTERS, place } from "./place.js";
 
 const notice = (title, ...lines) =>
   html(
@@ -16,6 +16,13 @@ const notice = (title, ...lines) =>
 export function emptyList() {
   const { status } = live;
   if (!status) return live.error ? notice("No stories to show yet") : notice("Connecting…");
+  if (isFiltered()) {
+    return notice(
+      "No story passes these filters",
+      place.place && "A place is matched by its whole name, or by its country's.",
+      html("a", { href: linkTo(NO_FILTERS) }, "Clear the filters"),
+    );
+  }
   if (place.q) {
     const wider =
       place.state !== "all" &&

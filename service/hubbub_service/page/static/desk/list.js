@@ -3,10 +3,10 @@
 import { byId, html, onAction, show } from "../shared/dom.js";
 import { counted } from "../shared/format.js";
 import { address } from "./api.js";
-import { watchAttention } from "./attention.js";
+import { watchAttention, wordsOf } from "./attention.js";
 import { emptyList } from "./empty.js";
 import { fetchMore, live, MAX_STORIES, onUpdate } from "./live.js";
-import { linkTo, onMove, place } from "./place.js";
+import { isFiltered, linkTo, onMove, place, selection } from "./place.js";
 import { storyRow } from "./row.js";
 
 const [pane, release] = [byId("list-pane"), byId("release")];
@@ -31,14 +31,15 @@ function update(asked) {
 
 function withFreshFigures(story, ranked) {
   const fresh = ranked.find(({ id }) => id === story.id);
-  const { headline, entities, posts } = story;
-  return fresh ? { ...fresh, headline, entities, posts } : { ...story, state: "gone" };
+  return fresh ? { ...fresh, ...wordsOf(story) } : { ...story, state: "gone" };
 }
 
 function unlistedLink() {
   if (place.q || place.state !== "active" || !live.list) return null;
   if (place.slight === "true")
     return html("a", { href: linkTo({ slight: "false" }) }, "Hide unlisted stories");
+  // The status counts the whole stream, so it cannot say how many more would pass a filter.
+  if (isFiltered()) return html("a", { href: linkTo({ slight: "true" }) }, "Show unlisted stories too");
   const others = (live.status.stories.active ?? 0) - live.list.stories.length;
   return (
     others > 0 &&
@@ -61,8 +62,8 @@ function draw() {
       !hasMore && unlistedLink(),
       html(
         "a",
-        { href: address("stories.atom", { q: place.q }) },
-        place.q ? "Follow this search in a feed reader" : "Atom feed",
+        { href: address("stories.atom", selection()) },
+        place.q || isFiltered() ? "Follow this search in a feed reader" : "Atom feed",
       ),
     ),
   );

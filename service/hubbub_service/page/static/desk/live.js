@@ -3,7 +3,7 @@
 
 import { get } from "./api.js";
 import { Feed } from "./feed.js";
-import { onMove, place } from "./place.js";
+import { onMove, place, SELECTORS, selection } from "./place.js";
 import { askForToken, tokenBytes } from "./token.js";
 
 const SOONEST_MS = 1_000;
@@ -48,7 +48,7 @@ export async function refresh({ asked = true } = {}) {
   clearTimeout(timer);
   [dueAt, startedAt, isFetching, hasMissedNews] = [Infinity, Date.now(), true, false];
   const answers = await Promise.allSettled([
-    get("stories", { q: place.q, state: place.state, slight: place.slight, limit: live.limit }),
+    get("stories", { ...selection(), state: place.state, slight: place.slight, limit: live.limit }),
     get("status"),
     get("streams"),
   ]);
@@ -112,7 +112,7 @@ onMove((before) => {
     feed.close();
     Object.assign(live, { list: null, status: null, error: null, fetchedAt: null, counts: [] });
   }
-  if (["stream", "q", "state", "slight"].some((name) => before[name] !== place[name])) {
+  if (["stream", "state", "slight", ...SELECTORS].some((name) => before[name] !== place[name])) {
     live.limit = FIRST_STORIES;
     refresh();
   }

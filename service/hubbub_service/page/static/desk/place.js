@@ -1,11 +1,17 @@
 // Where the reader is. All of it is in the address, so every view can be shared and the back button works.
 
+import { CATEGORIES } from "../shared/title.js";
+
+export const NO_FILTERS = { category: "", lang: "", place: "" };
+export const SELECTORS = ["q", "order", ...Object.keys(NO_FILTERS)];
 const DEFAULTS = {
   view: "stories",
   stream: "default",
   state: "active",
   slight: "false",
   q: "",
+  order: "top",
+  ...NO_FILTERS,
   story: "",
   snapshot: "heaviest",
 };
@@ -13,6 +19,8 @@ const CHOICES = {
   view: ["stories", "snapshots", "tune"],
   state: ["active", "fading", "ended", "all"],
   slight: ["false", "true"],
+  order: ["top", "rising", "volume"],
+  category: Object.keys(CATEGORIES),
   snapshot: ["heaviest", "overlapping", "scan", "motifs"],
 };
 const listeners = [];
@@ -28,6 +36,14 @@ function read() {
 }
 
 export const place = read();
+
+export const isFiltered = () => Object.keys(NO_FILTERS).some((name) => place[name]);
+
+/** The search, the order and the filters, as the API takes them. */
+export const selection = () =>
+  Object.fromEntries(
+    SELECTORS.filter((name) => place[name] !== DEFAULTS[name]).map((name) => [name, place[name]]),
+  );
 
 export function linkTo(changes) {
   const chosen = Object.entries({ ...place, ...changes }).filter(([name, value]) => value !== DEFAULTS[name]);

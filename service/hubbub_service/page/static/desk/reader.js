@@ -4,11 +4,11 @@ import { byId, html, onAction, show } from "../shared/dom.js";
 import { withCode } from "../shared/format.js";
 import { roomIn, storyArticle } from "../shared/story.js";
 import { get } from "./api.js";
-import { watchAttention } from "./attention.js";
+import { watchAttention, wordsOf } from "./attention.js";
 import { blockButton } from "./blocklist.js";
 import { markOpen } from "./list.js";
 import { live, onUpdate } from "./live.js";
-import { go, linkTo, linkToStory, onMove, place } from "./place.js";
+import { go, linkTo, linkToStory, NO_FILTERS, onMove, place } from "./place.js";
 import { age, mark, whyItRanks } from "./standing.js";
 import { toast } from "./toast.js";
 
@@ -31,8 +31,8 @@ async function load(asked) {
 
 /** While someone reads, the figures move but the words and the drawing stay. */
 function take(fresh, isHeld) {
-  const { id, headline, entities, edges, subgraphs, posts } = story ?? {};
-  story = isHeld && fresh.id === id ? { ...fresh, headline, entities, edges, subgraphs, posts } : fresh;
+  const { id, edges, subgraphs, developments } = story ?? {};
+  story = isHeld && fresh.id === id ? { ...fresh, ...wordsOf(story), edges, subgraphs, developments } : fresh;
   draw();
   if (place.story && story.id !== place.story) {
     toast("That story has merged into this one.");
@@ -50,7 +50,7 @@ function explain({ status, message }) {
 function draw() {
   const now = live.list?.time;
   markOpen(story?.id);
-  document.title = story && place.story ? `${story.headline} · Hubbub` : "Hubbub";
+  document.title = story && place.story ? `${story.title} · Hubbub` : "Hubbub";
   show(
     pane,
     story &&
@@ -75,7 +75,8 @@ function draw() {
 }
 
 async function copyLink() {
-  const link = new URL(linkTo({ story: story.id, q: "", state: "active" }), location.href).href;
+  const link = new URL(linkTo({ story: story.id, q: "", state: "active", ...NO_FILTERS }), location.href)
+    .href;
   try {
     await navigator.clipboard.writeText(link);
     toast("The link is copied.");

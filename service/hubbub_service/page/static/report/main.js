@@ -24,7 +24,9 @@ function matching() {
     .map((part) => part.match(/\S+/g))
     .filter(Boolean);
   return stories.filter((story) => {
-    const terms = [story.headline, ...story.entities.map(({ name }) => name)].join(" ").toLowerCase();
+    const terms = [story.title, story.headline, ...story.entities.map(({ name }) => name)]
+      .join(" ")
+      .toLowerCase();
     const matches = !parts.length || parts.some((words) => words.every((word) => terms.includes(word)));
     return matches && ["", story.stream].includes(stream.value);
   });

@@ -2,6 +2,7 @@
 
 import { html, svg } from "../shared/dom.js";
 import { clock, counted, day, number } from "../shared/format.js";
+import { CATEGORIES, titleSource } from "../shared/title.js";
 
 const BINS = 80;
 const MINUTE = 60_000;
@@ -39,7 +40,15 @@ export function timeline(stories, { linkTo, open, maxTicks }) {
       html(
         "a.row",
         { href: linkTo(story), "aria-current": story === open && "true" },
-        html("span.headline", { dir: "auto", title: story.headline }, story.headline),
+        html(
+          "span.words",
+          html("span.title", { dir: "auto", title: story.title }, story.title),
+          html(
+            "span.source",
+            story.category && html("strong", CATEGORIES[story.category]),
+            titleSource(story, { isLinked: false }),
+          ),
+        ),
         html("span.count", { "aria-label": counted(story.post_count, "post") }, number(story.post_count)),
         svg(
           "svg.ridge",

@@ -4,7 +4,7 @@ import { html, isolated } from "./dom.js";
 import { timeElement } from "./format.js";
 
 /** A post's `url` is whatever its sender wrote, so only web addresses become links. */
-function webAddress(text) {
+export function webAddress(text) {
   try {
     const url = new URL(text);
     return ["http:", "https:"].includes(url.protocol) ? url : null;
@@ -21,7 +21,7 @@ export function readable(text) {
   return isEscaped ? text.replace(/&\w+;/g, (escape) => ESCAPES[escape]) : text;
 }
 
-export function postItem(post, action) {
+export function postItem(post, action, time = post.time) {
   const url = webAddress(post.url);
   return html(
     "li.post",
@@ -31,7 +31,7 @@ export function postItem(post, action) {
       "p.byline",
       post.author && html("strong", isolated(post.author)),
       post.bot && html("span", "automated"),
-      post.time && timeElement(post.time),
+      time && timeElement(time),
       url &&
         html("a", { href: url.href, target: "_blank", rel: "noopener noreferrer" }, `${url.hostname} ↗`),
       action,

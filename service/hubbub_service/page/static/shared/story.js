@@ -4,6 +4,7 @@ import { bondsFigure } from "./bonds.js";
 import { html, isolated } from "./dom.js";
 import { number, timeElement } from "./format.js";
 import { postItem } from "./post.js";
+import { tags, titlePost, titleSource } from "./title.js";
 import { volumeChart } from "./volume.js";
 
 const MILESTONES = {
@@ -23,7 +24,7 @@ export function roomIn(pane) {
 }
 
 /**
- * `view` has what differs between the two pages: `kicker` and `standfirst` around the headline, more
+ * `view` has what differs between the two pages: `kicker` and `standfirst` around the title, more
  * `figures`, the `width` and `until` of drawings, `linkTo(id)`, and maybe `entityAction` and `postAction`.
  */
 export function storyArticle(story, view) {
@@ -39,12 +40,18 @@ export function storyArticle(story, view) {
       view.entityAction?.(entity),
     ),
   );
-  const posts = story.posts.map((post) => postItem(post, view.postAction?.(post)));
+  const item = (post, time) => postItem(post, view.postAction?.(post), time);
+  const { developments, typical } = postsToShow(story);
   return html(
     "article.story",
     { "data-key": story.id },
     html("div.kicker", view.kicker),
-    html("h2", { dir: "auto" }, story.headline),
+    html("h2", { dir: "auto" }, story.title),
+    story.title_post_id && [
+      html("p.source", titleSource(story)),
+      html("p.headline", { dir: "auto" }, story.headline),
+    ],
+    html("p.tags", tags(story)),
     html("p.standfirst", view.standfirst),
     html(
       "dl.figures",
@@ -53,10 +60,21 @@ export function storyArticle(story, view) {
         .map(([name, value]) => html("div", html("dt", name), html("dd", value))),
     ),
     volumeChart(story.volume, view.until),
-    html("h3", "Typical posts"),
-    posts.length
-      ? html("ul.posts", posts)
-      : html("p.note", "Its posts were deleted, or their authors blocked."),
+    developments.length > 0 && [
+      html("h3", "Developments"),
+      html(
+        "ol.developments",
+        developments.map(({ time, post }) => item(post, time)),
+      ),
+    ],
+    typical.length > 0 && [
+      html("h3", "Typical posts"),
+      html(
+        "ul.posts",
+        typical.map((post) => item(post)),
+      ),
+    ],
+    !story.posts.length && html("p.note", "Its posts were deleted, or their authors blocked."),
     html("h3", "Why these belong together"),
     bondsFigure(story, view.width),
     html("h3", "Entities"),
@@ -67,6 +85,16 @@ export function storyArticle(story, view) {
       story.timeline.map((each) => milestone(each, view.linkTo)),
     ),
   );
+}
+
+/** Each post is shown once. The title's own does not come first, since the reader has just read it. */
+function postsToShow(story) {
+  const quoted = titlePost(story);
+  const developments = story.developments.filter(({ post }, index) => index > 0 || post.id !== quoted?.id);
+  const typical = [...story.posts.filter((post) => post !== quoted), quoted].filter(
+    (each) => each && !developments.some(({ post }) => post.id === each.id),
+  );
+  return { developments, typical };
 }
 
 function milestone({ time, type, story, headline }, linkTo) {
