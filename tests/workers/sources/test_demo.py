@@ -64,9 +64,18 @@ def test_stories_show_within_five_seconds_and_new_ones_follow(play):
     assert len(play(stream, 120) - opening) >= 2
 
 
+def test_it_opens_with_titled_news_of_several_categories(play, detector):
+    play(demo_posts(0, START), 8)
+    first = detector.top(5)
+    assert all(story.title_post_id for story in first)
+    assert len({story.category for story in first} - {None}) >= 4
+
+
 def test_it_stays_lively_and_a_kind_that_comes_again_is_a_new_story(play, detector):
     stream = demo_posts(0, START)
-    opening = play(stream, 5)
+    play(stream, 5)
+    # Small talk may be listed below the news, and it never stops growing.
+    opening = {story.id for story in detector.top(5)}
     play(stream, 22 * 60)
     before = {story.id: story.post_count for story in detector.details() if story.id in opening}
     assert len(play(stream, 10 * 60)) >= 8

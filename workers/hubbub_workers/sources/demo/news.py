@@ -28,7 +28,8 @@ CLOSERS = (
     "What a time.",
 )
 
-EVENTS = (
+# The demo starts with one plain piece of news from each of six categories.
+OPENING_EVENTS = (
     """Bridge|Viaduct|Causeway
     Flood [closes|shuts] {place} {thing} as the river [keeps rising|tops its banks].
     {place} {thing} is [closed|shut] [both ways|until further notice] because of the flood.
@@ -36,18 +37,44 @@ EVENTS = (
     Mayor {person} says {place} {thing} will stay closed until the flood [drops|eases].
     [Sandbags|Boats] are out by {place} {thing}, and the river flood is still [rising|climbing].
     {number} homes [evacuated|cleared] as the {place} flood spreads past the {thing}.""",
-    """whale|orca|humpback
-    [Volunteers|Rescuers] are trying to free a stranded {thing} in {place} Harbour.
-    There is a {thing} stranded in {place} Harbour and [half the town|everyone] has come to help.
-    Vet {person} says the stranded {place} {thing} is [calm|breathing well].
-    The {thing} stranded in {place} Harbour [may swim|could be out] on the evening tide.
-    {number} people with buckets are keeping the stranded {thing} wet at {place} Harbour.""",
     """Rovers|Wanderers|Athletic
     {place} {thing} win the cup final with a [stoppage-time|last-minute] goal from {person}!
     {person} [scores|heads it in] and {place} {thing} take the cup. [Scenes|Bedlam]!
     What a goal by {person}. {place} {thing} have won the cup final!
     First cup in {number} years for {place} {thing}, and it had to be {person}.
     {other} [heartbroken|stunned] as {place} {thing} [snatch|steal] the cup final.""",
+    """recount|runoff|ballot
+    {person} wins the {place} election by {number} votes after a {thing}.
+    {place} election: the {thing} is over and {person} is the new governor.
+    Just {number} votes! {person} takes {place} in the closest election [ever|I can remember].
+    Governor {person} thanks {place} voters after an all-night {thing}.
+    [Cheers|Car horns] all over {place} as the election {thing} goes to {person}.""",
+    """merger|takeover|buyout
+    {firm} agrees a {number} billion {thing} of {place} Airways.
+    Shares in {place} Airways [soar|jump] on the {firm} {thing}.
+    Regulators will [examine|review] the {firm} {thing} of {place} Airways.
+    {person} will run {place} Airways after the {firm} {thing}.
+    What does the {firm} {thing} mean for my {place} Airways [tickets|miles]?""",
+    """rocket|probe|lander
+    Liftoff! The {firm} {thing} has [launched|cleared the tower] from Cape {place}.
+    {firm} says its {thing} reached orbit {number} minutes after launch.
+    [Watched|Saw] the {firm} {thing} launch from Cape {place} and [my windows shook|I cried].
+    Flight director {person} calls the {firm} {thing} launch [flawless|a textbook climb to orbit].
+    Third time lucky for {firm}: the {thing} is in orbit after its Cape {place} launch.""",
+    """documentary|musical|thriller
+    {person}'s debut {thing} wins the top prize at the {place} Festival.
+    A {number}-minute ovation for {person}'s {thing} at the {place} Festival.
+    The {place} Festival jury gives its prize to {person}, for a {thing} shot on a phone.
+    {person} in tears, accepting the {place} Festival prize. [So deserved|See that {thing}].
+    Nobody tipped {person}'s {thing} for the {place} Festival prize.""",
+)
+LATER_EVENTS = (
+    """whale|orca|humpback
+    [Volunteers|Rescuers] are trying to free a stranded {thing} in {place} Harbour.
+    There is a {thing} stranded in {place} Harbour and [half the town|everyone] has come to help.
+    Vet {person} says the stranded {place} {thing} is [calm|breathing well].
+    The {thing} stranded in {place} Harbour [may swim|could be out] on the evening tide.
+    {number} people with buckets are keeping the stranded {thing} wet at {place} Harbour.""",
     """comet|asteroid|supernova
     Amateur astronomer {person} [discovers|spots] a new {thing} from a [rooftop|garden] in {place}.
     {place} Observatory confirms the {thing} found by {person}.
@@ -66,12 +93,6 @@ EVENTS = (
     Curator {person} [begs|appeals] for the return of the stolen {place} {thing}.
     {place} Museum is closed while detectives [hunt|search] for the stolen {thing}.
     Reward of {number} thousand for the {thing} stolen from {place} Museum.""",
-    """rocket|probe|lander
-    Liftoff! The {firm} {thing} has [launched|cleared the tower] from Cape {place}.
-    {firm} says its {thing} reached orbit {number} minutes after launch.
-    [Watched|Saw] the {firm} {thing} launch from Cape {place} and [my windows shook|I cried].
-    Flight director {person} calls the {firm} {thing} launch [flawless|a textbook climb to orbit].
-    Third time lucky for {firm}: the {thing} is in orbit after its Cape {place} launch.""",
     """substation|transformer|pylon
     Blackout across {place} after a {thing} [fails|catches fire].
     {firm} Energy blames a [faulty|damaged] {thing} for the {place} blackout.
@@ -90,12 +111,6 @@ EVENTS = (
     {number} crews of firefighters are [battling|holding] the {thing} in {place} Forest.
     Campers [evacuated|led out] from {place} Forest ahead of the {thing}.
     Chief {person} says firefighters have the {place} Forest {thing} half contained.""",
-    """recount|runoff|ballot
-    {person} wins the {place} election by {number} votes after a {thing}.
-    {place} election: the {thing} is over and {person} is the new governor.
-    Just {number} votes! {person} takes {place} in the closest election [ever|I can remember].
-    Governor {person} thanks {place} voters after an all-night {thing}.
-    [Cheers|Car horns] all over {place} as the election {thing} goes to {person}.""",
     """toasters|scooters|doorbells
     {firm} recalls {number} thousand smart {thing} that [sing|beep] at midnight.
     The {firm} recall is real: my two {thing} started [singing|beeping] at midnight.
@@ -120,18 +135,6 @@ EVENTS = (
     Keeper {person} asks people not to feed the {thing} that escaped from {place} Zoo.
     Late for work because of escaped {thing}. Thank you, {place} Zoo.
     {place} Zoo says most of the escaped {thing} are [safely back|home for lunch].""",
-    """merger|takeover|buyout
-    {firm} agrees a {number} billion {thing} of {place} Airways.
-    Shares in {place} Airways [soar|jump] on the {firm} {thing}.
-    Regulators will [examine|review] the {firm} {thing} of {place} Airways.
-    {person} will run {place} Airways after the {firm} {thing}.
-    What does the {firm} {thing} mean for my {place} Airways [tickets|miles]?""",
-    """documentary|musical|thriller
-    {person}'s debut {thing} wins the top prize at the {place} Festival.
-    A {number}-minute ovation for {person}'s {thing} at the {place} Festival.
-    The {place} Festival jury gives its prize to {person}, for a {thing} shot on a phone.
-    {person} in tears, accepting the {place} Festival prize. [So deserved|See that {thing}].
-    Nobody tipped {person}'s {thing} for the {place} Festival prize.""",
     """galleon|longship|steamer
     {firm} divers find the wreck of a {thing} off {place} Point, [cargo and all|bell still hanging].
     The {place} Point wreck is a {thing} lost centuries ago, says historian {person}.
@@ -139,11 +142,11 @@ EVENTS = (
     {number} crates raised from the {thing} wreck by {firm} at {place} Point.
     A torn net led {person} to the {place} Point {thing} wreck.""",
     """blizzard|snowstorm|avalanche
-    {thing} traps {number} drivers on {place} Pass.
-    Snowploughs are [inching|crawling] up {place} Pass to the drivers caught in the {thing}.
-    {place} Pass is blocked by the {thing}. Drivers should go by {other}.
-    Innkeeper {person} has taken in the drivers from the {place} Pass {thing}.
-    Still on {place} Pass after the {thing}, sharing biscuits with the other drivers.""",
+    {thing} traps {number} people on {place} Ridge, and an emergency is declared.
+    Rescue crews are [inching|crawling] up {place} Ridge to the people caught in the {thing}.
+    The {place} Ridge road is blocked by the {thing}, with storm warnings out as far as {other}.
+    Innkeeper {person} is sheltering the survivors of the {place} Ridge {thing}.
+    Still stranded on {place} Ridge after the {thing}, with no power and snow to the windows.""",
     """pumpkin|cabbage|turnip
     Giant {thing} grown by {person} breaks the scales at {place} Fair.
     It took a [forklift|crane] to get {person}'s giant {thing} into {place} Fair.

@@ -13,7 +13,6 @@ from hubbub_workers.sources.demo import chatter, names, news
 from hubbub_workers.sources.demo.crowd import Crowd, CrowdWithOutlet, CrowdWithRing
 
 _START = datetime(2026, 3, 2, 9, tzinfo=UTC)
-_OPENING_EVENTS = 6
 _SECONDS_BETWEEN_EVENTS = (40, 80)
 _CHATTER_WEIGHT = 9.0
 # Of so many events in a row, one has a ring of accounts and one an outlet that many repost.
@@ -70,7 +69,8 @@ def demo_posts(
 def _events(rng: random.Random, crowd_rng: random.Random) -> Iterator[_Event]:
     """Each kind in turn, and each of its things, so that two of a kind are as far apart as can be."""
     places, people, firms = names.places(rng), names.people(rng), names.firms(rng)
-    kinds = [_kind(rng, text) for text in rng.sample(news.EVENTS, len(news.EVENTS))]
+    later = rng.sample(news.LATER_EVENTS, len(news.LATER_EVENTS))
+    kinds = [_kind(rng, text) for text in (*news.OPENING_EVENTS, *later)]
     for number, ((things, lines), born) in enumerate(zip(cycle(kinds), _births(rng))):
         slots = {
             "place": next(places),
@@ -94,7 +94,7 @@ def _kind(rng: random.Random, text: str) -> tuple[Iterator[str], list[str]]:
 
 def _births(rng: random.Random) -> Iterator[float]:
     """The first events are under way at the start, so that there are stories at once."""
-    yield from [-10.0] * _OPENING_EVENTS
+    yield from [-10.0] * len(news.OPENING_EVENTS)
     born = 12.0
     while True:
         yield born
