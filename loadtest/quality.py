@@ -12,6 +12,7 @@ from pathlib import Path
 
 from hubbub_service.cli.output.terminal import print_table
 from loadtest.data import SHARED, morning_groups, score_folder, score_lists
+from loadtest.other_names import with_other_names
 
 STREAMS = ["day", "events", "crises", "headlines", "firehose", "threads"]
 STEPS = ["admission", "cooccurrence", "tracking", "ranking", "presentation"]
@@ -70,21 +71,20 @@ def score(name: str, rules: dict[str, float], flags: list[str]) -> dict[str, flo
         return score_folder(stream_file(name), replay(stream_file(name), Path(out), rules, flags))
 
 
-def score_mornings(rules: dict[str, float], flags: list[str], held_out: Path | None) -> dict[str, float]:
+def score_mornings(
+    rules: dict[str, float], flags: list[str], held_out: Path | None, other_names: bool
+) -> dict[str, float]:
     """With `held_out`, each morning gets the weights in that folder that were fitted without it."""
-    weights = {
-        stream: held_out and held_out / f"without-{number}.tsv"
-        for number, group in enumerate(morning_groups())
-        for stream in group
-    }
+
+    def run(morning: tuple[int, Path]) -> tuple[Path, Path]:
+        group, stream = morning
+        source = with_other_names(stream, Path(out, f"{stream.name}.jsonl")) if other_names else stream
+        weights = held_out and held_out / f"without-{group}.tsv"
+        return stream, replay(source, Path(out, stream.name), rules, ["--every", "2m", *flags], weights)
+
+    mornings = [(number, stream) for number, group in enumerate(morning_groups()) for stream in group]
     with tempfile.TemporaryDirectory() as out, ThreadPoolExecutor(cpu_count()) as pool:
-        folders = pool.map(
-            lambda stream: replay(
-                stream, Path(out, stream.name), rules, ["--every", "2m", *flags], weights[stream]
-            ),
-            weights,
-        )
-        return score_lists(zip(weights, folders, strict=True))
+        return score_lists(pool.map(run, mornings))
 
 
 def main() -> None:
@@ -96,10 +96,11 @@ def main() -> None:
     parser.add_argument(
         "--rule", type=rule, action="append", default=[], help="as tracking.MERGE=0.5; may be repeated"
     )
+    parser.add_argument("--other-names", action="store_true", help="respell every name in the mornings")
     options, flags = parser.parse_known_args()
     rules, streams = dict(options.rule), [name for name in options.streams if name != "mornings"]
     if "mornings" in options.streams:
-        found = score_mornings(rules, flags, options.held_out)
+        found = score_mornings(rules, flags, options.held_out, options.other_names)
         title = "The mornings, " + (
             "each left out of the fitting" if options.held_out else "with the shipped weights"
         )
