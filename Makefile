@@ -55,7 +55,7 @@ export: install
 fit: .venv/fitting
 	$(BIN)/python -m scripts.news_model --dictionary $(DICTIONARY) --held-out $(HELD_OUT)
 
-$(HELD_OUT)/without-0.tsv: $(wildcard scripts/news_model/*.py) engine/hubbub/text/traits.py | .venv/fitting
+$(HELD_OUT)/without-0.tsv: $(wildcard scripts/news_model/*.py scripts/news_model/*.csv) engine/hubbub/text/traits.py | .venv/fitting
 	@echo "Fitting weights that leave out each pair of mornings. This takes a few minutes, once."
 	$(BIN)/python -m scripts.news_model --held-out $(HELD_OUT) --keep
 

@@ -129,7 +129,7 @@ class StoryDetail(ListedStory):
 class RankedStory(Standing):
     """A line of the ranking: enough to choose stories without loading them."""
 
-    terms: str = Field(description="Its headline and entities in lower case, for search.")
+    terms: str = Field(description="Its headline, entities and, until it ends, title in lower case.")
     # Releases before these fields ranked by the rising score, and their rankings may still be in the store.
     rising_score: float | None = Field(None, description="Its `score` in the order `rising`.")
     rising_listed: bool | None = Field(None, description="Whether it is `listed` in the order `rising`.")

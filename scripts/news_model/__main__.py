@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hubbub.text.traits import WEIGHTS_FILE, weights
 from loadtest.data import morning_groups
-from scripts.news_model.examples import examples_of
+from scripts.news_model.examples import categorised_examples, examples_of
 from scripts.news_model.fitting import Fitter
 from scripts.news_model.vocabulary import embeddings, ordinary_words
 
@@ -28,7 +28,10 @@ def main() -> None:
         mornings = [pool.map(examples_of, group) for group in groups]
     streams = [stream for group in groups for stream in group]
     words = ordinary_words(streams, options.dictionary) if options.dictionary else list(weights()["word"])
-    fitter, numbers = Fitter(mornings, words, embeddings(words)), tuple(range(len(groups)))
+    fitter, numbers = (
+        Fitter(mornings, categorised_examples(), words, embeddings(words)),
+        tuple(range(len(groups))),
+    )
     if options.held_out:
         options.held_out.mkdir(parents=True, exist_ok=True)
         for left_out in numbers:

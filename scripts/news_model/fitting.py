@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 from scipy.special import expit, logsumexp
 
 from hubbub.text.traits import CATEGORIES, word_weight
-from scripts.news_model.examples import Morning, PostExample
+from scripts.news_model.examples import Examples, PostExample
 
 # The prior variances of a feature's own weight, and of the part that a word gets from its embedding.
 NEWS_VARIANCES, CATEGORY_VARIANCES = (1.0, 3.0), (0.7, 3.0)
@@ -62,8 +62,11 @@ def logistic(features, targets, weights, variances, embeddings=None, fixed=()):
 class Fitter:
     """Mornings come in groups. Those of a group share many subjects, so they stay together."""
 
-    def __init__(self, groups: list[list[Morning]], words: list[str], embeddings: np.ndarray) -> None:
+    def __init__(
+        self, groups: list[list[Examples]], categorised: Examples, words: list[str], embeddings: np.ndarray
+    ) -> None:
         self._groups, self._words, self._embeddings = groups, words, embeddings
+        self._categorised = categorised
         self._column = {word: column for column, word in enumerate(words)}
         self._form = list(next(iter(groups[0][0].posts.values())).form)
         self._news_weights = cache(self._fit_news)
@@ -98,10 +101,10 @@ class Fitter:
             [sparse.csr_array((values, *layout), (len(posts), len(self._words))), form], "csr"
         )
 
-    def _posts(self, groups, is_wanted):
+    def _posts(self, groups, is_wanted, *others):
         """The distinct posts that are wanted, and the weight of each."""
         posts, weights = [], []
-        for morning in (morning for group in groups for morning in self._groups[group]):
+        for morning in [*(morning for group in groups for morning in self._groups[group]), *others]:
             chosen = [post for post in morning.posts.values() if is_wanted(post) and not post.is_copy]
             sizes = Counter(post.subject for post in chosen)
             posts += chosen
@@ -130,7 +133,7 @@ class Fitter:
         ]
 
     def _fit_categories(self, groups):
-        posts, weights = self._posts(groups, lambda post: post.category)
+        posts, weights = self._posts(groups, lambda post: post.category, self._categorised)
         classes = np.array([CATEGORIES.index(post.category) for post in posts])
         totals = np.bincount(classes, weights)
         weights *= (totals.mean() / totals[classes]) ** CATEGORY_BALANCE

@@ -195,4 +195,5 @@ class Feed:
 
 
 def _ranked(story: Story) -> RankedStory:
+    """The title is left out of its terms, since nothing would take it out if its post were deleted."""
     return RankedStory(**dict(story), terms=search_terms(story.headline, story.entities))

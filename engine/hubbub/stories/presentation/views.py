@@ -110,13 +110,14 @@ class StoryViews:
         terms = headline.spell(weights, posts)[:MAX_ENTITIES]
         text = headline.write(terms, posts)
         entities = [Entity(name=term.form, kind=term.kind, weight=round(term.weight, 3)) for term in terms]
+        title = title_of(story.title.post.text) if story.title else ""
         return StoryView(
             text,
             {entity_of[term.key]: term.form for term in terms},
             entities,
             [each.post for each in shown[:MAX_POSTS]],
-            search_terms(text, entities),
-            title_of(story.title.post.text) if story.title else text,
+            f"{search_terms(text, entities)} {title.lower()}",
+            title or text,
             story.title.id if story.title else None,
             [
                 place

@@ -85,7 +85,7 @@ class Ranker:
                 to_earlier = max(to_earlier, similarity)
         certainty: float = rating.news**rules.ENTRY_NEWS_POWER * min(1.0, rating.size / rules.ENTRY_SIZE)
         novelty: float = rules.FOLLOW_UP_DISCOUNT ** _relatedness(to_earlier)
-        return rating.score * certainty * novelty
+        return rating.score / rating.new_factor * certainty * novelty
 
 
 def _relatedness(similarity: float) -> float:

@@ -30,6 +30,7 @@ class Rating(NamedTuple):
     category: Category | None
     lang: str | None
     size: float
+    new_factor: float
     news: float
     """The probability that it is news, raised towards 1 if it is a main subject of its stream."""
 
@@ -54,7 +55,8 @@ class Rater:
         importance = news**rules.NEWS_POWER * (1 - (1 - rules.SOFT_NEWS) * assessment.soft) ** judged
         unusual = max(0.0, 1 - expected / observed) if observed else 0.0
         newness = unusual * math.exp(min(0.0, story.started_at - clock.now) / rules.NEW_LIFE)
-        factors = (1 + rising / rules.RISING_UNIT) ** rules.RISING_POWER * rules.NEW_FACTOR**newness
+        new_factor = rules.NEW_FACTOR**newness
+        factors = (1 + rising / rules.RISING_UNIT) ** rules.RISING_POWER * new_factor
 
         is_rising, is_large = rising >= rules.MIN_RISING_SCORE, size >= rules.MIN_SIZE
         is_sound = (is_rising or is_large) and self.is_credible(story) and self._is_cohesive(story, observed)
@@ -72,6 +74,7 @@ class Rater:
             assessment.category if probability >= rules.MIN_CATEGORY_NEWS else None,
             assessment.lang,
             size,
+            new_factor,
             news,
         )
 

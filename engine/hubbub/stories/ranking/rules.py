@@ -1,8 +1,8 @@
 """The constants of the ranking. Times are in seconds. See docs/stories.md."""
 
 # A story's score is a power of its size, times its importance, times factors for rising and for being new.
-SIZE_POWER = 0.75
-NEWS_POWER = 1.6  # Its importance is its probability of being news to this power...
+SIZE_POWER = 0.5
+NEWS_POWER = 1.2  # Its importance is its probability of being news to this power...
 SOFT_NEWS = 0.32  # ...and sport and entertainment get this share of that.
 MAIN_SUBJECT_SHARE = (
     0.06  # For a story with this share of the stream's posts, importance counts half as much.
@@ -36,7 +36,8 @@ SAME_STORY = 0.6  # With this similarity to a better story, it is not listed.
 FIRST_PLACES = 10
 REVIEW_EVERY = 120.0  # Who holds them is noted this often, in memory time.
 HOLDER_FACTOR = 2.5  # A story that holds one has its score multiplied by this.
-# A story that has never held one competes for them with its score lowered in three ways.
+# A story that has never held one competes for them with its score lowered in three ways,
+# and without the factor for being new.
 ENTRY_NEWS_POWER = 8.0  # It is multiplied by its probability of being news, to this power.
 ENTRY_SIZE = 25.0  # If the story is smaller than this, it is lowered in proportion.
 FOLLOW_UP_DISCOUNT = 0.02  # This much is left of it if the story is related to one that has held a place...
