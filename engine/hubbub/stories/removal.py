@@ -17,7 +17,6 @@ from hubbub.stories.tracking.births import Births
 from hubbub.stories.tracking.lifecycle import Lifecycle
 from hubbub.stories.tracking.story import LiveStory, Sample
 from hubbub.stories.tracking.subgraph_owners import NO_STORY, SubgraphOwners
-from hubbub.text.titles import title_of
 from hubbub_schemas.settings import DetectionSettings
 
 
@@ -73,8 +72,7 @@ class Removal:
         )
         for story in self._stories.values():
             story.timeline = blocked.redact_timeline(story.timeline)
-            if story.title and blocked.occur_in(title_of(story.title.post.text)):
-                self._titles.choose(story)
+            if self._titles.drop_blocked(story):
                 self._feed.posts_changed(story.number)
                 changed.append(story.number)
             if blocked.keys != keys_before:

@@ -3,11 +3,10 @@
 Both are state, chosen at times that follow from the log. A title could otherwise change with every reading.
 """
 
-import math
-import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from copy import copy
+from dataclasses import dataclass
 
 from hubbub.stories.admission._clock import Clock
 from hubbub.stories.admission.recent import RecentPosts
@@ -18,10 +17,7 @@ from hubbub.stories.presentation.redaction import BlockedNames
 from hubbub.stories.tracking._profiles import Profiles
 from hubbub.stories.tracking.rules import PROFILE_SIZE
 from hubbub.stories.tracking.story import LiveStory, Sample
-from hubbub.text.titles import ELLIPSIS, count_words, title_of
-
-_QUOTATION = re.compile(r'"[^"]*"|“[^”]*”|‘[^’]*’')
-_PERSONAL_PRONOUN = re.compile(r"\b(?:i|me|my|we|our|you|your|u|ur|y['’]?all)\b", re.IGNORECASE)
+from hubbub.text.titles import title_of
 
 
 @dataclass
@@ -34,136 +30,137 @@ class TitleChooser:
     _blocked: BlockedNames
 
     def begin(self, story: LiveStory) -> None:
-        story.reviewed_at, story.reviewed_posts, story.reviewed_serial = (
-            self._clock.now,
-            story.posts,
-            self._window.end,
-        )
+        story.reviewed_at, story.reviewed_posts = self._clock.now, story.posts
+        story.first_new_serial = self._window.end
         self.choose(story)
 
-    def choose(self, story: LiveStory, latest: Sequence[int] = ()) -> None:
-        """`latest` are the serials of its latest posts, which may have moved the story on."""
-        key, terms = self._names.key, defaultdict[str, float](float)
-        for entity, weight in self._profiles.terms(story.number, PROFILE_SIZE).items():
-            terms[key(entity)] += weight * (1 - rules.LATEST_SHARE if latest else 1)
-        for entity, weight in self._profiles.terms_of_posts(latest).items():
-            terms[key(entity)] += weight * rules.LATEST_SHARE
-        by_coverage = sorted(
-            latest, key=lambda serial: -sum(terms[key(each)] for each in self._window.entities_of(serial))
-        )
-        candidates = [*story.samples, *self._samples(by_coverage[: rules.LATEST_CANDIDATES])]
-        candidates += [sample for _, sample in story.developments[-1:]]
-        to_beat = self._quality(story.title, terms) * rules.TITLE_MARGIN if story.title else 0.0
-        if not to_beat:
-            story.title = None
-        if best := self._best(candidates, terms, max(to_beat, rules.MIN_TITLE_QUALITY)):
-            story.title = best
-        if story.title and not story.developments:
-            story.developments.append((self._time_of(story.title), story.title))
-
     def review_if_due(self, story: LiveStory) -> bool:
-        """Whether it was due."""
+        """Returns whether it was due."""
         now = self._clock.now
-        if story.title and story.posts < story.reviewed_posts + rules.REVIEW_POSTS:
+        pause = rules.REVIEW_PAUSE_SHARE * (now - story.started_at) if story.title else 0
+        if now - story.reviewed_at < min(max(pause, rules.MIN_REVIEW_PAUSE), rules.MAX_REVIEW_PAUSE):
             return False
-        pause = min(max((now - story.started_at) / 2, rules.MIN_REVIEW_PAUSE), rules.MAX_REVIEW_PAUSE)
-        if story.posts == story.reviewed_posts or now - story.reviewed_at < pause:
+        if story.posts < story.reviewed_posts + (rules.REVIEW_POSTS if story.title else 1):
             return False
-        latest, earlier = self._latest_and_earlier(story)
         story.reviewed_posts, story.reviewed_at = story.posts, now
+        serials = self._profiles.posts_of(story.number)
+        new = [serial for serial in serials[: rules.LATEST_POSTS] if serial >= story.first_new_serial]
+        self.choose(story, serials)
         # Until there are enough new posts to show a development, they are left to gather.
-        if len(latest) >= 2 * rules.NEW_ENTITY_POSTS:
-            story.reviewed_serial = self._window.end
-            self._find_development(story, latest, earlier)
-            self.choose(story, latest)
-        else:
-            self.choose(story)
+        if len(new) >= 2 * rules.RISING_POSTS:
+            earlier = [serial for serial in serials if serial < story.first_new_serial]
+            self._find_development(story, new, earlier[: rules.EARLIER_POSTS])
+            story.first_new_serial = self._window.end
         return True
 
-    def _latest_and_earlier(self, story: LiveStory) -> tuple[list[int], list[int]]:
-        latest: list[int] = []
-        earlier: list[int] = []
-        for serial in self._profiles.posts_of(story.number):
-            posts, cap = (
-                (latest, rules.LATEST_POSTS)
-                if serial >= story.reviewed_serial
-                else (earlier, rules.EARLIER_POSTS)
-            )
-            if len(posts) < cap and self._window.facts(serial).weight >= rules.ORIGINAL_WEIGHT:
-                posts.append(serial)
-            elif len(earlier) == rules.EARLIER_POSTS:
-                break
-        return latest, earlier
-
-    def _find_development(self, story: LiveStory, latest: list[int], earlier: list[int]) -> None:
-        if len(earlier) < rules.NEW_ENTITY_POSTS:
-            return
-        entities_of, key = self._window.entities_of, self._names.key
-        now = Counter(entity for serial in latest for entity in entities_of(serial))
-        before = Counter(entity for serial in earlier for entity in entities_of(serial))
-        reported = {entity.key for _, sample in story.developments for entity in sample.found}
-        needed = max(rules.NEW_ENTITY_POSTS, rules.NEW_ENTITY_SHARE * len(latest))
-        new = {
-            entity: posts / len(latest)
-            for entity, posts in now.items()
-            if posts >= needed
-            and posts / len(latest) >= rules.NEW_ENTITY_LIFT * before[entity] / len(earlier)
-            and key(entity) not in reported
-        }
-        with_new = [
-            serial for serial in latest if len(new.keys() & entities_of(serial)) >= rules.NEW_ENTITIES
+    def choose(self, story: LiveStory, serials: Sequence[int] = ()) -> None:
+        """`serials` are its posts in the window, newest first. They may have moved the story on."""
+        # It takes more posts to move a large story on, so that one thread on a side issue does not.
+        enough = max(rules.LATEST_POSTS, story.posts // rules.LATEST_PART)
+        latest = serials[:enough]
+        latest_share = rules.LATEST_SHARE * len(latest) / enough
+        weights = defaultdict[int, float](float)
+        for entity, weight in self._profiles.terms(story.number, PROFILE_SIZE).items():
+            weights[entity] += weight * (1 - latest_share)
+        for entity, weight in self._profiles.terms_of_posts(latest).items():
+            weights[entity] += weight * latest_share
+        by_key = {self._names.key(entity): weight for entity, weight in weights.items()}
+        to_beat = _score(story.title, by_key) * rules.TITLE_MARGIN if story.title else 0.0
+        candidates = [
+            *story.samples,
+            *(sample for _, sample in story.developments),
+            *self._best_covering(latest[: rules.LATEST_POSTS], weights),
         ]
-        terms = {key(entity): share for entity, share in new.items()}
-        if best := self._best(self._samples(with_new[::-1]), terms, rules.MIN_TITLE_QUALITY):
+        if best := self._best(candidates, by_key, max(to_beat, rules.MIN_TITLE_SCORE)):
+            story.title = best
+            if best.report_quality >= rules.MIN_DEVELOPMENT_REPORT:
+                story.add_development(self._time_of(best), best)
+        elif not to_beat:
+            story.title = None
+
+    def drop_blocked(self, story: LiveStory) -> bool:
+        """Returns whether its title or a development held a blocked name."""
+        before = story.title, len(story.developments)
+        story.developments = [each for each in story.developments if not self._is_blocked(each[1])]
+        if story.title and self._is_blocked(story.title):
+            story.title = None
+            self.choose(story)
+        return before != (story.title, len(story.developments))
+
+    def _find_development(self, story: LiveStory, new: list[int], earlier: list[int]) -> None:
+        if len(earlier) < rules.RISING_POSTS:
+            return
+        before, needed = self._count_uses(earlier), max(rules.RISING_POSTS, rules.RISING_SHARE * len(new))
+        rising: dict[int, float] = {
+            entity: uses
+            for entity, uses in self._count_uses(new).items()
+            if uses >= max(needed, rules.RISING_LIFT * before[entity] * len(new) / len(earlier))
+        }
+        if len(rising) < rules.RISING_ENTITIES:
+            return
+        key = self._names.key
+        subject = set(map(key, self._profiles.terms(story.number, rules.LEADING_ENTITIES)))
+        reports = [
+            sample
+            for sample in self._best_covering(new[::-1], rising)
+            if story.has_not_told(sample)
+            and len(subject.intersection(sample.title_keys)) >= rules.MIN_TITLE_ENTITIES
+            and sample.report_quality >= rules.MIN_DEVELOPMENT_REPORT
+        ]
+        if best := self._best(reports, {key(entity): uses for entity, uses in rising.items()}, 0.0):
             story.add_development(self._time_of(best), best)
 
-    def _samples(self, serials: Sequence[int]) -> list[Sample]:
-        samples = []
+    def _count_uses(self, serials: list[int]) -> Counter[int]:
+        """How many authors used each entity. Only the first few copies of a post count."""
+        copies = Counter[int]()
+        uses: dict[tuple[int, int], None] = {}
         for serial in serials:
-            if text := self._recent.text_of(serial):
-                facts = self._window.facts(serial)
-                samples.append(
-                    Sample(self._recent.ids[serial], facts.author, facts.wording, [], text.decode())
-                )
-        return samples
+            facts = self._window.facts(serial)
+            copies[facts.wording] += 1
+            if copies[facts.wording] <= rules.COUNTED_COPIES:
+                # A post with no author counts as by an author of its own.
+                uses |= {(each, facts.author or -serial): None for each in self._window.entities_of(serial)}
+        return Counter(entity for entity, _ in uses)
 
-    def _best(self, samples: Sequence[Sample], terms: dict[str, float], to_beat: float) -> Sample | None:
+    def _best_covering(self, serials: Sequence[int], weights: dict[int, float]) -> list[Sample]:
+        """The few posts whose entities weigh the most, one for each wording."""
+
+        def coverage(serial: int) -> float:
+            return sum(weights.get(entity, 0.0) for entity in self._window.entities_of(serial))
+
+        samples: dict[int, Sample] = {}
+        for serial in sorted(serials, key=coverage, reverse=True):
+            facts = self._window.facts(serial)
+            if facts.wording not in samples and (text := self._recent.text_of(serial)):
+                post_id = self._recent.ids[serial]
+                samples[facts.wording] = Sample(post_id, facts.author, facts.wording, [], text.decode())
+                if len(samples) == rules.LATEST_CANDIDATES:
+                    break
+        return list(samples.values())
+
+    def _best(self, samples: Iterable[Sample], weights: dict[str, float], to_beat: float) -> Sample | None:
         best = None
         for sample in samples:
-            if (quality := self._quality(sample, terms)) > to_beat:
-                best, to_beat = sample, quality
-        # The numbers of entities are reused, and are kept up to date only in a story's samples.
-        return best and replace(best, entities=[])
+            if (score := _score(sample, weights)) > to_beat and not self._is_blocked(sample):
+                best, to_beat = sample, score
+        if best:
+            # The numbers of entities are reused, and are kept up to date only in a story's samples.
+            best = copy(best)
+            best.entities = []
+        return best
 
-    def _quality(self, sample: Sample, terms: dict[str, float]) -> float:
-        """How much of the story the post's sentence tells, times how far it reads as a report."""
-        title = title_of(sample.post.text)
-        folded = title.casefold()
-        named = [
-            terms[entity.key]
-            for entity in sample.found
-            if terms.get(entity.key) and entity.form.lstrip("#").casefold() in folded
-        ]
-        if len(named) < rules.MIN_TITLE_ENTITIES or self._blocked.occur_in(title):
-            return 0.0
-        return math.sqrt(sum(weight * weight for weight in named)) * _report_quality(title, sample)
+    def _is_blocked(self, sample: Sample) -> bool:
+        """The title is checked too, since it spells a hashtag as separate words."""
+        text = sample.post.text
+        return bool(self._blocked.keys) and any(map(self._blocked.occur_in, (text, title_of(text))))
 
     def _time_of(self, sample: Sample) -> float:
         return min(sample.post.time.timestamp(), self._clock.now) if sample.post.time else self._clock.now
 
 
-def _report_quality(title: str, sample: Sample) -> float:
-    """From 0 to 1. Each sign of a reaction, an appeal or a fragment lowers it."""
-    post, unquoted, words = sample.post, _QUOTATION.sub("", title), count_words(title)
-    signs = (
-        (0.4, sample.extraction.language == "en" and _PERSONAL_PRONOUN.search(unquoted)),
-        (0.5, "?" in unquoted),
-        (0.6, "!" in unquoted),
-        (0.6, title.endswith(ELLIPSIS)),
-        (0.6, title.isupper()),
-        (0.6, post.reply_to or post.text.startswith("@")),
-        (0.7, post.bot),
-        (0.8, words > 20),
-    )
-    quality = math.prod(factor for factor, is_shown in signs if is_shown) * 0.75 ** title.count("@")
-    return quality * min(1.0, words / 8) / math.sqrt(1 + math.exp(min(-sample.traits.news, 50)))
+def _score(sample: Sample, weights: dict[str, float]) -> float:
+    """The weight of the entities that the post's sentence names, times how far it reads as a report."""
+    named = [weights[key] for key in sample.title_keys if key in weights]
+    if len(named) < rules.MIN_TITLE_ENTITIES or sample.report_quality < rules.MIN_TITLE_REPORT:
+        return 0.0
+    return sum(named) * sample.report_quality

@@ -11,12 +11,17 @@ from hubbub.stories.admission._traffic import style_weight
 from hubbub.stories.admission.recent import unpack
 from hubbub.stories.cooccurrence.facts import PostFacts
 from hubbub.stories.tracking.summaries import DistinctCount, Histogram, RecentWeight, Size
+from hubbub.text.languages import ENGLISH
+from hubbub.text.titles import report_form, sentence_of
 from hubbub.text.traits import Traits, traits_of
 from hubbub_schemas.extraction import Extraction, FoundEntity
 from hubbub_schemas.posts import Post
 from hubbub_schemas.stories import Milestone
 
 MAX_MILESTONES, MAX_DEVELOPMENTS = 30, 12
+# A development names at least this many entities that no other does, and they are this share of its own.
+MIN_NEW_ENTITIES, MIN_NEW_SHARE = 3, 0.5
+MIN_ABSORBED_SHARE = 0.2
 
 
 @dataclass
@@ -48,6 +53,22 @@ class Sample:
     @cached_property
     def traits(self) -> Traits:
         return traits_of(self.post.text, self.extraction)
+
+    @cached_property
+    def title_keys(self) -> tuple[str, ...]:
+        """The keys of the entities in the sentence that would be its title."""
+        sentence = sentence_of(self.post.text).casefold()
+        return tuple(each.key for each in self.found if each.form.lstrip("#").casefold() in sentence)
+
+    @cached_property
+    def report_quality(self) -> float:
+        """How far that sentence reads as a report of news, from 0 to 1."""
+        is_english = self.extraction.language == ENGLISH
+        form = report_form(self.post.text, is_english=is_english)
+        chance_of_news = (1 + math.tanh(self.traits.news / 2)) / 2
+        # In other languages the model knows no words, so its opinion counts for less.
+        news = math.pow(chance_of_news, 0.5 if is_english else 0.2)
+        return form * news * (0.7 if self.post.reply_to or self.post.bot else 1)
 
 
 @dataclass(slots=True)
@@ -86,10 +107,10 @@ class LiveStory:
     first_place_size: float = 0.0
     title: Sample | None = None
     developments: list[tuple[float, Sample]] = field(default_factory=list)
-    # The last review of those two: its time, the story's posts then, and the first post that it did not see.
+    # The time of the last review of those two, and how many posts the story had then.
     reviewed_at: float = 0.0
     reviewed_posts: int = 0
-    reviewed_serial: int = 0
+    first_new_serial: int = 0  # The posts from this one on have not been searched for a development.
 
     def count(self, post: PostFacts, sign: int, *, is_reply: bool) -> None:
         """Adds a post, or with a `sign` of -1 takes it back."""
@@ -119,13 +140,25 @@ class LiveStory:
         others = [sample for _, sample in self.developments] + ([self.title] if self.title else [])
         return any(map(is_wanted, self.samples)) or any(map(is_wanted, others))
 
+    def has_not_told(self, sample: Sample) -> bool:
+        """Whether the post tells something that the developments do not."""
+        new = set(sample.title_keys).difference(*(known.title_keys for _, known in self.developments))
+        return len(new) >= max(MIN_NEW_ENTITIES, MIN_NEW_SHARE * len(sample.title_keys))
+
     def add_development(self, time: float, sample: Sample) -> None:
-        if all(sample.wording != known.wording for _, known in self.developments):
+        if not self.developments or self.has_not_told(sample):
             self.developments = sorted([*self.developments, (time, sample)], key=itemgetter(0))
         if len(self.developments) > MAX_DEVELOPMENTS:
-            del self.developments[1]  # The first is how the story began, which stays.
+            # The one that came soonest after another goes. The first and the last stay.
+            times = [time for time, _ in self.developments]
+            del self.developments[min(range(1, MAX_DEVELOPMENTS), key=lambda n: times[n] - times[n - 1])]
 
     def absorb(self, other: "LiveStory") -> None:
+        # A much smaller story is often a side issue, or shares only a few words with this one.
+        if other.posts >= MIN_ABSORBED_SHARE * self.posts:
+            self.title = self.title or other.title
+            for development in other.developments:
+                self.add_development(*development)
         self.updated_at = max(self.updated_at, other.updated_at)
         self.posts += other.posts
         self.independent_sources += other.independent_sources
@@ -140,9 +173,6 @@ class LiveStory:
         self.holds_first_place |= other.holds_first_place
         self.first_place_at = max(self.first_place_at, other.first_place_at)
         self.first_place_size = max(self.first_place_size, other.first_place_size)
-        # Its first post mostly reports what this story has told already.
-        for development in other.developments[1:]:
-            self.add_development(*development)
 
     def add_milestone(self, milestone: Milestone) -> None:
         self.timeline.append(milestone)
