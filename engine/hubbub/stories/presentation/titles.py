@@ -69,7 +69,7 @@ class TitleChooser:
         candidates = [
             *story.samples,
             *(sample for _, sample in story.developments),
-            *self._best_covering(latest[: rules.LATEST_POSTS], weights),
+            *self._best_covering(story, latest[: rules.LATEST_POSTS], weights),
         ]
         if best := self._best(candidates, by_key, max(to_beat, rules.MIN_TITLE_SCORE)):
             story.title = best
@@ -102,7 +102,7 @@ class TitleChooser:
         subject = set(map(key, self._profiles.terms(story.number, rules.LEADING_ENTITIES)))
         reports = [
             sample
-            for sample in self._best_covering(new[::-1], rising)
+            for sample in self._best_covering(story, new[::-1], rising)
             if story.has_not_told(sample)
             and len(subject.intersection(sample.title_keys)) >= rules.MIN_TITLE_ENTITIES
             and sample.report_quality >= rules.MIN_DEVELOPMENT_REPORT
@@ -122,18 +122,22 @@ class TitleChooser:
                 uses |= {(each, facts.author or -serial): None for each in self._window.entities_of(serial)}
         return Counter(entity for entity, _ in uses)
 
-    def _best_covering(self, serials: Sequence[int], weights: dict[int, float]) -> list[Sample]:
+    def _best_covering(
+        self, story: LiveStory, serials: Sequence[int], weights: dict[int, float]
+    ) -> list[Sample]:
         """The few posts whose entities weigh the most, one for each wording."""
 
         def coverage(serial: int) -> float:
             return sum(weights.get(entity, 0.0) for entity in self._window.entities_of(serial))
 
+        known = {sample.id: sample for sample in story.samples}
         samples: dict[int, Sample] = {}
         for serial in sorted(serials, key=coverage, reverse=True):
             facts = self._window.facts(serial)
             if facts.wording not in samples and (text := self._recent.text_of(serial)):
                 post_id = self._recent.ids[serial]
-                samples[facts.wording] = Sample(post_id, facts.author, facts.wording, [], text.decode())
+                sample = known.get(post_id) or Sample(post_id, facts.author, facts.wording, [], text.decode())
+                samples[facts.wording] = sample
                 if len(samples) == rules.LATEST_CANDIDATES:
                     break
         return list(samples.values())
@@ -141,6 +145,9 @@ class TitleChooser:
     def _best(self, samples: Iterable[Sample], weights: dict[str, float], to_beat: float) -> Sample | None:
         best = None
         for sample in samples:
+            # No score exceeds the weight of all the post's entities, which is far cheaper to find.
+            if sum(weights.get(each.key, 0.0) for each in sample.found) <= to_beat:
+                continue
             if (score := _score(sample, weights)) > to_beat and not self._is_blocked(sample):
                 best, to_beat = sample, score
         if best:
