@@ -70,7 +70,7 @@ def main() -> None:
             started = time.process_time()
             detector.add_posts(zip(batch, extractor.extract(batch), repeat(time.time())))
             events += len(detector.take_events())
-            detector.take_changes(among=())
+            detector.take_changed_stories(among=())
             seconds += time.process_time() - started
         # Making the posts is the same work in every round, so it shows how fast the machine was meanwhile.
         costs.append(seconds / (time.process_time() - began - seconds))

@@ -21,6 +21,7 @@ from hubbub.stories.cooccurrence._weights import Weights
 from hubbub.stories.cooccurrence._window import Window
 from hubbub.stories.cooccurrence.graph import NO_CHANGES, EntityGraph
 from hubbub.stories.maintenance import Maintenance
+from hubbub.stories.presentation.changes import ChangeLog
 from hubbub.stories.presentation.feed import Feed
 from hubbub.stories.presentation.redaction import BlockedNames
 from hubbub.stories.presentation.titles import TitleChooser
@@ -72,6 +73,7 @@ class Detector:
         profiles = self._profiles = Profiles(counts, window)
         owners = self._owners = SubgraphOwners()
         blocked = self._blocked = BlockedNames()
+        changes = self._changes = ChangeLog()
         stories = self._stories = dict[int, LiveStory]()
 
         # The steps that work on them.
@@ -80,7 +82,7 @@ class Detector:
         self._ranker = Ranker(clock, profiles, stories, rater)
         titles = TitleChooser(clock, recent, counts.names, window, profiles, blocked)
         views = self._views = StoryViews(counts.names, weights, graph, profiles, owners, blocked)
-        feed = self._feed = Feed(stream, clock, graph, stories, rater, titles, views)
+        feed = self._feed = Feed(stream, clock, graph, stories, rater, titles, views, changes)
         lifecycle = Lifecycle(
             settings, clock, recent, parents, window, profiles, owners, stories, feed, on_tag
         )
@@ -151,6 +153,7 @@ class Detector:
         has_pairs = extraction.lines.find("\n", 0, -1) >= 0  # There is a line for each entity.
         self._admission.totals.without_pairs += not has_pairs
         serial = self._recent.append(post.id, pack(post, extraction) if has_pairs else b"")
+        self._changes.add_post(post)
 
         # It joins a story that is similar enough, or that of the post that it answers.
         has_joined = self._lifecycle.place_new_post(serial, self._parents.add(serial, post))
@@ -184,6 +187,7 @@ class Detector:
         self._ranked = None
         self._admission.totals.deletions += post_id not in self._recent.tombstones
         self._recent.add_tombstone(post_id)
+        self._changes.withdraw(post_id)
         self._removal.remove_post(post_id)
 
     def set_blocklist(self, blocklist: Blocklist) -> None:
@@ -355,5 +359,6 @@ class Detector:
             "subgraph_owners": self._owners,
             "lifecycle": self._lifecycle,
             "feed": self._feed,
+            "changes": self._changes,
             "maintenance": self._maintenance,
         }

@@ -1,25 +1,29 @@
 """What Hubbub's own processes need of a detector, beyond its public methods."""
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 from hubbub.stories import version
+from hubbub.stories.admission.recent import unpack
 from hubbub.stories.checkpoint import container
 from hubbub.stories.detector import Detector
-from hubbub.stories.presentation.feed import Changes
+from hubbub.stories.presentation.changes import ChangeLog
+from hubbub.stories.presentation.feed import ChangedStories
 from hubbub.stories.presentation.graph_snapshot import MAX_STORIES, take_snapshot
 from hubbub.stories.presentation.reconcile import Published, Reconciler
 from hubbub.stories.presentation.spread_samples import sample_posts
+from hubbub.stories.ranking.order import Rated
 from hubbub.stories.tracking.lifecycle import OnTag
+from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.feed import FeedEvent
 from hubbub_schemas.posts import DEFAULT_STREAM, Post
 from hubbub_schemas.settings import DetectionSettings
 from hubbub_schemas.state import GraphSnapshot
-from hubbub_schemas.stories import RankedStory
+from hubbub_schemas.stories import RankedStory, StoryDetail
 
 
 class HostedDetector(Detector):
-    """Also keeps the stories that end or merge, until `take_changes` is called.
+    """Also keeps the stories that end or merge, until `take_changed_stories` is called.
 
     `ranking` and `graph` use the words that each story had when it was last read, which is cheap. So a story
     has its current words in them only once its changes have been taken.
@@ -29,7 +33,40 @@ class HostedDetector(Detector):
         self, settings: DetectionSettings, stream: str = DEFAULT_STREAM, *, on_tag: OnTag | None = None
     ) -> None:
         super().__init__(settings, stream, on_tag=on_tag)
-        self._feed.keeps_changes = True
+        self._feed.keeps_closed_stories = True
+        self.on_list: Callable[[list[Rated]], None] | None = None
+        """Gets the list once in every two minutes in which stream time moves."""
+
+    @property
+    def changes(self) -> ChangeLog:
+        return self._changes
+
+    def add_posts(self, items: Iterable[tuple[Post, Extraction, float]]) -> None:
+        super().add_posts(self._taking_lists_between(items))
+
+    def tick(self, elapsed: float, now: float) -> None:
+        if self._changes.claim_list(self._clock.now, min(self._clock.now + elapsed, now)):
+            self._take_list()
+        super().tick(elapsed, now)
+
+    def _taking_lists_between(
+        self, items: Iterable[tuple[Post, Extraction, float]]
+    ) -> Iterator[tuple[Post, Extraction, float]]:
+        clock, changes = self._clock, self._changes
+        for item in items:
+            post, _, received = item
+            if not changes.state.origin:
+                changes.set_origin(post.id, received, version.RULES_VERSION, self._settings)
+            if changes.claim_list(clock.now, min(post.time.timestamp(), received) if post.time else received):
+                self._take_list()
+            yield item
+
+    def _take_list(self) -> None:
+        if self.time is not None and (self._changes.is_on or self.on_list):
+            listed = self._ranker.listed()
+            self._changes.add_list(self.time, listed)
+            if self.on_list:
+                self.on_list(listed)
 
     @property
     def is_live(self) -> bool:
@@ -44,10 +81,11 @@ class HostedDetector(Detector):
     def end_of_input(self) -> None:
         """No post will ever confirm the time of those that are held, so they are dealt with now."""
         self._add(self._admission.admit_at_end())
+        self._take_list()
 
-    def take_changes(self, among: Container[str] | None = None) -> Changes:
+    def take_changed_stories(self, among: Container[str] | None = None) -> ChangedStories:
         """The stories that changed since they were last taken. Open ones not `among` these stay marked."""
-        return self._feed.take_changes(among)
+        return self._feed.take_changed_stories(among)
 
     def changed_ids(self) -> tuple[list[str], list[str]]:
         """The listed and the unlisted stories whose changes have not been taken, the earliest first."""
@@ -88,3 +126,27 @@ class HostedDetector(Detector):
         Reconciler(*tables, self._lifecycle, self._views, self._feed).reconcile(published, unpublished)
         # The published timelines may be older than the blocklist.
         self._removal.block_entities(self._blocklist.entities)
+
+    @property
+    def highest_id(self) -> int:
+        return self._lifecycle.last_number
+
+    def restate(self, series: int, ended: Iterable[StoryDetail], merged: Mapping[str, str]) -> None:
+        """Starts a new series of changes with all that it knows, and with the closed stories of the store."""
+        changes, recent = self._changes, self._recent
+        changes.start_series(series)
+        for post_id in sorted(recent.tombstones):
+            changes.withdraw(post_id)
+        for story in [*ended, *self.details()]:
+            changes.add_story(story)
+            for post in [*story.posts, *(development.post for development in story.developments)]:
+                changes.add_post(post)
+                changes.assign(post.id, story.id)
+        for story_id, into in merged.items():
+            changes.merge(story_id, into)
+        for serial in range(self._window.start, self._window.end):
+            if text := recent.text_of(serial):
+                changes.add_post(unpack(text)[0])
+            if owner := self._stories.get(self._profiles.story_of(serial)):
+                changes.assign(recent.ids[serial], owner.id)
+        self._take_list()

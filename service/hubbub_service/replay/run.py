@@ -62,7 +62,7 @@ class _StreamReplay:
     def _apply(self) -> None:
         self._add_batch()
         self._results.add_events(self.detector.take_events())
-        for story in self.detector.take_changes(among=()).stories:
+        for story in self.detector.take_changed_stories(among=()).stories:
             self._results.add_last_state(self._name, story)
 
 

@@ -60,7 +60,7 @@ def outcome(settings, between=lambda detector: detector, max_batch=10**6):
 
 
 def read_everything(detector):
-    detector.take_changes(), detector.ranking(), detector.top(5), detector.graph(), detector.status()
+    detector.take_changed_stories(), detector.ranking(), detector.top(5), detector.graph(), detector.status()
     return detector
 
 

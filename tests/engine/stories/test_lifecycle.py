@@ -65,7 +65,7 @@ def test_a_story_fades_comes_back_under_its_id_and_ends():
         (story.id, "active", 80)
     ]
     detector.tick(25 * HOUR, RECEIVED)
-    [ended] = detector.take_changes().stories
+    [ended] = detector.take_changed_stories().stories
     assert (ended.id, ended.state, detector.details()) == (story.id, "ended", [])
     assert [step.type for step in ended.timeline] == ["started", "faded", "revived", "ended"]
     assert detector.take_events()[-1].type == "story.ended"
@@ -87,7 +87,7 @@ def test_stories_that_converge_merge_into_the_older():
     play(news(both, 60, start=1_200), detector)
     [story] = detector.details()
     assert (story.id, story.post_count) == (older.id, 90)
-    assert detector.take_changes().merged[younger.id] == older.id
+    assert detector.take_changed_stories().merged[younger.id] == older.id
     assert (younger.id, older.id) in [
         (e.story.id, e.into) for e in of_type(detector.take_events(), "story.merged")
     ]

@@ -23,7 +23,7 @@ from tests.support.stories import (
 
 def everything_shown(detector):
     graph, posts = detector.graph()
-    readings = [*detector.details(), *detector.ranking(), *detector.take_changes().stories, *posts]
+    readings = [*detector.details(), *detector.ranking(), *detector.take_changed_stories().stories, *posts]
     return " ".join([*graph.names, *(reading.model_dump_json() for reading in readings)])
 
 
@@ -113,9 +113,9 @@ def milestone_headlines(stories):
 def test_a_blocked_name_leaves_the_timeline_of_the_story_that_absorbed_it():
     detector = with_a_merge()
     name = milestone_headlines(detector.details())[0].split(", ")[-1].split()[0]
-    detector.take_changes()
+    detector.take_changed_stories()
     detector.set_blocklist(Blocklist(entities=[name]))
-    for stories in (detector.take_changes().stories, HostedDetector.load(detector.dump()).details()):
+    for stories in (detector.take_changed_stories().stories, HostedDetector.load(detector.dump()).details()):
         assert "absorbed" in [each.type for story in stories for each in story.timeline]
         assert name not in " ".join(milestone_headlines(stories))
 

@@ -5,11 +5,11 @@ from collections.abc import Iterable
 import cramjam
 import orjson
 
-from hubbub.stories.presentation.feed import Changes
+from hubbub.stories.presentation.feed import ChangedStories
+from hubbub.stories.presentation.quotes import without_quotes
 from hubbub_schemas.feed import FeedEvent, StoryStarted, ThresholdChanged
 from hubbub_schemas.posts import Post
 from hubbub_schemas.published import MergedStory, Ranking, StreamStatus
-from hubbub_schemas.stories import Story, StoryDetail
 from hubbub_workers.backends.store import Document, Event, Publication
 from hubbub_workers.detector.fold import StreamState
 from hubbub_workers.detector.stream_metrics import StreamMetrics
@@ -66,7 +66,7 @@ class StreamPublisher:
             self._add_changed_stories(started, publication)
             self._add_ranking(publication, lost_records)
         else:
-            self._add_stories(self._stream.detector.take_changes(started), publication)
+            self._add_stories(self._stream.detector.take_changed_stories(started), publication)
         if full and self._graph_is_due:
             self._add_graph(publication)
         return publication
@@ -76,12 +76,12 @@ class StreamPublisher:
         listed, unlisted = detector.changed_ids()
         take_turns = detector.is_live and not self._is_urgent
         share = max(UNLISTED_AT_ONCE, len(unlisted) // UNLISTED_TURNS) if take_turns else len(unlisted)
-        self._add_stories(detector.take_changes({*started, *listed, *unlisted[:share]}), publication)
+        self._add_stories(detector.take_changed_stories({*started, *listed, *unlisted[:share]}), publication)
         self._changed, self._is_urgent = share < len(unlisted), False
 
-    def _add_stories(self, changes: Changes, publication: Publication) -> None:
+    def _add_stories(self, changes: ChangedStories, publication: Publication) -> None:
         for story in changes.stories:
-            publication.stories[story.id] = orjson.dumps(_without_text(story))
+            publication.stories[story.id] = orjson.dumps(without_quotes(story))
             self._add_posts([*story.posts, *(each.post for each in story.developments)], publication)
         for merged, survivor in changes.merged.items():
             publication.stories[merged] = MergedStory(merged_into=survivor).model_dump_json().encode()
@@ -116,16 +116,5 @@ class StreamPublisher:
 def encode_event(event: FeedEvent) -> bytes:
     fields = event.model_dump(mode="json", exclude={"story"})
     if not isinstance(event, ThresholdChanged):
-        fields["story"] = _without_text(event.story)
+        fields["story"] = without_quotes(event.story)
     return orjson.dumps(fields)
-
-
-def _without_text(story: Story) -> dict[str, object]:
-    """Posts are stored apart and named by id, so that deleting one takes it out of everything."""
-    fields = story.model_dump(
-        mode="json", exclude={"posts": True, "title": True, "developments": {"__all__": {"post"}}}
-    )
-    if isinstance(story, StoryDetail):
-        for stored, development in zip(fields["developments"], story.developments, strict=True):
-            stored["post"] = development.post.id
-    return fields | {"posts": [post.id for post in story.posts]}

@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 
 from hubbub.stories.admission._clock import Clock
 from hubbub.stories.cooccurrence.graph import EntityGraph
+from hubbub.stories.presentation.changes import ChangeLog
 from hubbub.stories.presentation.titles import TitleChooser
 from hubbub.stories.presentation.views import StoryViews, search_terms
 from hubbub.stories.ranking.rating import Rater, Rating
@@ -30,7 +31,7 @@ UPDATE_STEPS = ((10.0, 2.0), (60.0, 1.5), (600.0, 1.1), (3_600.0, 1.0))
 
 
 @dataclass
-class Changes:
+class ChangedStories:
     """The stories that changed, ended ones too, and the survivor of each one that merged."""
 
     stories: list[StoryDetail] = field(default_factory=list)
@@ -57,16 +58,19 @@ class Feed:
         rater: Rater,
         titles: TitleChooser,
         views: StoryViews,
+        changes: ChangeLog,
     ) -> None:
-        self.stream, self._clock, self._graph = stream, clock, graph
+        self.stream, self._clock, self._graph, self._changes = stream, clock, graph, changes
         self._stories, self._rater, self._titles, self._views = stories, rater, titles, views
         self.seq = 0
         self.last_ended: deque[RankedStory] = deque(maxlen=MAX_ENDED)
-        self.keeps_changes = False
-        self.changed: dict[int, None] = {}  # The stories that changed since `take_changes`, earliest first.
+        self.keeps_closed_stories = False
+        self.changed: dict[
+            int, None
+        ] = {}  # The stories that changed since `take_changed_stories`, earliest first.
         self._unannounced: set[int] = set()  # The stories whose posts changed since their last event.
         self._events: list[FeedEvent] = []
-        self._changes = Changes()
+        self._closed = ChangedStories()
 
     def started(self, story: LiveStory, parent: LiveStory | None) -> None:
         self._titles.begin(story)
@@ -75,6 +79,9 @@ class Feed:
         self._events.append(
             StoryStarted(**self._header(), story=self._announce(story), split_from=split_from)
         )
+
+    def assigned(self, post_id: str, story_id: str | None) -> None:
+        self._changes.assign(post_id, story_id)
 
     def posts_changed(self, story: int) -> None:
         self._views.mark_stale(story)
@@ -85,18 +92,19 @@ class Feed:
         self._events.append(StoryUpdated(**self._header(), story=self._announce(story)))
 
     def merged(self, story: LiveStory, into: LiveStory) -> None:
-        last = self._views.story(story, self._last_rating(story))
+        last = self._show(story, self._last_rating(story))
         self._events.append(StoryMerged(**self._header(), story=last, into=into.id))
-        if self.keeps_changes:
-            self._changes.merged[story.id] = into.id
+        self._changes.merge(story.id, into.id)
+        if self.keeps_closed_stories:
+            self._closed.merged[story.id] = into.id
         self._forget(story)
 
     def ended(self, story: LiveStory) -> None:
         rating = self._last_rating(story)
-        last = self._views.story(story, rating)
+        last = self._show(story, rating)
         self._events.append(StoryEnded(**self._header(), story=last))
-        if self.keeps_changes:
-            self._changes.stories.append(self._views.detail(story, rating))
+        if self.keeps_closed_stories:
+            self._closed.stories.append(self._views.detail(story, rating))
         self.last_ended.appendleft(_ranked(last))
         self._forget(story)
 
@@ -133,8 +141,8 @@ class Feed:
         events, self._events = self._events, []
         return events
 
-    def take_changes(self, among: Container[str] | None) -> Changes:
-        changes, self._changes = self._changes, Changes()
+    def take_changed_stories(self, among: Container[str] | None) -> ChangedStories:
+        changes, self._closed = self._closed, ChangedStories()
         for story in [self._stories[number] for number in sorted(self.changed)]:
             if among is None or story.id in among:
                 changes.stories.append(self._views.detail(story, self._rater.rate(story)))
@@ -143,7 +151,7 @@ class Feed:
 
     def rewind(self, seq: int, unpublished: Sequence[FeedEvent], ended: list[StoryDetail]) -> None:
         """Forgets the `unpublished` events, and goes on from a feed that has ended other stories."""
-        self.seq, self._changes = seq, Changes()
+        self.seq, self._closed = seq, ChangedStories()
         forgotten = {event.story.id for event in unpublished if isinstance(event, StoryEnded)}
         self.last_ended = deque((line for line in self.last_ended if line.id not in forgotten), MAX_ENDED)
         self.last_ended.extendleft(map(_ranked, ended))
@@ -153,12 +161,12 @@ class Feed:
         last = Story(**dict(story) | {"state": "ended"})
         if into:
             self._events.append(StoryMerged(**self._header(), story=last, into=into.id))
-            self._changes.merged[story.id] = into.id
+            self._closed.merged[story.id] = into.id
             self.changed[into.number] = None
         else:
             self._events.append(StoryEnded(**self._header(), story=last))
             timeline = [*story.timeline, Milestone(time=self._events[-1].time, type="ended")]
-            self._changes.stories.append(story.model_copy(update={"state": "ended", "timeline": timeline}))
+            self._closed.stories.append(story.model_copy(update={"state": "ended", "timeline": timeline}))
             self.last_ended.appendleft(_ranked(last))
 
     def _header(self) -> dict[str, Any]:
@@ -169,7 +177,14 @@ class Feed:
         story.announced_at, story.announced_posts = self._clock.now, story.posts
         self._unannounced.discard(story.number)
         self.changed[story.number] = None
-        return self._views.story(story, self._rater.rate(story))
+        return self._show(story, self._rater.rate(story))
+
+    def _show(self, story: LiveStory, rating: Rating) -> Story:
+        """The story for an event. The changes log gets it too, with its details."""
+        shown = self._views.story(story, rating)
+        if self._changes.is_on:
+            self._changes.add_story(self._views.with_details(story, shown))
+        return shown
 
     def _last_rating(self, story: LiveStory) -> Rating:
         return self._rater.rate(story)._replace(state="ended", listed=self._rater.is_credible(story))

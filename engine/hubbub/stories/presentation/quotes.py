@@ -1,13 +1,24 @@
-"""Fills in the parts of a story that quote posts, so that a withdrawn post is in none of them."""
+"""Stories are stored without the posts that they quote, so that a withdrawn post leaves all of them."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from hubbub.text.titles import title_of
+from hubbub_schemas.stories import Story, StoryDetail
+
+
+def without_quotes(story: Story) -> dict[str, Any]:
+    """The story as JSON in which posts are named by their ids, and which has no title."""
+    fields = story.model_dump(
+        mode="json", exclude={"posts": True, "title": True, "developments": {"__all__": {"post"}}}
+    )
+    if isinstance(story, StoryDetail):
+        for stored, development in zip(fields["developments"], story.developments, strict=True):
+            stored["post"] = development.post.id
+    return fields | {"posts": [post.id for post in story.posts]}
 
 
 def quoted_ids(story: dict[str, Any]) -> list[str]:
-    """`story` is JSON in which posts are named by their ids."""
     return [*story["posts"], *(development["post"] for development in story.get("developments", ()))]
 
 

@@ -130,6 +130,12 @@ class StoryViews:
         return Story(**self._fields(story, rating))
 
     def detail(self, story: LiveStory, rating: Rating) -> StoryDetail:
+        return self._detail(story, self._fields(story, rating))
+
+    def with_details(self, story: LiveStory, shown: Story) -> StoryDetail:
+        return self._detail(story, vars(shown))
+
+    def _detail(self, story: LiveStory, fields: dict[str, Any]) -> StoryDetail:
         names, edge = self.current(story).names, self._weights.edge
         heaviest = sorted(((*edge(a, b), a, b) for a, b in combinations(names, 2)), reverse=True)[:MAX_EDGES]
         edges = [
@@ -138,7 +144,7 @@ class StoryViews:
             if weight
         ]
         return StoryDetail(
-            **self._fields(story, rating),
+            **fields,
             volume=_volume(story),
             edges=edges,
             timeline=list(story.timeline),

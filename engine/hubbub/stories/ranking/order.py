@@ -33,12 +33,16 @@ class Ranker:
             others, key=lambda each: (not each[0].active, not each[1].listed, -each[1].score)
         )
 
-    def note_first_places(self) -> None:
-        """Later rankings depend on this, so it is done at times that follow from the log, not when read."""
+    def listed(self) -> list[Rated]:
+        """The start of what `rank` gives, at less cost. Rising scores are not discounted for overlaps."""
         possible = [
             story for story in self._stories.values() if story.active and self._rater.is_credible(story)
         ]
-        first = self._list((story, self._rater.rate(story)) for story in possible)[: rules.FIRST_PLACES]
+        return self._list((story, self._rater.rate(story)) for story in possible)
+
+    def note_first_places(self) -> None:
+        """Later rankings depend on this, so it is done at times that follow from the log, not when read."""
+        first = self.listed()[: rules.FIRST_PLACES]
         for story in self._stories.values():
             story.holds_first_place = False
         for story, rating in first:

@@ -41,15 +41,15 @@ class Lifecycle:
         self._profiles, self._owners, self._stories = profiles, owners, stories
         self._parents, self._listener, self._on_tag = parents, listener, on_tag
         self._sampler = Sampler(recent, window, profiles)
-        self._last_number = 0
+        self.last_number = 0
         self._to_review: set[int] = set()
 
     def new_number(self) -> int:
-        self._last_number += 1
-        return self._last_number
+        self.last_number += 1
+        return self.last_number
 
     def skip_numbers(self, highest_used: int, more: int) -> None:
-        self._last_number = max(self._last_number, highest_used) + more
+        self.last_number = max(self.last_number, highest_used) + more
 
     def start(self, subgraph: Nodes, founders: list[int], parent: LiveStory | None = None) -> None:
         """`founders` are the serials of its first posts, the latest first."""
@@ -94,8 +94,10 @@ class Lifecycle:
             self._sampler.offer(story, serial, facts.author, facts.wording)
             self._listener.posts_changed(number)
             self._to_review.add(number)
+        story_id = story.id if story else None
+        self._listener.assigned(post_id, story_id)
         if self._on_tag:
-            self._on_tag(post_id, story.id if story else None)
+            self._on_tag(post_id, story_id)
 
     def place_new_post(self, serial: int, parent: int | None) -> bool:
         """It joins the most similar story, or else that of its parent. False if it joins none."""
@@ -195,12 +197,12 @@ class Lifecycle:
 
     def dump(self) -> dict[str, bytes]:
         stories = _STORIES.dump_json(list(self._stories.values()))
-        return {"stories": stories, "last_number": orjson.dumps(self._last_number)}
+        return {"stories": stories, "last_number": orjson.dumps(self.last_number)}
 
     def restore(self, sections: Mapping[str, bytes]) -> None:
         """Call once the profiles and the subgraphs' owners are restored."""
         self._stories.update({story.number: story for story in _STORIES.validate_json(sections["stories"])})
-        self._last_number = int(sections["last_number"])
+        self.last_number = int(sections["last_number"])
         if self._profiles.stories() != list(self._stories):
             raise ValueError("the stories and their profiles differ")
         if not set(self._owners.current.values()) <= {NO_STORY, *self._stories}:

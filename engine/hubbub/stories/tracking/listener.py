@@ -8,6 +8,8 @@ from hubbub.stories.tracking.story import LiveStory
 class Listener(Protocol):
     def started(self, story: LiveStory, parent: LiveStory | None) -> None: ...
 
+    def assigned(self, post_id: str, story_id: str | None) -> None: ...
+
     def posts_changed(self, story: int) -> None:
         """The story gained or lost posts. This makes no event at once."""
 
