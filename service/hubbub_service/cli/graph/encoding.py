@@ -2,7 +2,7 @@
 
 import argparse
 
-from hubbub_schemas.sources import FileSettings, known_encoding
+from hubbub_schemas.file_settings import FileSettings, known_encoding
 
 
 def add_encoding_argument(parser: argparse.ArgumentParser) -> None:
