@@ -138,6 +138,9 @@ class Post(BaseModel):
     bot: bool = Field(False, description="Whether the source marks the author as automated.")
     stream: StreamName = DEFAULT_STREAM
     author_name: Annotated[Name | None, _OR_NONE] = Field(None, description="The author's name, to show.")
+    author_number: Annotated[Identifier | None, _OR_NONE] = Field(
+        None, description="The id by which the source withdraws the author, where `author` is a handle."
+    )
     links: Annotated[_Links | None, _OR_NONE] = None
     media: Annotated[_MediaList | None, _OR_NONE] = None
     quote_of: Annotated[Identifier | None, _OR_NONE] = Field(
@@ -169,7 +172,7 @@ class Deletion(BaseModel):
     id: Annotated[Identifier, StringConstraints(min_length=1)]
     stream: StreamName = DEFAULT_STREAM
     scope: Literal["post", "author"] = Field(
-        "post", description="With `author`, `id` is the `author` of the posts that are withdrawn."
+        "post", description="With `author`, `id` is the `author` or `author_number` of the posts."
     )
 
 

@@ -3,7 +3,10 @@
 import html
 import re
 from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime
 
+from hubbub.formats.times import TimeReader
 from hubbub.formats.values import Record, first_text, web_address
 from hubbub_schemas.posts import (
     MAX_DESCRIPTION_LENGTH,
@@ -45,6 +48,13 @@ def author_name(*candidates: object) -> str | None:
     """The first that a reader would take for a name."""
     names = (single_line(candidate, MAX_NAME_LENGTH) for candidate in candidates)
     return next((name for name in names if name and not _NO_NAME.fullmatch(name)), None)
+
+
+def exact_time(written: object) -> datetime | None:
+    """A time as a network writes it. None if it is missing or unreadable."""
+    with suppress(ValueError, OverflowError):
+        return TimeReader().read(written) if written else None
+    return None
 
 
 def link(url: object, title: object = None, description: object = None, image: object = None) -> Record:

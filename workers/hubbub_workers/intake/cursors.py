@@ -1,11 +1,13 @@
 """Where each source has been read up to, kept in a file."""
 
 import os
+import threading
 from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
 from hubbub_schemas.errors import InputError, NewerFormatError
+from hubbub_workers.intake.source_memory import SourceMemory
 from hubbub_workers.runtime.errors import UnavailableError
 
 VERSION = 1
@@ -24,11 +26,18 @@ class _Cursors(_Version):
 class CursorFile:
     def __init__(self, folder: Path) -> None:
         self._path = folder / FILE_NAME
+        self.memory = SourceMemory(folder)
+        # Each source saves in a thread of its own, and every save writes the whole file.
+        self._saving = threading.Lock()
 
     def load(self, key: str) -> str | None:
         return self._read().get(key)
 
     def save(self, key: str, cursor: str) -> None:
+        with self._saving:
+            self._write(key, cursor)
+
+    def _write(self, key: str, cursor: str) -> None:
         others = [item for item in self._read().items() if item[0] != key][-MAX_CURSORS:]
         draft = self._path.with_suffix(f".{os.getpid()}.tmp")
         try:

@@ -5,7 +5,7 @@ import logging
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import aclosing
 from functools import partial
-from typing import TypeAlias, get_args
+from typing import TypeAlias, TypeVar, get_args
 
 from hubbub_schemas.posts import Item, Receipt
 from hubbub_schemas.sources import SourceState
@@ -18,7 +18,7 @@ from hubbub_workers.runtime.retry import retry_while_unavailable
 from hubbub_workers.sources import Source
 
 Sink: TypeAlias = Callable[[Sequence[Item]], Awaitable[Receipt]]
-LOOP = "source"
+Result = TypeVar("Result")
 MAX_REJECTS_SHOWN = 20
 logger = logging.getLogger(__name__)
 
@@ -27,27 +27,32 @@ class Pump:
     def __init__(self, source: Source, sink: Sink, cursors: CursorFile | None, health: Health) -> None:
         self.source, self._sink, self._cursors, self._health = source, sink, cursors, health
         self.accepted = self.deletions = self.rejected = 0
+        self._loop = f"source {source.status.name}"
         for state in get_args(SourceState):
-            metrics.SOURCE_STATE.labels(source.name, state).set_function(partial(self._is_in, state))
+            metrics.SOURCE_STATE.labels(source.status.name, state).set_function(partial(self._is_in, state))
 
     async def run(self, after_batch: Callable[[], None] = lambda: None) -> None:
         """Returns when the source has no more."""
         key, cursors = self.source.cursor_key, self._cursors
         saved = cursors.load(key) if cursors else None
-        async with aclosing(self.source.batches(saved)) as batches:
+        remembered = await self._retrying(asyncio.to_thread, cursors.memory.load, key) if cursors else {}
+        async with aclosing(self.source.batches(saved, remembered)) as batches:
             async for batch in batches:
                 if batch.items:
-                    self._count(
-                        await retry_while_unavailable(partial(self._deliver, batch.items), self._health, LOOP)
-                    )
+                    self._count(await self._retrying(self._deliver, batch.items))
+                if cursors and batch.to_remember:
+                    await self._retrying(asyncio.to_thread, cursors.memory.save, key, batch.to_remember)
                 if cursors and batch.cursor not in (None, saved):
                     saved = batch.cursor
-                    await retry_while_unavailable(
-                        partial(asyncio.to_thread, cursors.save, key, saved), self._health, LOOP
-                    )
-                # A source may be silent for long, which is no sign of a hung process.
-                self._health.finished(LOOP)
+                    await self._retrying(asyncio.to_thread, cursors.save, key, saved)
                 after_batch()
+
+    async def _retrying(self, call: Callable[..., Awaitable[Result]], *arguments: object) -> Result:
+        try:
+            return await retry_while_unavailable(partial(call, *arguments), self._health, self._loop)
+        finally:
+            # A source may be silent for long, which is no sign of a hung process.
+            self._health.finished(self._loop)
 
     async def _deliver(self, items: Sequence[Item]) -> Receipt:
         try:

@@ -23,10 +23,11 @@ logger = logging.getLogger("hubbub.source")
 
 
 class Batch(NamedTuple):
-    """Store `cursor` once the items are durable, and give it to `batches` after a restart."""
+    """Store `cursor` and `to_remember` once the items are durable, for `batches` after a restart."""
 
     items: list[Item]
     cursor: str | None
+    to_remember: dict[str, str]
 
 
 class Source(ABC):
@@ -38,15 +39,20 @@ class Source(ABC):
         self._settings, self._clock = settings, clock
         self._items: list[Item] = []
         self._cursor: str | None = None
+        self._remembered: dict[str, str] = {}
+        self._to_remember: dict[str, str] = {}
         self._has_items, self._is_full, self._has_room = asyncio.Event(), asyncio.Event(), asyncio.Event()
 
     @abstractmethod
     async def _produce(self, cursor: dict[str, int]) -> None:
-        """Runs until the source has no more. The cursor is empty on a first start."""
+        """Runs until the source has no more. The cursor is empty on a first start, as is `_remembered`."""
 
-    async def batches(self, cursor: str | None = None) -> AsyncGenerator[Batch, None]:
+    async def batches(
+        self, cursor: str | None = None, remembered: dict[str, str] | None = None
+    ) -> AsyncGenerator[Batch, None]:
         """Raises InputError, after the last batch, for a fault that retrying cannot mend."""
         self._items, self._cursor = [], cursor
+        self._remembered, self._to_remember = remembered or {}, {}
         producer = asyncio.create_task(self._run(cursor))
         try:
             while not producer.done() or self._has_items.is_set():
@@ -55,7 +61,7 @@ class Source(ABC):
                     async with asyncio.timeout(BATCH_SECONDS):
                         await self._is_full.wait()
                 batch = self._take_batch()
-                if batch.items or batch.cursor != cursor:
+                if batch.items or batch.to_remember or batch.cursor != cursor:
                     cursor = batch.cursor
                     yield batch
             await producer
@@ -74,19 +80,23 @@ class Source(ABC):
             self._has_items.set()
             self._is_full.set()
 
-    async def _emit(self, items: list[Item], **cursor: int) -> None:
+    async def _emit(
+        self, items: list[Item], to_remember: dict[str, str] | None = None, /, **cursor: int
+    ) -> None:
         """Waits while the consumer is behind. `cursor` is the position after these items."""
         while self._items and len(self._items) + len(items) > BATCH_SIZE:
             self._is_full.set()
             self._has_room.clear()
             await self._has_room.wait()
         self._items += items
+        self._to_remember |= to_remember or {}
         if cursor:
             self._cursor = orjson.dumps({"version": CURSOR_VERSION, **cursor}).decode()
         self._has_items.set()
 
     def _take_batch(self) -> Batch:
-        batch, self._items = Batch(self._items, self._cursor), []
+        batch = Batch(self._items, self._cursor, self._to_remember)
+        self._items, self._to_remember = [], {}
         self._has_items.clear()
         self._is_full.clear()
         self._has_room.set()

@@ -1,16 +1,25 @@
 """Bluesky's Jetstream, versions 1 and 2."""
 
-from contextlib import suppress
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
+from pydantic import ValidationError
 from websockets.asyncio.client import connect
 from websockets.exceptions import InvalidStatus, WebSocketException
 
-from hubbub.formats.bluesky import POST_COLLECTION, post_commit
-from hubbub.formats.json_values import parse_value
-from hubbub.formats.times import TimeReader
+from hubbub.formats.bluesky import (
+    POST_COLLECTION,
+    REPOST_COLLECTION,
+    FrameReader,
+    Withdrawal,
+    frame_time,
+    post_commit,
+)
+from hubbub.formats.json_values import Broken, parse_value
+from hubbub.formats.post_parts import exact_time
+from hubbub.formats.records import Outcome
 from hubbub.formats.values import dig, first_text
-from hubbub_schemas.errors import InputError
+from hubbub_schemas.errors import InputError, explain
+from hubbub_schemas.posts import Deletion
 from hubbub_schemas.sources import SourceSettings
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.base import logger, one_line
@@ -33,7 +42,9 @@ class BlueskySource(LiveSource):
     def __init__(self, name: str, settings: SourceSettings, clock: Clock) -> None:
         super().__init__(name, settings, clock)
         self._address = urlsplit(settings.bluesky_url)
+        self._frames = FrameReader()
         self._time_us = 0
+        self._resume_at = 0.0
 
     async def _produce(self, cursor: dict[str, int]) -> None:
         self._time_us = cursor.get("time_us", 0)
@@ -44,6 +55,8 @@ class BlueskySource(LiveSource):
         await self._stay_connected()
 
     async def _listen(self) -> None:
+        # Not past the present, so that one frame dated in the future cannot make all others look old.
+        self._resume_at = min(self._time_us / 1e6, self._clock.time()) - REWIND_SECONDS
         # Pings would time out whenever the consumer is behind; `_unless_stalled` does their job.
         connecting = connect(self._url(), max_size=MAX_MESSAGE_BYTES, ping_interval=None, close_timeout=1)
         try:
@@ -62,7 +75,7 @@ class BlueskySource(LiveSource):
         filter_name = "collections" if "/xrpc/" in self._address.path else "wantedCollections"
         query = parse_qsl(self._address.query)
         if filter_name not in dict(query):
-            query.append((filter_name, POST_COLLECTION))
+            query += [(filter_name, POST_COLLECTION), (filter_name, REPOST_COLLECTION)]
         if self._time_us:
             query = [pair for pair in query if pair[0] != "cursor"]
             query.append(("cursor", str(self._time_us - REWIND_SECONDS * 10**6)))
@@ -74,15 +87,31 @@ class BlueskySource(LiveSource):
         if dig(frame, "$type") == "error":
             said = first_text(dig(frame, "error"), dig(frame, "payload", "error")) or "an error"
             raise DisconnectedError(f"the server ended the stream with {one_line(said)[:100]}")
-        sent = _seconds(dig(frame, "time_us") or dig(frame, "payload", "time"))
-        self._time_us = max(self._time_us, round(sent * 1e6))
+        sent = _seconds(frame_time(frame))
+        if isinstance(frame, dict) and 0 < sent < self._resume_at:
+            # A server may start up to an hour before the cursor. Those posts may yet be reposted.
+            self._frames.read(frame)
+            return
+        if sent:
+            self._resume_at, self._time_us = 0, max(self._time_us, round(sent * 1e6))
         commit = post_commit(frame) if isinstance(frame, dict) else None
-        claimed = _seconds(dig(commit and commit.record, "createdAt"))
+        claimed = _seconds(dig(commit.record, "createdAt")) if commit and commit.operation != "update" else 0
         if claimed and sent - claimed > _MAX_BACKDATING_SECONDS:
             self.status.filtered += 1
             await self._emit([], time_us=self._time_us)
         else:
             await self._deliver(frame, time_us=self._time_us)
+
+    def _convert(self, message: object) -> list[Outcome]:
+        if not isinstance(message, dict):
+            return super()._convert(message)
+        found = self._frames.read(message)
+        if not isinstance(found, Withdrawal):
+            return [self._converter.post(found)] if found else []
+        try:
+            return [Deletion.model_validate(found._asdict() | {"stream": self._settings.stream})]
+        except ValidationError as error:
+            return [Broken(f"delete.{explain(error)}")]
 
     def _refusal(self, error: InvalidStatus) -> Exception:
         status = error.response.status_code
@@ -96,6 +125,5 @@ class BlueskySource(LiveSource):
 
 def _seconds(time_given: object) -> float:
     """Zero for a time that is missing or unreadable."""
-    with suppress(ValueError, OverflowError):
-        return TimeReader().read(time_given).timestamp() if time_given else 0
-    return 0
+    time = exact_time(time_given)
+    return time.timestamp() if time else 0

@@ -5,6 +5,7 @@ import logging
 from abc import abstractmethod
 from collections import Counter, OrderedDict
 from collections.abc import Awaitable, Iterable, Mapping
+from datetime import datetime
 from typing import ClassVar, Literal, NamedTuple, TypeAlias, TypeVar
 
 from hubbub.formats.json_values import Broken
@@ -66,7 +67,7 @@ class LiveSource(Source):
         self._stall_seconds = settings.stall_timeout or self.STALL_SECONDS
         self._converter = Converter(SourceSettings(stream=settings.stream))
         self._router = LanguageRouter(settings)
-        self._sent: OrderedDict[str, None] = OrderedDict()
+        self._sent: OrderedDict[tuple[str, datetime | None], None] = OrderedDict()
         self._failures: Counter[Trouble] = Counter()
         self._messages = 0
         self._greeting = ""
@@ -115,17 +116,22 @@ class LiveSource(Source):
             self._set_state("running", detail.rstrip(), logging.WARNING)
         return result
 
+    def _convert(self, message: object) -> list[Outcome]:
+        return self._converter.convert(message)
+
+    def _worth_remembering(self, items: list[Item]) -> dict[str, str]:
+        return {}
+
     async def _deliver(self, message: object, **cursor: int) -> None:
-        outcomes: list[Outcome]
         try:
-            outcomes = self._converter.convert(message)
+            outcomes = self._convert(message)
         except AmbiguousDateError as error:
             outcomes = [Broken(f"time: {error}")]
         self._messages += 1
         filtered = self._router.filtered
         items = list(self._router.route(self._new_items(outcomes)))
         self.status.filtered += self._router.filtered - filtered
-        await self._emit(items, **cursor)
+        await self._emit(items, self._worth_remembering(items), **cursor)
 
     def _new_items(self, outcomes: list[Outcome]) -> Iterable[Item]:
         for outcome in outcomes:
@@ -136,9 +142,10 @@ class LiveSource(Source):
                 yield outcome
 
     def _is_new(self, post: Post) -> bool:
-        if post.id and post.id in self._sent:
+        version = post.id, post.edited_at
+        if post.id and version in self._sent:
             return False
-        self._sent[post.id] = None
+        self._sent[version] = None
         if len(self._sent) > _REMEMBERED_POSTS:
             self._sent.popitem(last=False)
         self._failures.clear()

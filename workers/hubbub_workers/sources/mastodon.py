@@ -4,9 +4,13 @@ from urllib.parse import urlsplit
 
 import httpx
 
+from hubbub.formats.json_values import parse_value
+from hubbub.formats.mastodon import StatusIds, is_public
+from hubbub.formats.records import Converter, Outcome
 from hubbub.formats.server_events import EventJoiner
 from hubbub.formats.values import dig, first_text
 from hubbub_schemas.errors import InputError
+from hubbub_schemas.posts import Item, Post
 from hubbub_schemas.sources import SourceSettings
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.http import (
@@ -41,9 +45,23 @@ class MastodonSource(LiveSource):
         self._server = settings.mastodon_url
         self._authorisation = bearer_header(settings.mastodon_token, "--mastodon-token")
         self._timeline = settings.mastodon_timeline
+        self.cursor_key = f"mastodon:{self._server}"
 
     async def _produce(self, cursor: dict[str, int]) -> None:
+        self._converter = Converter(SourceSettings(stream=self._settings.stream), StatusIds(self._remembered))
+        self._remembered = {}
         await self._stay_connected()
+
+    def _convert(self, message: object) -> list[Outcome]:
+        is_status = dig(message, "event") in ("update", "status.update")
+        if is_status and not is_public(parse_value(dig(message, "payload"))):
+            self.status.filtered += 1
+            return []
+        return super()._convert(message)
+
+    def _worth_remembering(self, items: list[Item]) -> dict[str, str]:
+        """A deletion gives only the server's own id of a status."""
+        return {local: post.id for post in items if isinstance(post, Post) for local in post.other_ids or ()}
 
     async def _listen(self) -> None:
         async with http_client(self._stall_seconds) as client:

@@ -7,8 +7,10 @@ from typing import ClassVar
 import httpx
 
 from hubbub.formats.json_values import parse_value
+from hubbub.formats.records import Outcome
 from hubbub.formats.values import Record, dig, records_at
 from hubbub_schemas.errors import InputError
+from hubbub_schemas.posts import Post
 from hubbub_schemas.sources import SourceSettings
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.http import (
@@ -25,8 +27,9 @@ from hubbub_workers.sources.live import Backoff, DisconnectedError, LiveSource, 
 
 RULE_TAG = "hubbub"
 _FIELDS = {
-    "tweet.fields": "created_at,author_id,lang,entities,note_tweet,referenced_tweets",
-    "expansions": "referenced_tweets.id",
+    "tweet.fields": "created_at,author_id,lang,entities,note_tweet,referenced_tweets,attachments,possibly_sensitive",
+    "expansions": "referenced_tweets.id,author_id,attachments.media_keys",
+    "media.fields": "url,preview_image_url,alt_text",
 }
 
 
@@ -86,6 +89,14 @@ class XSource(LiveSource):
         elif any(map(_ends_the_stream, [message, *records_at(message, "errors")])):
             raise DisconnectedError(f"the server ended the stream ({complaint(message)})")
         await self._deliver(message, month=self._month, bought=self._bought)
+
+    def _convert(self, message: object) -> list[Outcome]:
+        outcomes = super()._convert(message)
+        for post in outcomes:
+            # Blocklists name this source's authors by number, which unlike a handle never changes.
+            if isinstance(post, Post) and post.author_number:
+                post.author, post.author_number = post.author_number, None
+        return outcomes
 
     async def _set_rules(self, client: httpx.AsyncClient) -> int:
         """Makes Hubbub's rules those of the settings, leaves the app's others alone, and counts them all."""
