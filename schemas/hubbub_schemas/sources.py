@@ -46,6 +46,7 @@ class SourceSettings(FileSettings):
     x_rules: str | None = Field(
         None, description="filtered-stream rules, separated by semicolons; the app's own rules if unset"
     )
+    x_details: bool = Field(False, description="also get authors' names and pictures, which X may charge for")
     x_max_posts: int = Field(
         10_000, ge=1, description="most posts to buy from X in a calendar month, counted across restarts"
     )

@@ -175,9 +175,8 @@ def _times(commit: Commit) -> Record:
 
 def _media(author: str, embed: object) -> list[Record] | None:
     if video := _blob_id(dig(embed, "video")):
-        return media_list(
-            [(f"https://video.bsky.app/watch/{author}/{video}/thumbnail.jpg", dig(embed, "alt"))]
-        )
+        still = f"https://video.bsky.app/watch/{author.replace(':', '%3A')}/{video}/thumbnail.jpg"
+        return media_list([(still, dig(embed, "alt"))])
     pictures = records_at(embed, "images") or records_at(embed, "items") or records_at(embed, "media")
     return media_list((_picture(author, each.get("image")), each.get("alt")) for each in pictures)
 

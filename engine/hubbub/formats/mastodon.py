@@ -74,7 +74,7 @@ def status_fields(status: Record, ids: StatusIds) -> Record:
         "edited_at": status.get("edited_at"),
         "text": clipped(_text(source)),
         "author": handle,
-        "author_name": author_name(_without_emoji(first_text(dig(account, "display_name")), account), handle),
+        "author_name": author_name(_without_emoji(first_text(dig(account, "display_name")), account)),
         "lang": language(source.get("language")),
         "repost_of": ids.remember(original),
         "reply_to": ids.resolve(status.get("in_reply_to_id")),

@@ -183,7 +183,7 @@ def _author(handle: object, name: object, number: str | None) -> Record:
     handle = first_text(handle)
     return {
         "author": handle or number,
-        "author_name": author_name(name, handle),
+        "author_name": author_name(name),
         "author_number": handle and number,
     }
 

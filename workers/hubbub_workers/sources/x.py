@@ -27,8 +27,13 @@ from hubbub_workers.sources.live import Backoff, DisconnectedError, LiveSource, 
 
 RULE_TAG = "hubbub"
 _FIELDS = {
-    "tweet.fields": "created_at,author_id,lang,entities,note_tweet,referenced_tweets,attachments,possibly_sensitive",
-    "expansions": "referenced_tweets.id,author_id,attachments.media_keys",
+    "tweet.fields": "created_at,author_id,lang,entities,note_tweet,referenced_tweets,possibly_sensitive",
+    "expansions": "referenced_tweets.id",
+}
+# X's price list charges for each user and picture, so these are asked for only on request.
+_FIELDS_WITH_DETAILS = {
+    "tweet.fields": _FIELDS["tweet.fields"] + ",attachments",
+    "expansions": _FIELDS["expansions"] + ",author_id,attachments.media_keys",
     "media.fields": "url,preview_image_url,alt_text",
 }
 
@@ -73,7 +78,8 @@ class XSource(LiveSource):
         async with http_client(self._stall_seconds) as client:
             client.headers.update(self._authorisation)
             self._rules_in_force = self._rules_in_force or await self._set_rules(client)
-            async with client.stream("GET", self._stream_url, params=_FIELDS) as response:
+            fields = _FIELDS_WITH_DETAILS if self._settings.x_details else _FIELDS
+            async with client.stream("GET", self._stream_url, params=fields) as response:
                 if response.status_code != httpx.codes.OK:
                     raise _refusal(response, await json_body(response), self._clock.time())
                 self._connected(response.url.host, f"Rules in force: {self._rules_in_force}.")
