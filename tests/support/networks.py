@@ -11,6 +11,12 @@ from websockets.asyncio.server import serve
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.server import serve as serve_in_threads
 
+from hubbub_schemas.posts import Receipt
+from hubbub_workers.intake.cursors import CursorFile
+from hubbub_workers.intake.pump import Pump
+from hubbub_workers.runtime.clock import SYSTEM_CLOCK
+from hubbub_workers.runtime.health import Health
+
 HANG = object()
 
 
@@ -30,6 +36,7 @@ class Request:
     query: dict
     headers: dict
     body: object = None
+    target: str = ""
 
 
 @dataclass
@@ -40,7 +47,7 @@ class Network:
     def record(self, method, target, headers, body=None):
         address = urlsplit(target)
         query = {name: values[0] for name, values in parse_qs(address.query).items()}
-        self.requests.append(Request(method, address.path, query, headers, body))
+        self.requests.append(Request(method, address.path, query, headers, body, target))
         return self.requests[-1]
 
 
@@ -153,6 +160,29 @@ async def listen(source, count=None, cursor=None):
             if count is not None and len(items) >= count:
                 break
     return items, cursor
+
+
+@asynccontextmanager
+async def pumping(source, folder):
+    """Gives the growing list of the source's items. What it saves in `folder` is whole on leaving."""
+    items, idle = [], asyncio.Event()
+    idle.set()
+
+    async def sink(batch):
+        idle.clear()
+        items.extend(batch)
+        return Receipt(accepted=len(batch), rejected=[])
+
+    async with asyncio.timeout(30), asyncio.TaskGroup() as group:
+        task = group.create_task(Pump(source, sink, CursorFile(folder), Health(SYSTEM_CLOCK)).run(idle.set))
+        yield items
+        await idle.wait()
+        task.cancel()
+
+
+async def until(condition):
+    while not condition():
+        await asyncio.sleep(0.005)
 
 
 def summary(items):

@@ -1,6 +1,8 @@
 """Invented posts in each network's own JSON."""
 
 import json
+from email.utils import formatdate
+from html import escape
 
 
 def v1_tweet(number, text, **fields):
@@ -45,6 +47,33 @@ def jetstream_v1(key, text, time_us=1_772_442_900_000_000, **record):
 def jetstream_v2(key, text, time="2026-03-02T09:15:00Z", **record):
     payload = {"$type": "network.bsky.jetstream.subscribeEvents#commit", "did": "did:plc:otter", "seq": 5}
     return {"$type": "message", "payload": {**payload, "time": time, **_commit(key, text, record)}}
+
+
+def jetstream_repost(key, original, time_us=1_772_442_901_000_000):
+    """With no original, the deletion of a repost."""
+    commit = {"operation": "delete", "collection": "app.bsky.feed.repost", "rkey": str(key)}
+    if original is not None:
+        commit |= {"operation": "create", "record": {"subject": {"uri": bluesky_uri(original)}}}
+    return {"did": "did:plc:heron", "time_us": time_us, "kind": "commit", "commit": commit}
+
+
+def jetstream_account(status, time_us=1_772_442_901_000_000):
+    account = {"did": "did:plc:otter", "active": status is None, "status": status}
+    return {"did": "did:plc:otter", "time_us": time_us, "kind": "account", "account": account}
+
+
+def rss_feed(*items, site="post.example"):
+    """Each item is a guid, a title and epoch seconds."""
+    written = "".join(
+        f"<item><guid>urn:item:{guid}</guid><title>{escape(title)}</title><pubDate>{formatdate(time)}</pubDate></item>"
+        for guid, title, time in items
+    )
+    return f'<rss version="2.0"><channel><link>https://{site}/</link>{written}</channel></rss>'.encode()
+
+
+def opml_list(*addresses):
+    outlines = "".join(f'<outline type="rss" xmlUrl="{escape(address)}"/>' for address in addresses)
+    return f'<opml version="2.0"><body><outline text="News">{outlines}</outline></body></opml>'.encode()
 
 
 def mastodon_status(number, content, **fields):

@@ -5,10 +5,17 @@ import socket
 import pytest
 
 from hubbub_schemas.errors import InputError, NewerFormatError
+from hubbub_schemas.posts import Deletion
 from hubbub_schemas.sources import SourceSettings
 from hubbub_workers.sources import open_source
 from tests.support.networks import HANG, Reply, jetstream, listen, record_pauses, summary
-from tests.support.wire_formats import bluesky_uri, jetstream_v1, jetstream_v2
+from tests.support.wire_formats import (
+    bluesky_uri,
+    jetstream_account,
+    jetstream_repost,
+    jetstream_v1,
+    jetstream_v2,
+)
 
 NINE_FIFTEEN = 1_772_442_900_000_000
 SECOND = 10**6
@@ -61,6 +68,56 @@ def test_a_restart_resumes_from_the_cursor_even_on_version_2():
         "cursor": str(NINE_FIFTEEN - 5 * SECOND),
     }
     assert json.loads(later)["time_us"] == NINE_FIFTEEN + 7 * SECOND
+
+
+def test_what_a_server_sends_from_before_the_cursor_is_dropped_but_can_be_reposted():
+    cursor = json.dumps({"time_us": NINE_FIFTEEN})
+    early = [jetstream_v1(n, f"sent {n}", NINE_FIFTEEN - n * SECOND) for n in (3000, 6)]
+    delayed = jetstream_v1(2, "delayed", NINE_FIFTEEN - 60 * SECOND)
+    frames = [*early, jetstream_v1(1, "new", NINE_FIFTEEN + 1), delayed, jetstream_repost(9, 3000), HANG]
+    items, *_ = play(Reply(frames), count=3, cursor=cursor)
+    assert summary(items) == ["new", "delayed", "sent 3000"]
+    assert items[2].repost_of == bluesky_uri(3000)
+
+
+def test_a_repost_has_its_originals_words_unless_that_is_unknown_or_withdrawn():
+    frames = [
+        *(jetstream_v1(n, f"post {n}", langs=["en"]) for n in (1, 2)),
+        jetstream_repost("a", 1),
+        jetstream_repost("b", "unknown"),
+        jetstream_v1(1, None),
+        jetstream_repost("c", 1),
+        jetstream_account("takendown"),
+        jetstream_repost("d", 2),
+        jetstream_repost("a", None),
+        HANG,
+    ]
+    items, _, _, requests, _ = play(Reply(frames), count=6, languages=["en"])
+    repost = "at://did:plc:heron/app.bsky.feed.repost/a"
+    assert summary(items)[2:] == ["post 1", f"-{bluesky_uri(1)}", "-did:plc:otter", f"-{repost}"]
+    assert (items[2].id, items[2].author, items[2].repost_of) == (repost, "did:plc:heron", bluesky_uri(1))
+    assert "wantedCollections=app.bsky.feed.repost" in requests[0].target
+
+
+def test_an_account_that_is_gone_withdraws_its_author_in_both_versions():
+    passing = [jetstream_account(status) for status in (None, "throttled", "desynchronized")]
+    v2 = {"did": "did:plc:heron", "time": "2026-03-02T09:15:02Z", "account": {"active": False}}
+    frames = [*passing, jetstream_account("deleted"), {"$type": "message", "payload": v2}, HANG]
+    items, *_ = play(Reply(frames), count=2, stream="s")
+    assert items == [
+        Deletion(id=f"did:plc:{name}", scope="author", stream="s") for name in ("otter", "heron")
+    ]
+
+
+def test_an_edit_passes_once_however_old_its_post_and_a_known_handle_is_the_name():
+    identity = {"did": "did:plc:otter", "kind": "identity", "identity": {"handle": "otter.example"}}
+    edit = jetstream_v1(1, "two hurt", NINE_FIFTEEN + SECOND, createdAt="2026-02-01T00:00:00Z")
+    edit["commit"]["operation"] = "update"
+    frames = [jetstream_v1(1, "ten hurt"), identity, edit, edit, jetstream_v1(2, "last"), HANG]
+    (first, edited, last), *_ = play(Reply(frames), count=3)
+    assert (edited.id, edited.text, last.text) == (first.id, "two hurt", "last")
+    assert (edited.time.month, edited.edited_at.timestamp()) == (2, NINE_FIFTEEN / SECOND + 1)
+    assert (first.author_name, edited.author_name) == (None, "otter.example")
 
 
 def test_silence_and_error_frames_end_a_connection():

@@ -6,15 +6,25 @@ import pytest
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.sources import SourceSettings
 from hubbub_workers.sources import live, open_source
-from tests.support.networks import HANG, Reply, http_network, json_reply, listen, record_pauses, summary
+from tests.support.networks import (
+    HANG,
+    Reply,
+    http_network,
+    json_reply,
+    listen,
+    pumping,
+    record_pauses,
+    summary,
+    until,
+)
 from tests.support.wire_formats import mastodon_status
 
 HEARTBEAT = b":thump\n"
 
 
-def update(number, text):
-    status = json.dumps(mastodon_status(number, f"<p>{text}</p>"), ensure_ascii=False)
-    return f"event: update\ndata: {status}\n\n".encode()
+def update(number, text, event="update", **fields):
+    status = json.dumps(mastodon_status(number, f"<p>{text}</p>", **fields), ensure_ascii=False)
+    return f"event: {event}\ndata: {status}\n\n".encode()
 
 
 def deletion(number):
@@ -62,6 +72,33 @@ def test_a_dropped_connection_loses_only_its_half_event():
     items, status, _, _ = play(*replies, count=3)
     assert summary(items) == ["one", "three", "-https://birds.example/statuses/91"]
     assert status.reconnects == 1
+
+
+def test_edits_pass_and_statuses_that_are_not_public_do_not():
+    edit = update(1, "two hurt", "status.update", edited_at="2026-03-02T09:20:00Z")
+    hidden = [update(2, "secret", visibility=visibility) for visibility in ("direct", "private")]
+    (first, edited), status, _, _ = play(Reply([update(1, "ten hurt"), *hidden, edit, HANG]), count=2)
+    assert (edited.id, edited.text, edited.edited_at.minute) == (first.id, "two hurt", 20)
+    assert (status.filtered, status.rejected) == (2, 0)
+
+
+@pytest.mark.anyio
+async def test_a_deletion_finds_its_status_after_a_restart_and_only_on_its_own_server(tmp_path):
+    async def first_item(server):
+        source = open_source("mastodon", SourceSettings(mastodon_url=server.url, mastodon_token="s3cret"))
+        async with pumping(source, tmp_path) as items:
+            await until(lambda: items)
+        return items[0]
+
+    script = iter([update(1, "one"), deletion(1), deletion(1)])
+
+    def answer(request):
+        return Reply([next(script), HANG]) if "streaming" in request.path else json_reply({})
+
+    async with http_network(answer) as server, http_network(answer) as other:
+        post = await first_item(server)
+        assert (await first_item(server)).id == post.id
+        assert (await first_item(other)).id == "1"
 
 
 def test_heartbeats_keep_a_quiet_connection_and_silence_ends_one():

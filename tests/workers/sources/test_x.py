@@ -44,6 +44,21 @@ def test_lines_are_read_through_keep_alives_tears_and_repeats():
     assert "note_tweet" in requests[1].query["tweet.fields"]
 
 
+def test_names_are_bought_only_on_request_and_leave_the_author_a_number():
+    users = [{"id": "77", "username": "river_watch", "name": "River Watch"}]
+    named = json.dumps({"data": v2_tweet(1, "one"), "includes": {"users": users}}).encode() + b"\r\n"
+    [post], _, _, requests, _ = play(Reply([named, HANG]), count=1, x_details=True)
+    assert (post.author, post.author_name) == ("77", "River Watch")
+    assert "author_id" in requests[1].query["expansions"]
+    assert "author_id" not in play(Reply([line(1), HANG]), count=1)[3][1].query["expansions"]
+
+
+def test_an_edit_is_no_repeat():
+    edit = line(2, edit_history_tweet_ids=["1", "2"], created_at="2026-03-02T09:20:00Z")
+    items, *_ = play(Reply([line(1), edit, edit, line(3), HANG]), count=3)
+    assert [(post.id, post.text) for post in items] == [("1", "post 1"), ("1", "post 2"), ("3", "post 3")]
+
+
 def test_only_hubbubs_own_rules_are_replaced():
     rules = [
         {"id": "1", "value": "someone else's"},
