@@ -33,6 +33,9 @@ class SourceSettings(FileSettings):
     stall_timeout: Duration | None = Field(
         None, description="silence after which a live source reconnects (30s; 45s for Mastodon, 25s for X)"
     )
+    feed_interval: Duration = Field(300.0, description="time between two requests for one feed")
+    feed_timeout: Duration = Field(30.0, description="time in which a feed must arrive whole")
+    feed_max_age: Duration = Field(21_600.0, description="age past which a polled feed's items are left out")
     bluesky_url: Annotated[str, _address("wss", "ws")] = Field(
         "wss://jetstream2.us-east.bsky.network/subscribe", description="address of a Jetstream, v1 or v2"
     )
@@ -61,7 +64,13 @@ class SourceStatus(BaseModel):
     posts: int = 0
     deletions: int = 0
     rejected: int = 0
-    filtered: int = Field(0, description="Posts left out for their language, or as backdated.")
+    filtered: int = Field(
+        0, description="Posts left out for their language, or as backdated, old or private."
+    )
     reconnects: int = 0
     progress: float | None = Field(None, description="The share read, from 0 to 1, of a finished file.")
     last_post_at: UtcTime | None = Field(None, description="When the latest post was received.")
+    feeds: int | None = Field(None, description="How many feeds it polls, if it is a feed or a list of them.")
+    failing_feeds: dict[str, str] = Field(
+        {}, description="Up to 50 feeds that cannot be read, with the cause."
+    )

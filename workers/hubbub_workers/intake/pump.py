@@ -33,6 +33,13 @@ class Pump:
 
     async def run(self, after_batch: Callable[[], None] = lambda: None) -> None:
         """Returns when the source has no more."""
+        try:
+            await self._move_batches(after_batch)
+        except Exception as error:
+            self.source.status.state, self.source.status.detail = "failed", str(error)
+            raise
+
+    async def _move_batches(self, after_batch: Callable[[], None]) -> None:
         key, cursors = self.source.cursor_key, self._cursors
         saved = cursors.load(key) if cursors else None
         remembered = await self._retrying(asyncio.to_thread, cursors.memory.load, key) if cursors else {}

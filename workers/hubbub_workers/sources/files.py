@@ -51,7 +51,8 @@ class FileSource(Source):
         self._is_pipe = name == "-" or self._path.is_fifo()
         if not self._is_pipe and not self._path.exists():
             raise InputError(
-                f"The source {name} is not demo, bluesky, mastodon, x or -, nor a file or folder."
+                f"The source {name} is not demo, bluesky, mastodon, x or -, "
+                "nor a file, a folder or an address that starts with https://."
             )
         if settings.follow and self._path.is_dir():
             raise InputError(f"--follow takes one file, and {name} is a folder.")
