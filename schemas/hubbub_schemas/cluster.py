@@ -86,7 +86,9 @@ class KafkaSettings(Settings):
             raise ValueError("give both --kafka-username and --kafka-password, or neither")
         if self.kafka_key_file and not self.kafka_cert_file:
             raise ValueError("--kafka-key-file needs --kafka-cert-file")
-        if self.kafka_posts_topic in (f"{self.kafka_prefix}.updates", f"{self.kafka_prefix}.dead-letters"):
+        if self.kafka_posts_topic in [
+            f"{self.kafka_prefix}.{own}" for own in ("updates", "changes", "dead-letters")
+        ]:
             raise ValueError("--kafka-posts-topic names a topic that Hubbub writes itself; choose another")
         return self
 

@@ -15,6 +15,7 @@ class ReplayedStory(StoryDetail):
 
     stream: str
     prominence: float = Field(description="How long it led: the sum of 1 / rank over the lists of top.jsonl.")
+    importance: int = Field(0, description="How much it mattered. The stories are in this order.")
 
 
 class ReplaySummary(BaseModel):

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from hubbub_schemas.archive import ArchiveStatus
 from hubbub_schemas.controls import Threshold
 from hubbub_schemas.posts import Receipt
 from hubbub_schemas.published import StreamStatus
@@ -71,6 +72,7 @@ class Status(StreamStatus):
     lag_records: int = Field(description="Log records, of any stream, that are not yet applied.")
     lag_seconds: float = Field(description="How long the oldest of them has waited.")
     source: SourceStatus | None = Field(None, description="This server's own source, if it has one.")
+    archive: ArchiveStatus | None = Field(None, description="Null if this server has no archive.")
     problems: list[str] = Field([], description="Why this server is not ready, if it is not.")
 
 

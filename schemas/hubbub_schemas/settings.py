@@ -55,6 +55,7 @@ class DetectorSettings(Settings):
 
     checkpoint_every: Duration = Field(30.0, description="time between checkpoints while records arrive")
     idle_clock: bool = Field(True, description="let a live stream's time pass while no posts come")
+    archive: bool = Field(True, description="write the changes from which the archive is built")
     max_failures: int = Field(
         10, ge=0, description="posts or commands that may fail in an hour, past which the detector stops"
     )
@@ -127,8 +128,13 @@ class ReplaySettings(Settings):
     top: int = Field(15, ge=0, le=1_000, description="stories to show in the terminal")
 
 
-class EmbeddedSettings(Settings):
+class FolderSettings(Settings):
+    """The data folder"""
+
+    data_dir: Path = Field(Path("hubbub-data"), description="folder for the log, checkpoints and archive")
+
+
+class EmbeddedSettings(FolderSettings):
     """One process"""
 
-    data_dir: Path = Field(Path("hubbub-data"), description="folder for the log, checkpoints and stories")
     source: str | None = Field(None, description="demo, bluesky, mastodon, x, a file or folder, or -")

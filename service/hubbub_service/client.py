@@ -3,6 +3,7 @@
 import logging
 import time
 from collections.abc import Iterable, Iterator
+from datetime import datetime
 from typing import Any, Literal, Self, TypeAlias
 from urllib.parse import quote, urlencode
 
@@ -12,6 +13,7 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketExce
 from websockets.sync.client import connect
 
 from hubbub.formats import json_line
+from hubbub_schemas.archive import ArchivePage, PostPage
 from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange, ThresholdPreview
 from hubbub_schemas.errors import HubbubError, InputError
 from hubbub_schemas.feed import FeedEvent, FeedMessage, FeedSnapshot
@@ -22,6 +24,7 @@ from hubbub_schemas.stories import Category, StoryDetail, StoryState
 __all__ = ["Client", "RefusedError", "UnreachableError"]
 
 Order: TypeAlias = Literal["top", "rising", "volume"]
+PostOrder: TypeAlias = Literal["first", "latest"]
 
 DEFAULT_URL = "http://127.0.0.1:8000"
 _TIMEOUT_SECONDS = 30
@@ -72,13 +75,40 @@ class Client:
         category: Category | None = None,
         lang: str | None = None,
         place: str | None = None,
+        at: datetime | str | None = None,
     ) -> StoryList:
-        choices = {"order": order, "category": category, "lang": lang, "place": place}
-        given = {name: value for name, value in choices.items() if value}
+        """With `at`, the list as it stood then."""
+        given = _given(order=order, category=category, lang=lang, place=place, at=at)
         return StoryList.model_validate_json(self._get("stories", limit=limit, q=q, state=state, **given))
 
     def story(self, story_id: str) -> StoryDetail:
         return StoryDetail.model_validate_json(self._get(f"stories/{quote(story_id, safe='')}"))
+
+    def archive(
+        self,
+        *,
+        since: datetime | str | None = None,
+        until: datetime | str | None = None,
+        q: str = "",
+        category: Category | None = None,
+        limit: int = 20,
+        cursor: str | None = None,
+    ) -> ArchivePage:
+        """The stories of a span, the most important first. A page's `next` is the `cursor` of the next."""
+        given = _given(since=since, until=until, q=q, category=category, cursor=cursor)
+        return ArchivePage.model_validate_json(self._get("archive", limit=limit, **given))
+
+    def story_posts(
+        self, story_id: str, *, order: PostOrder = "first", limit: int = 100, cursor: str | None = None
+    ) -> PostPage:
+        route = f"stories/{quote(story_id, safe='')}/posts"
+        return PostPage.model_validate_json(
+            self._get(route, order=order, limit=limit, **_given(cursor=cursor))
+        )
+
+    def story_posts_csv(self, story_id: str, *, order: PostOrder = "first") -> bytes:
+        """All of them, as a file for a spreadsheet."""
+        return self._get(f"stories/{quote(story_id, safe='')}/posts", order=order, format="csv")
 
     def status(self) -> Status:
         return Status.model_validate_json(self._get("status"))
@@ -173,6 +203,14 @@ class Client:
         except ValidationError:
             message = f"{self.url} answered with status {status}. Is it a Hubbub server?"
         return UnreachableError(message) if status in _TEMPORARY else RefusedError(status, message)
+
+
+def _given(**choices: object) -> dict[str, object]:
+    return {
+        name: value.isoformat() if isinstance(value, datetime) else value
+        for name, value in choices.items()
+        if value
+    }
 
 
 def _base_url(url: str) -> str:

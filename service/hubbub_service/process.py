@@ -105,7 +105,10 @@ class Process:
                 for loop in loops:
                     group.create_task(loop)
         except ExceptionGroup as faults:
-            raise faults.exceptions[0] from faults.exceptions[0].__cause__
+            fault: Exception = faults
+            while isinstance(fault, ExceptionGroup):
+                fault = fault.exceptions[0]
+            raise fault from fault.__cause__
 
     async def run(self, main: Coroutine[Any, Any, None]) -> bool:
         for number in (signal.SIGINT, signal.SIGTERM):

@@ -95,8 +95,10 @@ class _Log:
     async def committed(self):
         return await self._network.call("committed", self._log.committed)
 
-    async def trim(self, partition, before):
-        await self._network.call("trim", partial(self._log.trim, partition, before * self._network.trims))
+    async def trim(self, topic, partition, before):
+        await self._network.call(
+            "trim", partial(self._log.trim, topic, partition, before * self._network.trims)
+        )
 
     @asynccontextmanager
     async def read_posts(self):

@@ -9,9 +9,9 @@ from tests.support.processes import eventually
 
 
 class Daemon:
-    def __init__(self, command, log_file, port, environment=None):
+    def __init__(self, command, log_file, port, environment=None, **account):
         self.command, self.log_file, self.port = [str(word) for word in command], log_file, port
-        self.environment = environment
+        self.environment, self._account = environment, account
         self.process = None
 
     def __enter__(self):
@@ -34,6 +34,7 @@ class Daemon:
                 stderr=log,
                 env=self.environment,
                 cwd=self.log_file.parent,
+                **self._account,
             )
 
     def start(self):

@@ -1,4 +1,4 @@
-"""Fixtures for the real Kafka and Redis. A test that uses one is marked `cluster`."""
+"""Fixtures for the real Kafka, Redis and PostgreSQL. A test that uses one is marked `cluster`."""
 
 import shutil
 
@@ -7,6 +7,7 @@ import pytest
 from tests.support import kafka
 from tests.support.certificates import issue_certificates
 from tests.support.cluster import Cluster
+from tests.support.postgresql import PostgresqlServer, programs_folder
 from tests.support.redis_server import RedisServer
 
 
@@ -49,6 +50,15 @@ def redis_server(tmp_path_factory):
         yield running
 
 
+@pytest.fixture(scope="session")
+def postgresql():
+    """One for all tests, each with a `new_database()`. A test that stops it starts it again."""
+    if not programs_folder():
+        pytest.skip("PostgreSQL's initdb not found; on Debian: apt-get install postgresql")
+    with PostgresqlServer("fsync=off") as running:
+        yield running
+
+
 @pytest.fixture(scope="module")
 def cluster_variables():
     return {}
@@ -66,5 +76,5 @@ def cluster(broker, cluster_variables, tmp_path_factory):
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"broker", "redis_server"} & set(item.fixturenames):
+        if {"broker", "redis_server", "postgresql"} & set(item.fixturenames):
             item.add_marker(pytest.mark.cluster)

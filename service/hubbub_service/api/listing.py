@@ -1,21 +1,28 @@
-"""Chooses the stories of a list from a stream's ranking."""
+"""Chooses the stories of a list from a stream's ranking, or from a list in the archive."""
 
 import asyncio
 from collections.abc import Iterable
+from datetime import datetime
 from itertools import islice
 from typing import Annotated, Literal, NamedTuple, TypeAlias, get_args
 
 from fastapi import Depends, Query
 
+from hubbub.stories.presentation.views import search_terms
 from hubbub.text.places import is_in
+from hubbub.text.query import parse_query
 from hubbub_schemas.responses import StoryList
 from hubbub_schemas.stories import Category, RankedStory, StoryState
 from hubbub_service.api.services import Services
 from hubbub_service.client import Order
+from hubbub_workers.archive.batch import milliseconds
 
 StateFilter: TypeAlias = Literal[StoryState, "all"]
 
-_SEARCH = "Words that a story's headline or entities must all hold. Commas part alternatives."
+_SEARCH = 'Whole words that must all occur, `"a phrase"`, `-word` and `word*`. Commas part alternatives.'
+SearchText: TypeAlias = Annotated[
+    str, Query(max_length=1_000, description=_SEARCH, examples=["storm coast, strike"])
+]
 _ORDER = "`top` puts the news first, `rising` goes by the rate against the usual one, and `volume` by size."
 _LANG = "A language code. Only its first part counts, so `en-GB` is `en`."
 _PLACE = "The name of one of a story's `places`, or the name or code of that place's country."
@@ -35,7 +42,7 @@ class Selection(NamedTuple):
 
 async def _selection(
     *,
-    q: Annotated[str, Query(max_length=1_000, description=_SEARCH, examples=["storm coast, strike"])] = "",
+    q: SearchText = "",
     state: StateFilter = "active",
     order: Annotated[Order, Query(description=_ORDER)] = "top",
     category: Category | None = None,
@@ -60,18 +67,42 @@ async def list_stories(
     def choose() -> list[RankedStory]:
         return list(islice(select(ranking.stories, selection, slight), limit))
 
-    # The first comparison of places loads the gazetteer, which would stall every other request.
-    chosen = await asyncio.to_thread(choose) if selection.place else choose()
+    # A long query is slow, and the first comparison of places loads the gazetteer.
+    chosen = await asyncio.to_thread(choose) if selection.place or selection.q else choose()
     stories = await api.reader.stories(stream, chosen)
     return StoryList(time=ranking.time, seq=ranking.seq, epoch=epoch, stories=list(stories))
 
 
+async def list_past_stories(
+    api: Services, stream: str, selection: Selection, at: datetime, *, limit: int
+) -> StoryList | None:
+    """None if stream time has not passed `at`, so that the current list is the answer."""
+    archive, now = api.archive, (await api.reader.ranking(stream)).time
+    if now and at >= now:
+        return None
+    past = await archive.list_at(stream, milliseconds(at.timestamp()))
+    stories = {story.id: story for story in past.stories}
+    ranking = [
+        RankedStory(
+            **entry,
+            terms=f"{search_terms(story.headline, story.entities)} {story.title}",
+            places=story.places,
+        )
+        for entry, story in zip(past.entries, past.stories, strict=True)
+    ]
+    lines = await asyncio.to_thread(lambda: list(islice(select(ranking, selection), limit)))
+    chosen = [stories[line.id].model_copy(update={"score": line.score}) for line in lines]
+    return StoryList(
+        time=past.time, seq=0, epoch=(await api.store.feed_span(stream)).epoch, stories=list(chosen)
+    )
+
+
 def select(ranking: list[RankedStory], selection: Selection, slight: bool = False) -> Iterable[RankedStory]:
-    alternatives, lang, place = _alternatives(selection.q), _primary(selection.lang), selection.place.strip()
+    query, lang, place = parse_query(selection.q), _primary(selection.lang), selection.place.strip()
 
     def is_found(line: RankedStory) -> bool:
-        if alternatives:
-            return any(all(word in line.terms for word in words) for words in alternatives)
+        if query:
+            return query.matches(line.terms)
         return line.listed or slight or line.state != "active"
 
     lines = (
@@ -107,9 +138,3 @@ def _rising_key(line: RankedStory) -> tuple[int, bool, float]:
 
 def _primary(lang: str) -> str:
     return lang.strip().lower().replace("_", "-").partition("-")[0]
-
-
-def _alternatives(query: str) -> list[list[str]]:
-    """`storm coast, strike` finds stories with both of the first two words, or with the third."""
-    parts = query.lower().replace("#", " ").split(",")
-    return [words for part in parts if (words := part.split())]

@@ -9,7 +9,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, HTTPConnection
 from starlette.responses import JSONResponse
 
-from hubbub_schemas.errors import InputError
+from hubbub_schemas.errors import InputError, NewerFormatError
 from hubbub_schemas.responses import Problem
 from hubbub_workers.intake.intake import BusyError
 from hubbub_workers.runtime import metrics
@@ -26,6 +26,7 @@ CODES = {
     422: "invalid",
     429: "busy",
     500: "internal",
+    501: "no_archive",
     503: "unavailable",
 }
 _RETRY = {"Retry-After": "1"}
@@ -43,7 +44,7 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 def answer_errors(app: FastAPI) -> None:
     kinds = (HTTPException, RequestValidationError, WebSocketRequestValidationError, ClientDisconnect)
-    for kind in (*kinds, InputError, BusyError, UnavailableError, Exception):
+    for kind in (*kinds, InputError, BusyError, UnavailableError, NewerFormatError, Exception):
         app.add_exception_handler(kind, _answer)
 
 
@@ -64,6 +65,8 @@ async def _answer(connection: HTTPConnection, error: Exception) -> JSONResponse:
         case UnavailableError():
             metrics.BACKEND_FAILURES.inc()
             return problem(503, f"Try again shortly: {error}")
+        case NewerFormatError():
+            return problem(503, str(error))
     return problem(500, "The server failed; its log has the details.")
 
 

@@ -1,5 +1,6 @@
 """What the routes work with, and how they ask for it."""
 
+import asyncio
 from typing import Annotated, TypeAlias, cast
 
 from fastapi import Depends, HTTPException, Query
@@ -10,6 +11,9 @@ from hubbub_schemas.settings import ApiSettings, StreamSettings
 from hubbub_service.api.answers import SharedAnswers
 from hubbub_service.api.feed_hub import FeedHub
 from hubbub_service.api.snapshot_runner import SnapshotRunner
+from hubbub_workers.archive.database import Database
+from hubbub_workers.archive.lag import ArchiveLag
+from hubbub_workers.archive.reader import ArchiveReader
 from hubbub_workers.backends.log import Log
 from hubbub_workers.backends.store import Store
 from hubbub_workers.intake.intake import Intake
@@ -20,9 +24,14 @@ from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.runtime.health import Health
 from hubbub_workers.sources import Source
 
+NO_ARCHIVE = (
+    "This server has no archive. In a cluster, set --archive-url for `hubbub api` and `hubbub archiver`. "
+    "For `hubbub serve`, leave --archive on."
+)
+
 
 class Services:
-    """`backlog.run()` must be running beside the API."""
+    """`run()` must be running beside the API."""
 
     def __init__(
         self,
@@ -32,6 +41,7 @@ class Services:
         streams: StreamSettings,
         health: Health,
         clock: Clock,
+        archive: Database | None = None,
     ) -> None:
         self.log, self.store, self.settings, self.health = log, store, settings, health
         self.streams = Streams(store, streams.max_streams)
@@ -42,6 +52,20 @@ class Services:
         self.feeds = FeedHub(store, self.reader, clock)
         self.snapshots = SnapshotRunner(settings.max_snapshots)
         self.source: Source | None = None
+        self.archive_lag = ArchiveLag(log, archive, clock) if archive else None
+        self._archive = ArchiveReader(archive, self.reader) if archive else None
+
+    @property
+    def archive(self) -> ArchiveReader:
+        if self._archive is None:
+            raise HTTPException(501, NO_ARCHIVE)
+        return self._archive
+
+    async def run(self) -> None:
+        async with asyncio.TaskGroup() as group:
+            group.create_task(self.backlog.run())
+            if self.archive_lag:
+                group.create_task(self.archive_lag.run())
 
 
 async def _services(connection: HTTPConnection) -> Services:

@@ -13,9 +13,13 @@ COMMANDS = {
     "read": Command("read", "print the posts of files as Hubbub understands them"),
     "publish": Command("publish", "send a file or live source to Kafka or a running server"),
     "watch": Command("watch", "follow a server's stories in the terminal"),
+    "search": Command("search", "search a server's archive, or catch up on what you missed"),
+    "backup": Command("backup", "copy the data folder into one file, while it is served"),
+    "restore": Command("restore", "make a data folder from a backup"),
     "threshold": Command("threshold", "read or set a server's density threshold"),
     "extractor": Command("extractor", "cluster: turn posts into co-occurrence updates"),
     "detector": Command("detector", "cluster: keep the dense subgraphs and publish stories"),
+    "archiver": Command("archiver", "cluster: keep every story and its posts in PostgreSQL"),
     "api": Command("api", "cluster: serve the HTTP API, feed and page"),
     "graph": Command(
         "graph",

@@ -1,4 +1,4 @@
-"""What the cluster's three commands share: their flags for Kafka and Redis, and the wait for both."""
+"""What the cluster's commands share: their flags for Kafka and Redis, and the wait for both."""
 
 import argparse
 import logging

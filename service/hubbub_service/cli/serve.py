@@ -1,4 +1,4 @@
-"""Runs all of Hubbub in one process, with its log and store in a data folder."""
+"""Runs all of Hubbub in one process, with its log, store and archive in a data folder."""
 
 import argparse
 import asyncio
@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import partial
 
 from hubbub.text import Extractor
+from hubbub_schemas.archive import ArchiveSettings
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import DEFAULT_STREAM, Item, Receipt
 from hubbub_schemas.settings import (
@@ -28,11 +29,14 @@ from hubbub_service.api.services import Services
 from hubbub_service.cli.flags import add_flags, settings_from
 from hubbub_service.cli.sending.late_posts import warning_of_late_posts
 from hubbub_service.process import Process, run_process
+from hubbub_workers.archive.database import open_archive, sqlite_engine
+from hubbub_workers.archive.worker import ArchiverWorker
 from hubbub_workers.backends.sqlite import open_sqlite
 from hubbub_workers.detector import DetectorWorker
 from hubbub_workers.extractor.worker import ExtractorWorker
 from hubbub_workers.intake.cursors import CursorFile
 from hubbub_workers.intake.pump import Pump
+from hubbub_workers.runtime.health import Health
 from hubbub_workers.sources import Source, open_source
 
 # A file is read no faster than it is applied, which leaves room in the log for other senders.
@@ -44,7 +48,9 @@ logger = logging.getLogger(__name__)
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_flags(parser, EmbeddedSettings, ListenSettings, ApiSettings, StreamSettings)
-    add_flags(parser, ExtractionSettings, DetectionSettings, DetectorSettings, SourceSettings)
+    add_flags(
+        parser, ExtractionSettings, DetectionSettings, DetectorSettings, ArchiveSettings, SourceSettings
+    )
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -52,6 +58,7 @@ def run(arguments: argparse.Namespace) -> None:
     api, streams = settings_from(arguments, ApiSettings), settings_from(arguments, StreamSettings)
     detection = settings_from(arguments, DetectionSettings)
     detecting, reading = settings_from(arguments, DetectorSettings), settings_from(arguments, SourceSettings)
+    archiving = settings_from(arguments, ArchiveSettings)
     require_token_to_leave_loopback(listen.host, api)
     extractor = Extractor(settings_from(arguments, ExtractionSettings))
     source = open_source(embedded.source, reading) if embedded.source else None
@@ -61,10 +68,18 @@ def run(arguments: argparse.Namespace) -> None:
         log, store = await process.connect(
             "data folder", partial(open_sqlite, embedded.data_dir, clock=clock)
         )
-        services = Services(log, store, api, streams, health, clock)
+        archive, archivers = None, []
+        if detecting.archive:
+            archive = await process.connect(
+                "archive", partial(open_archive, sqlite_engine(embedded.data_dir))
+            )
+            # The archiver has a health of its own, since the server is ready without it.
+            archivers.append(ArchiverWorker(log, archive, archiving, Health(clock), clock).run())
+        services = Services(log, store, api, streams, health, clock, archive)
         services.source = source
         await process.work(
-            services.backlog.run(),
+            services.run(),
+            *archivers,
             ExtractorWorker(log, services.streams, extractor, ExtractorSettings(), health, clock).run(),
             DetectorWorker(log, store, services.backlog, detection, detecting, health, clock).run(),
             _start_api_and_source(process, services, CursorFile(embedded.data_dir), reading.stream),

@@ -1,11 +1,11 @@
 """The folder that a replay writes."""
 
-import heapq
 import tempfile
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,6 +17,7 @@ from hubbub_schemas.errors import InputError
 from hubbub_schemas.feed import FeedEvent, StoryMerged
 from hubbub_schemas.replay import ReplayedStory, ReplaySummary
 from hubbub_schemas.stories import Edge, Story, StoryDetail, Subgraph
+from hubbub_service.replay.recap import Recap
 from hubbub_service.replay.tags import Tags
 
 EVENTS, STORIES, TOP = "events.jsonl", "stories.jsonl", "top.jsonl"
@@ -47,17 +48,17 @@ class Results:
         }
         self.tags = Tags(files.enter_context(tempfile.TemporaryFile(dir=folder)))  # noqa: SIM115
         self.deleted: set[tuple[str, str]] = set()
-        self.story_count = 0
+        self.recap = Recap(files.enter_context(tempfile.TemporaryFile(dir=folder)))  # noqa: SIM115
         self._merged: dict[tuple[str, str], str] = {}
         self._prominence: dict[tuple[str, str], float] = defaultdict(float)
         self._peaks: dict[tuple[str, str], _Peak] = {}
-        self._leading: list[tuple[float, int, int, ReplayedStory]] = []
 
     def add_events(self, events: Iterable[FeedEvent]) -> None:
         for event in events:
             self._write(EVENTS, event)
             if isinstance(event, StoryMerged):
                 self._merged[event.stream, event.story.id] = event.into
+                self.recap.merge(event.stream, event.story.id, event.into)
                 self._peaks.pop((event.stream, event.story.id), None)
                 self._prominence[event.stream, event.into] += self._prominence.pop(
                     (event.stream, event.story.id), 0
@@ -78,23 +79,16 @@ class Results:
             names = {entity.name for entity in story.entities}
             last.edges = [edge for edge in peak.edges if {edge.source, edge.target} <= names]
             last.subgraphs = list(peak.subgraphs)
-        self._write(STORIES, last)
-        self.story_count += 1
-        heapq.heappush(self._leading, (last.prominence, last.post_count, -self.story_count, last))
-        if len(self._leading) > MAX_LEADING_STORIES:
-            heapq.heappop(self._leading)
+        self.recap.add_last_state(last)
 
     def leading_stories(self) -> list[ReplayedStory]:
-        """The most prominent first."""
-        stories = [entry[-1] for entry in sorted(self._leading, reverse=True)]
-        if not self.deleted:
-            return stories
-        fields = [story.model_dump(mode="json") for story in stories]
-        for story in fields:
-            self._take_out_of_story(story["stream"], story)
-        return list(map(ReplayedStory.model_validate, fields))
+        """The first of stories.jsonl, once `finish` has written it."""
+        with (self.folder / STORIES).open("rb") as lines:
+            return list(map(ReplayedStory.model_validate_json, islice(lines, MAX_LEADING_STORIES)))
 
     def finish(self, summary: ReplaySummary) -> None:
+        for story in self.recap.in_order():
+            self._files[STORIES].write(orjson.dumps(story, option=orjson.OPT_APPEND_NEWLINE))
         for name, file in self._files.items():
             file.close()
             if self.deleted:
@@ -139,6 +133,7 @@ def open_results(folder: Path) -> Iterator[Results]:
             drafts = Path(files.enter_context(tempfile.TemporaryDirectory(prefix=".draft-", dir=folder)))
         except OSError as error:
             raise InputError(f"Cannot write to {folder}: {error.strerror}. Give another --out.") from None
-        yield Results(drafts, files)
+        yield (results := Results(drafts, files))
         for draft in drafts.iterdir():
             draft.replace(folder / draft.name)
+        results.folder = folder

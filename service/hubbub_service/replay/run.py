@@ -23,6 +23,7 @@ class _StreamReplay:
     ) -> None:
         self._name, self._extractor, self._every, self._results = name, extractor, every, results
         self.detector = HostedDetector(settings, name, on_tag=partial(results.tags.assign, name))
+        self.detector.on_list = partial(results.recap.add_list, name)
         self._started = datetime.now(UTC)
         self._batch: list[Post] = []
         self._interval_end: datetime | None = None
@@ -111,7 +112,7 @@ class Replay:
             stream.finish()
         statuses = [stream.detector.status() for stream in self._streams.values()]
         summary.streams = list(self._streams)
-        summary.stories = self._results.story_count
+        summary.stories = len(self._results.recap)
         summary.posts = sum(status.posts for status in statuses)
         summary.duplicates = sum(status.duplicates for status in statuses)
         summary.late = sum(status.late for status in statuses)

@@ -28,9 +28,9 @@ def test_holds_the_stories_most_prominent_first_and_refers_to_no_other_file(tmp_
     report = Report(three_stories(), tmp_path)
     written = [json.loads(line) for line in (tmp_path / "stories.jsonl").read_text().splitlines()]
     assert {story["id"] for story in report.data["stories"]} == {story["id"] for story in written}
-    prominences = [story["prominence"] for story in report.data["stories"]]
-    assert prominences == sorted(prominences, reverse=True)
-    assert (report.data["summary"]["posts"], len(prominences)) == (90, 3)
+    importances = [story["importance"] for story in report.data["stories"]]
+    assert importances == sorted(importances, reverse=True)
+    assert (report.data["summary"]["posts"], len(importances)) == (90, 3)
     assert {address.partition(":")[0] for address in report.addresses} == {"data"}
 
 

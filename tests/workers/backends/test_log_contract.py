@@ -116,19 +116,19 @@ async def test_a_read_that_is_cancelled_loses_nothing(log):
 
 async def test_trimming_keeps_what_follows_and_never_reuses_an_offset(log):
     await write(log, Topic.UPDATES, b"a", b"b", b"c")
-    await log.trim(0, 2)
+    await log.trim(Topic.UPDATES, 0, 2)
     first, end = (await log.spans(Topic.UPDATES))[0]
     assert first <= 2
     assert end == 3
     async with log.read(Topic.UPDATES, 0, 0) as reader:
         assert values_of(await read_at_least(reader, end - first)) == [b"a", b"b", b"c"][first:]
-    await log.trim(0, 3)
+    await log.trim(Topic.UPDATES, 0, 3)
     assert await write(log, Topic.UPDATES, b"d") == [3]
 
 
 async def test_a_reader_whose_records_were_all_trimmed_lets_other_tasks_run(log):
     await write(log, Topic.UPDATES, b"a")
-    await log.trim(0, 1)
+    await log.trim(Topic.UPDATES, 0, 1)
     async with log.read(Topic.UPDATES, 0, 0) as reader:
         other = asyncio.create_task(asyncio.sleep(0))
         assert await reader.read() or other.done()

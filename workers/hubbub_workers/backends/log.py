@@ -14,6 +14,7 @@ READ_WAIT_SECONDS = 0.1
 class Topic(StrEnum):
     POSTS = "posts"
     UPDATES = "updates"
+    CHANGES = "changes"
     DEAD_LETTERS = "dead-letters"
 
 
@@ -59,7 +60,8 @@ class Log(Protocol):
     def name(self, topic: Topic) -> str:
         """The topic's name in the service, which is part of made-up ids and high-water marks."""
 
-    def partitions(self, topic: Topic) -> int: ...
+    def partitions(self, topic: Topic) -> int:
+        """0 for the changes, if that topic is missing and may not be created."""
 
     async def append(self, topic: Topic, records: Sequence[Outgoing]) -> list[int]:
         """Returns the offsets once all records are durable.
@@ -78,8 +80,8 @@ class Log(Protocol):
     async def committed(self) -> list[int]:
         """For each partition of the posts, the first offset that is not done."""
 
-    async def trim(self, partition: int, before: int) -> None:
-        """Lets the log drop the updates before an offset. It may keep them longer."""
+    async def trim(self, topic: Topic, partition: int, before: int) -> None:
+        """Lets the log drop the records before an offset. It may keep them longer."""
 
 
 def partition_of(stream: str, partitions: int) -> int:

@@ -117,3 +117,6 @@ class Store(Protocol):
 
     async def posts(self, stream: str, ids: Sequence[str]) -> dict[str, bytes]:
         """Those that are held."""
+
+    async def tombstones(self, stream: str, ids: Sequence[str]) -> set[str]:
+        """Those of the posts that are known to be deleted."""

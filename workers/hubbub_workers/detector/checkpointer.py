@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from hubbub_schemas.errors import HubbubError, InputError
-from hubbub_workers.backends.log import Span
+from hubbub_workers.backends.log import Span, Topic
 from hubbub_workers.backends.store import Lease
 from hubbub_workers.detector.checkpoint import Checkpoint, decode_checkpoint
 from hubbub_workers.detector.context import Context
@@ -105,7 +105,7 @@ class Checkpointer:
             await context.store.save_checkpoint(self._lease, data)
             # The log is trimmed only up to the previous checkpoint, which must stay usable in case this one
             # is damaged.
-            await context.log.trim(self._lease.partition, self._saved_position)
+            await context.log.trim(Topic.UPDATES, self._lease.partition, self._saved_position)
 
         await retry_while_unavailable(save_then_trim, context.health, self._loop)
         self._previous_position, self._saved_position = self._saved_position, checkpoint.header.position

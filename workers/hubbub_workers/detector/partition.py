@@ -2,7 +2,8 @@
 
 The order is what makes a crash harmless. A publication is atomic and comes before the checkpoint that
 covers it, so the feed is never behind a checkpoint. After a crash the records since the checkpoint are
-applied again, and nothing is published until they have passed all that readers have seen.
+applied again, and nothing is published until they have passed all that readers have seen. The archive's
+changes are written between the two, so they name no story that the feed lacks, and none is ever lost.
 """
 
 import logging
@@ -24,6 +25,7 @@ from hubbub_schemas.records import (
 )
 from hubbub_workers.backends.log import Outgoing, Reader, Record, Topic, partition_of
 from hubbub_workers.backends.store import Lease, Publication
+from hubbub_workers.detector import changes
 from hubbub_workers.detector.checkpointer import Checkpointer
 from hubbub_workers.detector.context import Context
 from hubbub_workers.detector.failures import SetAsideError
@@ -39,6 +41,7 @@ from hubbub_workers.runtime.retry import retry_while_unavailable
 Result = TypeVar("Result")
 LEASE_SECONDS = 6.0
 PUBLISH_PAUSE_SECONDS = 0.05
+CHANGES_PAUSE_SECONDS = 0.25
 # Events are published after every pause. A full publication also renders the changed stories, the ranking and
 # the graph, which is costly under load, so those are spaced out to take only this share of the time.
 FULL_TIME_SHARE, MAX_FULL_PAUSE_SECONDS = 0.03, 2.0
@@ -57,7 +60,8 @@ class PartitionWorker:
         self._recoveries: dict[str, FeedRecovery] = {}
         self._is_recovering = True
         self._published_position = self._end_at_takeover = 0
-        self._publish_due = self._full_due = 0.0
+        self._publish_due = self._full_due = self._changes_due = 0.0
+        self._writes_changes = context.settings.archive and context.log.partitions(Topic.CHANGES) > 0
         self._has_checked_settings = False
         self._received_times: list[float] = []
         context.health.waiting(self._loop, "recovering")
@@ -69,6 +73,7 @@ class PartitionWorker:
             await self._follow_log()
             if not self._is_recovering:
                 await self._publish(full=True)
+                await self._write_changes()
                 await self._checkpointer.finish(self._state)
         except SetAsideError as error:
             await self._retrying(partial(set_aside, self._context.log, [error.letter]))
@@ -121,6 +126,8 @@ class PartitionWorker:
                     await self._publish(
                         full=is_behind_checkpoint or self._clock.monotonic() >= self._full_due
                     )
+                    if checkpoint_is_due or self._clock.monotonic() >= self._changes_due:
+                        await self._write_changes()
                 if checkpoint_is_due:
                     await self._checkpointer.start(self._state)
                 if own_records := self._own_records():
@@ -140,6 +147,8 @@ class PartitionWorker:
         for name, recovery in self._recoveries.items():
             if not recovery.is_identical:
                 await self._reconcile(name, recovery)
+        if self._writes_changes:
+            await self._restate_changes()
         self._recoveries, self._is_recovering = {}, False
         return True
 
@@ -156,6 +165,37 @@ class PartitionWorker:
             "and %d events bring the feed up to date",
             *(stream, ", since the rules have changed" if is_upgrade else "", len(publisher.events)),
         )
+
+    async def _restate_changes(self) -> None:
+        """For each stream whose changes may not follow on from those that the log has."""
+        for name, stream in self._state.streams.items():
+            detector, recovery = stream.detector, self._recoveries.get(name)
+            is_repeatable = (
+                not recovery or recovery.is_identical
+            ) and not detector.was_saved_under_other_rules
+            if not (is_repeatable and detector.changes.state.is_complete):
+                series = round(self._clock.time() * 1000)
+                await self._retrying(partial(changes.restate, self._context.store, name, detector, series))
+                self._checkpointer.make_due()
+
+    async def _write_changes(self) -> None:
+        log = self._context.log
+        pending = {
+            name: each.detector
+            for name, each in self._state.streams.items()
+            if each.detector.changes.has_pending
+        }
+
+        def encode() -> list[Outgoing]:
+            return [
+                Outgoing(partition_of(name, log.partitions(Topic.CHANGES)), value)
+                for name, detector in pending.items()
+                for value in changes.take_records(name, detector)
+            ]
+
+        if pending:
+            await self._retrying(partial(log.append, Topic.CHANGES, await compute(encode)))
+            self._changes_due = self._clock.monotonic() + CHANGES_PAUSE_SECONDS
 
     def _apply_all(self, records: list[Record]) -> list[DeadLetter]:
         source = f"{self._context.log.name(Topic.UPDATES)}:{self.lease.partition}"
@@ -242,7 +282,9 @@ class PartitionWorker:
 
     def _publisher(self, name: str) -> StreamPublisher:
         if name not in self._publishers:
-            self._publishers[name] = StreamPublisher(name, self._state.stream(name), self._clock)
+            stream = self._state.stream(name)
+            stream.detector.changes.is_on = self._writes_changes
+            self._publishers[name] = StreamPublisher(name, stream, self._clock)
         return self._publishers[name]
 
     def _owns(self, stream: str) -> bool:

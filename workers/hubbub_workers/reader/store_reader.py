@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import cramjam
 import orjson
@@ -16,6 +16,7 @@ from hubbub_schemas.stories import RankedStory, Standing, StoryDetail
 from hubbub_workers.backends.store import Document, Event, Store
 
 Decoded = TypeVar("Decoded")
+Json: TypeAlias = dict[str, Any]
 MAX_MERGE_STEPS = 100
 
 
@@ -45,6 +46,11 @@ class StoreReader:
         stories = await self._complete(stream, [story for story in stored if "merged_into" not in story])
         return {story.id: story for story in stories}
 
+    async def merged_stories(self, stream: str, ids: Sequence[str]) -> dict[str, str]:
+        """For each of them that has merged, the story that it went into."""
+        stored = {id_: orjson.loads(value) for id_, value in (await self._store.stories(stream, ids)).items()}
+        return {id_: story["merged_into"] for id_, story in stored.items() if "merged_into" in story}
+
     async def story(self, stream: str, story_id: str) -> StoryDetail | None:
         """The story itself, or the one that it has merged into."""
         for _ in range(MAX_MERGE_STEPS):
@@ -71,27 +77,47 @@ class StoreReader:
             lambda: {id_: Post.model_validate(post) for id_, post in shown.items()}
         )
 
-    async def _complete(self, stream: str, stored: list[dict[str, Any]]) -> list[StoryDetail]:
-        await self._join(stream, stored)
+    async def without_withdrawn(self, stream: str, posts: dict[str, Json]) -> dict[str, Json]:
+        """For posts from the archive, which may not have heard of a deletion yet."""
+        deleted = await self._store.tombstones(stream, list(posts))
+        return await self._without_blocked(stream, {id_: posts[id_] for id_ in posts if id_ not in deleted})
+
+    async def with_quotes(self, stream: str, stored: list[Json], posts: dict[str, Json]) -> list[StoryDetail]:
+        """For stories from the archive, whose words may be older than the blocklist."""
+        for story in stored:
+            fill_quotes(story, posts)
         stories = [StoryDetail.model_validate(story) for story in stored]
-        ended = [story for story in stories if story.state == "ended"]
-        if ended and (status := await self.status(stream)) and status.blocklist.entities:
-            blocked = BlockedNames(status.blocklist.entities)
-            for story in ended:
-                blocked.redact(story)
+        await self._redact(stream, stories)
         return stories
 
-    async def _join(self, stream: str, stories: list[dict[str, Any]]) -> None:
+    async def _complete(self, stream: str, stored: list[Json]) -> list[StoryDetail]:
+        await self._join(stream, stored)
+        stories = [StoryDetail.model_validate(story) for story in stored]
+        await self._redact(stream, [story for story in stories if story.state == "ended"])
+        return stories
+
+    async def _redact(self, stream: str, stories: list[StoryDetail]) -> None:
+        if stories and (status := await self.status(stream)) and status.blocklist.entities:
+            blocked = BlockedNames(status.blocklist.entities)
+            for story in stories:
+                blocked.redact(story)
+
+    async def _join(self, stream: str, stories: list[Json]) -> None:
         posts = await self._shown_posts(stream, (id_ for story in stories for id_ in quoted_ids(story)))
         for story in stories:
             fill_quotes(story, posts)
 
-    async def _shown_posts(self, stream: str, ids: Iterable[str]) -> dict[str, dict[str, Any]]:
+    async def _shown_posts(self, stream: str, ids: Iterable[str]) -> dict[str, Json]:
         if not (wanted := list(set(ids))):
             return {}
-        stored, status = await asyncio.gather(self._store.posts(stream, wanted), self.status(stream))
+        stored = await self._store.posts(stream, wanted)
+        return await self._without_blocked(
+            stream, {id_: orjson.loads(value) for id_, value in stored.items()}
+        )
+
+    async def _without_blocked(self, stream: str, posts: dict[str, Json]) -> dict[str, Json]:
+        status = await self.status(stream)
         blocked = set(status.blocklist.authors if status else ())
-        posts = {id_: orjson.loads(value) for id_, value in stored.items()}
         return {id_: post for id_, post in posts.items() if post.get("author") not in blocked}
 
     async def _document(
@@ -111,6 +137,6 @@ def _decode_graph(value: bytes) -> GraphSnapshot:
     return GraphSnapshot.model_validate_json(bytes(cramjam.zstd.decompress(value)))
 
 
-def _standing(line: RankedStory) -> dict[str, Any]:
+def _standing(line: RankedStory) -> Json:
     """The fields that move with time. They come from the ranking, which is newer than a stored story."""
     return {name: getattr(line, name) for name in Standing.model_fields}

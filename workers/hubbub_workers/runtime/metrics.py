@@ -47,6 +47,13 @@ CHECKPOINT_BYTES = Gauge("hubbub_checkpoint_bytes", "Size of the latest checkpoi
 CHECKPOINT_SECONDS = Histogram("hubbub_checkpoint_seconds", "Time to take a checkpoint.", buckets=_SECONDS)
 CHECKPOINTS_DAMAGED = Counter("hubbub_checkpoints_damaged_total", "Checkpoints that failed their checksum.")
 
+# Archive
+ARCHIVED_RECORDS = Counter("hubbub_archived_records_total", "Records of the changes log that were archived.")
+ARCHIVE_FAILING = Gauge("hubbub_archive_failing", "1 while the archive's database cannot be read.")
+ARCHIVE_LAG_RECORDS = Gauge("hubbub_archive_lag_records", "Records of the changes log that are not archived.")
+ARCHIVE_LAG_SECONDS = Gauge("hubbub_archive_lag_seconds", "How long the oldest of those has waited.")
+ARCHIVE_LOST = Gauge("hubbub_archive_lost_changes", "Changes that were dropped unarchived, in all.", _STREAM)
+
 # API
 HTTP_SECONDS = Histogram(
     "hubbub_http_request_seconds", "Time to answer a request.", ["route", "status"], buckets=_SECONDS

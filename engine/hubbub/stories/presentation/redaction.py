@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from hubbub.text import keys_of
+from hubbub.text.titles import title_of
 from hubbub_schemas.stories import Milestone, StoryDetail
 
 HEADLINE_ENTITIES = 3
@@ -34,12 +35,15 @@ class BlockedNames:
         ]
 
     def redact(self, story: StoryDetail) -> None:
-        """For an ended story, which the detector no longer has and so cannot show anew."""
+        """For a story that has ended or is archived, which the detector cannot show anew."""
         story.entities = [entity for entity in story.entities if not self.occur_in(entity.name)]
         story.subgraphs = [each for each in story.subgraphs if not self.occur_in(", ".join(each.entities))]
         story.edges = [edge for edge in story.edges if not self.occur_in(f"{edge.source}, {edge.target}")]
         story.timeline = self.redact_timeline(story.timeline)
         story.places = [place for place in story.places if not self.occur_in(place.name)]
+        story.developments = [
+            each for each in story.developments if not self.occur_in(title_of(each.post.text))
+        ]
         if self.occur_in(story.headline):
             story.headline = ", ".join(entity.name for entity in story.entities[:HEADLINE_ENTITIES])
         if not story.title_post_id or self.occur_in(story.title):

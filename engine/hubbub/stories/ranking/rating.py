@@ -33,6 +33,8 @@ class Rating(NamedTuple):
     new_factor: float
     news: float
     """The probability that it is news, raised towards 1 if it is a main subject of its stream."""
+    soft: float
+    """The probability that it is sport or entertainment, lowered towards 0 likewise."""
 
 
 class Rater:
@@ -76,6 +78,7 @@ class Rater:
             size,
             new_factor,
             news,
+            assessment.soft * judged,
         )
 
     def forget(self, story: int) -> None:

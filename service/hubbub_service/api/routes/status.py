@@ -24,6 +24,7 @@ async def get_status(api: Api, stream: Stream) -> Status:
             "lag_records": lag_records,
             "lag_seconds": lag_seconds,
             "source": api.source and api.source.status,
+            "archive": api.archive_lag and await api.archive_lag.status(stream),
             "problems": api.health.obstacles(),
         }
     )

@@ -45,7 +45,8 @@ class KafkaLog:
         return aclosing(PartitionReader(self._clients, self._clock, self.name(topic), partition, offset))
 
     async def spans(self, topic: Topic) -> list[Span]:
-        parts = self._topics[topic].parts()
+        if not (parts := self._topics[topic].parts()):
+            return []
         async with self._clients.offsets.use() as consumer:
             firsts = await consumer.beginning_offsets(parts)
             ends = await consumer.end_offsets(parts)
@@ -59,7 +60,7 @@ class KafkaLog:
             firsts = await consumer.beginning_offsets(parts)
         return [max(firsts[part], done[part].offset if part in done else 0) for part in parts]
 
-    async def trim(self, partition: int, before: int) -> None:
+    async def trim(self, topic: Topic, partition: int, before: int) -> None:
         """Does nothing: the topic's retention drops records, and until then they can rebuild a lost store."""
 
 

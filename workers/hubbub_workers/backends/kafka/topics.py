@@ -1,6 +1,7 @@
-"""The three topics: their names, and how they are made."""
+"""The topics: their names, and how they are made."""
 
 import asyncio
+import logging
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from hubbub_workers.backends.log import Topic
 _SEGMENTS_PER_RETENTION = 6
 _MIN_SEGMENT_MS = 60_000
 _POLL_SECONDS = 0.05
+logger = logging.getLogger(__name__)
 
 
 class KafkaTopic(NamedTuple):
@@ -40,7 +42,16 @@ async def ensure_topics(clients: Clients) -> dict[Topic, KafkaTopic]:
                 "or start afresh under another --kafka-prefix and --redis-prefix."
             )
         if missing := {topic: name for topic, name in names.items() if name not in counts}:
-            await _create(admin, missing, settings)
+            try:
+                await _create(admin, missing, settings)
+            except (errors.TopicAuthorizationFailedError, errors.PolicyViolationError):
+                # Release 0.1 had no such topic, so its users' permissions may not cover it.
+                if list(missing) != [Topic.CHANGES]:
+                    raise
+                logger.warning(
+                    "the topic %s may not be created, so nothing is archived", names[Topic.CHANGES]
+                )
+                counts[names[Topic.CHANGES]] = 0
         # A broker learns of a new topic a little after the controller has made it.
         while not counts.keys() >= set(names.values()):
             await asyncio.sleep(_POLL_SECONDS)

@@ -91,8 +91,8 @@ class MemoryLog:
     async def committed(self) -> list[int]:
         return self._group.committed.copy()
 
-    async def trim(self, partition: int, before: int) -> None:
-        held = self._topics[Topic.UPDATES].partitions[partition]
+    async def trim(self, topic: Topic, partition: int, before: int) -> None:
+        held = self._topics[topic].partitions[partition]
         if (dropped := min(before, held.end) - held.first) > 0:
             held.first += dropped
             del held.records[:dropped]

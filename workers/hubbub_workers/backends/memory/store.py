@@ -17,7 +17,7 @@ class _Stream:
         self.documents: dict[Document, bytes] = {}
         self.stories: dict[str, bytes] = {}
         self.posts: dict[str, bytes] = {}
-        self._tombstones: dict[str, bytes] = {}
+        self.tombstones: dict[str, bytes] = {}
         self.last_seq = self.revision = 0
 
     def new_events(self, publication: Publication) -> list[Event]:
@@ -36,12 +36,12 @@ class _Stream:
         _put(self.stories, publication.stories, self._caps.stories)
         for post_id in publication.deleted:
             self.delete_post(post_id)
-        posts = {id_: post for id_, post in publication.posts.items() if id_ not in self._tombstones}
+        posts = {id_: post for id_, post in publication.posts.items() if id_ not in self.tombstones}
         _put(self.posts, posts, self._caps.posts)
 
     def delete_post(self, post_id: str) -> None:
         self.posts.pop(post_id, None)
-        _put(self._tombstones, {post_id: b""}, self._caps.tombstones)
+        _put(self.tombstones, {post_id: b""}, self._caps.tombstones)
         self.revision += 1
 
 
@@ -126,6 +126,9 @@ class MemoryStore:
 
     async def posts(self, stream: str, ids: Sequence[str]) -> dict[str, bytes]:
         return _get(self._streams[stream].posts, ids)
+
+    async def tombstones(self, stream: str, ids: Sequence[str]) -> set[str]:
+        return set(_get(self._streams[stream].tombstones, ids))
 
     def _check_lease(self, lease: Lease) -> None:
         """A lease that has run out still holds until another is granted."""

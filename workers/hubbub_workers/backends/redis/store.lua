@@ -189,6 +189,14 @@ function operations.look_up()
   return values
 end
 
+function operations.tombstones()
+  local tombstones, found = key('tombstones-order', take()), {}
+  for _, id in ipairs(take_list()) do
+    if redis.call('ZSCORE', tombstones, id) then table.insert(found, id) end
+  end
+  return found
+end
+
 function operations.register_stream()
   local stream, limit = take(), take_number()
   if redis.call('SISMEMBER', key('streams'), stream) == 1 then return true end

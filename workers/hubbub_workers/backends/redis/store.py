@@ -96,6 +96,9 @@ class RedisStore:
     async def posts(self, stream: str, ids: Sequence[str]) -> dict[str, bytes]:
         return await self._look_up(stream, "posts", ids)
 
+    async def tombstones(self, stream: str, ids: Sequence[str]) -> set[str]:
+        return {id_.decode() for id_ in await self._run("tombstones", stream, len(ids), *ids)}
+
     async def _look_up(self, stream: str, table: str, ids: Sequence[str]) -> dict[str, bytes]:
         values = await self._run("look_up", stream, table, len(ids), *ids) if ids else []
         return {id_: value for id_, value in zip(ids, values, strict=True) if value is not None}

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from hubbub_schemas.errors import HubbubError, NewerFormatError
-from hubbub_workers.backends.sqlite.schema import SCHEMA, VERSION
+from hubbub_workers.backends.sqlite.schema import MIGRATIONS, VERSION
 from hubbub_workers.runtime.errors import UnavailableError
 
 Result = TypeVar("Result")
@@ -35,8 +35,8 @@ class Database:
         if version > VERSION:
             raise NewerFormatError(f"The data folder {path.parent}", version, VERSION)
         self._writer.executescript(_WRITER_SETTINGS)
-        if version == 0:
-            self._writer.executescript(SCHEMA)
+        if steps := "".join(MIGRATIONS[version:]):
+            self._writer.executescript(f"BEGIN; {steps} PRAGMA user_version = {VERSION}; COMMIT;")
         self._reader = resources.enter_context(closing(_connect(path)))
         self._writing = resources.enter_context(ThreadPoolExecutor(1, "sqlite-writer"))
         self._reading = resources.enter_context(ThreadPoolExecutor(1, "sqlite-reader"))

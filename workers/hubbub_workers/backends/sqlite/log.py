@@ -15,7 +15,8 @@ MAX_READ_RECORDS = 500
 # Larger batches outgrow the processor's caches, so that a reader that is behind would get slower still.
 MAX_READ_BYTES = 2**18
 MAX_UNREAD_BYTES = 2**22
-MAX_DEAD_LETTERS = 10_000
+# Nothing else trims the dead letters, or the changes while the archive is out of order.
+MAX_RECORDS = {Topic.DEAD_LETTERS: 10_000, Topic.CHANGES: 1_000_000}
 # Trimming overwrites megabytes, so it is done in steps, between which posts can be written.
 TRIM_STEPS = 8
 
@@ -54,8 +55,9 @@ class SqliteLog:
             self._unread[topic].add(Record(0, offset, record.value, now))
         self._appended[topic].set()
         self._appended[topic] = asyncio.Event()
-        if topic is Topic.DEAD_LETTERS:
-            await self.drop(topic, self._spans[topic].end - MAX_DEAD_LETTERS)
+        first, end = self._spans[topic]
+        if end - first > MAX_RECORDS.get(topic, end):
+            await self.drop(topic, end - MAX_RECORDS[topic])
         return offsets
 
     def read_posts(self) -> AbstractAsyncContextManager[SharedReader]:
@@ -71,10 +73,10 @@ class SqliteLog:
     async def committed(self) -> list[int]:
         return [span.first for span in await self.spans(Topic.POSTS)]
 
-    async def trim(self, partition: int, before: int) -> None:
-        first = self._spans[Topic.UPDATES].first
+    async def trim(self, topic: Topic, partition: int, before: int) -> None:
+        first = self._spans[topic].first
         for step in range(1, TRIM_STEPS + 1):
-            await self.drop(Topic.UPDATES, first + (before - first) * step // TRIM_STEPS)
+            await self.drop(topic, first + (before - first) * step // TRIM_STEPS)
 
     async def drop(self, topic: Topic, before: int) -> None:
         def raise_first(connection: sqlite3.Connection) -> None:

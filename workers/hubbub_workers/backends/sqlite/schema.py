@@ -1,12 +1,10 @@
-"""The tables of a data folder. Changing them takes a new version, and a migration from this one."""
+"""The tables of a data folder. To change them, append to `MIGRATIONS`. That raises `VERSION`."""
 
-VERSION = 1
+NEW_EPOCH = "lower(hex(randomblob(8)))"
 
-SCHEMA = f"""
-BEGIN;
-
+_VERSION_1 = f"""
 CREATE TABLE epoch (value TEXT NOT NULL);
-INSERT INTO epoch VALUES (lower(hex(randomblob(8))));
+INSERT INTO epoch VALUES ({NEW_EPOCH});
 
 -- `end` outlives trimmed records, so that no offset is used twice.
 CREATE TABLE topics (topic TEXT PRIMARY KEY, first INTEGER NOT NULL, end INTEGER NOT NULL);
@@ -43,7 +41,10 @@ END;
 CREATE TRIGGER entry_removed AFTER DELETE ON entries BEGIN
     UPDATE sizes SET size = size - 1 WHERE stream = old.stream AND kind = old.kind;
 END;
-
-PRAGMA user_version = {VERSION};
-COMMIT;
 """
+_VERSION_2 = """
+INSERT INTO topics VALUES ('changes', 0, 0);
+"""
+
+MIGRATIONS = (_VERSION_1, _VERSION_2)
+VERSION = len(MIGRATIONS)

@@ -132,6 +132,9 @@ class SqliteStore:
     async def posts(self, stream: str, ids: Sequence[str]) -> dict[str, bytes]:
         return await self._database.read(lambda db: Entries(stream, "post").get(db, ids))
 
+    async def tombstones(self, stream: str, ids: Sequence[str]) -> set[str]:
+        return set(await self._database.read(lambda db: Entries(stream, "tombstone").get(db, ids)))
+
     def _write_publication(self, db: sqlite3.Connection, publication: Publication) -> None:
         stream = publication.stream
         db.execute("INSERT OR IGNORE INTO streams VALUES (?)", (stream,))

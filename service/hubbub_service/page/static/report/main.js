@@ -56,7 +56,7 @@ function drawList(found, open) {
 }
 
 function article(story, isChosen) {
-  const place = `No. ${number(stories.indexOf(story) + 1)} by prominence`;
+  const place = `No. ${number(stories.indexOf(story) + 1)} by importance`;
   return storyArticle(story, {
     kicker: [
       isChosen && html("a.close", { href: "#" }, "← All stories"),

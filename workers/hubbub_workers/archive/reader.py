@@ -1,0 +1,178 @@
+"""Reads the archive for the API. The store is asked too, since it is the first to know of a deletion."""
+
+from collections.abc import Collection, Sequence
+from datetime import UTC, datetime
+from typing import Any, NamedTuple
+
+import orjson
+from sqlalchemy import ColumnElement, func, select, tuple_
+
+from hubbub.stories.presentation.quotes import quoted_ids
+from hubbub.stories.presentation.views import MAX_POSTS
+from hubbub_schemas.archive import ArchivedStory, Peak
+from hubbub_schemas.posts import Post
+from hubbub_schemas.stories import StoryDetail
+from hubbub_workers.archive.batch import Json
+from hubbub_workers.archive.database import Database
+from hubbub_workers.archive.search import Found, Search, find_stories
+from hubbub_workers.archive.tables import lists, posts, standings, stories
+from hubbub_workers.archive.transaction import Transaction, stored_text
+from hubbub_workers.reader.store_reader import MAX_MERGE_STEPS, StoreReader
+
+PostPlace = tuple[int, int]
+"""A post's time and key, by which a story's posts are in order."""
+
+
+class _Stories(NamedTuple):
+    """Stories as they are stored, and the posts that they quote."""
+
+    bodies: dict[int, Json]
+    quoted: dict[str, Json]
+
+
+class PastList(NamedTuple):
+    time: datetime | None
+    entries: list[Json]
+    stories: list[StoryDetail]
+
+
+class ArchiveReader:
+    def __init__(self, database: Database, live: StoreReader) -> None:
+        self.database, self._live = database, live
+
+    async def search(self, search: Search, offset: int, limit: int) -> tuple[list[ArchivedStory], bool]:
+        """A page of stories, and whether more follow."""
+
+        def read(db: Transaction) -> tuple[list[Found], _Stories, dict[int, Peak]]:
+            found = find_stories(db, search, offset + limit + 1)[offset:]
+            keys = [key for key, _ in found[:limit]]
+            return found, _with_quoted(db, search.stream, _bodies(db, keys)), _peaks(db, search, keys)
+
+        found, stored, peaks = await self.database.read(read)
+        shown = await self._complete(search.stream, stored)
+        # The archive has a story as it was at its last event, and the store has it as it is.
+        ids = {story.id for story in shown.values() if story.state != "ended"}
+        lines = [line for line in (await self._live.ranking(search.stream)).stories if line.id in ids]
+        current = {story.id: story for story in await self._live.stories(search.stream, lines)}
+        page = [
+            ArchivedStory(
+                **vars(current.get(shown[key].id, shown[key])), importance=importance, peak=peaks.get(key)
+            )
+            for key, importance in found
+            if key in shown
+        ]
+        return page, len(found) > limit
+
+    async def story(self, stream: str, story_id: str) -> StoryDetail | None:
+        """The story itself, or the one that it has merged into."""
+
+        def read(db: Transaction) -> _Stories:
+            key = _survivor(db, stream, story_id)
+            return _with_quoted(db, stream, _bodies(db, [key] if key else []))
+
+        return next(iter((await self._complete(stream, await self.database.read(read))).values()), None)
+
+    async def list_at(self, stream: str, time: int) -> PastList:
+        """The last list that was taken by then. Its stories show nothing that came later."""
+
+        def read(db: Transaction) -> tuple[int | None, list[Json], _Stories]:
+            query = select(lists.c.time, lists.c.body).where(lists.c.stream == stream, lists.c.time <= time)
+            taken, body = next(iter(db.fetch(query.order_by(lists.c.time.desc()).limit(1))), (None, "[]"))
+            entries = orjson.loads(body)
+            bodies = _bodies(db, [entry["key"] for entry in entries])
+            entries = [
+                entry | {"id": bodies[entry["key"]]["id"]} for entry in entries if entry["key"] in bodies
+            ]
+            for entry in entries:
+                story = bodies[entry["key"]]
+                ids = [entry["title_post_id"], *quoted_ids(story)]
+                story |= entry | {"posts": list(dict.fromkeys(filter(None, ids)))}
+            return taken, entries, _with_quoted(db, stream, bodies)
+
+        taken, entries, stored = await self.database.read(read)
+        if taken is None:
+            return PastList(None, [], [])
+        shown, then = await self._complete(stream, stored), as_time(taken)
+        return PastList(then, entries, [_as_of(shown[entry["key"]], then) for entry in entries])
+
+    async def posts(
+        self, stream: str, story_id: str, after: PostPlace | None, limit: int, *, latest_first: bool
+    ) -> tuple[list[Post], PostPlace | None] | None:
+        """A page of a story's posts, and where the next page starts. None if there is no such story."""
+
+        def read(db: Transaction) -> Sequence[Sequence[Any]] | None:
+            if not (story := _survivor(db, stream, story_id)):
+                return None
+            query, place = select(*posts.c["time", "key", "body"]), tuple_(posts.c.time, posts.c.key)
+            if after:
+                query = query.where(place < after if latest_first else place > after)
+            order = [each.desc() if latest_first else each for each in posts.c["time", "key"]]
+            return db.fetch(query.where(posts.c.story == story).order_by(*order).limit(limit + 1))
+
+        if (rows := await self.database.read(read)) is None:
+            return None
+        shown = await self._live.without_withdrawn(stream, _by_id([body for *_, body in rows[:limit]]))
+        last = (rows[limit - 1][0], rows[limit - 1][1]) if len(rows) > limit else None
+        return list(map(Post.model_validate, shown.values())), last
+
+    async def _complete(self, stream: str, stored: _Stories) -> dict[int, StoryDetail]:
+        quoted = await self._live.without_withdrawn(stream, stored.quoted)
+        complete = await self._live.with_quotes(stream, list(stored.bodies.values()), quoted)
+        return dict(zip(stored.bodies, complete, strict=True))
+
+
+def as_time(milliseconds: int) -> datetime:
+    return datetime.fromtimestamp(milliseconds / 1000, UTC)
+
+
+def _survivor(db: Transaction, stream: str, story_id: str) -> int | None:
+    which: ColumnElement[bool] = (stories.c.stream == stream) & (stories.c.id == stored_text(story_id))
+    for _ in range(MAX_MERGE_STEPS):
+        key, merged_into = next(
+            iter(db.fetch(select(*stories.c["key", "merged_into"]).where(which))), (None, None)
+        )
+        if merged_into is None:
+            return key
+        which = stories.c.key == merged_into
+    return None
+
+
+def _bodies(db: Transaction, keys: Collection[int]) -> dict[int, Json]:
+    query = select(*stories.c["key", "id", "body"]).where(db.is_among(stories, "key", keys))
+    bodies = {}
+    for key, id_, body in db.fetch(query.where(stories.c.body.is_not(None))):
+        story = orjson.loads(body)
+        # One that was renamed is from before the detector's state was lost, and so never got to end.
+        bodies[key] = story if story["id"] == id_ else story | {"id": id_, "state": "ended"}
+    return bodies
+
+
+def _with_quoted(db: Transaction, stream: str, bodies: dict[int, Json]) -> _Stories:
+    ids = {stored_text(id_) for story in bodies.values() for id_ in quoted_ids(story)}
+    rows = db.fetch(select(posts.c.body).where(posts.c.stream == stream, db.is_among(posts, "id", ids)))
+    return _Stories(bodies, _by_id([body for (body,) in rows]))
+
+
+def _by_id(bodies: list[str]) -> dict[str, Json]:
+    return {post["id"]: post for post in map(orjson.loads, bodies)}
+
+
+def _peaks(db: Transaction, search: Search, keys: Collection[int]) -> dict[int, Peak]:
+    order = standings.c.weight.desc(), standings.c.time
+    place = func.row_number().over(partition_by=standings.c.story, order_by=order).label("place")
+    wanted = db.is_among(standings, "story", keys) & search.is_in_span(standings.c.time)
+    ranked = select(*standings.c["story", "time", "rank", "rate"], place).where(wanted).subquery()
+    return {
+        story: Peak(time=as_time(time), rank=rank, rate=rate)
+        for story, time, rank, rate, _ in db.fetch(select(ranked).where(ranked.c.place == 1))
+    }
+
+
+def _as_of(story: StoryDetail, time: datetime) -> StoryDetail:
+    volume = story.volume
+    intervals = int((time - volume.start).total_seconds() // volume.step_seconds) + 1
+    volume.counts = volume.counts[: max(1, intervals)]
+    story.updated_at = min(story.updated_at, time)
+    earlier = (post for post in story.posts if post.id == story.title_post_id or (post.time or time) <= time)
+    story.posts = list(earlier)[:MAX_POSTS]
+    return story

@@ -1,0 +1,137 @@
+"""Finds the stories of a span, or of a query, and puts them in order."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import orjson
+from sqlalchemy import ColumnElement, func, select, true
+
+from hubbub.stories.ranking.recap import discount_repeats
+from hubbub.stories.ranking.rules import RECAP_COMPARED
+from hubbub.text.query import Alternative, Query
+from hubbub_workers.archive.tables import lists, posts, standings, stories
+from hubbub_workers.archive.transaction import Transaction
+from hubbub_workers.archive.writer import progress_of
+
+# So many stories, the most important over their whole lives, are ordered by their importance in the span.
+REWEIGHED_STORIES = 400
+# Posts are searched from the latest back, in ranges of keys that grow, so a common word costs no more in a
+# large archive than in a small one. Ranges are taken together until they have this many matching posts.
+FIRST_RANGE, RANGE_GROWTH, ENOUGH_POSTS = 50_000, 4, 1_000
+# A post joins its story within this many milliseconds of its own time.
+JOINING_TIME = 3 * 3_600_000
+
+
+class Search(NamedTuple):
+    """Times are in milliseconds."""
+
+    stream: str
+    since: int | None = None
+    until: int | None = None
+    query: Query | None = None
+    category: str | None = None
+
+    def is_in_span(self, time: ColumnElement[int]) -> ColumnElement[bool]:
+        after, before = self.since, self.until
+        return (true() if after is None else time >= after) & (true() if before is None else time <= before)
+
+
+class Found(NamedTuple):
+    key: int
+    importance: int
+
+
+def find_stories(db: Transaction, search: Search, count: int) -> list[Found]:
+    """The first `count`. Those whose own words match come before those that match only by a post."""
+    progress, query = progress_of(db, search.stream), search.query
+    if not progress or (query and not query.alternatives):
+        return []
+    wanted = (stories.c.stream == search.stream) & (stories.c.posts > 0) & stories.c.started_at.is_not(None)
+    if search.category:
+        wanted &= stories.c.category == search.category
+    if search.since is not None:
+        # The second condition follows from the first, and lets an index be used.
+        wanted &= (stories.c.updated_at >= search.since) & (
+            stories.c.started_at >= search.since - progress.longest
+        )
+    if search.until is not None:
+        wanted &= stories.c.started_at <= search.until
+    if not query:
+        return _in_order(db, search, wanted, count, apart=True)
+    found = _in_order(db, search, wanted & db.matches(stories, query), count)
+    if excluded := [Alternative((term,), ()) for each in query.alternatives for term in each.excluded]:
+        wanted &= ~db.matches(stories, Query(tuple(excluded)))
+    seen, groups = {each.key for each in found}, _stories_of_matching_posts(db, search, query)
+    while len(found) < count and (keys := next(groups, None)) is not None:
+        found += _in_order(db, search, wanted & db.is_among(stories, "key", keys - seen), count - len(found))
+        seen |= keys
+    return found
+
+
+def _in_order(
+    db: Transaction, search: Search, wanted: ColumnElement[bool], count: int, *, apart: bool = False
+) -> list[Found]:
+    """With `apart`, a story on the same subject as a more important one moves down."""
+    order = stories.c.importance.desc(), stories.c.posts.desc(), stories.c.key.desc()
+    query = select(stories.c.key, stories.c.importance).where(wanted).order_by(*order)
+    chosen = query.limit(max(count, REWEIGHED_STORIES))
+    found = [Found(*row) for row in db.fetch(chosen)]
+    if search.since is not None or search.until is not None:
+        found = _reweighed(db, search, found)
+    leading, rest = _most_important_first(found[:REWEIGHED_STORIES]), found[REWEIGHED_STORIES:]
+    if apart:
+        leading = _most_important_first(_with_repeats_discounted(db, leading))
+    return [*leading, *rest][:count]
+
+
+def _reweighed(db: Transaction, search: Search, found: list[Found]) -> list[Found]:
+    listed = db.is_among(standings, "story", [key for key, importance in found if importance])
+    query = select(standings.c.story, func.sum(standings.c.weight)).group_by(standings.c.story)
+    sums = {
+        key: int(total) for key, total in db.fetch(query.where(listed, search.is_in_span(standings.c.time)))
+    }
+    return [Found(key, sums.get(key, 0)) for key, _ in found]
+
+
+def _with_repeats_discounted(db: Transaction, found: list[Found]) -> list[Found]:
+    keys = [key for key, _ in found[:RECAP_COMPARED]]
+    query = select(stories.c.key, stories.c.body).where(db.is_among(stories, "key", keys))
+    entities = {
+        key: {entity["name"]: entity["weight"] for entity in orjson.loads(body)["entities"]}
+        for key, body in db.fetch(query)
+    }
+    importances = discount_repeats(
+        [each.importance for each in found], [entities.get(key, {}) for key in keys]
+    )
+    return [Found(each.key, importance) for each, importance in zip(found, importances, strict=True)]
+
+
+def _most_important_first(found: Sequence[Found]) -> list[Found]:
+    return sorted(found, key=lambda each: -each.importance)
+
+
+def _stories_of_matching_posts(db: Transaction, search: Search, query: Query) -> Iterator[set[int]]:
+    """In groups, those of the latest posts first."""
+    keys, size = _keys_of_posts(db, search), FIRST_RANGE
+    group: dict[int, int] = {}
+    while keys:
+        keys, latest, size = keys[:-size], keys[-size:], size * RANGE_GROWTH
+        matching = select(posts.c.story, func.count()).where(db.matches(posts, query, latest))
+        for story, count in db.fetch(matching.where(search.is_in_span(posts.c.time)).group_by(posts.c.story)):
+            group[story] = group.get(story, 0) + count
+        if sum(group.values()) >= ENOUGH_POSTS or not keys:
+            yield set(group)
+            group = {}
+
+
+def _keys_of_posts(db: Transaction, search: Search) -> range:
+    """The posts of the span have keys in this range."""
+    last_post = select(lists.c.last_post).where(lists.c.stream == search.stream).limit(1)
+    first = last = None
+    if search.since is not None:
+        earlier = last_post.where(lists.c.time < search.since - JOINING_TIME)
+        first = db.value(earlier.order_by(lists.c.time.desc()))
+    if search.until is not None:
+        last = db.value(last_post.where(lists.c.time > search.until + JOINING_TIME).order_by(lists.c.time))
+    first = first or db.value(select(func.min(posts.c.key))) or 0
+    return range(first, (last or db.value(select(func.max(posts.c.key))) or 0) + 1)

@@ -1,0 +1,115 @@
+"""The archive's tables as they are now. To change them, also add a file to `migrations/versions/`.
+
+Times are stream time, in milliseconds since 1970. A `body` is JSON. `words` has a full-text index.
+"""
+
+from sqlalchemy import BigInteger, Column, Double, Index, Integer, MetaData, Table, Text
+from sqlalchemy.dialects.postgresql import TSVECTOR
+
+metadata = MetaData()
+# SQLite numbers rows by itself only for a column of the type INTEGER.
+_KEY = BigInteger().with_variant(Integer, "sqlite")
+_WORDS = Text().with_variant(TSVECTOR, "postgresql")
+
+# For each partition of the changes log, the offset of the next record to apply.
+positions = Table(
+    "positions",
+    metadata,
+    Column("partition", Integer, primary_key=True, autoincrement=False),
+    Column("position", BigInteger, nullable=False),
+)
+
+# The columns are those of `Progress`.
+streams = Table(
+    "streams",
+    metadata,
+    Column("stream", Text, primary_key=True),
+    Column("origin", Text, nullable=False),
+    Column("series", BigInteger, nullable=False),
+    Column("number", BigInteger, nullable=False),
+    Column("time", BigInteger, nullable=False),
+    Column("posts", BigInteger, nullable=False),
+    Column("lost", BigInteger, nullable=False),
+    Column("longest", BigInteger, nullable=False),
+)
+
+stories = Table(
+    "stories",
+    metadata,
+    Column("key", _KEY, primary_key=True),
+    Column("stream", Text, nullable=False),
+    Column("id", Text, nullable=False),
+    Column("merged_into", BigInteger),
+    Column("started_at", BigInteger),  # This and the body are null until the story's first event.
+    Column("updated_at", BigInteger, nullable=False),
+    Column("category", Text),
+    Column("importance", BigInteger, nullable=False),  # The sum of the weights of its standings.
+    Column("posts", BigInteger, nullable=False),
+    Column("body", Text),
+    Column("words", _WORDS),
+    Index("stories_by_id", "stream", "id", unique=True),
+    Index("stories_by_start", "stream", "started_at", "updated_at", "importance", "posts", "category"),
+    Index("stories_by_importance", "stream", "importance", "posts"),
+    sqlite_autoincrement=True,
+)
+
+# Keys count up in the order in which the posts first joined a story.
+posts = Table(
+    "posts",
+    metadata,
+    Column("key", _KEY, primary_key=True),
+    Column("stream", Text, nullable=False),
+    Column("id", Text, nullable=False),
+    Column("story", BigInteger, nullable=False),
+    Column("time", BigInteger, nullable=False),
+    Column("author", Text),
+    Column("body", Text, nullable=False),
+    Column("words", _WORDS, nullable=False),
+    Index("posts_by_id", "stream", "id", unique=True),
+    Index("posts_by_story", "story", "time", "key"),
+    sqlite_autoincrement=True,
+)
+
+# Recent posts that are in no story, and may yet join one. `serial` counts a stream's posts.
+unassigned = Table(
+    "unassigned",
+    metadata,
+    Column("stream", Text, primary_key=True),
+    Column("id", Text, primary_key=True),
+    Column("serial", BigInteger, nullable=False),
+    Column("time", BigInteger, nullable=False),
+    Column("author", Text),
+    Column("body", Text, nullable=False),
+    Index("unassigned_by_serial", "stream", "serial"),
+)
+
+# Deleted posts, so that one that comes again is not taken.
+withdrawn = Table(
+    "withdrawn",
+    metadata,
+    Column("stream", Text, primary_key=True),
+    Column("id", Text, primary_key=True),
+    Column("time", BigInteger, nullable=False),
+    Index("withdrawn_by_time", "stream", "time"),
+)
+
+lists = Table(
+    "lists",
+    metadata,
+    Column("stream", Text, primary_key=True),
+    Column("time", BigInteger, primary_key=True),
+    Column("last_post", BigInteger, nullable=False),  # About the highest key of a post at that time.
+    Column("body", Text, nullable=False),
+)
+
+# A story's places in the lists. After a merge they belong to the story that survives.
+standings = Table(
+    "standings",
+    metadata,
+    Column("story", BigInteger, nullable=False),
+    Column("time", BigInteger, nullable=False),
+    Column("weight", BigInteger, nullable=False),
+    Column("rank", Integer, nullable=False),
+    Column("rate", Double, nullable=False),
+    Index("standings_by_story", "story", "time", "weight"),
+)
