@@ -92,7 +92,8 @@ class Replay:
                 reason = f"its stream would pass the limit of {self._max_streams}; raise --max-streams"
                 _reject(Rejection(index=index, place=f"post {item.id}", reason=reason), summary)
             elif not isinstance(item, Post):
-                stream.delete(item.id)
+                if item.scope == "post":
+                    stream.delete(item.id)
                 summary.deletions += 1
             elif posted := item.time:
                 first, last = first or posted, posted

@@ -42,6 +42,13 @@ def outcome(state):
     return detector.take_events(), detector.status()
 
 
+def test_an_authors_withdrawal_is_not_the_deletion_of_a_post_with_that_id(updates):
+    withdrawal = (99, 0, RECEIVED, Deletion(id=updates[0][3].id, scope="author"), None)
+    state = fold(record([*updates, withdrawal]))
+    assert updates[0][3].id not in state.stream("default").deleted
+    assert state.stream("default").marks == {"posts:0": (99, 0)}
+
+
 def test_redelivery_in_other_groupings_changes_nothing(updates):
     repeated = fold(*(record(part) for part in (updates[:25], updates[10:63], updates[:5], updates[60:])))
     events, status = outcome(repeated)

@@ -8,7 +8,7 @@ from typing import Self, TypeAlias
 from hubbub.formats import json_line
 from hubbub.stories.hosted import HostedDetector
 from hubbub_schemas.extraction import Extraction
-from hubbub_schemas.posts import Post
+from hubbub_schemas.posts import Deletion, Post
 from hubbub_schemas.records import (
     Configure,
     DeletePost,
@@ -52,7 +52,8 @@ class StreamState:
             else:
                 for update in run:
                     self.applying = update
-                    self.delete(update[3].id, in_store_only=update[:2] in skipped)
+                    if isinstance(deletion := update[3], Deletion) and deletion.scope == "post":
+                        self.delete(deletion.id, in_store_only=update[:2] in skipped)
         self.applying = None
         if new:
             self.marks[record.source] = new[-1][:2]
