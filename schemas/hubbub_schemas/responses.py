@@ -71,7 +71,8 @@ class Status(StreamStatus):
     )
     lag_records: int = Field(description="Log records, of any stream, that are not yet applied.")
     lag_seconds: float = Field(description="How long the oldest of them has waited.")
-    source: SourceStatus | None = Field(None, description="This server's own source, if it has one.")
+    source: SourceStatus | None = Field(None, description="The first of `sources`, if there is one.")
+    sources: list[SourceStatus] = Field([], description="This server's own sources.")
     archive: ArchiveStatus | None = Field(None, description="Null if this server has no archive.")
     problems: list[str] = Field([], description="Why this server is not ready, if it is not.")
 

@@ -137,4 +137,7 @@ class FolderSettings(Settings):
 class EmbeddedSettings(FolderSettings):
     """One process"""
 
-    source: str | None = Field(None, description="demo, bluesky, mastodon, x, a file or folder, or -")
+    source: tuple[str, ...] = Field(
+        (),
+        description="demo, bluesky, mastodon, x, a feed's address, an OPML list, a path, or -; repeatable",
+    )

@@ -71,6 +71,4 @@ class SourceStatus(BaseModel):
     progress: float | None = Field(None, description="The share read, from 0 to 1, of a finished file.")
     last_post_at: UtcTime | None = Field(None, description="When the latest post was received.")
     feeds: int | None = Field(None, description="How many feeds it polls, if it is a feed or a list of them.")
-    failing_feeds: dict[str, str] = Field(
-        {}, description="Up to 50 feeds that cannot be read, with the cause."
-    )
+    failing_feeds: dict[str, str] = Field({}, description="The feeds whose last poll failed, with the cause.")

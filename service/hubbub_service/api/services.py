@@ -51,7 +51,7 @@ class Services:
         self.answers = SharedAnswers(store)
         self.feeds = FeedHub(store, self.reader, clock)
         self.snapshots = SnapshotRunner(settings.max_snapshots)
-        self.source: Source | None = None
+        self.sources: list[Source] = []
         self.archive_lag = ArchiveLag(log, archive, clock) if archive else None
         self._archive = ArchiveReader(archive, self.reader) if archive else None
 

@@ -3,13 +3,14 @@
 import argparse
 import asyncio
 import logging
+import os
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 
 from hubbub.text import Extractor
 from hubbub_schemas.archive import ArchiveSettings
-from hubbub_schemas.errors import InputError
+from hubbub_schemas.errors import HubbubError
 from hubbub_schemas.posts import DEFAULT_STREAM, Item, Receipt
 from hubbub_schemas.settings import (
     ApiSettings,
@@ -26,7 +27,7 @@ from hubbub_service.api.access import require_token_to_leave_loopback
 from hubbub_service.api.app import create_app
 from hubbub_service.api.routes.status import get_status
 from hubbub_service.api.services import Services
-from hubbub_service.cli.flags import add_flags, settings_from
+from hubbub_service.cli.flags import add_flags, settings_from, variable_of
 from hubbub_service.cli.sending.late_posts import warning_of_late_posts
 from hubbub_service.process import Process, run_process
 from hubbub_workers.archive.database import open_archive, sqlite_engine
@@ -37,7 +38,7 @@ from hubbub_workers.extractor.worker import ExtractorWorker
 from hubbub_workers.intake.cursors import CursorFile
 from hubbub_workers.intake.pump import Pump
 from hubbub_workers.runtime.health import Health
-from hubbub_workers.sources import Source, open_source
+from hubbub_workers.sources import Source, open_sources, split_names
 
 # A file is read no faster than it is applied, which leaves room in the log for other senders.
 MAX_SOURCE_BACKLOG = 100
@@ -61,7 +62,9 @@ def run(arguments: argparse.Namespace) -> None:
     archiving = settings_from(arguments, ArchiveSettings)
     require_token_to_leave_loopback(listen.host, api)
     extractor = Extractor(settings_from(arguments, ExtractionSettings))
-    source = open_source(embedded.source, reading) if embedded.source else None
+    # As they were typed, since the settings split a list at every comma, even within a path or an address.
+    typed = arguments.source or [os.environ.get(variable_of("source"), "")]
+    sources = open_sources([name for text in typed for name in split_names(text)], reading)
 
     async def main(process: Process) -> None:
         health, clock = process.health, process.clock
@@ -76,19 +79,19 @@ def run(arguments: argparse.Namespace) -> None:
             # The archiver has a health of its own, since the server is ready without it.
             archivers.append(ArchiverWorker(log, archive, archiving, Health(clock), clock).run())
         services = Services(log, store, api, streams, health, clock, archive)
-        services.source = source
+        services.sources = sources
         await process.work(
             services.run(),
             *archivers,
             ExtractorWorker(log, services.streams, extractor, ExtractorSettings(), health, clock).run(),
             DetectorWorker(log, store, services.backlog, detection, detecting, health, clock).run(),
-            _start_api_and_source(process, services, CursorFile(embedded.data_dir), reading.stream),
+            _start_api_and_sources(process, services, CursorFile(embedded.data_dir), reading.stream),
         )
 
     run_process(listen, main)
 
 
-async def _start_api_and_source(
+async def _start_api_and_sources(
     process: Process, services: Services, cursors: CursorFile, stream: str
 ) -> None:
     # A short wait spares the first requests a 503. A long recovery shows in /readyz instead.
@@ -97,12 +100,13 @@ async def _start_api_and_source(
             while process.health.obstacles():
                 await asyncio.sleep(POLL_SECONDS)
     process.serve(create_app(services))
-    page = "/" if stream == DEFAULT_STREAM or not services.source else f"/?stream={stream}"
+    page = "/" if stream == DEFAULT_STREAM or not services.sources else f"/?stream={stream}"
     logger.info("open %s%s for the stories, or %s/docs for the API", process.url, page, process.url)
-    if services.source:
-        await _read_source(services.source, services, cursors, stream)
-    else:
+    if not services.sources:
         logger.info("waiting for posts at %s/v1/posts; --source demo would play some", process.url)
+    async with asyncio.TaskGroup() as group:
+        for source in services.sources:
+            group.create_task(_read_source(source, services, cursors, stream))
 
 
 async def _read_source(source: Source, services: Services, cursors: CursorFile, stream: str) -> None:
@@ -112,11 +116,14 @@ async def _read_source(source: Source, services: Services, cursors: CursorFile, 
         return await services.intake.submit(items)
 
     pump = Pump(source, submit_when_there_is_room, cursors, services.health)
+    name = source.status.name
     try:
         async with warning_of_late_posts(partial(get_status, services, stream)):
             await pump.run()
-    except InputError as error:
-        # The stories so far are still worth serving, and /v1/status shows the fault.
-        logger.error("the source has stopped: %s", error)
+    except HubbubError as error:
+        # The stories and the other sources are still worth serving, and /v1/status shows the fault.
+        logger.error("the source has stopped: %s (%s)", error, name)
+    except Exception:
+        logger.exception("a fault in Hubbub has stopped the source %s. Please report it", name)
     else:
-        logger.info("the source has ended: %d posts, %d rejected", pump.accepted, pump.rejected)
+        logger.info("the source has ended: %d posts, %d rejected (%s)", pump.accepted, pump.rejected, name)

@@ -6,7 +6,7 @@ import time
 from tests.support.networks import replaying_jetstream
 from tests.support.posts import FLOOD, STRIKE, burst, story_about
 from tests.support.processes import eventually
-from tests.support.wire_formats import jetstream_v1, json_lines
+from tests.support.wire_formats import jetstream_account, jetstream_v1, json_lines, opml_list, rss_feed
 
 
 def applied(server, count):
@@ -52,6 +52,33 @@ def test_bluesky_loses_and_repeats_nothing_over_a_kill(serve):
         assert story(server, STRIKE)
         assert start_us < int(network.requests[-1].query["cursor"]) <= sent[30]["time_us"]
         assert status["duplicates"] == status["source"]["posts"] - 29 > 0
+
+
+def test_several_sources_are_all_read_and_one_fails_alone(serve, tmp_path):
+    now = int(time.time())
+    (tmp_path / "news.rss").write_bytes(rss_feed((1, "Flood closes bridge", now), (2, "Old news", 10**9)))
+    (feeds := tmp_path / "feeds,daily.opml").write_bytes(opml_list("news.rss", "missing.rss"))
+    (unreadable := tmp_path / "posts.csv").write_text("id,likes\n1,2\n")
+    frames = [
+        jetstream_v1(1, "oh no", now * 10**6),
+        jetstream_account("deleted", now * 10**6) | {"did": "did:plc:a"},
+    ]
+    names = "--source", f"{unreadable},bluesky", "--source", feeds
+    with (
+        replaying_jetstream(frames) as network,
+        serve(*names, "--bluesky-url", network.url).ready() as server,
+    ):
+        applied(server, 2)
+        eventually(lambda: server.get("/v1/status")["source"]["state"] == "failed")
+        eventually(lambda: '{kind="deletion",source="bluesky"} 1.0' in server.http.get("/metrics").text)
+        status, metrics = server.settled(), server.http.get("/metrics").text
+    assert [(each["name"], each["state"], each["posts"]) for each in status["sources"]] == [
+        (str(unreadable), "failed", 0),
+        ("bluesky", "running", 1),
+        (str(feeds), "running", 1),
+    ]
+    assert (status["posts"], status["late"], status["problems"]) == (2, 0, [])
+    assert f'hubbub_source_failing_feeds{{source="{feeds}"}} 1.0' in metrics
 
 
 def test_a_followed_file_is_taken_up_where_it_was_left(serve, tmp_path):

@@ -30,6 +30,10 @@ class Pump:
         self._loop = f"source {source.status.name}"
         for state in get_args(SourceState):
             metrics.SOURCE_STATE.labels(source.status.name, state).set_function(partial(self._is_in, state))
+        metrics.SOURCE_FAILING_FEEDS.labels(source.status.name).set_function(
+            lambda: len(source.status.failing_feeds)
+        )
+        self._count(Receipt(accepted=0, rejected=[]))
 
     async def run(self, after_batch: Callable[[], None] = lambda: None) -> None:
         """Returns when the source has no more."""
@@ -68,6 +72,9 @@ class Pump:
             raise UnavailableError(str(error)) from error
 
     def _count(self, receipt: Receipt) -> None:
+        counts = {"post": receipt.accepted, "deletion": receipt.deletions, "rejected": len(receipt.rejected)}
+        for kind, count in counts.items():
+            metrics.SOURCE_ITEMS.labels(self.source.status.name, kind).inc(count)
         self.accepted += receipt.accepted
         self.deletions += receipt.deletions
         for rejection in receipt.rejected:

@@ -12,6 +12,10 @@ POSTS_ACCEPTED = Counter("hubbub_posts_accepted_total", "Posts written durably t
 POSTS_REJECTED = Counter("hubbub_posts_rejected_total", "Input that could not be taken as a post.")
 INTAKE_WAITING = Gauge("hubbub_intake_waiting_requests", "Submissions waiting for the next write to the log.")
 SOURCE_STATE = Gauge("hubbub_source_state", "1 for the state that a source is in.", ["source", "state"])
+SOURCE_ITEMS = Counter(
+    "hubbub_source_items_total", "A source's posts, deletions and rejections.", ["source", "kind"]
+)
+SOURCE_FAILING_FEEDS = Gauge("hubbub_source_failing_feeds", "Feeds whose last poll failed.", ["source"])
 LAG_RECORDS = Gauge("hubbub_lag_records", "Log records that are not yet worked through.", ["topic"])
 LAG_SECONDS = Gauge("hubbub_lag_seconds", "How long the oldest of those records has waited.", ["topic"])
 

@@ -11,7 +11,7 @@ NO_DETECTOR = "No detector has taken this stream yet. If that lasts, start `hubb
 
 @router.get("/v1/status")
 async def get_status(api: Api, stream: Stream) -> Status:
-    """A stream's counts, the lag, the source's state, and why there are no stories if there are none."""
+    """A stream's counts, the lag, the sources' states, and why there are no stories if there are none."""
     # The lag is measured first. If it is zero, the counts then cover every post accepted before this call.
     await api.backlog.refresh()
     lag_records, lag_seconds = api.backlog.records, round(api.backlog.seconds, 6)
@@ -23,7 +23,8 @@ async def get_status(api: Api, stream: Stream) -> Status:
             "epoch": (await api.store.feed_span(stream)).epoch,
             "lag_records": lag_records,
             "lag_seconds": lag_seconds,
-            "source": api.source and api.source.status,
+            "source": api.sources[0].status if api.sources else None,
+            "sources": [source.status for source in api.sources],
             "archive": api.archive_lag and await api.archive_lag.status(stream),
             "problems": api.health.obstacles(),
         }

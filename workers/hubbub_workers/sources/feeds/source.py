@@ -29,7 +29,6 @@ from hubbub_workers.sources.live import Backoff
 # Feeds that are due together are waited for this long, so that their items can go out in time order.
 GATHER_SECONDS = 10.0
 MAX_FRESH_SECONDS, MAX_BACKOFF_SECONDS, MAX_ASKED_SECONDS = 1_800, 6 * 3_600, 86_400
-MAX_FAILURES_SHOWN = 50
 _CHECK_SECONDS = 1.0
 
 
@@ -176,7 +175,9 @@ class FeedSource(Source):
                 states[feed.address] = feed.saved = state
         items.sort(key=lambda item: item.time.timestamp() if isinstance(item, Post) and item.time else 0)
         items = list(self._router.route(items))
-        self._update_status()
+        # While nothing is polled only the first status is news, which tells of a pause from before a restart.
+        if polled or self.status.state == "connecting":
+            self._update_status()
         if items or states:
             await self._emit(items, states)
 
@@ -185,7 +186,7 @@ class FeedSource(Source):
         failing = [feed for feed in self._feeds.values() if feed.problem]
         status.filtered = self._too_old + self._router.filtered
         status.feeds = len(root.state.listed) or 1
-        status.failing_feeds = {feed.label: feed.problem for feed in failing[:MAX_FAILURES_SHOWN]}
+        status.failing_feeds = {feed.label: feed.problem for feed in failing}
         if not root.state.listed and (root.problem or root.state.not_before > self._clock.time()):
             problem = root.problem or "its server asked for a pause"
             self._set_state("waiting", f"{root.label}: {problem}. It will be tried again.", logging.DEBUG)
