@@ -13,9 +13,10 @@ from hubbub.text._scanner cimport HASHTAG, LINK, MENTION, NUMBER, RUN, WORD, Tok
 from hubbub.text._vocabulary cimport Entry, Use, Vocabulary, form_of, key_of, parts_of, prior_of
 
 from hubbub.text.characters import KANA, script_of
-from hubbub.text.languages import ENGLISH, LANGUAGE_OF_SCRIPT, guesser
+from hubbub.text.grammar import WORDY_LANGUAGES
+from hubbub.text.languages import ENGLISH, LANGUAGE_OF_SCRIPT, guesser, language_by_letters
 from hubbub_schemas.extraction import NO_POSITION, Extraction
-from hubbub_schemas.posts import MAX_NAME_LENGTH
+from hubbub_schemas.posts import MAX_ENTITIES, MAX_NAME_LENGTH
 
 cdef enum Group:
     TAGS
@@ -38,6 +39,7 @@ cdef struct Candidate:
     bint kept
 
 cdef object new_tuple = tuple.__new__
+cdef frozenset wordy_languages = WORDY_LANGUAGES
 cdef int no_position = NO_POSITION
 cdef Py_ssize_t max_name_length = MAX_NAME_LENGTH
 # `RT @name` and `via @name` say where a text came from, not what it is about.
@@ -49,7 +51,7 @@ cdef class Lexer:
     """Not for two threads at once: it keeps the post in hand in its own buffers."""
 
     cdef Vocabulary vocabulary
-    cdef int max_words, max_tags, max_mentions
+    cdef int max_words, extra_words, max_tags, max_mentions
     cdef object handle_prior
 
     cdef vector[Token] tokens
@@ -71,6 +73,9 @@ cdef class Lexer:
     ):
         self.vocabulary, self.handle_prior = vocabulary, handle_prior
         self.max_words, self.max_tags, self.max_mentions = max_words, max_tags, max_mentions
+        # A wordy language gets so many more words, and as many parts of hashtags besides.
+        cdef int room = MAX_ENTITIES - max_words - max_tags - max_mentions
+        self.extra_words = max(0, min(max_words * 2 // 5, room // 2))
 
     def read(self, str text not None, str language, tags):
         """A language of None is guessed. `tags` are the hashtags that the source marked, if any."""
@@ -84,13 +89,13 @@ cdef class Lexer:
         self.words = self.capitals = self.tags = self.mentions = self.links = 0
         self.walk(text, self.given_tags(tags) if tags else None)
         cdef uint64_t fingerprint = (self.fingerprint or self.mention_print) >> (64 - FINGERPRINT_BITS)
-        self.choose()
+        self.choose(self.extra_words if language in wordy_languages else 0)
         fields = self.written(), fingerprint, language, self.words, self.tags, self.mentions, self.links
         return new_tuple(Extraction, fields)
 
     cdef str guess(self, str text):
         cdef Token token
-        cdef Py_ssize_t unspaced = 0, spaced = 0, longest = 0, first = 0
+        cdef Py_ssize_t unspaced = 0, spaced = 0, longest = 0, first = 0, run = 0
         self.digests.clear()
         for token in self.tokens:
             if token.kind == WORD:
@@ -101,13 +106,14 @@ cdef class Lexer:
             elif token.kind == HASHTAG:
                 self.digests.push_back(digest_span(text, token.start + 1, token.end))
             elif token.kind == RUN:
-                unspaced += token.end - token.start
+                unspaced, run = unspaced + token.end - token.start, token.start
         # One character of Japanese or Chinese says about as much as three letters.
         if 3 * unspaced > spaced:
-            return "ja" if KANA.search(text) else "zh"
+            language = LANGUAGE_OF_SCRIPT.get(script_of(text[run]), "zh")
+            return "ja" if language == "zh" and KANA.search(text) else language
         language = (<Guesser>guesser()).guess(self.digests)
-        if language is None and longest and not text.isascii():
-            language = LANGUAGE_OF_SCRIPT.get(script_of(text[first]))
+        if language in (None, "fa", "ur") and longest and not text.isascii():
+            language = language_by_letters(text, text[first], language)
         return language or ENGLISH
 
     cdef dict given_tags(self, tags):
@@ -226,11 +232,12 @@ cdef class Lexer:
             self.add(MENTIONS if is_mention else TAGS, place, self.position)
         return 0
 
-    cdef void choose(self) except *:
+    cdef void choose(self, int extra_words) except *:
         self.keys.clear()
         self.keep(TAGS, self.max_tags)
         self.keep(MENTIONS, self.max_mentions)
-        self.keep(PARTS, self.max_words - self.keep(WORDS, self.max_words))
+        cdef int limit = self.max_words + extra_words
+        self.keep(PARTS, max(limit - self.keep(WORDS, limit), extra_words))
 
     cdef int keep(self, Group group, int limit) except -1:
         """Keeps up to `limit` new keys: the first tags or mentions, or the rarest and then longest words."""

@@ -4,7 +4,7 @@
 from libc.stdint cimport uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
-from hubbub.text.characters import Role, role_of
+from hubbub.text.characters import HASHTAG_JOINERS, Role, role_of
 
 cdef extern from "Python.h":
     uint32_t PyUnicode_READ_CHAR(object text, Py_ssize_t index)
@@ -22,7 +22,8 @@ cdef enum:
     GENERAL_PUNCTUATION = 0x2000
     CURLY_APOSTROPHE = 0x2019
     MIDDLE_DOT = 0xB7
-    KATAKANA_DOT = 0x30FB
+    GERESH = 0x5F3
+    GERSHAYIM = 0x5F4
     WIDE_HASH = 0xFF03
     WIDE_AT = 0xFF20
 
@@ -47,6 +48,10 @@ cdef inline uint8_t role(str text, Py_ssize_t index) except 0:
 
 cdef inline bint is_ascii_letter(uint32_t character) noexcept:
     return c"a" <= (character | 32) <= c"z"
+
+
+cdef inline bint is_hebrew_letter(uint32_t character) noexcept:
+    return 0x5D0 <= character <= 0x5EA
 
 
 cdef inline bint fits_handle(uint32_t character) noexcept:
@@ -119,6 +124,8 @@ cdef bint binds(str text, Py_ssize_t start, Py_ssize_t index) except -1:
         return character == c"-" and Py_UNICODE_ISUPPER(at(text, start))
     if character == c"'" or character == CURLY_APOSTROPHE or character == MIDDLE_DOT or character == c"$":
         return True
+    if character == GERESH or character == GERSHAYIM or character == c'"':
+        return is_hebrew_letter(at(text, index - 1)) and is_hebrew_letter(at(text, index + 1))
     cdef bint lone_before = role(text, index - 1) & LETTER and not role(text, index - 2) & ALPHANUMERIC
     cdef bint lone_after = not role(text, index + 2) & (ALPHANUMERIC | MARK)
     if character == c".":
@@ -150,6 +157,16 @@ cdef Py_ssize_t run_end(str text, Py_ssize_t index) except -1:
     return index
 
 
+cdef bint joins_hashtag(str text, Py_ssize_t index) except -1:
+    """Whether a script's own joiner stands here, inside a word: `#ゆら〜り`, `#col·legi`."""
+    cdef uint32_t character = at(text, index), following = at(text, index + 1)
+    if character < 128 or not role(text, index + 1) & (LETTER | UNSPACED):
+        return False
+    if character == MIDDLE_DOT and (at(text, index - 1) | 32) == (following | 32) == c"l":
+        return True
+    return following >= 128 and chr(character) in HASHTAG_JOINERS
+
+
 cdef Py_ssize_t hashtag_end(str text, Py_ssize_t start) except -1:
     """`start` if no hashtag starts here: `#1` is a number."""
     cdef Py_ssize_t index = start + 1
@@ -157,9 +174,7 @@ cdef Py_ssize_t hashtag_end(str text, Py_ssize_t start) except -1:
     while True:
         if role(text, index) & (ALPHANUMERIC | UNSPACED | MARK | INVISIBLE):
             seen |= role(text, index)
-        elif at(text, index) != c"_" and not (
-            at(text, index) == KATAKANA_DOT and role(text, index + 1) & UNSPACED
-        ):
+        elif at(text, index) != c"_" and not (seen and joins_hashtag(text, index)):
             break
         index += 1
         if reads(text, index, "http://") or reads(text, index, "https://"):

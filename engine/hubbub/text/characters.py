@@ -7,6 +7,14 @@ from functools import lru_cache
 
 KANA = re.compile("[ぁ-ゖァ-ヺｦ-ﾝ]")
 UNSPACED = re.compile("[々〆ぁ-ゖゝゞァ-ヺー-ヾㇰ-ㇿ㐀-䶿一-鿿\uf900-\ufaffｦ-ﾟ\U00020000-\U0003134f]")
+# The letters and marks of Thai, Lao, Burmese and Khmer, which put spaces between clauses but not words.
+SOUTHEAST_ASIAN = re.compile(
+    "[\u0e01-\u0e3a\u0e40-\u0e4e\u0e81-\u0ece\u0edc-\u0edf\u1000-\u103f\u1780-\u17d3]"
+)
+# They say to repeat or shorten the word before them.
+_REPEAT_SIGNS = "ๆฯໆៗ"
+# What some scripts write inside a word, and Twitter therefore allows in a hashtag.
+HASHTAG_JOINERS = "·־׳״་༌〃〜゛゜゠・～꙾"
 # Variation selectors and the keycap, which are marks but make emoji.
 _EMOJI_MARKS = "\ufe0e\ufe0f\u20e3"
 # Letters by category, though they print as blanks.
@@ -19,7 +27,7 @@ _STOPS = '.!?:|"“¡¿…。！？؟।\n\r'
 class Role(IntFlag):
     LETTER = 1
     DIGIT = 2
-    UNSPACED = 4  # a letter of Japanese or Chinese
+    UNSPACED = 4  # a letter of a script that has no spaces between words
     MARK = 8
     INVISIBLE = 16
     SPACE = 32
@@ -31,9 +39,9 @@ def role_of(character: str) -> Role:
     category = unicodedata.category(character)
     if character in _STOPS:
         return Role.STOP
-    if character.isspace() or character in _FILLERS:
+    if character.isspace() or character in _FILLERS or character in _REPEAT_SIGNS:
         return Role.SPACE
-    if UNSPACED.match(character):
+    if UNSPACED.match(character) or (category == "Lo" and SOUTHEAST_ASIAN.match(character)):
         return Role.UNSPACED
     if _LOOSE_JAMO.match(character):
         return Role.OTHER

@@ -1,9 +1,11 @@
-"""Language tags, and the word lists that wordfreq and spaCy ship for each language.
+"""Language tags, and the word lists that wordfreq, spaCy and PyThaiNLP ship for each language.
 
 The lists are read from the installed packages without importing them, which would take over two seconds.
 """
 
 import gzip
+import math
+import re
 import runpy
 from collections.abc import Iterator
 from functools import cache, lru_cache
@@ -14,6 +16,7 @@ from pathlib import Path
 import msgpack
 
 from hubbub.text._frequencies import Frequencies, Guesser
+from hubbub.text.characters import script_of
 from hubbub_schemas.errors import HubbubError
 
 ENGLISH = "en"
@@ -30,8 +33,11 @@ LANGUAGE_OF_SCRIPT = {
     "HANGUL": "ko",
     "HEBREW": "he",
     "KANNADA": "kn",
+    "KHMER": "km",
+    "LAO": "lo",
     "LATIN": ENGLISH,
     "MALAYALAM": "ml",
+    "MYANMAR": "my",
     "SINHALA": "si",
     "TAMIL": "ta",
     "TELUGU": "te",
@@ -39,19 +45,26 @@ LANGUAGE_OF_SCRIPT = {
 }
 # Withdrawn codes that sources still send, close relatives, and the three-letter codes and names of exports.
 _OTHER_TAGS = {
-    "ar": "ara arabic",
+    "ar": "ara arabic acm aeb afb apc arb arq ary arz",
     "de": "deu ger german",
     "en": "eng english",
     "es": "spa spanish",
+    "fa": "fas per pes prs farsi persian",
     "fr": "fra fre french",
-    "he": "iw",
+    "he": "iw heb hebrew",
+    "hi": "hin hindi",
     "hr": "bs sh",
     "id": "in ind indonesian",
     "it": "ita italian",
     "ja": "jpn japanese",
     "nb": "no",
     "pt": "por portuguese",
+    "ru": "rus russian",
+    "th": "tha thai",
     "tl": "fil",
+    "tr": "tur turkish",
+    "uk": "ukr ukrainian",
+    "vi": "vie vietnamese",
     "zh": "cmn yue zho chi chinese",
 }
 _ALIASES = {tag: language for language, tags in _OTHER_TAGS.items() for tag in tags.split()}
@@ -66,6 +79,18 @@ _HANDICAPS = {
 }
 _USUAL_HANDICAP = 450
 _COMMON_RARITY = 400  # Zipf 5: about a thousand words a language
+RARITIES = 600  # The lists end at a frequency of one in a million.
+# Letters that tell a language from the others of its script.
+_OWN_LETTERS = {
+    "tr": re.compile("[ğışĞİŞ]"),
+    "vi": re.compile("[ơưẠ-ỹ]"),
+    "pl": re.compile("[łńśźż]"),
+    "cs": re.compile("[ěřů]"),
+    "hu": re.compile("[őű]"),
+    "uk": re.compile("[їєґ]"),
+    "ur": re.compile("[ٹڈڑںہے]"),
+    "fa": re.compile("[پچژگکی]"),
+}
 
 
 @cache
@@ -90,7 +115,8 @@ def known_languages() -> frozenset[str]:
     with_stop_words = {path.parent.name for path in package_folder("spacy").glob("lang/*/stop_words.py")}
     lists = package_folder("wordfreq").glob("data/small_*.msgpack.gz")
     with_frequencies = {path.name.removeprefix("small_").partition(".")[0] for path in lists}
-    return frozenset(_ALIASES.get(language, language) for language in with_stop_words | with_frequencies)
+    named = with_stop_words | with_frequencies | set(LANGUAGE_OF_SCRIPT.values())
+    return frozenset(_ALIASES.get(language, language) for language in named)
 
 
 @lru_cache(maxsize=1024)
@@ -103,6 +129,8 @@ def language_named(tag: str) -> str | None:
 
 def words_by_rarity(language: str) -> Iterator[list[str]]:
     """The r-th list holds the words of frequency 10 ** (-r / 100). Reads no further than it is asked to."""
+    if language == "th":
+        yield from _thai_words_by_rarity()
     path = _frequency_file(language)
     if not path.exists():
         return
@@ -112,6 +140,29 @@ def words_by_rarity(language: str) -> Iterator[list[str]]:
         if reader.unpack() != {"format": "cB", "version": 1}:
             raise HubbubError("wordfreq's lists are in an unknown format. Run: pip install 'wordfreq<4'")
         yield from reader
+
+
+def _thai_words_by_rarity() -> list[list[str]]:
+    """wordfreq has no Thai. PyThaiNLP has a corpus's counts, and a dictionary with names and compounds."""
+    folder = package_folder("pythainlp") / "corpus"
+    lines = (folder / "tnc_freq.txt").read_text(encoding="utf-8-sig").splitlines()
+    counts = {word: int(count) for word, _, count in (line.rpartition("\t") for line in lines) if word}
+    total = sum(counts.values())
+    lists: list[list[str]] = [[] for _ in range(RARITIES)]
+    for word, count in counts.items():
+        if (rarity := round(-100 * math.log10(count / total))) < RARITIES and script_of(word) == "THAI":
+            lists[rarity].append(word)
+    lists[-1] += (folder / "words_th.txt").read_text(encoding="utf-8-sig").splitlines()
+    return lists
+
+
+def language_by_letters(text: str, word: str, guess: str | None) -> str | None:
+    """For a text of which `word` is typical, where its common words gave no guess or a doubtful one."""
+    # Dialect is rare in the list for Arabic, so it can pass for another language of that script.
+    if guess:
+        return guess if _OWN_LETTERS["fa"].search(text) or _OWN_LETTERS["ur"].search(text) else "ar"
+    by_letters = (language for language, letters in _OWN_LETTERS.items() if letters.search(text))
+    return next(by_letters, None) or LANGUAGE_OF_SCRIPT.get(script_of(word))
 
 
 @cache

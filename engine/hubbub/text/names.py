@@ -1,9 +1,12 @@
 """Names that come from outside the lexer: from a sender, a model or an operator."""
 
+from itertools import chain
+
 from hubbub.text._scanner import split
 from hubbub.text._vocabulary import Use
 from hubbub.text.characters import script_of
 from hubbub.text.grammar import GRAMMARS
+from hubbub.text.inflection.arabic import without_article
 from hubbub.text.languages import ENGLISH, LANGUAGE_OF_SCRIPT
 from hubbub.text.lexicon import UNLISTED_PRIOR, lexicon
 from hubbub.text.readings import Reader
@@ -11,13 +14,29 @@ from hubbub.text.spelling import as_key, lowered, name_key, shown, unaccented
 from hubbub_schemas.extraction import FoundEntity
 from hubbub_schemas.posts import MAX_NAME_LENGTH
 
-_FOLDING_LATIN = sorted(GRAMMARS.keys() - LANGUAGE_OF_SCRIPT.values() | {ENGLISH})
+# The languages that fold words in their own ways, where a script has several.
+_SHARING_A_SCRIPT = {
+    "ARABIC": ["ar", "fa", "ur"],
+    "CJK": ["ja", "zh"],
+    "CYRILLIC": ["ru", "bg", "mk", "sr", "uk"],
+    "DEVANAGARI": ["hi", "ne"],
+}
+_NOT_LATIN = {*LANGUAGE_OF_SCRIPT.values(), *chain(*_SHARING_A_SCRIPT.values())}
+_SHARING_A_SCRIPT["LATIN"] = sorted(GRAMMARS.keys() - _NOT_LATIN | {ENGLISH})
 
 
 def entity_named(name: str, kind: str, language: str) -> FoundEntity:
-    """An entity that is taken as it stands: a sender's `Windows` is not `window`, nor `C++` `C#`."""
+    """An entity that is taken as it stands: a sender's `Windows` is not `window`, nor `C++` `C#`.
+
+    One word of a language that inflects its names gets the key that it would have in the text.
+    """
     key = name_key(name)[:MAX_NAME_LENGTH]
-    prior = lexicon(language).owner(key).frequency(key) or UNLISTED_PRIOR
+    owner = lexicon(language).owner(key)
+    prior = owner.frequency(key) or UNLISTED_PRIOR
+    if owner.stemmer and split(key) == [("word", key)]:
+        reading = Reader(language).word(shown(name).strip().removeprefix("#"))
+        if reading.key:
+            key, prior = reading.key, reading.prior
     return FoundEntity(key, shown(name).strip()[:MAX_NAME_LENGTH], shown(kind), prior)
 
 
@@ -43,16 +62,13 @@ def keys_of(name: str) -> set[str]:
 def _readers(text: str) -> list[Reader]:
     """Other languages give a word one of its plain keys, or its English one."""
     script = script_of(text)
-    if script == "CJK":
-        return [Reader("ja"), Reader("zh")]
-    return list(
-        map(Reader, _FOLDING_LATIN if script == "LATIN" else [LANGUAGE_OF_SCRIPT.get(script, ENGLISH)])
-    )
+    return list(map(Reader, _SHARING_A_SCRIPT.get(script, [LANGUAGE_OF_SCRIPT.get(script, ENGLISH)])))
 
 
 def _plain_keys(text: str) -> set[str]:
+    """Also those that a checkpoint holds from before words were stemmed."""
     word = lowered(text)
-    return {as_key(word), as_key(unaccented(word))}
+    return {as_key(word), as_key(unaccented(word)), without_article(as_key(word))}
 
 
 def _hashtag_keys(tag: str) -> set[str]:

@@ -3,10 +3,10 @@
 import re
 
 from hubbub.text._vocabulary import Reading, Use
-from hubbub.text.characters import UNSPACED, script_of
+from hubbub.text.characters import SOUTHEAST_ASIAN, UNSPACED, script_of
 from hubbub.text.grammar import Grammar
 from hubbub.text.languages import ENGLISH
-from hubbub.text.lexicon import TOO_COMMON, UNLISTED_PRIOR, Lexicon, lexicon
+from hubbub.text.lexicon import UNLISTED_PRIOR, Lexicon, lexicon
 from hubbub.text.segmenting import segment
 from hubbub.text.spelling import as_key, hashtag_parts, lowered, shown, unaccented
 from hubbub_schemas.posts import MAX_NAME_LENGTH
@@ -56,8 +56,10 @@ class Reader:
         return Reading(key, "#" + tag, prior, _ENTITY, unaccented(word), parts=kept)
 
     def segment(self, run: str) -> list[str]:
-        """Cuts Japanese or Chinese into words; other text comes back whole."""
-        return segment(shown(run), japanese=self._language == "ja") if UNSPACED.match(run) else [run]
+        """Cuts a script that has no spaces into words; other text comes back whole."""
+        if UNSPACED.match(run) or SOUTHEAST_ASIAN.match(run):
+            return segment(shown(run), japanese=self._language == "ja")
+        return [run]
 
     def _lowered(self, form: str) -> str:
         if self._language == "tr" and "I" in form:
@@ -70,9 +72,9 @@ class Reader:
     ) -> Reading:
         owner = self._lexicon.owner(word)
         key, prior = owner.fold(word)
-        if word in owner.stop_words or word.endswith("n't"):
+        if word in owner.stop_words or (owner.stemmer and owner.is_stop_word(word)) or word.endswith("n't"):
             use = _NONE
-        elif prior >= TOO_COMMON and not _may_be_country_name(form, prior, owner):
+        elif prior >= owner.too_common and not _may_be_country_name(form, prior, owner):
             use = _IN_NAMES
         elif len(key) >= _MIN_WORD_LENGTH and key.isascii() and not key.isdigit():
             use = _ENTITY
@@ -94,11 +96,24 @@ def _without_clitic(form: str, grammar: Grammar) -> str:
 
 def _may_be_country_name(form: str, prior: float, owner: Lexicon) -> bool:
     """`Brasil`, `France` and `مصر` are among their own languages' commonest words, yet are names."""
-    return owner.language != ENGLISH and prior < _MAX_NAME_FREQUENCY and not form.islower()
+    if owner.language == ENGLISH or prior >= _MAX_NAME_FREQUENCY:
+        return False
+    return not form.islower() or owner.grammar.has_syllable_words
 
 
 def _is_informative(form: str, key: str, owner: Lexicon) -> bool:
     if key.isdigit() or (owner.language == "ja" and _HIRAGANA.fullmatch(key)):
         return False
-    is_short_name = len(key) == 2 and (form.isupper() or script_of(key) in ("CJK", "HANGUL"))
-    return is_short_name or len(key) >= _MIN_WORD_LENGTH
+    if len(key) == 2:
+        return form.isupper() or owner.grammar.has_short_words or _is_short_word(key, owner)
+    return len(key) >= _MIN_WORD_LENGTH
+
+
+def _is_short_word(key: str, owner: Lexicon) -> bool:
+    """Two letters of another script are a word, unless no list knows them, as in a face drawn with letters."""
+    script = script_of(key)
+    if script in ("CJK", "HANGUL"):
+        return True
+    return (
+        script != "LATIN" and owner.language != ENGLISH and bool(owner.frequency(key) or not owner.has_list)
+    )

@@ -1,15 +1,17 @@
-"""Cuts Japanese and Chinese, which are written without spaces, into words.
+"""Cuts the scripts that are written without spaces into words.
 
-The `cjk` extra brings MeCab and jieba. Without it, a run is cut into its likeliest sequence of listed words.
+Thai is cut into its likeliest sequence of listed words. So are Japanese and Chinese, unless the `cjk` extra
+brings MeCab and jieba. Lao, Khmer and Burmese have no lists, and need the `icu` extra.
 """
 
+import logging
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 
-from hubbub.text.characters import KANA
-from hubbub.text.languages import frequencies, simplified_characters
+from hubbub.text.characters import KANA, script_of
+from hubbub.text.languages import LANGUAGE_OF_SCRIPT, frequencies, simplified_characters
 
 Segmenter = Callable[[str], list[str]]
 
@@ -21,18 +23,42 @@ _HAN = re.compile("[^ぁ-ヿ]")
 # A character this common is a particle or a word, and not part of an unlisted name.
 _FREE_CHARACTER = 3e-4
 _MAX_NAME_LENGTH = 3
+# No Thai word ends inside one of these: a consonant with its vowels and marks, and any silenced letters.
+_THAI_CLUSTER = re.compile(
+    "[เ-ไ]?.(?:\u0e31[\u0e48-\u0e4b]?[ก-ฮ]|[\u0e30-\u0e3a\u0e45\u0e47-\u0e4e]|[ก-ฮ][\u0e34\u0e38]?\u0e4c)*",
+    re.DOTALL,
+)
+_MAX_THAI_CLUSTERS = 9
 
 
 def segment(run: str, *, japanese: bool) -> list[str]:
-    return segmenter("ja" if japanese or KANA.search(run) else "zh")(run)
+    language = LANGUAGE_OF_SCRIPT.get(script_of(run), "zh")
+    return segmenter("ja" if language == "zh" and (japanese or KANA.search(run)) else language)(run)
 
 
 @cache
 def segmenter(language: str) -> Segmenter:
+    if language == "th":
+        return _thai_words
+    if language not in ("ja", "zh"):
+        return _icu(language)
     try:
         return _mecab() if language == "ja" else _jieba()
     except ImportError:
         return partial(by_word_list, language=language)
+
+
+def _icu(language: str) -> Segmenter:
+    try:
+        from icu4py.breakers import WordBreaker
+    except ImportError:
+        logging.getLogger(__name__).warning(
+            "Posts in the language %r are not cut into words, so only their hashtags and whole phrases "
+            "count. Install the extra that cuts them: pip install 'hubbub[icu]'",
+            language,
+        )
+        return lambda run: [run]
+    return lambda run: list(WordBreaker(run, language))
 
 
 def _mecab() -> Segmenter:
@@ -65,18 +91,11 @@ def by_word_list(run: str, language: str) -> list[str]:
 def _likeliest_words(run: str, language: str) -> list[str]:
     frequency_of = frequencies(language).of
     listed = run.translate(simplified_characters()) if language == "zh" else run
-    # best[start] is the cost of the best cutting of run[start:], and where its first word ends.
-    best = [(0.0, len(run))] * (len(run) + 1)
-    for start in reversed(range(len(run))):
-        best[start] = (_UNLISTED_COST + best[start + 1][0], start + 1)
-        for end in range(start + 1, min(start + _MAX_LISTED_WORD_LENGTH, len(run)) + 1):
-            if frequency := frequency_of(listed[start:end]):
-                best[start] = min(best[start], (best[end][0] - math.log(frequency), end))
-
+    ends = _likeliest_ends(listed, frequency_of, _MAX_LISTED_WORD_LENGTH)
     words: list[str] = []
     start, in_name = 0, False
     while start < len(run):
-        end = best[start][1]
+        end = ends[start]
         left_over = (
             end == start + 1 and _HAN.match(run, start) and frequency_of(listed[start]) < _FREE_CHARACTER
         )
@@ -86,3 +105,31 @@ def _likeliest_words(run: str, language: str) -> list[str]:
             words.append(run[start:end])
         start, in_name = end, bool(left_over)
     return words
+
+
+def _thai_words(run: str) -> list[str]:
+    frequency_of, clusters = frequencies("th").of, _THAI_CLUSTER.findall(run)
+    ends = _likeliest_ends(clusters, frequency_of, _MAX_THAI_CLUSTERS)
+    words: list[str] = []
+    start, in_name = 0, False
+    while start < len(clusters):
+        word = "".join(clusters[start : ends[start]])
+        left_over = len(word) == 1 or not frequency_of(word)
+        if left_over and in_name:
+            words[-1] += word
+        else:
+            words.append(word)
+        start, in_name = ends[start], left_over
+    return words
+
+
+def _likeliest_ends(units: Sequence[str], frequency_of: Callable[[str], float], longest: int) -> list[int]:
+    """For each start, where the first word ends in the likeliest cutting of the units from there on."""
+    best = [(0.0, len(units))] * (len(units) + 1)  # The cutting's cost, and that end.
+    for start in reversed(range(len(units))):
+        best[start], word = (_UNLISTED_COST + best[start + 1][0], start + 1), ""
+        for end in range(start + 1, min(start + longest, len(units)) + 1):
+            word += units[end - 1]
+            if frequency := frequency_of(word):
+                best[start] = min(best[start], (best[end][0] - math.log(frequency), end))
+    return [end for _, end in best]

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from hubbub.text.characters import UNSPACED
+from hubbub.text.characters import HASHTAG_JOINERS, SOUTHEAST_ASIAN, UNSPACED
 
 # Persian and the Indic scripts spell with the two joiners, so they stay in what is shown.
 _JOINERS = "\u200c\u200d"
@@ -13,11 +13,14 @@ _NEVER_MEANT = {
     **dict.fromkeys([*map(ord, _JOINERS), *_ARABIC_AND_HEBREW_VOWELS]),
     **str.maketrans("’ʼ", "''"),
 }
-_VARIANT_LETTERS = str.maketrans("أإآٱىیةکё", "ااااييهكе")
+# Hindi is often typed without its dot below, and with one sign for both nasals.
+_VARIANT_LETTERS = str.maketrans("أإآٱىیةکؤёँ", "ااااييهكئеं", "़")
+# Vietnamese has two conventions for the vowel that carries the tone: `hoà` and `hòa`.
+_LATE_TONE = re.compile("(?<!q)(o[àáảãạèéẻẽẹ]|u[ỳýỷỹỵ])$")
 _STROKED_LETTERS = str.maketrans({"ı": "i", "ł": "l", "ø": "o", "đ": "d", "œ": "oe", "æ": "ae"})
 # Marks on other letters are not accents: й is no kind of и, nor が of か.
 _ACCENTS = re.compile("(?<=[a-zα-ω])[\u0300-\u036f]+")
-_INNER_PUNCTUATION = re.compile("[-'._&·・]")
+_INNER_PUNCTUATION = re.compile(f"[-'\"._&{HASHTAG_JOINERS}]")
 _PART = re.compile("[A-Z]{2,}s(?![a-z])|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[0-9]+|一+")
 
 
@@ -29,9 +32,10 @@ def shown(text: str) -> str:
             for character in " ".join(text.split())
             if character in _JOINERS or unicodedata.category(character) not in _UNPRINTABLE
         ).strip(_JOINERS)
-    # The normal form takes one Thai vowel and one Lao vowel apart, as nobody writes them.
+    # The normal form takes one Thai vowel and one Lao vowel apart, as nobody writes them, and makes a tilde
+    # of the wave dash that Windows types.
     return (
-        unicodedata.normalize("NFKC", text)
+        unicodedata.normalize("NFKC", text.replace("～", "〜"))
         .replace("\u0e4d\u0e32", "\u0e33")
         .replace("\u0ecd\u0eb2", "\u0eb3")
     )
@@ -55,7 +59,16 @@ def as_key(word: str) -> str:
     """Drops what a hashtag could not hold, and unites letters that are typed for one another."""
     if not word.isalnum():
         word = _INNER_PUNCTUATION.sub("", word)
-    return word if word.isascii() else word.translate(_VARIANT_LETTERS)
+    return word if word.isascii() else _LATE_TONE.sub(_with_early_tone, plain_letters(word))
+
+
+def plain_letters(word: str) -> str:
+    return word.translate(_VARIANT_LETTERS)
+
+
+def _with_early_tone(vowels: re.Match[str]) -> str:
+    first, second, tone = unicodedata.normalize("NFD", vowels[0])
+    return unicodedata.normalize("NFC", first + tone + second)
 
 
 def name_key(name: str) -> str:
@@ -65,13 +78,13 @@ def name_key(name: str) -> str:
 
 def hashtag_parts(tag: str) -> list[str]:
     """`NASA`, `Mars`, `2020` and `launch` for `NASAMars2020_launch`."""
-    shape = "".join(map(_shape_of, tag)) if not tag.isascii() else tag
+    shape = tag if tag.isascii() else "".join(map(_shape_of, tag))
     return [tag[part.start() : part.end()] for part in _PART.finditer(shape)]
 
 
 def _shape_of(character: str) -> str:
-    if character in "_・":
+    if character in "_・〜゠־":
         return "_"
-    if UNSPACED.match(character):
+    if UNSPACED.match(character) or SOUTHEAST_ASIAN.match(character):
         return "一"
     return "0" if character.isdigit() else "A" if character.isupper() else "a"

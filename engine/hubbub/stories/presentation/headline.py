@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from hubbub.stories.presentation.parsed_post import ParsedPost
@@ -14,6 +15,8 @@ MAX_PHRASE_TERMS = 4
 MIN_WEIGHT = 0.3
 # Words read better than the hashtags and mentions that say the same.
 TAG_WEIGHT = 0.6
+# In an inflected language, each letter of a form multiplies its votes by this.
+LETTER_WEIGHT = 0.4
 _TAGS = {"#": "hashtag", "@": "mention", "$": "cashtag"}
 
 
@@ -45,18 +48,25 @@ def spell(weights: dict[str, float], posts: Sequence[ParsedPost]) -> list[Term]:
         for entity in post.entities:
             if entity.key in uses:
                 uses[entity.key].append(entity)
-    terms = []
+    terms, is_inflected = [], _are_inflected(posts)
     for key, weight in weights.items():
         whole = [use for use in uses[key] if use.position != NO_POSITION or use.kind != "word"]
         if 3 * len(whole) > len(uses[key]):
-            terms.append(Term(key, *_usual_form(whole), weight))
+            terms.append(Term(key, *_usual_form(whole, is_inflected), weight))
     return terms or [Term(key, key, _TAGS.get(key[:1], "word"), weight) for key, weight in weights.items()]
 
 
-def _usual_form(uses: list[FoundEntity]) -> tuple[str, str]:
+def _are_inflected(posts: Sequence[ParsedPost]) -> bool:
+    return 2 * sum(post.is_inflected for post in posts) > len(posts)
+
+
+def _usual_form(uses: list[FoundEntity], is_inflected: bool) -> tuple[str, str]:
     votes: dict[tuple[str, str], float] = {}
     for use in uses:
         votes[use.form, use.kind] = votes.get((use.form, use.kind), 0.0) + _vote(use)
+    if is_inflected:
+        # Out of its sentence, a word reads best without an ending or a preposition.
+        votes = {usual: vote * LETTER_WEIGHT ** len(usual[0].lstrip("#")) for usual, vote in votes.items()}
     return max(votes, key=votes.__getitem__)
 
 
@@ -110,11 +120,25 @@ def _phrases(terms: Sequence[Term], posts: Sequence[ParsedPost]) -> list[_Phrase
         second = next((phrase for phrase in phrases if phrase.terms[0].key == right), None)
         if first and second and first is not second and len(first.terms + second.terms) <= MAX_PHRASE_TERMS:
             joined = _Phrase(first.terms + second.terms, _join(first, separator, second))
+            if _are_inflected(posts) and joined.text.casefold() not in written:
+                joined = joined._replace(text=_as_written(joined.terms, posts))
             # Two common pairs that share a word need not make a phrase.
-            if len(joined.terms) == 2 or joined.text.casefold() in written:
+            if joined.text and (len(joined.terms) == 2 or joined.text.casefold() in written):
                 phrases[phrases.index(first)] = joined
                 phrases.remove(second)
     return phrases
+
+
+def _as_written(terms: list[Term], posts: Sequence[ParsedPost]) -> str:
+    """The usual wording of these entities in a row, whose forms must agree. Empty if no post has one."""
+    keys, wordings = [term.key for term in terms], Counter[str]()
+    for post in posts:
+        forms = {entity.key: entity.form for entity in post.entities}
+        separators = {(left, right): separator for left, separator, right in post.links}
+        if all(pair in separators for pair in pairwise(keys)):
+            rest = (separators[left, right] + forms[right] for left, right in pairwise(keys))
+            wordings[forms[keys[0]] + "".join(rest)] += 1
+    return max(wordings, key=lambda text: wordings[text] * LETTER_WEIGHT ** len(text), default="")
 
 
 def _join(first: _Phrase, separator: str, second: _Phrase) -> str:

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hubbub.stories.tracking.story import Sample
+from hubbub.text.lexicon import is_inflected
 from hubbub.text.places import Mention, place_mentions
 from hubbub_schemas.extraction import NO_POSITION, Extraction, FoundEntity
 from hubbub_schemas.posts import Post
@@ -20,6 +21,8 @@ class ParsedPost(NamedTuple):
     """(key, what stands between, key) for the entities that it puts side by side."""
     readability: float
     places: tuple[Mention, ...]
+    is_inflected: bool = False
+    """Whether its language changes the form of a word to suit the words around it."""
 
 
 def parse_sample(sample: Sample) -> ParsedPost:
@@ -30,7 +33,10 @@ def parse_sample(sample: Sample) -> ParsedPost:
         for a, b in pairwise(placed)
         if (separator := _separator(a, b, text)) is not None
     ]
-    return ParsedPost(post, entities, links, _readability(post, sample.extraction), place_mentions(text))
+    found = sample.extraction
+    return ParsedPost(
+        post, entities, links, _readability(post, found), place_mentions(text), is_inflected(found.language)
+    )
 
 
 def _separator(a: FoundEntity, b: FoundEntity, text: str) -> str | None:

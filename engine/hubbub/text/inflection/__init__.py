@@ -1,0 +1,1 @@
+"""From the inflected forms of a word to what they share."""
