@@ -139,7 +139,7 @@ class Detector:
         # Count its entities and pairs, and weigh their edges again. Counts decay by memory time and rates by
         # ranking time, which are clocks that run slower than stream time in a sparse stream.
         clock = self._clock
-        lateness = clock.now - time if time < clock.now else 0.0
+        lateness = (clock.now - time) / clock.slowness if time < clock.now else 0.0
         weight, conversational = self._window.add(
             extraction.lines,
             extraction.fingerprint,

@@ -4,6 +4,7 @@ class Clock:
     now: float
     memory_time: float
     ranking_time: float
+    slowness: float
     is_settled: bool
     @property
     def time(self) -> float | None: ...

@@ -10,6 +10,8 @@ from hubbub.stories.admission import rules
 
 cdef size_t CLOCK_POSTS = rules.CLOCK_POSTS
 cdef double MAX_RANKING_STEP = rules.MAX_RANKING_STEP
+cdef double SLOW_GAP = rules.SLOW_GAP, GAP_POSTS = rules.GAP_POSTS
+cdef double MAX_GAP_RATIO = rules.MAX_GAP_RATIO, MAX_JUMP = rules.MAX_JUMP
 
 
 @cython.final
@@ -18,8 +20,12 @@ cdef class Clock:
 
     The counts decay by `memory_time`, and the rates by `ranking_time`. Between two posts these advance by no
     more than a few seconds, unless the silence grows long. So a busy stream forgets by the minute, and a
-    sparse one only as posts come.
+    sparse one only as posts come. `slowness` is 1 unless posts are many minutes apart, and then says how much
+    longer a silence must be to mean the same.
     """
+
+    def __cinit__(self):
+        self.slowness = 1
 
     @property
     def time(self):
@@ -47,9 +53,20 @@ cdef class Clock:
             # The first posts may be outvoted by a history. Only that can move stream time back.
             self.now = max(self.now, median) if self.is_live else median
             self.is_settled = self.times.size() == CLOCK_POSTS
-        elif median > self.now:
-            self.advance(median)
+            if self.is_settled:
+                for index in range(1, CLOCK_POSTS):
+                    gap = self.in_order[index] - self.in_order[index - 1]
+                    self.add_gap(gap if gap < rules.MAX_FIRST_GAP else 0)
+        else:
+            if median > self.now:
+                self.advance(median)
+            self.add_gap(min(self.silence, MAX_GAP_RATIO * self.mean_gap + MAX_JUMP))
         self.silence = 0
+
+    cdef void add_gap(self, double gap) noexcept:
+        self.gaps = min(self.gaps + 1, GAP_POSTS)
+        self.mean_gap += (gap - self.mean_gap) / self.gaps
+        self.slowness = max(1.0, self.mean_gap / SLOW_GAP)
 
     def idle(self, double elapsed, double now):
         if not self.times.empty() and min(now, self.now + elapsed) > self.now:
@@ -63,21 +80,28 @@ cdef class Clock:
             self.memory_time += step
             self.ranking_time += step
         else:
-            self.memory_time += slowed(after, rules.MAX_MEMORY_STEP) - slowed(before, rules.MAX_MEMORY_STEP)
-            self.ranking_time += slowed(after, MAX_RANKING_STEP) - slowed(before, MAX_RANKING_STEP)
+            self.memory_time += slowed(before, after, rules.MAX_MEMORY_STEP, self.slowness)
+            self.ranking_time += slowed(before, after, MAX_RANKING_STEP, self.slowness)
 
     def dump(self):
         state = self.now, self.memory_time, self.ranking_time, self.silence, self.times, self.delays
-        return {"state": orjson.dumps(state)}
+        return {"state": orjson.dumps(state), "gaps": orjson.dumps([self.mean_gap, self.gaps])}
 
     def restore(self, sections):
         state = orjson.loads(sections["state"])
         self.now, self.memory_time, self.ranking_time, self.silence, self.times, self.delays = state
         if not self.delays.size() == self.times.size() <= CLOCK_POSTS:
             raise ValueError("the clock has the times of too many posts")
+        # A checkpoint of version 1 has none, and learns them from the next posts.
+        self.mean_gap, self.gaps = orjson.loads(sections.get("gaps", b"[0, 0]"))
+        if self.mean_gap < 0 or self.gaps < 0:
+            raise ValueError("the clock has a negative gap")
+        self.slowness = max(1.0, self.mean_gap / SLOW_GAP)
         self.is_settled = self.times.size() == CLOCK_POSTS
 
 
-cdef double slowed(double silence, double max_step) except? -1:
-    """How far a slower time advances during a silence of so many seconds."""
-    return min(silence, max_step) + max(0.0, silence - <double> rules.LONG_SILENCE)
+cdef double slowed(double before, double after, double max_step, double slowness) except? -1:
+    """How far a slower time advances while a silence grows from one length to another."""
+    cdef double long_silence = rules.LONG_SILENCE
+    cdef double start = min(before, max_step) + max(0.0, before / slowness - long_silence)
+    return min(after, max_step) + max(0.0, after / slowness - long_silence) - start

@@ -71,7 +71,7 @@ class Admission:
             elif stated > received + rules.MISDATED:
                 totals.late += 1
                 yield post, extraction, None
-            elif time > clock.now + rules.MAX_JUMP and clock.is_settled:
+            elif time > clock.now + rules.MAX_JUMP * clock.slowness and clock.is_settled:
                 self.held.append(HeldPost(post, extraction, received, time))
                 if len(self.held) >= self._posts_to_confirm(self.held[-1]):
                     yield from self._jump()
@@ -88,9 +88,10 @@ class Admission:
 
     def admit_after_pause(self) -> Iterator[Admitted]:
         """No post has followed the held ones. They count if they are enough, or stream time has caught up."""
+        latest = self._clock.now + rules.MAX_JUMP * self._clock.slowness
         if self.has_pending_jump:
             yield from self._jump()
-        elif self.held and all(held.time <= self._clock.now + rules.MAX_JUMP for held in self.held):
+        elif self.held and all(held.time <= latest for held in self.held):
             yield from self._admit_without_jump()
 
     def admit_at_end(self) -> Iterator[Admitted]:
@@ -124,7 +125,7 @@ class Admission:
         """The clock does not follow the held posts. Those that are under a day ahead count as of now."""
         posts, self.held, now = self.held, [], self._clock.now
         for held in posts:
-            if held.time > now + rules.MISDATED:
+            if held.time > now + rules.MISDATED * self._clock.slowness:
                 self.totals.late += 1
                 yield held.post, held.extraction, None
             else:
@@ -139,7 +140,7 @@ class Admission:
 
     def _counted_time(self, time: float) -> float | None:
         now = self._clock.now
-        if now - time > rules.LATE_LIVES * self.settings.memory:
+        if now - time > rules.LATE_LIVES * self.settings.memory * self._clock.slowness:
             self.totals.late += 1
             return None
         # Until the clock has settled no post is held, so a misdated one counts as of now.

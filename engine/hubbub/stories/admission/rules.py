@@ -8,6 +8,12 @@ MAX_RANKING_STEP = 0.6  # The most that ranking time advances between two posts.
 LONG_SILENCE = 7_200.0  # Once a silence has lasted this long, both advance as fast as stream time.
 RATE_LIFE = 600.0  # The mean life, in ranking time, of a post in the rate of the stream or of a story.
 
+# Slow streams. In one, a silence or a wrong time is divided by its slowness before it is judged.
+SLOW_GAP = 600.0  # Slowness is the mean gap between posts over this, and at least 1.
+GAP_POSTS = 50  # The mean is of about so many posts.
+MAX_GAP_RATIO = 10.0  # A gap counts as at most this many times the mean, plus `MAX_JUMP`: it may be an outage.
+MAX_FIRST_GAP = 90 * 86_400.0  # A longer gap among the first posts is taken for a wrong date.
+
 # Posts that are dated far from stream time
 MAX_JUMP = 3_600.0  # A post further ahead is held until the next posts confirm its time.
 JUMP_CONFIRMATION = 60.0  # In history, confirming takes as many posts as the stream brings in this time.
