@@ -112,9 +112,33 @@ cdef class Lexer:
             language = LANGUAGE_OF_SCRIPT.get(script_of(text[run]), "zh")
             return "ja" if language == "zh" and KANA.search(text) else language
         language = (<Guesser>guesser()).guess(self.digests)
-        if language in (None, "fa", "ur") and longest and not text.isascii():
-            language = language_by_letters(text, text[first], language)
+        if longest and language in (None, ENGLISH, "fa", "ur") and not text.isascii():
+            return self.guess_by_letters(text, language, spaced, first)
         return language or ENGLISH
+
+    cdef str guess_by_letters(self, str text, str language, Py_ssize_t letters, Py_ssize_t first):
+        """For a text with few common words, such as one in dialect. Its longest word starts at `first`."""
+        cdef Token token
+        cdef Py_ssize_t index, unusual = 0
+        for token in self.tokens:
+            if token.kind == WORD:
+                for index in range(token.start, token.end):
+                    unusual += text[index] > "\x7f" and text[index] != "’"
+        if not unusual:
+            return language or ENGLISH
+        script = script_of(text[first])
+        suggested = language_by_letters(text, script) or ENGLISH
+        if language in ("fa", "ur"):
+            return "ar" if suggested == "ar" else language
+        if script != "LATIN":
+            return suggested if language is None or 2 * unusual > letters else ENGLISH
+        if suggested == ENGLISH:
+            return ENGLISH
+        # English posts have foreign names too, so the language must know the words as well as English does.
+        cdef Guesser judge = guesser()
+        cdef int rival = judge.languages.index(suggested)
+        cdef long surprise = judge.surprise(rival, self.digests) - judge.handicaps[rival]
+        return suggested if surprise <= judge.surprise(0, self.digests) else ENGLISH
 
     cdef dict given_tags(self, tags):
         cdef dict by_key = {}

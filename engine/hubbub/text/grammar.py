@@ -41,7 +41,7 @@ def _after(letters: str, ending: str) -> dict[str, str]:
 # Where people often leave accents out, even a fairly common unaccented spelling is the same word.
 _ACCENTS_OFTEN_OMITTED = 0.3
 
-# A post in these has more words that count than an English one, as their little words are written onto others.
+# These write their little words onto others, so more of a post's words count than in English.
 # Their hashtags are phrases with underscores, whose words are often nowhere else in the post.
 WORDY_LANGUAGES = frozenset({"ar", "fa", "he"})
 

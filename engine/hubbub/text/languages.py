@@ -16,7 +16,6 @@ from pathlib import Path
 import msgpack
 
 from hubbub.text._frequencies import Frequencies, Guesser
-from hubbub.text.characters import script_of
 from hubbub_schemas.errors import HubbubError
 
 ENGLISH = "en"
@@ -80,16 +79,18 @@ _HANDICAPS = {
 _USUAL_HANDICAP = 450
 _COMMON_RARITY = 400  # Zipf 5: about a thousand words a language
 RARITIES = 600  # The lists end at a frequency of one in a million.
+_THAI_COUNT = re.compile(r"^([ก-๎]+)\t(\d\d+)$", re.MULTILINE)  # A word that was met ten times or more.
 # Letters that tell a language from the others of its script.
 _OWN_LETTERS = {
-    "tr": re.compile("[ğışĞİŞ]"),
-    "vi": re.compile("[ơưẠ-ỹ]"),
-    "pl": re.compile("[łńśźż]"),
-    "cs": re.compile("[ěřů]"),
-    "hu": re.compile("[őű]"),
-    "uk": re.compile("[їєґ]"),
-    "ur": re.compile("[ٹڈڑںہے]"),
-    "fa": re.compile("[پچژگکی]"),
+    "ARABIC": {"ur": re.compile("[ٹڈڑںہے]"), "fa": re.compile("[پژکی]")},
+    "CYRILLIC": {"uk": re.compile("[іїєґ]")},
+    "LATIN": {
+        "tr": re.compile("[ğışĞİŞ]"),
+        "vi": re.compile("[ơưẠ-ỹ]"),
+        "pl": re.compile("[łńśźż]"),
+        "cs": re.compile("[ěřů]"),
+        "hu": re.compile("[őű]"),
+    },
 }
 
 
@@ -142,27 +143,24 @@ def words_by_rarity(language: str) -> Iterator[list[str]]:
         yield from reader
 
 
-def _thai_words_by_rarity() -> list[list[str]]:
+def _thai_words_by_rarity() -> Iterator[list[str]]:
     """wordfreq has no Thai. PyThaiNLP has a corpus's counts, and a dictionary with names and compounds."""
     folder = package_folder("pythainlp") / "corpus"
-    lines = (folder / "tnc_freq.txt").read_text(encoding="utf-8-sig").splitlines()
-    counts = {word: int(count) for word, _, count in (line.rpartition("\t") for line in lines) if word}
-    total = sum(counts.values())
+    counted = (folder / "tnc_freq.txt").read_text(encoding="utf-8-sig")
+    counts = [(word, int(count)) for word, count in _THAI_COUNT.findall(counted)]
+    total = sum(count for _, count in counts)
     lists: list[list[str]] = [[] for _ in range(RARITIES)]
-    for word, count in counts.items():
-        if (rarity := round(-100 * math.log10(count / total))) < RARITIES and script_of(word) == "THAI":
+    for word, count in counts:
+        if (rarity := round(-100 * math.log10(count / total))) < RARITIES:
             lists[rarity].append(word)
-    lists[-1] += (folder / "words_th.txt").read_text(encoding="utf-8-sig").splitlines()
-    return lists
+    yield from lists
+    yield (folder / "words_th.txt").read_text(encoding="utf-8-sig").splitlines()
 
 
-def language_by_letters(text: str, word: str, guess: str | None) -> str | None:
-    """For a text of which `word` is typical, where its common words gave no guess or a doubtful one."""
-    # Dialect is rare in the list for Arabic, so it can pass for another language of that script.
-    if guess:
-        return guess if _OWN_LETTERS["fa"].search(text) or _OWN_LETTERS["ur"].search(text) else "ar"
-    by_letters = (language for language, letters in _OWN_LETTERS.items() if letters.search(text))
-    return next(by_letters, None) or LANGUAGE_OF_SCRIPT.get(script_of(word))
+def language_by_letters(text: str, script: str) -> str | None:
+    """The language that the letters of a text in this script suggest."""
+    by_letters = (name for name, letters in _OWN_LETTERS.get(script, {}).items() if letters.search(text))
+    return next(by_letters, LANGUAGE_OF_SCRIPT.get(script))
 
 
 @cache

@@ -57,7 +57,7 @@ class Lexicon:
             return arabic.ArabicStemmer(self.frequency, self.stop_words)
         if grammar.snowball or grammar.case_endings:
             return EndingStemmer(self.language, grammar.snowball, grammar.case_endings, self.stop_words)
-        return grammar.affixes and AffixStemmer(grammar.affixes, self.frequency, self.stop_words)
+        return AffixStemmer(grammar.affixes, self.frequency, self.stop_words) if grammar.affixes else None
 
     def is_stop_word(self, word: str) -> bool:
         if self.language == "ar":

@@ -52,6 +52,8 @@ class Reader:
         parts = hashtag_parts(tag)
         if not tag.isascii():
             parts = [word for part in parts for word in self.segment(part)]
+            # A source's tag may hold any sign, and a part with this one would be remembered as a hashtag.
+            parts = [part for part in parts if part[0] not in "#＃"]
         kept = tuple(parts[:_MAX_PARTS]) if len(parts) > 1 else ()
         return Reading(key, "#" + tag, prior, _ENTITY, unaccented(word), parts=kept)
 
@@ -110,10 +112,10 @@ def _is_informative(form: str, key: str, owner: Lexicon) -> bool:
 
 
 def _is_short_word(key: str, owner: Lexicon) -> bool:
-    """Two letters of another script are a word, unless no list knows them, as in a face drawn with letters."""
+    """Two letters of another script are a word, unless they are a particle, or a face drawn in letters."""
     script = script_of(key)
     if script in ("CJK", "HANGUL"):
         return True
-    return (
-        script != "LATIN" and owner.language != ENGLISH and bool(owner.frequency(key) or not owner.has_list)
-    )
+    if script == "LATIN" or owner.language == ENGLISH:
+        return False
+    return 0 < owner.frequency(key) < owner.too_common or not owner.has_list

@@ -14,7 +14,10 @@ _NEVER_MEANT = {
     **str.maketrans("’ʼ", "''"),
 }
 # Hindi is often typed without its dot below, and with one sign for both nasals.
-_VARIANT_LETTERS = str.maketrans("أإآٱىیةکؤёँ", "ااااييهكئеं", "़")
+_VARIANT_LETTERS = {
+    **str.maketrans("أإآٱىیةکؤёँ", "ااااييهكئеं", "़"),
+    **{zero + digit: ord(str(digit)) for zero in (0x660, 0x6F0) for digit in range(10)},  # Arabic, Persian
+}
 # Vietnamese has two conventions for the vowel that carries the tone: `hoà` and `hòa`.
 _LATE_TONE = re.compile("(?<!q)(o[àáảãạèéẻẽẹ]|u[ỳýỷỹỵ])$")
 _STROKED_LETTERS = str.maketrans({"ı": "i", "ł": "l", "ø": "o", "đ": "d", "œ": "oe", "æ": "ae"})
@@ -67,8 +70,8 @@ def plain_letters(word: str) -> str:
 
 
 def _with_early_tone(vowels: re.Match[str]) -> str:
-    first, second, tone = unicodedata.normalize("NFD", vowels[0])
-    return unicodedata.normalize("NFC", first + tone + second)
+    apart = unicodedata.normalize("NFD", vowels[0])
+    return unicodedata.normalize("NFC", apart[0] + apart[2] + apart[1])
 
 
 def name_key(name: str) -> str:

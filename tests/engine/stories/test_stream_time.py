@@ -8,7 +8,7 @@ import pytest
 from hubbub.stories.hosted import HostedDetector
 from hubbub_schemas.settings import DetectionSettings
 from tests.support.posts import START
-from tests.support.stories import COMET, FLOOD, HOUR, RECEIVED, about, chatter, items, news, play, post
+from tests.support.stories import COMET, FLOOD, HOUR, RECEIVED, about, chatter, items, mixed, news, play, post
 
 ZERO = START.timestamp()
 
@@ -86,3 +86,27 @@ def test_a_live_stream_never_goes_back_in_time(seed):
             detector.tick(elapsed, ZERO + now)
         times.append(detector.time or 0)
     assert times == sorted(times)
+
+
+DAY = 24 * HOUR
+
+
+def test_a_slow_stream_keeps_its_counts_and_its_last_posts():
+    detector = play(mixed(chatter(20, span=40 * DAY), news(FLOOD, 13, span=44 * DAY)), story_idle=30 * DAY)
+    detector.end_of_input()
+    assert (about(detector.details(), FLOOD).post_count, detector.status().late) == (13, 0)
+
+
+def test_a_slow_stream_goes_on_alike_from_a_checkpoint():
+    posts = mixed(chatter(30, span=40 * DAY), news(FLOOD, 13, span=40 * DAY))
+    resumed = play(posts[20:], HostedDetector.load(play(posts[:20]).dump()))
+    assert resumed.dump() == play(posts).dump()
+
+
+def test_an_outage_does_not_make_a_busy_stream_slow():
+    detector = play(chatter(200) + chatter(20, start=30 * DAY, span=60))
+    play(
+        [post("misdated", 32 * DAY, "Varnholm floodwater"), *chatter(5, start=30 * DAY + 60, span=5)],
+        detector,
+    )
+    assert detector.status().late == 1

@@ -7,6 +7,7 @@ import pytest
 from hubbub.text import keys_of
 from hubbub.text._lexer import Lexer
 from hubbub.text._vocabulary import Vocabulary
+from hubbub.text.grammar import WORDY_LANGUAGES
 from hubbub.text.readings import Reader
 from hubbub_schemas.posts import MAX_NAME_LENGTH, MAX_TEXT_LENGTH
 
@@ -26,9 +27,29 @@ PIECES = [
         "الزلزال",
         "지진이",
         "น้ำ",
+        *["ๆ", "〜", "～", 'צה"ל', "ים", "ами", "пожар", "ların", "ها", "وب", "ों", "़", "oà", "ភ្លើង"],
     ],
 ]
-LANGUAGES = [None, None, "en", "es", "fr", "de", "tr", "ar", "ja", "zh", "ko", "th"]
+LANGUAGES = [
+    None,
+    None,
+    "en",
+    "es",
+    "fr",
+    "de",
+    "tr",
+    "ar",
+    "ja",
+    "zh",
+    "ko",
+    "th",
+    "ru",
+    "uk",
+    "he",
+    "hi",
+    "hu",
+    "vi",
+]
 
 
 def random_text(rng, max_pieces):
@@ -54,7 +75,7 @@ def extract(posts, vocabulary):
 def check(extraction):
     keys = [entity.key for entity in extraction.entities]
     positions = [entity.position for entity in extraction.entities if entity.position >= 0]
-    assert len(set(keys)) == len(keys) <= 22
+    assert len(set(keys)) == len(keys) <= 22 + 8 * (extraction.language in WORDY_LANGUAGES)
     assert positions == sorted(set(positions))
     assert 0 <= extraction.fingerprint < 2**53
     for entity in extraction.entities:

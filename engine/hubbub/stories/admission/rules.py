@@ -11,7 +11,9 @@ RATE_LIFE = 600.0  # The mean life, in ranking time, of a post in the rate of th
 # Slow streams. In one, a silence or a wrong time is divided by its slowness before it is judged.
 SLOW_GAP = 600.0  # Slowness is the mean gap between posts over this, and at least 1.
 GAP_POSTS = 50  # The mean is of about so many posts.
-MAX_GAP_RATIO = 10.0  # A gap counts as at most this many times the mean, plus `MAX_JUMP`: it may be an outage.
+MAX_GAP_RATIO = (
+    10.0  # A gap counts as at most this many times the mean, plus `MAX_JUMP`: it may be an outage.
+)
 MAX_FIRST_GAP = 90 * 86_400.0  # A longer gap among the first posts is taken for a wrong date.
 
 # Posts that are dated far from stream time

@@ -120,7 +120,7 @@ def _phrases(terms: Sequence[Term], posts: Sequence[ParsedPost]) -> list[_Phrase
         second = next((phrase for phrase in phrases if phrase.terms[0].key == right), None)
         if first and second and first is not second and len(first.terms + second.terms) <= MAX_PHRASE_TERMS:
             joined = _Phrase(first.terms + second.terms, _join(first, separator, second))
-            if _are_inflected(posts) and joined.text.casefold() not in written:
+            if _are_inflected(posts):
                 joined = joined._replace(text=_as_written(joined.terms, posts))
             # Two common pairs that share a word need not make a phrase.
             if joined.text and (len(joined.terms) == 2 or joined.text.casefold() in written):
@@ -137,7 +137,8 @@ def _as_written(terms: list[Term], posts: Sequence[ParsedPost]) -> str:
         separators = {(left, right): separator for left, separator, right in post.links}
         if all(pair in separators for pair in pairwise(keys)):
             rest = (separators[left, right] + forms[right] for left, right in pairwise(keys))
-            wordings[forms[keys[0]] + "".join(rest)] += 1
+            if (wording := forms[keys[0]] + "".join(rest)) in post.post.text:
+                wordings[wording] += 1
     return max(wordings, key=lambda text: wordings[text] * LETTER_WEIGHT ** len(text), default="")
 
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
 
-import Stemmer as snowball
+import Stemmer as snowball  # type: ignore[import-not-found]
 
 from hubbub.text import languages
 from hubbub.text._frequencies import Frequencies
