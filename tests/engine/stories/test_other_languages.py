@@ -80,6 +80,7 @@ def test_each_arabic_event_is_one_story_and_dialect_makes_none():
     random.Random(1).shuffle(texts)
     stories = play(stream(texts)).details()
     assert [story.post_count for story in stories] == [10, 10, 10]
+    assert any(story.headline.startswith("سيول تلمسار") for story in stories)
     for story in stories:
         assert any({each.text for each in story.posts} <= set(lines(e)) for e in ARABIC_EVENTS.values())
 

@@ -137,7 +137,9 @@ def _as_written(terms: list[Term], posts: Sequence[ParsedPost]) -> str:
         separators = {(left, right): separator for left, separator, right in post.links}
         if all(pair in separators for pair in pairwise(keys)):
             rest = (separators[left, right] + forms[right] for left, right in pairwise(keys))
-            if (wording := forms[keys[0]] + "".join(rest)) in post.post.text:
+            # It opens without the conjunction or preposition that Arabic writes onto a word.
+            opening = terms[0].form if forms[keys[0]].endswith(terms[0].form) else forms[keys[0]]
+            if (wording := opening + "".join(rest)) in post.post.text:
                 wordings[wording] += 1
     return max(wordings, key=lambda text: wordings[text] * LETTER_WEIGHT ** len(text), default="")
 
