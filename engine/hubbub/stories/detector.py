@@ -8,7 +8,7 @@ from hubbub.stories import diagnosis, version
 from hubbub.stories.admission import recent as recent_posts
 from hubbub.stories.admission._clock import Clock
 from hubbub.stories.admission._traffic import Traffic
-from hubbub.stories.admission.admission import Admission, Admitted
+from hubbub.stories.admission.admission import Admission, Admitted, max_slowness
 from hubbub.stories.admission.boilerplate import MAX_ENTRIES, Boilerplate
 from hubbub.stories.admission.post_weight import post_weight
 from hubbub.stories.admission.recent import RecentPosts, pack
@@ -62,6 +62,7 @@ class Detector:
 
         # The tables.
         clock = self._clock = Clock()
+        clock.limit_slowness(max_slowness(settings))
         traffic = self._traffic = Traffic()
         recent = self._recent = RecentPosts()
         self._boilerplate = Boilerplate()
@@ -216,6 +217,7 @@ class Detector:
         old, self._settings, self._ranked = self._settings, settings, None
         self._admission.settings = self._lifecycle.settings = self._births.settings = settings
         self._removal.settings = self._maintenance.settings = settings
+        self._clock.limit_slowness(max_slowness(settings))
         self._graph.configure(settings)
         if any(
             getattr(old, name) != getattr(settings, name) for name in ("density", "max_size", "max_subgraphs")

@@ -88,23 +88,23 @@ def test_a_live_stream_never_goes_back_in_time(seed):
     assert times == sorted(times)
 
 
-DAY = 24 * HOUR
+DAY, YEAR = 24 * HOUR, 365 * 24 * HOUR
 
 
 def test_a_slow_stream_keeps_its_counts_and_its_last_posts():
-    detector = play(mixed(chatter(20, span=40 * DAY), news(FLOOD, 13, span=44 * DAY)), story_idle=30 * DAY)
+    detector = play(mixed(chatter(20, span=40 * DAY), news(FLOOD, 13, span=44 * DAY)), story_idle=YEAR)
     detector.end_of_input()
     assert (about(detector.details(), FLOOD).post_count, detector.status().late) == (13, 0)
 
 
 def test_a_slow_stream_goes_on_alike_from_a_checkpoint():
     posts = mixed(chatter(30, span=40 * DAY), news(FLOOD, 13, span=40 * DAY))
-    resumed = play(posts[20:], HostedDetector.load(play(posts[:20]).dump()))
-    assert resumed.dump() == play(posts).dump()
+    resumed = play(posts[20:], HostedDetector.load(play(posts[:20], story_idle=YEAR).dump()))
+    assert resumed.dump() == play(posts, story_idle=YEAR).dump()
 
 
 def test_an_outage_does_not_make_a_busy_stream_slow():
-    detector = play(chatter(200) + chatter(20, start=30 * DAY, span=60))
+    detector = play(chatter(200) + chatter(20, start=30 * DAY, span=60), story_idle=YEAR)
     play(
         [post("misdated", 32 * DAY, "Varnholm floodwater"), *chatter(5, start=30 * DAY + 60, span=5)],
         detector,

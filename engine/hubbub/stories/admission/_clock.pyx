@@ -25,7 +25,11 @@ cdef class Clock:
     """
 
     def __cinit__(self):
-        self.slowness = 1
+        self.slowness = self.max_slowness = 1
+
+    def limit_slowness(self, double max_slowness):
+        self.max_slowness = max_slowness
+        self.update_slowness()
 
     @property
     def time(self):
@@ -66,7 +70,10 @@ cdef class Clock:
     cdef void add_gap(self, double gap) noexcept:
         self.gaps = min(self.gaps + 1, GAP_POSTS)
         self.mean_gap += (gap - self.mean_gap) / self.gaps
-        self.slowness = max(1.0, self.mean_gap / SLOW_GAP)
+        self.update_slowness()
+
+    cdef void update_slowness(self) noexcept:
+        self.slowness = max(1.0, min(self.mean_gap / SLOW_GAP, self.max_slowness))
 
     def idle(self, double elapsed, double now):
         if not self.times.empty() and min(now, self.now + elapsed) > self.now:
@@ -96,7 +103,7 @@ cdef class Clock:
         self.mean_gap, self.gaps = orjson.loads(sections.get("gaps", b"[0, 0]"))
         if self.mean_gap < 0 or self.gaps < 0:
             raise ValueError("the clock has a negative gap")
-        self.slowness = max(1.0, self.mean_gap / SLOW_GAP)
+        self.update_slowness()
         self.is_settled = self.times.size() == CLOCK_POSTS
 
 

@@ -39,6 +39,11 @@ class Totals:
 _HELD, _TOTALS = TypeAdapter(list[HeldPost]), TypeAdapter(Totals)
 
 
+def max_slowness(settings: DetectionSettings) -> float:
+    """Counts that outlasted their story would start it again, with the same posts."""
+    return settings.story_idle / rules.IDLE_PER_SLOWNESS
+
+
 class Admission:
     def __init__(
         self, settings: DetectionSettings, clock: Clock, traffic: Traffic, recent: RecentPosts
