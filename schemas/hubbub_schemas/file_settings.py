@@ -45,12 +45,19 @@ class FileSettings(Settings):
         None, description="encoding of files with no byte-order mark, as cp1251; guessed if unset"
     )
     text_column: str | None = Field(None, description="name or number of the column with a post's text")
+    title_column: str | None = Field(
+        None, description="column with a title to put before it; `none` for none"
+    )
     time_column: str | None = Field(None, description="column with its time; `none` for no column")
     id_column: str | None = Field(None, description="column with its id; `none` for no column")
     author_column: str | None = Field(None, description="column with its author; `none` for no column")
     lang_column: str | None = Field(None, description="column with its language; `none` for no column")
-    date_order: Literal["dmy", "mdy"] | None = Field(
-        None, description="whether the day or the month comes first in dates such as 03/04/2024"
+    channel_column: str | None = Field(
+        None, description="column with its channel, if ids are unique only within one; `none` for no column"
+    )
+    keep_markup: bool = Field(False, description="leave HTML, chat markup and garbled letters in the text")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
+        None, description="whether the day, month or year comes first in dates such as 03/04/24"
     )
     time_zone: Annotated[str, AfterValidator(_known_zone)] | None = Field(
         None, description="zone of times that name none, as Europe/Berlin; UTC if unset"

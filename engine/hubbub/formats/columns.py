@@ -1,150 +1,213 @@
-"""The names that people and tools give to a post's fields, in tables and in flat JSON."""
+"""Takes a post's fields out of a row of a table, or out of a JSON object of no known form."""
 
 import re
-from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
 
-from hubbub.formats.values import (
-    Record,
-    dig,
-    first_text,
-    identifier,
-    language,
-    tag_list,
-    unescaped,
-    web_address,
-)
-from hubbub_schemas.sources import FileSettings
+from hubbub.formats.layouts.choice import Choice, choose_by_names, choose_by_values, notice_patterns
+from hubbub.formats.layouts.known import known_layout
+from hubbub.formats.layouts.markup import STUMP, Markup, is_placeholder
+from hubbub.formats.layouts.names import column_key
+from hubbub.formats.layouts.sample import BLANKS, Sample, text_of
+from hubbub.formats.layouts.time_columns import CLOCK_ALONE, zone_in_name
+from hubbub.formats.times import ZonedTime
+from hubbub.formats.values import Record, dig, first_text, identifier, language, tag_list, web_address
+from hubbub_schemas.file_settings import FileSettings
+from hubbub_schemas.posts import MAX_TEXT_LENGTH, Post
+
+# A list of cells, or for JSON only the values that are used, by their position.
+Row: TypeAlias = Sequence[Any] | Mapping[int, Any]
 
 NO_COLUMN = "none"
-# For each field, its names as `column_key` gives them. Where a table has several, the earliest wins.
-_NAMES = {
-    "text": "fulltext text tweettext tweet rawcontent content posttext postcontent tweetcontent message body "
-    "originaltweet tweets texts post comment commenttext embeddedtext headline title caption "
-    "messagetext statustext textcontent msg texte texto testo nachricht beitrag inhalt "
-    "mensaje contenido contenu",
-    "id": "idstr tweetid statusid postid id messageid commentid uri",
-    "time": "createdat tweetcreatedat tweetcreated datetime timestamp timestampms createdutc createdtime "
-    "created publishedat published publishdate pubdate postedat posted datecreated creationdate postdate "
-    "tweetdate tweettime tweetat dateposted datepublished publisheddate createddate createdon postedon "
-    "createtime posttime sentat createdatutc datetimeutc timestamputc dateutc timeutc utc epoch ts "
-    "time date zeitstempel datum fecha",
-    "author": "author screenname userscreenname authorusername username handle userhandle user authorname "
-    "authorhandle postedby sender account acct publisher fromuser authorid userid autor auteur "
-    "nutzer benutzer usuario utilisateur",
-    "lang": "lang language tweetlanguage languagecode sprache idioma langue",
-    "repost_of": "repostof retweetstatusid retweetedstatusid retweetid referencedtweetsretweetedid",
-    "reply_to": "replyto inreplytostatusidstr inreplytostatusid replytostatusid inreplytotweetid inreplytoid "
-    "referencedtweetsrepliedtoid",
-    "original_text": "retweettext retweetedstatusfulltext retweetedstatustext",
-    "tags": "tags hashtags entitieshashtags",
-    "url": "statusurl tweeturl posturl permalink url link",
-    "entities": "entities",
-    "bot": "bot",
-    "stream": "stream",
-    "date": "date datum fecha day",
-    "clock": "time uhrzeit zeit hora heure",
-}
-_KEYS = {field: names.split() for field, names in _NAMES.items()}
-KNOWN_KEYS = frozenset(key for keys in _KEYS.values() for key in keys)
 _TWITTER_KEY = re.compile(r"tweet|statusid|screenname|fulltext|createdat|rawcontent")
-_PUNCTUATION = re.compile(r"[\W_]+")
-_BLANKS = frozenset({"", "NA", "N/A", "NaN", "nan", "NaT", "NULL", "null", "None"})
-_CLOCK_ALONE = re.compile(r"\s*\d\d?:\d\d[\d:.,]*\s*([ap]\.?m\.?)?\s*(z|utc|[+-][\d:]+)?\s*", re.IGNORECASE)
 # rtweet and spreadsheet users put something before an id to keep it from becoming a number.
 _GUARDED_ID = re.compile(r"""x(\d{7,})|'(\d+)'?|="(\d+)\"""")
 _PADDED_ID = re.compile(r"\d{7,}0{9}(\.0+)?")
-_R_ESCAPE = re.compile(r"<U\+(000[0-9A-F]{5}|[0-9A-F]{4})>")
+_REDDIT_KIND = re.compile(r"^t[13]_")
 _TAG_SEPARATORS = re.compile(r"""[\s,;|\[\]'"]+""")
-
-
-@lru_cache(maxsize=1024)
-def _short_key(name: str) -> str:
-    return _PUNCTUATION.sub("", name.casefold())
-
-
-def column_key(name: str) -> str:
-    """`Created At`, `created_at` and `createdAt` are one name."""
-    return _short_key(name[:100])
+_AUTHOR_KEYS = ("screen_name", "username", "handle", "name")
+# pandas writes a nested object into a cell as Python prints it.
+_PRINTED_AUTHORS = [re.compile(rf"""["']{key}["']: ["']([^"']+)""") for key in _AUTHOR_KEYS]
+_NO_AUTHOR = frozenset({"[deleted]", "[removed]", "[]"})
+_MIDNIGHT = re.compile(r"[ T]00:00(:00)?$")
 
 
 def chosen_columns(settings: FileSettings) -> dict[str, str]:
     """The columns that the user named, by field."""
     names = {
         "text": settings.text_column,
+        "title": settings.title_column,
         "time": settings.time_column,
         "id": settings.id_column,
         "author": settings.author_column,
         "lang": settings.lang_column,
+        "channel": settings.channel_column,
     }
     return {field: name for field, name in names.items() if name}
 
 
 class Columns:
-    """Which of a row's values is which field. `absent` lists the chosen columns that are not there."""
+    """Which of a row's values is which field. `absent` lists the chosen columns that are not there.
 
-    def __init__(self, names: Sequence[str], chosen: Mapping[str, str]) -> None:
-        keys = [column_key(name) for name in names]
-        position_of = {key: position for position, key in reversed(list(enumerate(keys)))}
-        self.positions: dict[str, int] = {}
+    With some `rows` as a sample, columns are judged by their values too, markup is undone and notices
+    are told from posts. Without, as for a post that is sent alone, only the usual names count.
+    """
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        chosen: Mapping[str, str],
+        rows: Sequence[Sequence[object]] = (),
+        *,
+        keep_markup: bool = False,
+    ) -> None:
+        self.names = names
+        self.sample = sample = Sample(names, rows) if rows else None
+        self.known = known_layout(names) if sample else None
+        self.choice: Choice = choose_by_values(sample, self.known) if sample else choose_by_names(names)
         self.absent: dict[str, str] = {}
-        for field, known in _KEYS.items():
-            if (key := next((key for key in known if key in position_of), None)) is not None:
-                self.positions[field] = position_of[key]
         for field, name in chosen.items():
-            self.positions.pop(field, None)
-            if name in names:
-                self.positions[field] = names.index(name)
-            elif name.isdecimal() and 1 <= int(name[:9]) <= len(names):
-                self.positions[field] = int(name[:9]) - 1
-            elif column_key(name) in position_of:
-                self.positions[field] = position_of[column_key(name)]
-            elif name.lower() != NO_COLUMN:
-                self.absent[field] = name
-        if "time" in chosen and self.positions.get("time") not in map(self.positions.get, ("date", "clock")):
-            self.positions.pop("date", None)
-        self._is_from_twitter = any(map(_TWITTER_KEY.search, keys))
-        # twarc-csv writes a line break as a backslash and an n.
-        self._has_escaped_breaks = {"conversation_id", "author.username"} <= set(names)
-
-    def fields(self, row: Sequence[object]) -> Record:
-        found: Record = {field: row[at] for field, at in self.positions.items() if at < len(row)}
-        values = {field: _filled(value) for field, value in found.items()}
-        text = first_text(values.get("original_text")) or found.get("text")
-        author, entities = values.get("author"), values.get("entities")
-        if isinstance(author, dict):
-            author = first_text(*(dig(author, key) for key in ("screen_name", "username", "handle", "name")))
-        return {
-            "id": _id(values.get("id")),
-            "time": _time(values),
-            "text": self._text(text) if isinstance(text, str) else text,
-            "author": _id(author),
-            "lang": language(values.get("lang")),
-            "repost_of": _id(values.get("repost_of")),
-            "reply_to": _id(values.get("reply_to")),
-            "entities": entities if isinstance(entities, list) else None,
-            "tags": _tags(values.get("tags")),
-            "url": web_address(values.get("url")),
-            "bot": values.get("bot") in (True, "true", "True", "TRUE", "1"),
-            "stream": values.get("stream"),
+            self._obey(field, name, chosen)
+        self._notices = notice_patterns(sample, self.known) if sample else []
+        self._texts = self.choice.get("original_text", []) + self.choice.get("text", [])
+        self._titles = self.choice.get("title", [])
+        self._skips_placeholders = bool(sample) and not keep_markup
+        self.markup = {
+            at: Markup(()) if keep_markup else self._markup(at) for at in self._texts + self._titles
         }
+        self._readers = [
+            (field, self.choice[field], _READERS[field]) for field in self.choice if field in _READERS
+        ]
+        self._take_own_fields()
+        self._zone = zone_in_name(names[self.choice["time"][0]]) if sample and "time" in self.choice else None
+        self._has_more_time = self._zone or "zone" in self.choice or {"date", "clock"} <= self.choice.keys()
+        self._is_cut = bool(sample and (self.known or self._titles))
 
-    def _text(self, text: str) -> str:
-        if "<U+" in text:
-            text = _R_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
-        if self._has_escaped_breaks:
-            text = text.replace("\\n", "\n")
-        return unescaped(text) if self._is_from_twitter else text
+    @property
+    def used(self) -> set[int]:
+        """The positions that `fields` reads."""
+        read = {at for _, ats, _ in self._readers for at in ats} | {at for at, _ in self._notices}
+        return read.union(*self.choice.values())
+
+    def fields(self, row: Row) -> Record | None:
+        """None for a notice, and for what only stands in for a post."""
+        for at, notice in self._notices:
+            if row[at] is not None and notice.fullmatch(str(row[at])[:200]):
+                return None
+        text = self._text(row, self._texts)
+        if self._titles:
+            text = _joined(self._text(row, self._titles), text)
+        if text is _PLACEHOLDER or (self.known and not text):
+            return None
+        fields = {"text": text[:MAX_TEXT_LENGTH] if self._is_cut and type(text) is str else text}
+        for field, positions, read in self._readers:
+            for at in positions:
+                value = row[at]
+                if value is None or (type(value) is str and (value := value.strip()) in BLANKS):
+                    continue
+                if (value := read(value)) is not None:
+                    fields[field] = value
+                    break
+        self._complete(fields, row)
+        return fields
+
+    def _text(self, row: Row, positions: list[int]) -> Any:
+        """The first text, or failing that the first value, which is then rejected for what it is."""
+        unusable = None
+        for at in positions:
+            value = row[at]
+            text = text_of(value) if type(value) is list and self.sample else value
+            if type(text) is not str:
+                unusable = value if unusable is None else unusable
+            elif (stripped := text.strip()) in BLANKS:
+                unusable = text if unusable is None or at == self.choice["text"][0] else unusable
+            elif self._skips_placeholders and is_placeholder(stripped):
+                return _PLACEHOLDER
+            elif not (self._titles and STUMP.search(stripped[-30:])):
+                return self.markup[at].undo(text) or _PLACEHOLDER
+        return unusable
+
+    def _complete(self, fields: Record, row: Row) -> None:
+        if self._has_more_time:
+            date, clock, zone = (
+                row[self.choice[key][0]] if key in self.choice else None for key in _TIME_PARTS
+            )
+            if isinstance(date, str) and isinstance(clock, str) and CLOCK_ALONE.fullmatch(clock[:40]):
+                fields["time"] = f"{_MIDNIGHT.sub('', date.strip())} {clock.strip()}"
+            if (zone := zone or self._zone) and isinstance(zone, str) and "time" in fields:
+                fields["time"] = ZonedTime(fields["time"], zone.strip())
+        if not fields.get("author", "").isascii() and self._texts:
+            fields["author"] = self.markup[self._texts[0]].mended(fields["author"])
+
+    def _obey(self, field: str, name: str, chosen: Mapping[str, str]) -> None:
+        before = self.choice.pop(field, None)
+        if (at := _position(name, self.names)) is not None:
+            self.choice[field] = [at]
+        elif name.lower() != NO_COLUMN:
+            self.absent[field] = name
+        if field == "text" and "title" not in chosen:
+            self.choice.pop("title", None)
+        if field == "time" and self.choice.get("time") != (before or [])[:1]:
+            pair = choose_by_names([label if len(label) < 9 else "" for label in self.names])
+            if self.choice.get("time") in (pair.get("date", []), pair.get("clock", [])):
+                self.choice |= {key: pair[key] for key in ("date", "clock") if key in pair}
+            else:
+                self.choice.pop("date", None)
+
+    def _markup(self, at: int) -> Markup:
+        kinds = set(self.known.markup.split()) if self.known else set()
+        if not self.known and any(_TWITTER_KEY.search(column_key(name)) for name in self.names):
+            kinds.add("twitter")
+        if {"conversation_id", "author.username"} <= set(self.names):
+            kinds.add("backslashes")  # twarc-csv writes a line break as a backslash and an n.
+        if self.sample is None:
+            return Markup(kinds)
+        if re.search("html|rendered|textdisplay", column_key(self.names[at][-100:])):
+            kinds.add("html")
+        is_plain = not self.known and len(self.names) <= len(self.choice) and not self._titles
+        return Markup(kinds, self.sample.texts(at) or [""], plain=is_plain)
+
+    def _take_own_fields(self) -> None:
+        """A post in Hubbub's own form keeps all its fields, even with some more of its sender's."""
+        labels = {self.names[self.choice[field][0]] for field in ("text", "time") if field in self.choice}
+        if labels <= {"text", "time"} and not self.known:
+            own = _LATER_FIELDS.intersection(self.names)
+            self._readers += [(field, [self.names.index(field)], _as_it_is) for field in own]
+            # Only here does an empty list mean that the sender found no entities.
+            self._readers = [
+                (field, ats, _own_entities if field == "entities" else read)
+                for field, ats, read in self._readers
+            ]
 
 
-def _filled(value: object) -> object:
-    if not isinstance(value, str):
-        return value
-    return None if value.strip() in _BLANKS else value.strip()
+def _position(name: str, names: Sequence[str]) -> int | None:
+    if name in names:
+        return names.index(name)
+    if name.isdecimal() and 1 <= int(name[:9]) <= len(names):
+        return int(name[:9]) - 1
+    whole = (at for at, label in enumerate(names) if column_key(label) == column_key(name))
+    ending = (at for at, label in enumerate(names) if label.endswith(f".{name}"))
+    return next(whole, next(ending, None))
+
+
+def _joined(title: Any, body: Any) -> Any:
+    """Many tools fill the title of a post that has none with the start of its text."""
+    if type(title) is not str or title.strip() in BLANKS:
+        return _PLACEHOLDER if title is _PLACEHOLDER and not (body and type(body) is str) else body
+    if type(body) is not str or body.strip() in BLANKS:
+        return title
+    start = " ".join(title.split()).rstrip(".… ")
+    return (
+        body
+        if start in " ".join(body[: 2 * len(title) + 100].split())
+        else f"{title.strip()}\n\n{body.strip()}"
+    )
 
 
 def _id(value: object) -> str | None:
-    if isinstance(value, str):
+    if type(value) is str:
+        if value.isalnum() and value[0] != "x" and value[-9:] != "000000000":
+            return value
         if guarded := _GUARDED_ID.fullmatch(value):
             return guarded[guarded.lastindex or 0]
         if _PADDED_ID.fullmatch(value):
@@ -152,13 +215,56 @@ def _id(value: object) -> str | None:
     return identifier(value)
 
 
-def _time(values: Record) -> object:
-    time, date, clock = values.get("time"), values.get("date"), values.get("clock")
-    is_split = isinstance(date, str) and isinstance(clock, str) and _CLOCK_ALONE.fullmatch(clock[:40])
-    return f"{date} {clock}" if is_split and time in (date, clock) else time
+def _parent_id(value: object) -> str | None:
+    parent = _id(value)
+    return None if parent is None or parent[0] in "[{" else _REDDIT_KIND.sub("", parent)
+
+
+def _author(value: object) -> str | None:
+    if type(value) is str:
+        if value[0] == "{":
+            return next((found[1] for pattern in _PRINTED_AUTHORS if (found := pattern.search(value))), None)
+        return None if value in _NO_AUTHOR else _id(value)
+    if isinstance(value, dict):
+        return first_text(*(dig(value, key) for key in _AUTHOR_KEYS))
+    return first_text(*value) if isinstance(value, list) else identifier(value)
 
 
 def _tags(value: object) -> list[str] | None:
     if isinstance(value, str) and "{" not in value:
         return tag_list(_TAG_SEPARATORS.split(value))
     return tag_list(value) if isinstance(value, list) else None
+
+
+def are_own_entities(value: object) -> bool:
+    """Other tools give that name to links and formatting."""
+    return isinstance(value, list) and all(
+        isinstance(each, str) or (dig(each, "name") and "offset" not in each) for each in value
+    )
+
+
+def _own_entities(value: object) -> object:
+    return value if are_own_entities(value) else None
+
+
+def _as_it_is(value: object) -> object:
+    return value
+
+
+_PLACEHOLDER = object()
+_TIME_PARTS = ("date", "clock", "zone")
+_READERS: dict[str, Callable[[Any], object]] = {
+    "id": _id,
+    "time": _as_it_is,
+    "author": _author,
+    "lang": language,
+    "repost_of": _id,
+    "reply_to": _parent_id,
+    "entities": lambda value: _own_entities(value) or None,
+    "tags": _tags,
+    "url": web_address,
+    "bot": lambda value: value in (True, "true", "True", "TRUE", "1"),
+    "stream": _as_it_is,
+    "channel": _id,
+}
+_LATER_FIELDS = frozenset(Post.model_fields) - {"text", *_READERS}

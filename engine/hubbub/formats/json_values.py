@@ -2,14 +2,17 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Generator, Iterable, Iterator
+from typing import Any, NamedTuple, TypeAlias
 
 import orjson
 
-from hubbub.formats.decoding import LINE_TOO_LONG, MAX_LINE_LENGTH, split_lines
+from hubbub.formats.decoding import LINE_TOO_LONG, MAX_LINE_LENGTH, peek, split_lines
 
 MAX_DEPTH = 1024
+# A longer object or array in a file is given in parts, so that a document of any size streams.
+PART_SIZE = 2**19
+_MAX_PART_DEPTH = 12
 
 # What may stand before a document: comments, or `window.YTD.tweets.part0 =` in a Twitter account archive.
 _PREAMBLE = re.compile(r"\s*(?:var )?[A-Za-z][\w.]{0,100}\s*=\s*(?=\[)|(?:\s*+//.*+)++\s*+(?=\[\s*\{|\{\n)")
@@ -18,6 +21,14 @@ _OBJECT_LINE = re.compile(r'^\s{0,8}\{\s?"', re.MULTILINE)
 _BETWEEN_VALUES = re.compile(r"[\s,;\x1e]*")
 _STRUCTURE = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?|[\[\]{}]')
 _BARE_WORD = re.compile(r"[^,\]\n]*")
+_BEFORE_VALUE = re.compile(r"[\s:]*")
+# A page of Twitter's has its authors after its tweets, and pandas writes a column at a time.
+_READ_WHOLE = re.compile(
+    r'\s*\{\s*(?:"data"\s*:\s*\[.{0,20000}?"(?:author_id|edit_history_\w+)"|"columns"|"[^"]*"\s*:\s*\{\s*"0")',
+    re.DOTALL,
+)
+_LIST_OF_OBJECTS = re.compile(r":\s*\[\s*\{")
+_IN_PARTS = object()
 _TOO_DEEP = f"nested too deeply (the limit is at most {MAX_DEPTH:,} levels)"
 # More lenient than orjson: it takes NaN, halves of emoji and control characters, which exports do hold.
 _LENIENT = json.JSONDecoder(strict=False)
@@ -29,6 +40,18 @@ class Broken(NamedTuple):
     reason: str
 
 
+class Part(NamedTuple):
+    """An element of an array inside a long object, or else what the object holds besides such arrays.
+
+    `path` is the keys that lead to it, and `parents` what was read before it of the objects around it.
+    """
+
+    path: tuple[str, ...]
+    parents: tuple[dict[str, Any], ...]
+    value: object
+    is_element: bool
+
+
 def looks_like_json(head: str) -> bool:
     if _PREAMBLE.match(head) or _JSON_START.match(head):
         return True
@@ -36,11 +59,19 @@ def looks_like_json(head: str) -> bool:
     return sum(1 for line in lines if _OBJECT_LINE.match(line)) >= max(1, len(lines) / 3)
 
 
-def json_values(head: str, chunks: Iterable[str]) -> Iterator[tuple[int, object]]:
-    """Each value with the line it starts on. An outermost array gives its elements instead of itself."""
+def json_values(head: str, chunks: Iterable[str], *, in_parts: bool = False) -> Iterator[tuple[int, object]]:
+    """Each value with the line it starts on. An outermost array gives its elements instead of itself.
+
+    With `in_parts`, a document that is long or cut short gives a `Part` at a time.
+    """
+    in_parts = in_parts and not _READ_WHOLE.match(head)
     if preamble := _PREAMBLE.match(head):
-        return _Scanner(chunks).values(preamble.end())
-    return _Scanner(chunks).values(0) if _is_one_document(head) else _line_values(chunks)
+        return _Scanner(chunks, in_parts).values(preamble.end())
+    is_document = _is_one_document(head)
+    if in_parts and not is_document and "\n" not in head.strip() and _LIST_OF_OBJECTS.search(head):
+        start, chunks = peek(chunks, "", PART_SIZE)
+        is_document = "\n" not in start.strip()
+    return _Scanner(chunks, in_parts).values(0) if is_document else _line_values(chunks)
 
 
 def parse_value(text: str) -> object:
@@ -105,10 +136,15 @@ def _broken(error: Exception) -> Broken:
     )
 
 
+_Parts: TypeAlias = Generator[tuple[int, object], None, bool]
+
+
 class _Scanner:
     """Holds one value at a time, so that an array of any size streams."""
 
-    def __init__(self, chunks: Iterable[str]) -> None:
+    def __init__(self, chunks: Iterable[str], in_parts: bool = False) -> None:
+        self._in_parts = in_parts
+        self._taken = 0
         self._chunks = filter(None, chunks)
         self._text = ""
         self._at = 0
@@ -126,18 +162,56 @@ class _Scanner:
             else:
                 line = self._line
                 value = self._take_value()
-                yield line, value
+                if value is not _IN_PARTS:
+                    yield line, value
+                elif not (yield from self._parts((), (), 0)):
+                    value = Broken("not valid JSON: it is cut short")
+                    yield self._line, value
         if in_array and not isinstance(value, Broken):
             yield self._line, Broken("not valid JSON: the array is cut short")
 
-    def _next_character(self) -> str:
+    def _parts(self, path: tuple[str, ...], parents: tuple[dict[str, Any], ...], depth: int) -> _Parts:
+        """The parts of the array or object that starts here. Returns whether it had an end."""
+        is_array = self._text[self._at] == "["
+        self._advance(self._at + 1)
+        kept: dict[str, Any] = {}
+        kept_from = self._taken
+        while (character := self._next_character()) not in "]}":
+            key = "" if is_array else str(self._take_value(_MAX_PART_DEPTH))
+            if not self._next_character(_BEFORE_VALUE):
+                return False
+            line, value = self._line, self._take_value(depth + 1)
+            if value is _IN_PARTS:
+                inside = (path, parents) if is_array else ((*path, key), (*parents, kept))
+                if not (yield from self._parts(*inside, depth + 1)):
+                    return False
+            elif isinstance(value, Broken):
+                if not self._next_character():
+                    return False
+                yield line, value
+            elif is_array:
+                yield line, Part(path, parents, value, is_element=True)
+            else:
+                kept[key] = value
+                # An object may itself be the long list, with ids for keys.
+                if self._taken - kept_from > PART_SIZE and type(value) is dict:
+                    yield line, Part(path, parents, kept, is_element=False)
+                    kept = {name: each for name, each in kept.items() if not isinstance(each, dict | list)}
+                    kept_from = self._taken
+        if kept and character:
+            yield self._line, Part(path, parents, kept, is_element=False)
+        self._advance(self._at + len(character))
+        return bool(character)
+
+    def _next_character(self, between: re.Pattern[str] = _BETWEEN_VALUES) -> str:
         while True:
-            gap = _BETWEEN_VALUES.match(self._text, self._at)
+            gap = between.match(self._text, self._at)
             self._advance(gap.end() if gap else self._at)
             if self._at < len(self._text) or not self._read_more():
                 return self._text[self._at : self._at + 1]
 
-    def _take_value(self) -> object:
+    def _take_value(self, depth: int = 0) -> object:
+        may_split = self._in_parts and depth < _MAX_PART_DEPTH and self._text[self._at] in "[{"
         while True:
             try:
                 value, end = _LENIENT.raw_decode(self._text, self._at)
@@ -151,7 +225,14 @@ class _Scanner:
                 )
             if value == Broken(_TOO_DEEP) and not is_whole:
                 return self._give_up(_TOO_DEEP)
+            if not is_whole and may_split and end - self._at > PART_SIZE:
+                return _IN_PARTS
             if is_whole or not self._read_more():
+                is_cut_short = may_split and not is_whole and isinstance(value, Broken)
+                if is_cut_short and (
+                    self._text[self._at] == "[" or _LIST_OF_OBJECTS.search(self._text, self._at)
+                ):
+                    return _IN_PARTS
                 self._advance(end)
                 return value
 
@@ -187,4 +268,5 @@ class _Scanner:
 
     def _advance(self, to: int) -> None:
         self._line += self._text.count("\n", self._at, to)
+        self._taken += to - self._at
         self._at = to

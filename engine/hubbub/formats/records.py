@@ -6,8 +6,9 @@ from typing import TypeAlias
 from pydantic import ValidationError
 
 from hubbub.formats import bluesky, mastodon, twitter
-from hubbub.formats.columns import Columns, chosen_columns
+from hubbub.formats.columns import Columns, are_own_entities, chosen_columns
 from hubbub.formats.json_values import Broken, parse_value
+from hubbub.formats.layouts.names import UNNAMED, name_of
 from hubbub.formats.times import AmbiguousDateError, TimeReader
 from hubbub.formats.values import Record, dig, identifier
 from hubbub_schemas.errors import explain
@@ -17,7 +18,9 @@ from hubbub_schemas.sources import FileSettings
 # None is a notice, such as a like or a rate limit: no post, and no fault either.
 Outcome: TypeAlias = Post | Deletion | Broken | None
 
-_OWN_KEYS = frozenset(Post.model_fields)
+OWN_FORM = "Hubbub's own JSON"
+NOTICE_FORM = "notices"
+OWN_KEYS = frozenset(Post.model_fields)
 _V1_KEYS = ("id_str", "extended_tweet", "retweeted_status", "in_reply_to_status_id")
 _V2_KEYS = ("author_id", "edit_history_tweet_ids", "edit_history_post_ids", "note_tweet", "note_post")
 _V2_REFERENCE_KEYS = ("referenced_tweets", "referenced_posts")
@@ -26,6 +29,12 @@ _NOTICE_KEYS = frozenset(
     {"limit", "scrub_geo", "status_withheld", "user_withheld", "disconnect", "warning", "friends"}
     | {"errors", "meta", "__twarc", "timestamp_ms"}
 )
+_NETWORK_FIELDS: dict[str, Callable[[Record], Record]] = {
+    "Bluesky": bluesky.view_fields,
+    "snscrape": twitter.snscrape_fields,
+    "Twitter v1.1": twitter.v1_fields,
+    "Twitter v2": twitter.v2_fields,
+}
 _MAX_WRAPPERS = 4
 _MAX_LAYOUTS = 64
 _validate_post: Callable[[Record], Post] = Post.__pydantic_validator__.validate_python
@@ -37,7 +46,7 @@ class Converter:
     def __init__(self, settings: FileSettings, status_ids: mastodon.StatusIds | None = None) -> None:
         self.times = TimeReader(settings.date_order, settings.time_zone)
         self._stream = settings.stream
-        self._chosen = chosen_columns(settings)
+        self.chosen = chosen_columns(settings)
         self._status_ids = status_ids or mastodon.StatusIds()
         self._layouts: dict[tuple[str, ...], Columns] = {}
 
@@ -46,12 +55,12 @@ class Converter:
             return [
                 value if isinstance(value, Broken) else Broken('not a JSON object; write {"text": "..."}')
             ]
-        if self._chosen:
+        if self.chosen:
             flat = _flattened(value)
             columns = self._columns(flat)
-            if "text" in columns.positions and not columns.absent:
-                return [self.post(columns.fields(list(flat.values())))]
-        elif "text" in value and _OWN_KEYS.issuperset(value):
+            if "text" in columns.choice and not columns.absent:
+                return [self.post(columns.fields(list(flat.values())) or {})]
+        elif "text" in value and OWN_KEYS.issuperset(value):
             return [self.post(value.copy())]
         if "text" not in value and wrappers < _MAX_WRAPPERS:
             if (contents := _unwrapped(value)) is not None:
@@ -84,18 +93,12 @@ class Converter:
             return _mended_post(fields)
 
     def _fields(self, record: Record) -> Record:
-        if "time" not in record:
-            if "content" in record and isinstance(record.get("account"), dict):
-                return mastodon.status_fields(record, self._status_ids)
-            if "uri" in record and isinstance(record.get("record"), dict):
-                return bluesky.view_fields(record)
-            if "date" in record and ("renderedContent" in record or "retweetedTweet" in record):
-                return twitter.snscrape_fields(record)
-            if any(key in record for key in _V1_KEYS) or dig(record, "user", "screen_name"):
-                return twitter.v1_fields(record)
-            if "text" in record and any(key in record for key in _V2_KEYS + _V2_REFERENCE_KEYS):
-                return twitter.v2_fields(record)
-        return self._columns(record).fields(list(record.values()))
+        network = _network_of(record)
+        if network == "Mastodon":
+            return mastodon.status_fields(record, self._status_ids)
+        if network:
+            return _NETWORK_FIELDS[network](record)
+        return self._columns(record).fields(list(record.values())) or {}
 
     def _event(self, record: Record) -> list[Outcome] | None:
         """What a stream's message comes to, or None if the record is no such message."""
@@ -103,12 +106,12 @@ class Converter:
             notice = record["delete"]
             target = identifier(notice) or identifier(dig(notice, "id") or dig(notice, "tweet", "id"))
             return [self._deletion(target or twitter.v1_deleted_id(notice), dig(notice, "stream"))]
-        if ("did" in record and "kind" in record) or record.get("$type") in ("message", "error"):
+        if _is_jetstream_frame(record):
             commit = bluesky.post_commit(record)
             if commit and commit.is_deletion:
                 return [self._deletion(commit.uri)]
             return [commit and self.post(bluesky.commit_fields(commit))]
-        if "event" in record and ("payload" in record or "stream" in record):
+        if _is_mastodon_frame(record):
             return [self._mastodon_event(record["event"], record.get("payload"))]
         return [None] if record and record.keys() <= _NOTICE_KEYS else None
 
@@ -133,8 +136,71 @@ class Converter:
         if names not in self._layouts:
             if len(self._layouts) >= _MAX_LAYOUTS:
                 self._layouts.clear()
-            self._layouts[names] = Columns(names, self._chosen)
+            self._layouts[names] = Columns(names, self.chosen)
         return self._layouts[names]
+
+
+def form_of(record: Record) -> str | None:
+    """The name of the record's form, if it has a reader of its own. For files, which may hold anything."""
+    if "text" in record:
+        is_own = OWN_KEYS.issuperset(record) and type(record["text"]) is not list
+        if is_own and (record.get("entities") is None or are_own_entities(record["entities"])):
+            return OWN_FORM
+    elif envelope := envelope_of(record):
+        return envelope
+    network = _network_of(record)
+    if network in ("Twitter v1.1", "Twitter v2") and not _is_tweet(record):
+        return None
+    return network
+
+
+def envelope_of(record: Record) -> str | None:
+    """The form of a page or a stream's message, which holds posts or says something about them."""
+    if "text" in record:
+        return None
+    if data := record.get("data"):
+        first = data[0] if isinstance(data, list) else data
+        if isinstance(first, dict) and {"id", "text"} <= first.keys() and _is_tweet(first):
+            return "Twitter v2"
+    if _is_jetstream_frame(record):
+        return "Bluesky's Jetstream"
+    if _is_mastodon_frame(record):
+        return "Mastodon"
+    is_notice = "delete" in record or (bool(record) and record.keys() <= _NOTICE_KEYS)
+    return NOTICE_FORM if is_notice else None
+
+
+def _network_of(record: Record) -> str | None:
+    if "time" in record:
+        return None
+    if "content" in record and isinstance(record.get("account"), dict):
+        return "Mastodon"
+    if "uri" in record and isinstance(record.get("record"), dict):
+        return "Bluesky"
+    if "date" in record and ("renderedContent" in record or "retweetedTweet" in record):
+        return "snscrape"
+    if not record.keys().isdisjoint(_V1_KEYS) or dig(record, "user", "screen_name"):
+        return "Twitter v1.1"
+    if "text" in record and not record.keys().isdisjoint(_V2_KEYS + _V2_REFERENCE_KEYS):
+        return "Twitter v2"
+    return None
+
+
+def _is_tweet(record: Record) -> bool:
+    """Other tools borrow Twitter's names, and then keep the time or the text elsewhere. Weibo is one."""
+    if "attitudes_count" in record or not ("text" in record or "full_text" in record):
+        return False
+    if "created_at" in record or "timestamp_ms" in record:
+        return "title" not in record
+    return all(name_of(key).ranks.get("time", UNNAMED) >= UNNAMED for key in record)
+
+
+def _is_jetstream_frame(record: Record) -> bool:
+    return ("did" in record and "kind" in record) or record.get("$type") in ("message", "error")
+
+
+def _is_mastodon_frame(record: Record) -> bool:
+    return "event" in record and ("payload" in record or "stream" in record)
 
 
 def _unwrapped(record: Record) -> list[object] | None:

@@ -2,6 +2,8 @@
 
 import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import lru_cache
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from hubbub.formats.values import dig, shortened
@@ -27,7 +29,9 @@ _MONTHS = {
 # CST and IST are left out, since each names several zones.
 _ZONE_HOURS = {
     **{"z": 0, "ut": 0, "utc": 0, "gmt": 0, "wet": 0, "bst": 1, "cet": 1, "cest": 2, "eet": 2, "eest": 3},
-    **{"msk": 3, "jst": 9, "kst": 9, "aest": 10, "aedt": 11},
+    **{"msk": 3, "jst": 9, "kst": 9, "aest": 10, "aedt": 11, "awst": 8, "nzst": 12, "nzdt": 13},
+    **{"hkt": 8, "sgt": 8, "pht": 8, "myt": 8, "ict": 7, "wib": 7, "pkt": 5, "trt": 3, "west": 1},
+    **{"wat": 1, "sast": 2, "eat": 3, "brt": -3, "akdt": -8, "akst": -9, "hst": -10},
     **{"edt": -4, "est": -5, "cdt": -5, "mdt": -6, "mst": -7, "pdt": -7, "pst": -8},
 }
 _MAX_LENGTH = 100
@@ -42,7 +46,16 @@ _CLOCK = re.compile(
 _FILLER = re.compile(
     r"\(.*\)|\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of|de|um|uhr)\b|(?<=\d)(?:st|nd|rd|th)\b"
 )
+_OFFSET = re.compile(r"(?:utc|gmt)?(?P<sign>[+-])(?P<hours>0?\d|1[0-4]):?(?P<minutes>00|30|45)?")
+_DOT_NET = re.compile(r"/date\((\d+)(?:[+-]\d{4})?\)/")
 _PART = re.compile(r"\d+|[a-zäçéû]+")
+
+
+class ZonedTime(NamedTuple):
+    """A time as it was written, and the zone that another column gives for it."""
+
+    written: object
+    zone: str
 
 
 class AmbiguousDateError(ValueError):
@@ -59,23 +72,26 @@ class TimeReader:
 
     def __init__(self, order: str | None = None, zone: str | None = None) -> None:
         self.order = order
-        self._zone: tzinfo = ZoneInfo(zone) if zone else UTC
+        self.has_assumed_zone = False
+        self._zone = ZoneInfo(zone) if zone else None
         self._counts_days: bool | None = None
 
-    def read(self, value: object) -> datetime:
-        """A time with a zone. Raises a ValueError that says what is wrong."""
+    def read(self, value: object, zone: tzinfo | None = None) -> datetime:
+        """`zone` is for a time that names none. Raises a ValueError that says what is wrong."""
         if isinstance(value, str) and value[4:5] == "-":
             try:
                 time = datetime.fromisoformat(value)
             except ValueError:
                 pass
             else:
-                return time if time.tzinfo else time.replace(tzinfo=self._zone)
+                return time if time.tzinfo else self._in_zone(time, zone)
+        if isinstance(value, ZonedTime):
+            return self.read(value.written, None if self._zone else zone_of(value.zone[:50]))
         if isinstance(value, dict) and "$date" in value:  # As MongoDB exports it.
             value = dig(value, "$date", "$numberLong") or value["$date"]
         text = str(value).strip() if isinstance(value, str | int | float) else type(value).__name__
         try:
-            return self._read_text(text)
+            return self._read_text(text, zone)
         except AmbiguousDateError:
             raise
         except _RoundedError:
@@ -87,7 +103,12 @@ class TimeReader:
                 f"time: {shortened(text)} is not a date{order}; write it as 2026-03-02T09:15:00Z"
             ) from None
 
-    def _read_text(self, written: str) -> datetime:
+    def _in_zone(self, time: datetime, zone: tzinfo | None) -> datetime:
+        if zone is None:
+            self.has_assumed_zone = True
+        return datetime.combine(time, time.time(), zone or self._zone or UTC)
+
+    def _read_text(self, written: str, zone: tzinfo | None) -> datetime:
         if len(written) > _MAX_LENGTH:
             raise ValueError
         text = " ".join(written.lower().split())
@@ -97,9 +118,11 @@ class TimeReader:
             time = self._from_number(text.replace(",", "."))
         elif _ISO.fullmatch(text):
             time = datetime.fromisoformat(text.upper())
+        elif stamp := _DOT_NET.fullmatch(text):
+            time = self._from_number(stamp[1])
         else:
-            time = self._from_words(text, written)
-        return time if time.tzinfo else time.replace(tzinfo=self._zone)
+            time = self._from_words(text, written, has_zone=bool(zone or self._zone))
+        return time if time.tzinfo else self._in_zone(time, zone)
 
     def _from_number(self, text: str) -> datetime:
         number = float(text)
@@ -115,7 +138,7 @@ class TimeReader:
             return _EPOCH + timedelta(microseconds=int(text) * 10**6 // scale)
         return _EPOCH + timedelta(seconds=number / scale)
 
-    def _from_words(self, text: str, written: str) -> datetime:
+    def _from_words(self, text: str, written: str, *, has_zone: bool) -> datetime:
         since_midnight, zone = timedelta(), None
         if clock := _CLOCK.search(text):
             since_midnight, zone = _clock_time(clock), _clock_zone(clock)
@@ -124,8 +147,8 @@ class TimeReader:
         for name in [part for part in parts if part in _ZONE_HOURS]:
             zone = zone or timezone(timedelta(hours=_ZONE_HOURS[name]))
             parts.remove(name)
-        # The user's zone stands in for a name that is not known.
-        while len(parts) > 3 and parts[-1].isalpha() and self._zone is not UTC:
+        # A zone that is given stands in for a name that is not known.
+        while len(parts) > 3 and parts[-1].isalpha() and has_zone:
             parts.pop()
         year, month, day = self._date(parts, written)
         if year < 100:
@@ -141,6 +164,8 @@ class TimeReader:
         if second in _MONTHS:
             return int(third), _MONTHS[second], int(first)
         one, two, year = int(first), int(second), int(third)
+        if self.order == "ymd":
+            return one, two, year
         if self.order is None and one != two:
             if not 1 <= min(one, two) <= 12 or max(one, two) > 31:
                 raise ValueError
@@ -148,6 +173,19 @@ class TimeReader:
                 raise AmbiguousDateError(written)
             self.order = "dmy" if one > 12 else "mdy"
         return (year, one, two) if self.order == "mdy" else (year, two, one)
+
+
+@lru_cache(maxsize=256)
+def zone_of(name: str) -> tzinfo | None:
+    """The zone that is written as `+0530`, `CET` or `Europe/Oslo`."""
+    if offset := _OFFSET.fullmatch(name.lower()):
+        return _clock_zone(offset)
+    if name.lower() in _ZONE_HOURS:
+        return timezone(timedelta(hours=_ZONE_HOURS[name.lower()]))
+    try:
+        return ZoneInfo(name) if "/" in name else None
+    except (KeyError, ValueError, OSError):
+        return None
 
 
 def _clock_time(clock: re.Match[str]) -> timedelta:

@@ -45,8 +45,8 @@ def run(arguments: argparse.Namespace) -> int:
             if is_piped_in:
                 sys.stdout.buffer.flush()
     sys.stdout.flush()
-    for warning in items.notes:
-        note(warning)
+    for line in items.understood + items.notes:
+        note(line)
     shown = f" (the first {_REJECTIONS_SHOWN} are shown)" if counts[Rejection] > _REJECTIONS_SHOWN else ""
     posts, deletions = counted(counts[Post], "post"), counted(counts[Deletion], "deletion")
     note(f"{posts}, {deletions}, {counts[Rejection]:,} rejected{shown}")

@@ -46,6 +46,8 @@ def run(arguments: argparse.Namespace) -> None:
         replay = Replay(extractor, detection, settings.every, max_streams, results)
         replay.run(items, summary, lambda done: report(f"{done:,} posts", share))
         summary.notes, summary.cpu_seconds = list(items.notes), round(time.process_time(), 2)
+        for line in items.understood:
+            note(line)
         if not summary.posts and summary.rejected:
             _warn(summary)
             raise InputError("Nothing in the input could be read as a post.")

@@ -291,12 +291,12 @@ def test_limits_refuse_deep_nesting_and_skip_endless_lines(read):
     ("content", "message"),
     [
         (zipped({"[Content_Types].xml": ""}), "Save it as CSV"),
-        (b"\x28\xb5\x2f\xfd", "zstd"),
+        ("<posts>\n<post>a flood</post>\n</posts>", "is XML"),
         (b"\1\2" * 99, "not text"),
         ("<!DOCTYPE HTML>\n<html>", "is a web page"),
         ("1234567890123456789\n" * 3, "ids and no text"),
     ],
-    ids=["xlsx", "zstd", "binary", "html", "ids"],
+    ids=["docx", "xml", "binary", "html", "ids"],
 )
 def test_other_kinds_of_file_get_a_remedy(read, content, message):
     with pytest.raises(InputError, match=message):

@@ -8,12 +8,16 @@ from hubbub_schemas.errors import InputError
 
 _CLUTTER = re.compile(
     r"(^|/)(\.[^./]|__MACOSX/|~\$)"
-    r"|(^|/)(readme|licen[cs]e|changelog)(\.\w+)?$"
-    r"|\.(md|html?|css|ini|db|jpe?g|png|gif|webp|svg|ico|mp[34]|mov|ttf|woff2?|py|r|ipynb|sh)$"
+    r"|(^|/)(readme|licen[cs]e|changelog|_success)(\.\w+)?$"
+    r"|\.(md|html?|css|ini|db|jpe?g|png|gif|webp|svg|ico|mp[34]|mov|webm|ogg|opus|m4a|tgs|heic|vcf|ttf|woff2?|py|r|ipynb|sh)$"
     r"|/$",
     re.IGNORECASE,
 )
 _ARCHIVED_TWEETS = re.compile(r"(^|/)tweets?(-part\d+)?\.js$")
+
+
+class UnreadableError(InputError):
+    """A whole file is of no use. Among many, it can be passed over."""
 
 
 def is_clutter(name: str) -> bool:

@@ -9,28 +9,27 @@ from pathlib import Path
 
 from hubbub.formats.decoding import SAMPLE_SIZE, Warn, decode, marked_encoding, peek, split_lines
 from hubbub_schemas.errors import InputError
+from hubbub_workers.files.choosing import UnreadableError
 from hubbub_workers.files.pipes import STANDARD_INPUT, pipe_chunks
 from hubbub_workers.files.unpacking import Member, Unpacker
 
 _SAMPLE_LINES = 200
 _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
+# A declaration, or a first tag that has others right inside it. A line of chat may start with `<name>`.
+_MARKUP_START = re.compile(
+    r"\s*(?:<\?xml|<!--|<!DOCTYPE|<[\w:.-]+(?:\s[^<>]*)?>\s*<[\w:!.-]+[\s>/\[]|<([\w:.-]+)[^<>]*>\s*\n.*</\1>\s*$)",
+    re.DOTALL,
+)
 _OTHER_KINDS = {
-    b"\x28\xb5\x2f\xfd": "is compressed with zstd. Unpack it first, or pipe it in and name the file -.",
     b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it first.",
     b"Rar!\x1a": "is a RAR archive. Unpack it first.",
-    b"\xd0\xcf\x11\xe0": "is a spreadsheet or document. Save it as CSV, and give that.",
-    b"PAR1\x15": "is a Parquet file. Export it as CSV or JSON lines.",
+    b"\xd0\xcf\x11\xe0": "is an old or password-locked spreadsheet. Save it as CSV or .xlsx.",
     b"SQLite format 3": "is a SQLite database. Export the table as CSV or JSON lines.",
     b"<!doctype html": "is a web page. If it was a download, fetch the raw file instead.",
-    b"<?xml ": "is XML. Give JSON, CSV or plain text.",
     b"version https://git-lfs": "is only a Git LFS pointer. Fetch the file with `git lfs pull`.",
     b"%PDF-": "is a PDF. Give JSON, CSV or plain text.",
 }
-
-
-class UnreadableError(InputError):
-    """A whole file is of no use. Among many, it can be passed over."""
 
 
 class Document:
@@ -38,6 +37,7 @@ class Document:
 
     def __init__(self, member: Member, unpacker: Unpacker, encoding: str | None, warn: Warn) -> None:
         self.name = member.name
+        self.origin, self.is_live = member.origin, member.is_live
         self._unpacker = unpacker
         start, data = peek(member.chunks, b"", 4096)
         _refuse_binary(self.name, start[:4096])
@@ -47,6 +47,16 @@ class Document:
             # Text copied from a README or a chat. Emptying those lines keeps the others' numbers.
             head, self.chunks = _CODE_FENCE.sub("", head), map(partial(_CODE_FENCE.sub, ""), self.chunks)
         self.head = head[:SAMPLE_SIZE]
+
+    def refuse_markup(self) -> None:
+        if _MARKUP_START.match(self.head):
+            problem = "is XML or HTML, but no RSS or Atom feed"
+            remedy = (
+                "A list of feeds is a source for `serve` or `publish`"
+                if "<opml" in self.head
+                else "Give JSON or CSV"
+            )
+            raise UnreadableError(f"{self.name} {problem}. {remedy}.")
 
     def sample(self) -> list[str]:
         """The first lines, whole."""
@@ -80,12 +90,16 @@ def open_document(path: Path | str, encoding: str | None = None) -> Document:
     if member is None:
         raise InputError(f"{path} is an archive with nothing to read in it.")
     member.chunks = chain(member.chunks, _nothing_more(path, members))
-    return Document(member, unpacker, encoding, warn)
+    document = Document(member, unpacker, encoding, warn)
+    document.refuse_markup()
+    if member.origin == "Parquet":
+        raise InputError(f"{path} is a Parquet file, from which only posts are read. Export it as CSV.")
+    return document
 
 
 def _nothing_more(path: Path, members: Iterator[Member]) -> Iterator[bytes]:
     if next(members, None):
-        raise InputError(f"{path} holds several files. Unpack it, and give the one to read.")
+        raise InputError(f"{path} holds several files or sheets. Give the one to read by itself.")
     yield from ()
 
 

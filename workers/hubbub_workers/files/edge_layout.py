@@ -4,7 +4,8 @@ import re
 from itertools import permutations
 from typing import NamedTuple
 
-from hubbub.formats.columns import column_key
+from hubbub.formats.decoding import Warn
+from hubbub.formats.layouts.names import column_key
 from hubbub_workers.files.delimited import MAX_TITLE_ROWS, SPACES, Cells, likeliest_delimiter, split_rows
 from hubbub_workers.files.numbers import decimal_mark, is_number
 
@@ -14,8 +15,14 @@ _END_NAMES = re.compile(
     r"|(?P<stem>\w+)[01a] (?P=stem)[12b]"
 )
 _WEIGHT_NAMES = ("weight", "w", "weights", "delta", "change", "cost", "value", "count", "strength", "score")
-_NOT_WEIGHTS = ("", "id", "time", "timestamp", "year")
+# Under these names, numbers are never nodes.
+_SURELY_WEIGHTS = re.compile(
+    r"\w*weights?|count|cost|strength|freq(uency)?|gewicht|poids|peso|cooccurrences?"
+)
+_NOT_WEIGHTS = ("", "id", "index", "edgeid", "time", "timestamp", "year")
 _NO_VALUE = ("", "nan", "inf", "infinity", "na", "null", "none")
+_FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*")
+_NO_END = "each edge lacks a node; write u v, or u v weight"
 _MAX_COLUMNS = 30
 _COMMENT = re.compile(r"\s*([#%]+(\s|$)|##|%%|//\s|sep=.$)")
 _TRAILING_COMMENT = re.compile(r"\s#\s(?=[^\t]*$).*?[^\W\d].*")
@@ -54,7 +61,8 @@ def without_comments(line: str, has_numbered_nodes: bool) -> str:
     return line
 
 
-def find_layout(sample: list[str]) -> EdgeLayout:
+def find_layout(sample: list[str], warn: Warn) -> EdgeLayout:
+    """Raises a ValueError if the edges lack an end."""
     lines = [line and without_comments(line, has_numbered_nodes=False) for line in sample]
     delimiter = _delimiter_of(lines)
     rows = list(split_rows(lines, delimiter))
@@ -70,9 +78,42 @@ def find_layout(sample: list[str]) -> EdgeLayout:
     )
     if header:
         return _named_layout(layout, header, edges)
+    if (weight := _misplaced_weight(edges, warn)) is not None:
+        mark = decimal_mark((cells[weight] for cells in edges), delimiter)
+        return layout._replace(u=1 - weight, v=2, weight=weight, decimal_mark=mark, has_numbered_nodes=False)
     third_cells = [cells[2].strip() for cells in edges if len(cells) > 2]
     ends_in_delimiter = len(third_cells) > 1 and not any(third_cells)
     return layout._replace(weight=None) if ends_in_delimiter else layout
+
+
+def _misplaced_weight(edges: list[list[str]], warn: Warn) -> int | None:
+    """Where there is no header: the position of the weights, if the cells show that they are not last."""
+    width = len(edges[0]) if edges else 0
+    if len(edges) < 2 or width not in (2, 3) or any(len(cells) != width for cells in edges):
+        return None
+    numeric = [at for at in range(width) if _holds_numbers(edges, at)]
+    fractional = [at for at in numeric if _holds_fractions(edges, at)]
+    if width == 2:
+        if len(fractional) == 1:
+            raise ValueError(f"column {fractional[0] + 1} holds weights, so {_NO_END}")
+        if numeric == [1]:
+            warn(f"the numbers of column 2 were taken for nodes. If they are weights, {_NO_END}")
+        return None
+    has_last_names = not any(is_number(cells[2]) or column_key(cells[2]) in _NO_VALUE for cells in edges)
+    found = fractional or (numeric if has_last_names else [])
+    if len(found) != 1 or found == [2]:
+        return None
+    warn(f"column {found[0] + 1} was taken for the weights. A header such as source,target,weight settles it")
+    return found[0]
+
+
+def _holds_numbers(rows: list[list[str]], at: int) -> bool:
+    cells = [row[at] for row in rows if len(row) > at and row[at].strip()]
+    return sum(map(is_number, cells)) > 0.8 * len(cells)
+
+
+def _holds_fractions(rows: list[list[str]], at: int) -> bool:
+    return any(len(row) > at and _FRACTION.fullmatch(row[at].strip()) for row in rows)
 
 
 def _delimiter_of(lines: list[str]) -> str:
@@ -126,6 +167,8 @@ def _is_header(cells: list[str], names: list[str], below: list[list[str]]) -> bo
     is_over_an_index = not names[0] and len(names) > 2 and all(other[0].isdigit() for other in below if other)
     if is_over_an_index or set(names[2:]) & set(_WEIGHT_NAMES):
         return True
+    if any(name in _WEIGHT_NAMES or _SURELY_WEIGHTS.fullmatch(name) for name in _over_numbers(names, below)):
+        return True
     if any(cell.strip() in cells[:2] for other in below for cell in other[:2] if cell.strip()):
         return False
     if ends := _END_NAMES.fullmatch(" ".join(names[:2])):
@@ -136,18 +179,56 @@ def _is_header(cells: list[str], names: list[str], below: list[list[str]]) -> bo
         return True
     if len(names) > 2 and names[2] in _NO_VALUE:
         return False
-    has_weights_below = len(names) > 2 and any(len(other) > 2 and is_number(other[2]) for other in below)
+    has_weights_below = len(names) > 2 and (
+        any(len(other) > 2 and is_number(other[2]) for other in below) or bool(_over_numbers(names, below))
+    )
     return has_weights_below or (len(below) > 1 and all(map(_has_numbered_ends, below)))
+
+
+def _over_numbers(names: list[str], below: list[list[str]]) -> list[str]:
+    return [name for at, name in enumerate(names[:_MAX_COLUMNS]) if _holds_numbers(below, at)]
 
 
 def _named_layout(layout: EdgeLayout, header: Cells, edges: list[list[str]]) -> EdgeLayout:
     names = [column_key(cell) for cell in header.cells]
-    # A data frame's index has a column but no name.
-    u, v = _end_columns(names) or ((0, 1) if names[0] or len(names) < 3 else (1, 2))
+    u, v = _end_columns(names) or _unnamed_ends(header, names, edges)
     others = [at for at in range(len(names)) if at not in (u, v)]
     weight = next((at for name in _WEIGHT_NAMES for at in others if names[at] == name), None)
     after = max(u, v) + 1
     if weight is None and after < len(names) and names[after] not in _NOT_WEIGHTS:
         holds_numbers = any(len(cells) > after and is_number(cells[after]) for cells in edges)
         weight = after if holds_numbers else None
+    if weight is None:
+        weight = next((at for at in others if _is_weight(names, edges, at)), None)
+    if weight == 1:
+        layout = layout._replace(
+            decimal_mark=decimal_mark((cell for row in edges for cell in row), layout.delimiter)
+        )
     return layout._replace(header=header.cells, width=len(names), u=u, v=v, weight=weight)
+
+
+def _unnamed_ends(header: Cells, names: list[str], edges: list[list[str]]) -> tuple[int, int]:
+    """The first two columns that are neither weights nor a data frame's index, which has no name."""
+    is_indexed = len(names) > 2 and (not names[0] or (names[0] in _NOT_WEIGHTS and _is_lone_number(edges, 0)))
+    columns = range(is_indexed, min(len(names), _MAX_COLUMNS))
+    weights = [at for at in columns if _is_weight(names, edges, at)]
+    ends = [at for at in columns if at not in weights]
+    if len(ends) < 2:
+        raise ValueError(f"{header.cells[weights[0]].strip()!r} holds weights, so {_NO_END}")
+    return ends[0], ends[1]
+
+
+def _is_weight(names: list[str], edges: list[list[str]], at: int) -> bool:
+    name = names[at]
+    if name in _NOT_WEIGHTS or not _holds_numbers(edges, at):
+        return False
+    if _SURELY_WEIGHTS.fullmatch(name) or (name in _WEIGHT_NAMES and (name != "w" or len(names) > 2)):
+        return True
+    if _holds_fractions(edges, at):
+        return sum(_holds_fractions(edges, other) for other in range(min(len(names), _MAX_COLUMNS))) == 1
+    return len(names) == 3 and at == 0 and not name.endswith("id") and _is_lone_number(edges, at)
+
+
+def _is_lone_number(edges: list[list[str]], at: int) -> bool:
+    """Whether a column of numbers stands before two of names."""
+    return [_holds_numbers(edges, at + step) for step in range(3)] == [True, False, False]

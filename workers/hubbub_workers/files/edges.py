@@ -1,5 +1,6 @@
 """Edge lists: `u v [weight]` on each line, with or without a header."""
 
+import logging
 import re
 from array import array
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from hubbub_workers.files.documents import open_document
 from hubbub_workers.files.edge_layout import EdgeLayout, find_layout, without_comments
 from hubbub_workers.files.numbers import parse_number
 
+_logger = logging.getLogger(__name__)
 _WORD_OF_PROSE = re.compile(r"[^\W\d]")
 
 
@@ -28,7 +30,12 @@ class EdgeRow(NamedTuple):
 def read_edges(path: Path | str, *, signed: bool = False, encoding: str | None = None) -> Iterator[EdgeRow]:
     """The edges in file order. Without a weight column each weighs 1; only `signed` admits negatives."""
     document = open_document(path, encoding)
-    layout = find_layout(document.sample())
+    try:
+        layout = find_layout(
+            document.sample(), lambda doubt: _logger.warning("%s: %s.", document.name, doubt)
+        )
+    except ValueError as error:
+        raise InputError(f"{document.name}: {error}.") from None
     lines = (
         line and without_comments(line, layout.has_numbered_nodes) for line in document.lines(layout.skip)
     )

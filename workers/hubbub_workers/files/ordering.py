@@ -13,8 +13,9 @@ from typing import IO, TypeAlias
 from hubbub.formats.columns import chosen_columns
 from hubbub_schemas.posts import Deletion, Item, Post, Rejection
 from hubbub_schemas.sources import FileSettings
+from hubbub_workers.files.choosing import UnreadableError
 from hubbub_workers.files.posts import PostReader, Progress
-from hubbub_workers.files.unpacking import Unpacker
+from hubbub_workers.files.unpacking import Member, Unpacker
 
 UNDATED = datetime(2000, 1, 1, tzinfo=UTC)
 RUN_BYTES = 32 * 2**20
@@ -45,6 +46,10 @@ class OrderedPosts:
         self._may_skip_sorting = not chosen_columns(settings) and settings.input_format in (None, "json")
         self.reader = PostReader(paths, settings, progress and self._report_reading)
         self.notes = self.reader.notes
+
+    @property
+    def understood(self) -> list[str]:
+        return self.reader.understood
 
     def __iter__(self) -> Iterator[Item]:
         if self._may_skip_sorting and _plainly_in_order([file for file, _ in self.reader.files]):
@@ -169,13 +174,22 @@ def _plainly_in_order(files: Sequence[Path]) -> bool:
     for file in files:
         if str(file) == "-" or not file.is_file():
             return False
-        for member in Unpacker(lambda _: None).members_of_file(file):
+        for member in _members(file):
             for block in _whole_lines(member.chunks):
                 times = [latest, *_OWN_LINE.findall(block)]
                 if len(times) - 1 != block.count(b"\n") or times != sorted(times):
                     return False
                 latest = times[-1]
     return True
+
+
+def _members(file: Path) -> Iterator[Member]:
+    """A file that is refused gives a line that fails the look, and the reader then says why."""
+    try:
+        for member in Unpacker(lambda _: None).members_of_file(file):
+            yield Member(member.name, iter([b"?\n"])) if member.origin else member
+    except UnreadableError:
+        yield Member(str(file), iter([b"?\n"]))
 
 
 def _whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:

@@ -2,23 +2,34 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, islice
 from statistics import fmean
 from typing import NamedTuple
 
-from hubbub.formats.columns import KNOWN_KEYS, Columns, column_key
+from hubbub.formats.columns import Columns, chosen_columns
 from hubbub.formats.decoding import Warn
 from hubbub.formats.json_values import Broken
+from hubbub.formats.layouts.names import ENDS_WITH_NAME, KNOWN_KEYS, TEXT_FIELDS, UNNAMED, column_key, name_of
+from hubbub.formats.layouts.sample import SAMPLE_ROWS
 from hubbub.formats.times import AmbiguousDateError, TimeReader
 from hubbub.formats.values import Record
-from hubbub_workers.files.delimited import Header, agreement, best_delimiter, find_header, split_rows
-from hubbub_workers.files.documents import Document, UnreadableError
+from hubbub_schemas.file_settings import FileSettings
+from hubbub_workers.files.choosing import UnreadableError
+from hubbub_workers.files.delimited import (
+    DELIMITERS,
+    Cells,
+    Header,
+    agreement,
+    best_delimiter,
+    find_header,
+    split_rows,
+)
+from hubbub_workers.files.documents import Document
 from hubbub_workers.files.numbers import is_number
 
 _LABEL = re.compile(r"[^\W\d][\w.()/-]*( [\w.()/-]+){0,2}|")
 _ID = re.compile(r"\d+|\d[.,]\d+[eE]\+\d+")
 _MAX_ROWS = 0.8
-_ROWS_TRIED_AS_DATES = 20
-_ABOUT_THE_AUTHOR = re.compile(r"user|account|author|profile|join|birth", re.IGNORECASE)
 
 
 class PostTable(NamedTuple):
@@ -26,34 +37,37 @@ class PostTable(NamedTuple):
 
     header: Header
     columns: Columns
+    cells: Iterator[Cells]
 
-    def rows(self, document: Document) -> Iterator[tuple[int, Record | Broken]]:
-        delimiter, header_line, names = self.header
-        width, text_at = len(names), self.columns.positions["text"]
+    def rows(self) -> Iterator[tuple[int, Record | Broken | None]]:
+        """None stands for a notice."""
+        delimiter, _, names = self.header
+        width, text_at = len(names), self.columns.choice["text"][0]
         is_padded = names[text_at].startswith(" ")
-        for line, cells, problem in split_rows(document.lines(header_line), delimiter, header_line + 1):
+        for line, cells, problem in self.cells:
             if len(cells) > width and text_at == width - 1:
                 # Nothing follows the text, so the extra separators were part of it.
                 cells[text_at:] = [delimiter.join(cells[text_at:]).rstrip(delimiter)]
             if problem:
                 yield line, Broken(problem)
-            elif any(map(str.strip, cells[width:])):
+            elif len(cells) > width and any(map(str.strip, cells[width:])):
                 yield (
                     line,
                     Broken(f"{len(cells)} cells under {width} columns; quote text that holds {delimiter!r}"),
                 )
-            elif text_at >= len(cells) or not cells[text_at].strip():
-                yield line, Broken("text: the post has none")
             elif cells != names:
-                yield line, self.columns.fields([cell.strip() for cell in cells] if is_padded else cells)
+                cells += [""] * (width - len(cells))
+                fields = self.columns.fields([cell.strip() for cell in cells] if is_padded else cells)
+                is_empty = fields is not None and not (fields["text"] or "").strip()
+                yield line, Broken("text: the post has none") if is_empty else fields
 
 
-def find_post_table(
-    document: Document, chosen: Mapping[str, str], insist: bool, warn: Warn
-) -> PostTable | None:
+def find_post_table(document: Document, settings: FileSettings, warn: Warn) -> PostTable | None:
     """None if the document is no table at all."""
+    chosen = chosen_columns(settings)
     sample = document.sample()
-    header = find_header(sample, lambda cells: _header_score(cells, chosen))
+    delimiters = ("\t",) if document.origin else DELIMITERS
+    header = find_header(sample, lambda cells: _header_score(cells, chosen), delimiters)
     if header and not _is_confirmed_header(header, sample):
         header = None
     if header is None:
@@ -67,14 +81,20 @@ def find_post_table(
                 listed = ", ".join(f"--{field}-column {name}" for field, name in guessed.items())
                 warn(f"{document.name} has no header, and was read as with {listed}.")
     if header is None:
-        if insist or "text" in chosen:
+        if settings.input_format == "table" or document.origin or "text" in chosen:
             raise UnreadableError(f"{document.name} has no header that names its text column. Add one.")
         return None
-    columns = _columns_of(document.name, header, chosen)
-    if "time" not in {*columns.positions, *chosen} and (at := _column_of_dates(header, sample)) is not None:
-        columns.positions["time"] = at
-        warn(f"{document.name}: times were taken from {header.cells[at]!r}; --time-column names another.")
-    return PostTable(header, columns)
+    cells = split_rows(document.lines(header.line), header.delimiter, header.line + 1)
+    if document.is_live:
+        # More rows may be long in coming.
+        first = list(split_rows(sample[header.line :], header.delimiter))[:SAMPLE_ROWS]
+    else:
+        first = list(islice(cells, SAMPLE_ROWS))
+        cells = chain(first, cells)
+    filled = [row.cells for row in first if row.cells and row.cells != header.cells]
+    columns = Columns(header.cells, chosen, filled or [[]], keep_markup=settings.keep_markup)
+    _check(document.name, header, columns)
+    return PostTable(header, columns, cells)
 
 
 def _header_score(cells: list[str], chosen: Mapping[str, str]) -> float:
@@ -82,8 +102,9 @@ def _header_score(cells: list[str], chosen: Mapping[str, str]) -> float:
     score = len(keys & KNOWN_KEYS) + 2 * len(keys & {column_key(name) for name in chosen.values()})
     if not score:
         return 0
-    named = {field: name for field, name in chosen.items() if not name.isdecimal()}
-    has_text = "text" in Columns(cells, named).positions
+    names = [name_of(cell) for cell in cells if len(cell) <= 60]
+    has_text = any(name.ranks.get(field, UNNAMED) < ENDS_WITH_NAME for name in names for field in TEXT_FIELDS)
+    has_text = column_key(chosen["text"]) in keys if not chosen.get("text", "1").isdecimal() else has_text
     return score + has_text / 2 if has_text or score > 1 else 0
 
 
@@ -99,28 +120,16 @@ def _is_confirmed_header(header: Header, sample: list[str]) -> bool:
     )
 
 
-def _columns_of(name: str, header: Header, chosen: Mapping[str, str]) -> Columns:
-    columns = Columns(header.cells, chosen)
+def _check(name: str, header: Header, columns: Columns) -> None:
     listed = (
         ", ".join(cell.strip() for cell in header.cells if cell.strip())[:400] or f"1 to {len(header.cells)}"
     )
     for field, column in columns.absent.items():
         raise UnreadableError(f"{name} has no column {column!r}. Give --{field}-column one of: {listed}.")
-    if "text" not in columns.positions:
+    if "text" not in columns.choice:
         raise UnreadableError(
             f"{name} has no column named like a post's text. Give --text-column one of: {listed}."
         )
-    return columns
-
-
-def _column_of_dates(header: Header, sample: list[str]) -> int | None:
-    """The first column that holds dates, under a name that is not known, unless they are the author's."""
-    rows = [row.cells for row in split_rows(sample[header.line :], header.delimiter)]
-    whole_rows = [cells for cells in rows if len(cells) == len(header.cells)][:_ROWS_TRIED_AS_DATES]
-    for at, cells in enumerate(zip(*whole_rows, strict=True)):
-        if _holds_dates(cells) and not _ABOUT_THE_AUTHOR.search(header.cells[at]):
-            return at
-    return None
 
 
 def _guess_columns(rows: list[list[str]], chosen: Mapping[str, str]) -> dict[str, str] | None:

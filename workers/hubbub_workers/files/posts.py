@@ -1,35 +1,42 @@
 """Reads the posts of files and folders, in the order they stand."""
 
-import re
+import logging
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import UTC, datetime
 from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from hubbub.formats.columns import chosen_columns
-from hubbub.formats.decoding import LINE_TOO_LONG
-from hubbub.formats.json_values import Broken, json_values, looks_like_json
+from hubbub.formats.json_values import Broken
 from hubbub.formats.languages import LanguageRouter
 from hubbub.formats.mastodon import StatusIds
-from hubbub.formats.records import Converter, Outcome
-from hubbub.formats.server_events import looks_like_events, saved_events
+from hubbub.formats.records import Converter
 from hubbub.formats.times import AmbiguousDateError
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import Item, Post, Rejection
 from hubbub_schemas.sources import FileSettings
-from hubbub_workers.files.choosing import files_under
-from hubbub_workers.files.documents import Document, UnreadableError, members_of
+from hubbub_workers.files.channel_ids import ChannelIds
+from hubbub_workers.files.choosing import UnreadableError, files_under
+from hubbub_workers.files.documents import members_of
 from hubbub_workers.files.made_up_ids import IdMaker
-from hubbub_workers.files.post_tables import find_post_table
+from hubbub_workers.files.post_records import Numbered, PostRecords
+from hubbub_workers.files.understanding import Understanding
 from hubbub_workers.files.unpacking import Member, Unpacker
 
 Progress: TypeAlias = Callable[[int, int], None]
-Numbered: TypeAlias = Iterator[tuple[int, Any]]
 
 MAX_UNSETTLED_ROWS = 100_000
 _MAX_NOTES = 50
-_IDS_ALONE = re.compile(r"(\d{15,20}\n+){2,}+\d*")
+_EARLIEST, _LATEST = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
+_logger = logging.getLogger(__name__)
+_MADE_UP = "ids were made up for posts with none, or a rounded one (1.23E+17): {:,}."
+_SHARED = (
+    "posts that have another's id were kept apart: {:,}. With --channel-column none they count as repeats."
+)
+_SKIPPED = (
+    "{:,} of the records are not about posts (likes, notices, deleted or empty ones), and were skipped."
+)
 # The advice to give when most of a file is rejected, by the field at fault.
 _REMEDIES = {
     "text": "If another column or field holds the text, name it with --text-column.",
@@ -57,30 +64,62 @@ class PostReader:
         self._settings = settings
         self._progress = progress
         self._status_ids = StatusIds()
+        self._channel_ids = ChannelIds()
+        self._understanding = Understanding(settings.time_zone)
+        self._counts: dict[str, tuple[str, int, int, str]] = {}
         self._index = 0
 
     def __iter__(self) -> Iterator[Item]:
         return chain.from_iterable(self._items_by_file())
 
+    @property
+    def understood(self) -> list[str]:
+        """A line for each layout that was read: its columns, the zone assumed and the span of dates."""
+        return self._understanding.lines()
+
     def _items_by_file(self) -> Iterator[Iterator[Item]]:
         self._index = done = 0
+        self._counts.clear()
+        self._channel_ids, self._understanding = ChannelIds(), Understanding(self._settings.time_zone)
         first_posts: Counter[str] = Counter()
         for path, is_in_folder in self.files:
             unpacker = Unpacker(self.note)
-            for member in members_of(path, unpacker):
-                if self._progress:
-                    member.chunks = self._reported(member.chunks, done, unpacker, self._progress)
-                try:
-                    yield self.items_of(member, unpacker, IdMaker(first_posts))
-                except UnreadableError as error:
-                    if not (is_in_folder or member.is_one_of_many):
-                        raise
-                    self.note(f"Passed over: {error}")
+            try:
+                yield from self._items_by_member(path, is_in_folder, unpacker, first_posts, done)
+            except UnreadableError as error:
+                if not is_in_folder:
+                    raise
+                self.note(f"Passed over: {error}")
             done += unpacker.bytes_read
+        self._log_understanding()
         if self.router.filtered:
             self.note(f"{self.router.filtered:,} posts in other languages, or in none, were left out.")
         if self._progress:
             self._progress(self.total_bytes, self.total_bytes)
+
+    def _items_by_member(
+        self, path: Path, is_in_folder: bool, unpacker: Unpacker, first_posts: Counter[str], done: int
+    ) -> Iterator[Iterator[Item]]:
+        first_refusal, was_read = None, False
+        for member in members_of(path, unpacker):
+            if self._progress:
+                member.chunks = self._reported(member.chunks, done, unpacker, self._progress)
+            is_alone, member.is_one_of_many = not member.is_one_of_many, member.is_one_of_many or is_in_folder
+            try:
+                yield self._items(member, unpacker, IdMaker(first_posts), MAX_UNSETTLED_ROWS)
+                was_read = True
+            except UnreadableError as error:
+                if is_alone:
+                    raise
+                first_refusal = first_refusal or error
+                self.note(f"Passed over: {error}")
+        if first_refusal and not was_read and len(self.files) == 1 and not is_in_folder:
+            raise first_refusal
+
+    def _log_understanding(self) -> None:
+        """The commands that send posts on show their log."""
+        for line in self.understood:
+            _logger.info("%s", "".join(each if each.isprintable() else " " for each in line))
 
     def note(self, message: str) -> None:
         if len(self.notes) < _MAX_NOTES and message not in self.notes:
@@ -89,63 +128,67 @@ class PostReader:
     def items_of(
         self, member: Member, unpacker: Unpacker, ids: IdMaker, max_waiting_rows: int = MAX_UNSETTLED_ROWS
     ) -> Iterator[Item]:
-        """`max_waiting_rows` is how many rows may wait for the order of dates."""
-        document = Document(member, unpacker, self._settings.encoding, self.note)
+        """For an input that is still being written. `max_waiting_rows` may wait for the order of dates."""
+        yield from self._items(member, unpacker, ids, max_waiting_rows)
+        self._log_understanding()
+
+    def _items(
+        self, member: Member, unpacker: Unpacker, ids: IdMaker, max_waiting_rows: int
+    ) -> Iterator[Item]:
         converter = Converter(self._settings, self._status_ids)
-        records, convert = self._records(document, converter)
-        outcomes = _with_dates_settled(records, convert, converter, document.name, max_waiting_rows)
-        return self.router.route(self._placed(outcomes, document.name, ids))
+        file = PostRecords(member, unpacker, self._settings, converter, self._channel_ids, self.note)
+        outcomes = _with_dates_settled(file, converter, max_waiting_rows)
+        return self.router.route(self._placed(outcomes, file, converter, ids))
 
-    def _records(
-        self, document: Document, converter: Converter
-    ) -> tuple[Numbered, Callable[[Any], list[Outcome]]]:
-        def convert_fields(fields: Any) -> list[Outcome]:
-            return [fields if isinstance(fields, Broken) else converter.post(fields.copy())]
-
-        form = self._settings.input_format
-        if form in (None, "json") and looks_like_events(document.head):
-            return saved_events(document.lines()), converter.convert
-        if form == "json" or (form is None and looks_like_json(document.head)):
-            return json_values(document.head, document.chunks), converter.convert
-        if form != "text" and document.head.strip():
-            if table := find_post_table(document, chosen_columns(self._settings), form == "table", self.note):
-                return table.rows(document), convert_fields
-            if _IDS_ALONE.fullmatch(document.head):
-                raise UnreadableError(
-                    f"{document.name} holds ids and no text. Fetch the posts themselves first."
-                )
-            self.note(f"{document.name} was read as plain text, one post a line.")
-        return _plain_lines(document), convert_fields
-
-    def _placed(self, outcomes: Numbered, name: str, ids: IdMaker) -> Iterator[Item]:
+    def _placed(
+        self, outcomes: Numbered, file: PostRecords, converter: Converter, ids: IdMaker
+    ) -> Iterator[Item]:
         """Gives rejections their place, and posts that have no id one that only this record would get."""
-        first_index, notices = self._index, 0
+        name, first_index, shared_before = file.name, self._index, self._channel_ids.count
+        first, last, has_posts, notices = _LATEST, _EARLIEST, False, 0
         faults: Counter[str] = Counter()
         for line, converted in outcomes:
             for outcome in converted:
                 if type(outcome) is Post:
                     if not outcome.id:
                         outcome.id = ids.id_for(outcome, self._index - first_index)
+                    if time := outcome.time:
+                        first, last = time if time < first else first, time if time > last else last
+                    has_posts = True
                     yield outcome
                 elif isinstance(outcome, Broken):
                     faults.update(field for field in _REMEDIES if outcome.reason.startswith(f"{field}:"))
-                    yield Rejection(index=self._index, place=f"{name}, line {line}", reason=outcome.reason)
+                    yield Rejection(
+                        index=self._index, place=f"{name}, {file.unit} {line}", reason=outcome.reason
+                    )
                 elif outcome is None:
                     notices += 1
                 else:
                     yield outcome
                 self._index += 1
+        if has_posts:
+            span = [first, last] if first <= last else []
+            self._understanding.add(name, file.layout(), converter.times.has_assumed_zone, span)
+        elif self._index == first_index and not file.is_one_of_many:
+            self.note(f"{name}: no posts were found in it.")
+        counts = {_MADE_UP: ids.count, _SHARED: self._channel_ids.count - shared_before, _SKIPPED: notices}
+        self._note_counts(name, faults, self._index - first_index, counts)
+
+    def _note_counts(self, name: str, faults: Counter[str], records: int, counts: dict[str, int]) -> None:
         for field, count in faults.items():
-            if count > (self._index - first_index) / 2:
+            if count > records / 2:
                 self.note(f"{name}: most of its records have no usable {field}. {_REMEDIES[field]}")
-        if ids.count:
-            self.note(
-                f"{name}: ids were made up for posts with none, or a rounded one (1.23E+17): {ids.count:,}."
-            )
-        if notices:
-            self.note(
-                f"{name}: {notices:,} of the records are not about posts (likes, notices), and were skipped."
-            )
+        for message, count in counts.items():
+            if count:
+                # An export may have thousands of files, so each count has one note for them all.
+                first_name, total, files, old = self._counts.get(message, (name, 0, 0, ""))
+                where = f"{first_name} and {files:,} more" if files else name
+                new = f"{where}: {message.format(total + count)}"
+                self._counts[message] = first_name, total + count, files + 1, new
+                if old in self.notes:
+                    self.notes[self.notes.index(old)] = new
+                else:
+                    self.note(new)
 
     def _reported(
         self, chunks: Iterable[bytes], before: int, unpacker: Unpacker, progress: Progress
@@ -162,32 +205,18 @@ def read_posts(
     return PostReader(paths, settings or FileSettings(), progress)
 
 
-def _plain_lines(document: Document) -> Numbered:
-    for number, line in enumerate(document.lines(), 1):
-        if line is None:
-            yield number, Broken(f"the line is {LINE_TOO_LONG}")
-        elif text := line.strip():
-            yield number, {"text": text}
-
-
-def _with_dates_settled(
-    records: Numbered,
-    convert: Callable[[Any], list[Outcome]],
-    converter: Converter,
-    name: str,
-    max_waiting_rows: int,
-) -> Numbered:
+def _with_dates_settled(file: PostRecords, converter: Converter, max_waiting_rows: int) -> Numbered:
     """From a date such as 03/04/2024 on, holds records back until one such as 13/04/2024 settles it."""
     held: list[tuple[int, Any]] = []
-    ambiguity = ""
-    for line, record in records:
+    ambiguity, convert = "", file.convert
+    for line, record in file.records:
         try:
             outcomes = convert(record)
             if not held:
                 yield line, outcomes
                 continue
         except AmbiguousDateError as error:
-            ambiguity = ambiguity or f"{name}, line {line}: {error}"
+            ambiguity = ambiguity or f"{file.name}, {file.unit} {line}: {error}"
         held.append((line, record))
         if converter.times.order:
             yield from ((line, convert(record)) for line, record in held)

@@ -4,44 +4,72 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import re
+import sys
 import tarfile
+import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Literal
 
 from hubbub.formats.decoding import Warn, peek
 from hubbub_schemas.errors import InputError
 from hubbub_workers.files.choosing import is_clutter, worth_reading
+from hubbub_workers.files.parquet import PARQUET_MARK, parquet_lines
+from hubbub_workers.files.workbooks import is_workbook, sheets_as_csv
 from hubbub_workers.files.zip_stream import zip_members
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 CHUNK_SIZE = 2**16
 MAX_EXPANSION = 500
 FREE_EXPANSION = 16 * 2**20
 MAX_LAYERS = 4
+# Pushshift's dumps are made with `zstd --long=31`, a window of 2 GiB.
+_ZSTD_OPTIONS: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31}
 _MAX_HELD_BYTES = FREE_EXPANSION + 2 * MAX_EXPANSION * CHUNK_SIZE
 
 _COMPRESSIONS: dict[re.Pattern[bytes], Callable[[IO[bytes]], Any]] = {
     re.compile(rb"\x1f\x8b"): gzip.open,
     re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"): bz2.open,
     re.compile(rb"\xfd7zXZ\x00"): lzma.open,
+    re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"): partial(zstd.open, options=_ZSTD_OPTIONS),
 }
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+_WORKBOOK_START = re.compile(rb"PK\x03\x04.{26}(\[Content_Types\]|_rels/|docProps/|xl/)", re.DOTALL)
 _TAR_MARK = re.compile(rb".{257}ustar(\x0000|  \x00)", re.DOTALL)
-_DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError)
+_DAMAGE = (
+    EOFError,
+    OSError,
+    zlib.error,
+    lzma.LZMAError,
+    zstd.ZstdError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+)
 
 
 @dataclass
 class Member:
-    """A plain file, whether it lay on disk or inside another."""
+    """A plain file, whether it lay on disk or inside another.
+
+    A sheet of a workbook is given as CSV and Parquet as JSON lines, and `origin` then says so.
+    """
 
     name: str
     chunks: Iterator[bytes] = field(repr=False)
     is_one_of_many: bool = False
+    origin: Literal["Excel", "Parquet"] | None = None
+    is_live: bool = False
 
 
 class Unpacker:
@@ -56,13 +84,15 @@ class Unpacker:
     def members_of_file(self, path: Path) -> Iterator[Member]:
         with path.open("rb", buffering=CHUNK_SIZE) as file:
             archive = _whole_zip(file)
-            if archive:
+            if archive and not is_workbook(archive):
                 yield from self._zip_members(str(path), archive)
+            elif archive or (file.seekable() and os.pread(file.fileno(), 5, 0) == PARQUET_MARK):
+                yield from self._tables(Member(str(path), iter(())), file)
             else:
-                yield from self.members(str(path), _chunks_of(file))
+                yield from self.members(str(path), _chunks_of(file), is_live=not file.seekable())
 
-    def members(self, name: str, chunks: Iterable[bytes]) -> Iterator[Member]:
-        return self._open(Member(name, self._counted(chunks, 1.0)), layers=0)
+    def members(self, name: str, chunks: Iterable[bytes], *, is_live: bool = True) -> Iterator[Member]:
+        return self._open(Member(name, self._counted(chunks, 1.0), is_live=is_live), layers=0)
 
     def _open(self, member: Member, layers: int) -> Iterator[Member]:
         if layers > MAX_LAYERS:
@@ -72,6 +102,12 @@ class Unpacker:
         if decompress:
             member.chunks = self._guarded(member.name, _chunks_of(decompress(_ChunkFile(member.chunks))))
             yield from self._open(member, layers + 1)
+        elif head.startswith(PARQUET_MARK) or _WORKBOOK_START.match(head):
+            # Both have their index at the end.
+            with tempfile.TemporaryFile(prefix="hubbub-") as file:
+                file.writelines(member.chunks)
+                file.seek(0)
+                yield from self._tables(member, file, is_counted=True)
         elif head.startswith(_ZIP_MARKS) or _TAR_MARK.match(head):
             read_members = zip_members if head.startswith(_ZIP_MARKS) else _tar_members
             with self._surviving_damage(member.name):
@@ -81,12 +117,30 @@ class Unpacker:
         else:
             yield member
 
+    def _tables(self, whole: Member, file: IO[bytes], *, is_counted: bool = False) -> Iterator[Member]:
+        name, size, before = whole.name, os.fstat(file.fileno()).st_size, self.bytes_read
+
+        def measured(chunks: Iterable[tuple[bytes, float]]) -> Iterator[bytes]:
+            for chunk, share in chunks:
+                self._bytes_given += len(chunk)
+                self.bytes_read = max(self.bytes_read, before + (0 if is_counted else round(share * size)))
+                _refuse_bomb(name, before + size, self._bytes_given)
+                yield chunk
+
+        if file.read(len(PARQUET_MARK)) == PARQUET_MARK:
+            lines = parquet_lines(name, file, partial(_refuse_bomb, name, size))
+            yield Member(name, measured(lines), whole.is_one_of_many, "Parquet")
+            return
+        for title, chunks in sheets_as_csv(name, file, partial(_refuse_bomb, name, size)):
+            sheet_name = f"{name}, sheet {title}" if title else name
+            yield Member(sheet_name, measured(chunks), whole.is_one_of_many or bool(title), "Excel")
+
     def _open_inner(self, name: str, chunks: Iterator[bytes], layers: int) -> Iterator[Member]:
         return self._open(Member(name, self._guarded(name, chunks), is_one_of_many=True), layers + 1)
 
     def _zip_members(self, name: str, archive: zipfile.ZipFile) -> Iterator[Member]:
         if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
-            raise InputError(f"{name} is a spreadsheet or document. Save it as CSV, and give that.")
+            raise InputError(f"{name} is a document or a spreadsheet other than .xlsx. Save it as CSV.")
         for inner in worth_reading(archive.namelist()):
             entry = archive.getinfo(inner)
             _refuse_bomb(f"{name}/{inner}", entry.compress_size, entry.file_size)
