@@ -1,7 +1,6 @@
 """A change that alters the feed must raise `RULES_VERSION`, which every checkpoint names."""
 
 import hashlib
-import random
 from importlib import import_module
 
 import pytest
@@ -10,7 +9,7 @@ from hubbub.stories import Detector, version
 from hubbub_schemas.controls import Blocklist, ThresholdChange
 from hubbub_schemas.settings import DetectionSettings
 from loadtest.quality import STEPS
-from tests.support.stories import HOUR, RECEIVED, chatter, invented_word, items, mixed, news
+from tests.support.stories import HOUR, RECEIVED, items, many_stories
 
 pytestmark = pytest.mark.compatibility
 
@@ -22,23 +21,8 @@ FEED_DIGESTS = {
 }
 
 
-def fixed_stream():
-    """Stories of many sizes that share words, with copies, tags, bots and prolific authors among them."""
-    chance = random.Random(0)
-    words = [invented_word(chance).capitalize() for _ in range(150)]
-    groups = [chatter(2_000, span=4 * HOUR)]
-    for _ in range(60):
-        subject, start = " ".join(chance.sample(words, 8)), chance.randrange(4 * HOUR)
-        count, span = chance.choice([3, 4, 6, 10, 30, 90]), chance.choice([60, 600, 3_000])
-        style = chance.choice([{}, {}, {}, {"bot": True}, {"author": "prolific"}, {"tail": " @desk #live"}])
-        posts = news(subject, count, start, span, **style)
-        copies = [post.model_copy(update={"id": f"copy-{post.id}", "author": None}) for post in posts[::4]]
-        groups += [posts, copies[1:]]
-    return mixed(*groups), words
-
-
 def feed_digest():
-    (posts, words), detector = fixed_stream(), Detector(DetectionSettings())
+    (posts, words), detector = many_stories(), Detector(DetectionSettings())
     half = len(posts) // 2
     detector.add_posts(items(posts[:half]))
     detector.delete_post(detector.details()[0].posts[0].id)

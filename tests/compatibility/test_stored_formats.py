@@ -50,6 +50,18 @@ def assert_whole(api, expected, waiting=0):
         )
 
 
+def assert_archived(api, expected):
+    """The archive has the stories that were stored before it existed, and their posts."""
+    for stream, before in expected.items():
+        ids = {story["id"] for story in before["stories"]}
+        eventually(
+            lambda s=stream, i=ids: {each["id"] for each in api.get("/v1/archive", stream=s)["stories"]} == i
+        )
+        for story in before["stories"]:
+            posts = api.get(f"/v1/stories/{story['id']}/posts", stream=stream)["posts"]
+            assert {post["id"] for post in posts} >= {post["id"] for post in story["posts"]}
+
+
 def assert_carries_on(api):
     status, flood = api.settled(), story_about(api.get("/v1/stories")["stories"], FLOOD)
     api.send(three_stories()[:5] + burst(FLOOD, 20, start=START + timedelta(minutes=6), prefix="new"))
@@ -64,6 +76,7 @@ def test_a_data_folder_opens_whole_and_carries_on(version, tmp_path):
     assert CursorFile(tmp_path / "data").load(CURSOR[0]) == CURSOR[1]
     with HubbubProcess("serve", "--data-dir", tmp_path / "data", env=STILL) as server:
         assert_whole(server.ready(), expected)
+        assert_archived(server, expected)
         assert_carries_on(server)
         assert "damaged" not in server.output
 

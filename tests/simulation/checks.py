@@ -1,6 +1,6 @@
 """The promises that are checked once a schedule's faults are over and all its posts are applied."""
 
-from hubbub.stories import Detector
+from hubbub.stories.hosted import HostedDetector
 from hubbub_schemas.posts import Post
 from hubbub_schemas.records import (
     DeletePost,
@@ -50,8 +50,12 @@ async def check_stories(stream, reader, feed):
 
 
 def check_against_one_detector(stream, feed, written):
-    """The feed is the one that a detector makes if nothing fails and it is given each update once."""
-    detector, seen = Detector(DETECTION, stream), set()
+    """The feed is the one that a detector makes if nothing fails and it is given each update once.
+
+    Returns that detector.
+    """
+    detector, seen = HostedDetector(DETECTION, stream), set()
+    detector.changes.is_on = True
     for value in written[Topic.UPDATES, partition_of(stream, PARTITIONS)]:
         match decode_detector_record(value):
             case UpdatesRecord(source=source, updates=updates):
@@ -69,8 +73,9 @@ def check_against_one_detector(stream, feed, written):
                 detector.tick(elapsed, now)
     expected = [_without_posts(event.model_dump(mode="json")) for event in detector.take_events()]
     assert list(map(_without_posts, feed.events)) == expected, f"the faults changed the feed of {stream}"
+    return detector
 
 
 def _without_posts(event):
-    """Readers are not shown the posts that were deleted later."""
-    return event | {"story": event.get("story", {}) | {"posts": None}}
+    """Readers are not shown the posts that were deleted later, nor titles from them."""
+    return event | {"story": event.get("story", {}) | dict.fromkeys(("posts", "title", "title_post_id"))}

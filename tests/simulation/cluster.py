@@ -5,7 +5,9 @@ from collections import Counter
 from functools import cache
 
 from hubbub.text import Extractor
+from hubbub_schemas.archive import ArchiveSettings
 from hubbub_schemas.settings import DetectionSettings, DetectorSettings, ExtractionSettings, ExtractorSettings
+from hubbub_workers.archive.worker import ArchiverWorker
 from hubbub_workers.detector import DetectorWorker
 from hubbub_workers.extractor.worker import ExtractorWorker
 from hubbub_workers.logs.backlog import Backlog
@@ -27,7 +29,7 @@ class Cluster:
         self._loop, self._network, self._clock, self._note = loop, network, clock, note
         self._settings = DetectorSettings(checkpoint_every=checkpoint_every)
         self._started = Counter()
-        self.mains = {"extractor": self._extractor, "detector": self._detector}
+        self.mains = {"extractor": self._extractor, "detector": self._detector, "archiver": self._archiver}
         self.processes = []
 
     def living(self, role):
@@ -56,6 +58,12 @@ class Cluster:
         async with asyncio.TaskGroup() as group:
             group.create_task(backlog.run())
             group.create_task(worker.run())
+
+    async def _archiver(self):
+        network = self._network
+        await ArchiverWorker(
+            network.log, network.archive, ArchiveSettings(), Health(self._clock), self._clock
+        ).run()
 
 
 def role_of(process):

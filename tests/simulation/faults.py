@@ -24,7 +24,7 @@ KINDS = (
 )
 _WEIGHTS = (5, 3, 3, 1, 2, 2, 2, 1, 2)
 _CALLS = (
-    *("append", "publish") * 3,
+    *("append", "publish", "write archive") * 3,
     *("commit", "save_checkpoint", "trim", "claim", "renew", "heartbeat", "checkpoints", "positions"),
     "delete_post",
 )
@@ -123,7 +123,7 @@ class Faults:
 
     async def _rebalance(self):
         """A worker is added, or one is stopped as by SIGTERM."""
-        role = self._rng.choice(["extractor", "detector"])
+        role = self._rng.choice(["extractor", "detector", "detector", "archiver"])
         living = self._cluster.living(role)
         if len(living) > 1 and self._rng.random() < 0.6:
             process = self._rng.choice(living)
@@ -152,9 +152,10 @@ class Faults:
         self._kill_detectors()
         founders, rules_version = (
             self._rng.choice([2, 3, 5, 7, 12]),
-            self._rng.choice([None, self._rng.randint(2, 4)]),
+            self._rng.choice([None, version.RULES_VERSION + 1]),
         )
         swap_rules(founders, rules_version)
+        self.counts["forgotten version"] += rules_version is None
         self._count("changed rules", f"to {founders} founders, version {rules_version or 'unchanged'}")
 
     def _kill_detectors(self):

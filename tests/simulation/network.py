@@ -5,19 +5,31 @@ from collections import defaultdict
 from contextlib import asynccontextmanager
 from functools import partial
 
+from hubbub_workers.backends.log import Topic
 from hubbub_workers.backends.memory import MemoryLog, MemoryStore
 from hubbub_workers.backends.store import Caps
 from hubbub_workers.runtime.errors import UnavailableError
+from tests.simulation.archive import SimulatedArchive
 from tests.simulation.loop import CURRENT_PROCESS
 
 PARTITIONS = 2
 # Long waits make few polls, and polls are most of a schedule's cost.
 READ_WAIT_SECONDS = 0.7
-WRITES = {"append", "commit", "trim", "claim", "release", "save_checkpoint", "publish", "delete_post"}
+WRITES = {
+    "append",
+    "commit",
+    "trim",
+    "claim",
+    "release",
+    "save_checkpoint",
+    "publish",
+    "delete_post",
+    "write archive",
+}
 
 
 class Network:
-    """`log` and `store` are for the workers. The checks look at `real_log` and `real_store`."""
+    """`log`, `store` and `archive` are for the workers. The checks look at `real_log` and `real_store`."""
 
     def __init__(self, rng, clock, delay, note):
         self._rng, self._delay, self._note = rng, delay, note
@@ -25,8 +37,8 @@ class Network:
         self._store_clock = clock._replace(monotonic=lambda: clock.monotonic() + self.store_clock_ahead)
         self.real_log = MemoryLog(clock, PARTITIONS, READ_WAIT_SECONDS)
         self.real_store = MemoryStore(self._store_clock, Caps())
-        self.log, self.store = _Log(self), _Store(self)
-        self.trims, self.is_closed = True, False
+        self.log, self.store, self.archive = _Log(self), _Store(self), SimulatedArchive(self)
+        self.trims, self.takes_ticks, self.is_closed = True, True, False
         self.torn = set()
         self.traps = defaultdict(list)
         """By a method's name, functions that get its next callers. One may return an outcome for the call."""
@@ -55,6 +67,12 @@ class Network:
 
     async def append(self, topic, records):
         """Records may be written one at a time, so that a crash leaves a prefix and writers interleave."""
+        if (
+            topic is Topic.UPDATES
+            and not self.takes_ticks
+            and CURRENT_PROCESS.get().name.startswith("detector")
+        ):
+            return []
         if len(records) > 1 and self._rng.random() < 0.5:
             return await self.append(topic, records[:1]) + await self.append(topic, records[1:])
 

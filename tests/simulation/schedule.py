@@ -10,6 +10,7 @@ from typing import NamedTuple
 from unittest.mock import patch
 
 from hubbub_schemas.posts import Deletion
+from hubbub_workers.archive.worker import saved_positions
 from hubbub_workers.backends.log import Topic
 from hubbub_workers.reader.store_reader import StoreReader
 from hubbub_workers.runtime.clock import Clock
@@ -25,6 +26,7 @@ from tests.support.posts import START
 
 FAULT_SECONDS = 10.0
 MAX_SECONDS = 90.0
+CHANGES_DELAY_SECONDS = 2.0
 
 
 class Outcome(NamedTuple):
@@ -57,7 +59,10 @@ class _Schedule:
         return self._faults.counts + Counter(event["type"] for event in events)
 
     async def run(self):
-        for role in ["sender", "reader", "detector", "detector"] + ["extractor"] * self._rng.randint(1, 2):
+        await self._network.archive.empty()
+        for role in ["sender", "reader", "detector", "detector", "archiver"] + [
+            "extractor"
+        ] * self._rng.randint(1, 2):
             self._cluster.start(role)
         await self._faults.run(FAULT_SECONDS)
         self._cpu_step = 0
@@ -65,6 +70,12 @@ class _Schedule:
         # A last post shows that each stream has a working detector.
         self._sender.unsent.append((0, [posts.last_post(stream) for stream in posts.STREAMS]))
         await self._until(self._has_applied_all)
+        # Clock ticks would go on for ever. Once the last is applied, its changes follow a little later.
+        self._network.takes_ticks = False
+        await asyncio.sleep(CHANGES_DELAY_SECONDS)
+        await self._until(self._has_applied_all)
+        await asyncio.sleep(CHANGES_DELAY_SECONDS)
+        await self._until(self._has_archived_all)
         for process in self._cluster.processes:
             process.kill()
         for stream in posts.STREAMS:
@@ -96,8 +107,13 @@ class _Schedule:
         await checks.check_stories(stream, reader, feed)
         shown = await reader.posts(stream, [item.id for item in sent if isinstance(item, Deletion)])
         assert not shown, f"deleted posts are shown: {sorted(shown)}"
+        archive = self._network.archive
+        # Rules that change under one version are noticed only in the feed, and the changes may differ first.
+        if not self._faults.counts["forgotten version"]:
+            await archive.check_deleted(sent)
+            await archive.check_whole(stream, await reader.ranking(stream), feed)
         if not self._faults.counts["changed rules"]:
-            checks.check_against_one_detector(stream, feed, written)
+            await archive.check_against(stream, checks.check_against_one_detector(stream, feed, written))
 
     async def _until(self, condition):
         while True:
@@ -125,6 +141,11 @@ class _Schedule:
             and await log.committed() == [span.end for span in await log.spans(Topic.POSTS)]
             and positions == {number: span.end for number, span in enumerate(await log.spans(Topic.UPDATES))}
         )
+
+    async def _has_archived_all(self):
+        positions = await self._network.archive.real.read(saved_positions)
+        spans = await self._network.real_log.spans(Topic.CHANGES)
+        return all(positions.get(number, 0) == span.end for number, span in enumerate(spans))
 
     def _delay(self):
         """Half of all delays are none, which still lets other tasks run."""

@@ -5,6 +5,7 @@ import pytest
 
 from hubbub_workers.backends.memory import MemoryStore
 from hubbub_workers.detector.fold import StreamState
+from hubbub_workers.detector.partition import PartitionWorker
 from hubbub_workers.detector.recovery import FeedRecovery
 from tests.simulation.faults import KINDS
 from tests.simulation.schedule import simulate
@@ -54,3 +55,14 @@ def test_it_fails_without_the_high_water_marks(monkeypatch):
 def test_it_fails_without_reconciling_after_the_rules_change(monkeypatch):
     monkeypatch.setattr(FeedRecovery, "reconcile", AsyncMock(side_effect=lambda _, unpublished: unpublished))
     assert some_failure_says("has meant")
+
+
+def test_it_fails_if_a_checkpoint_comes_before_its_changes_are_written(monkeypatch):
+    write = PartitionWorker._write_changes
+
+    async def write_unless_saving(worker):
+        if not worker._checkpointer.is_due(worker._state.position):
+            await write(worker)
+
+    monkeypatch.setattr(PartitionWorker, "_write_changes", write_unless_saving)
+    assert some_failure_says("archive")

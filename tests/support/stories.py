@@ -64,6 +64,21 @@ def ordinary():
     return tuple(mixed(chatter(1_500), *stories))
 
 
+def many_stories():
+    """Stories of many sizes that share words, with copies, tags, bots and prolific authors among them."""
+    chance = random.Random(0)
+    words = [invented_word(chance).capitalize() for _ in range(150)]
+    groups = [chatter(2_000, span=4 * HOUR)]
+    for _ in range(60):
+        subject, start = " ".join(chance.sample(words, 8)), chance.randrange(4 * HOUR)
+        count, span = chance.choice([3, 4, 6, 10, 30, 90]), chance.choice([60, 600, 3_000])
+        style = chance.choice([{}, {}, {}, {"bot": True}, {"author": "prolific"}, {"tail": " @desk #live"}])
+        posts = news(subject, count, start, span, **style)
+        copies = [post.model_copy(update={"id": f"copy-{post.id}", "author": None}) for post in posts[::4]]
+        groups += [posts, copies[1:]]
+    return mixed(*groups), words
+
+
 def items(posts, received=RECEIVED):
     return [(post, found, received) for post, found in zip(posts, EXTRACTOR.extract(posts), strict=True)]
 

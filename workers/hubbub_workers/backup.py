@@ -16,6 +16,7 @@ from hubbub_workers.archive.database import FILE_NAME as ARCHIVE
 from hubbub_workers.backends.sqlite.database import FILE_NAME as LOG_AND_STORE
 from hubbub_workers.backends.sqlite.schema import NEW_EPOCH
 from hubbub_workers.intake.cursors import FILE_NAME as CURSORS
+from hubbub_workers.intake.source_memory import FILE_NAME as SOURCES
 
 VERSION = 1
 _MANIFEST = "hubbub-backup.json"
@@ -50,8 +51,8 @@ def back_up(folder: Path, file: Path) -> None:
 
 
 def _copy_databases(folder: Path, copies: Path) -> None:
-    """Each is copied as it was when its transaction began. The archive's begins first, so it is not ahead."""
-    names = [name for name in (ARCHIVE, LOG_AND_STORE) if (folder / name).exists()]
+    """Each is copied as it was when its transaction began. The log's begins last, so none is ahead of it."""
+    names = [name for name in (SOURCES, ARCHIVE, LOG_AND_STORE) if (folder / name).exists()]
     for attempts_left in reversed(range(_ATTEMPTS)):
         with ExitStack() as stack:
             sources = {name: stack.enter_context(closing(sqlite3.connect(folder / name))) for name in names}
@@ -88,7 +89,9 @@ def restore(file: Path, folder: Path) -> None:
             with zipfile.ZipFile(file) as packed:
                 if (version := orjson.loads(packed.read(_MANIFEST))["version"]) > VERSION:
                     raise NewerFormatError(f"The backup {file}", version, VERSION)
-                members = [each for each in (CURSORS, ARCHIVE, LOG_AND_STORE) if each in packed.namelist()]
+                members = [
+                    each for each in (CURSORS, SOURCES, ARCHIVE, LOG_AND_STORE) if each in packed.namelist()
+                ]
                 packed.extractall(name, members)
             with closing(sqlite3.connect(Path(name, LOG_AND_STORE), isolation_level=None)) as database:
                 database.execute(f"UPDATE epoch SET value = {NEW_EPOCH}")

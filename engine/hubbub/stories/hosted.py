@@ -56,7 +56,10 @@ class HostedDetector(Detector):
         for item in items:
             post, _, received = item
             if not changes.state.origin:
-                changes.set_origin(post.id, received, version.RULES_VERSION, self._settings)
+                changes.begin(
+                    (post.id, received, version.RULES_VERSION, self._settings),
+                    sorted(self._recent.tombstones),
+                )
             if changes.claim_list(clock.now, min(post.time.timestamp(), received) if post.time else received):
                 self._take_list()
             yield item

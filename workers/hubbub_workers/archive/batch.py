@@ -2,7 +2,10 @@
 
 import logging
 from dataclasses import dataclass, field
+from datetime import datetime
 from typing import Any, TypeAlias
+
+import orjson
 
 from hubbub_workers.archive.transaction import stored_text
 
@@ -83,3 +86,11 @@ class Batch:
 
 def milliseconds(seconds: float) -> int:
     return round(seconds * 1000)
+
+
+def time_of(text: str) -> int:
+    return milliseconds(datetime.fromisoformat(text).timestamp())
+
+
+def json_text(value: object) -> str:
+    return orjson.dumps(value).decode()

@@ -1,19 +1,17 @@
 """Applies records of the changes log to the archive."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, astuple, dataclass, fields
-from datetime import datetime
 from itertools import groupby
 from operator import itemgetter
-from typing import Any
 
-import orjson
-from sqlalchemy import Table, func, select
+from sqlalchemy import func, select
 
 from hubbub.text.words import search_words
-from hubbub_workers.archive.batch import Batch, Json, Progress, milliseconds
-from hubbub_workers.archive.tables import lists, posts, standings, stories, streams, unassigned, withdrawn
-from hubbub_workers.archive.transaction import ANY_STORY, Transaction, stored_text
+from hubbub_workers.archive.batch import Batch, Json, Progress, json_text, milliseconds, time_of
+from hubbub_workers.archive.post_writer import write_posts
+from hubbub_workers.archive.tables import lists, posts, standings, stories, streams
+from hubbub_workers.archive.transaction import ANY_STORY, Transaction
 
 # A post may be dated later than stream time. Past this many milliseconds that does not prolong its story.
 MAX_TIME_AHEAD = 3_600_000
@@ -39,7 +37,7 @@ def apply_records(db: Transaction, records: Sequence[Json]) -> None:
 
 
 def progress_of(db: Transaction, stream: str) -> Progress | None:
-    rows = db.fetch(select(streams).where(streams.c.stream == stream))
+    rows = db.look_up(streams, stream, [each.name for each in fields(Progress)], [stream])
     return Progress(*rows[0]) if rows else None
 
 
@@ -70,7 +68,7 @@ class _BatchWriter:
 
     def write(self) -> None:
         db, batch = self._db, self._batch
-        last_post = db.value(select(func.max(posts.c.key))) or 0
+        last_post = (db.value(select(func.max(posts.c.key))) or 0) if batch.lists else 0
         self._load_stories()
         self._describe_stories()
         self._merge_stories()
@@ -91,13 +89,10 @@ class _BatchWriter:
             *batch.merged,
             *batch.merged.values(),
         }
-        if not ids:
-            return
-        # In the order of their ids, so that keys do not depend on how the changes were batched.
+        # Keys settle ties in the order of stories, so they follow the ids.
         new = [(self._stream, id_, 0, 0, 0) for id_ in sorted(ids, key=lambda id_: (len(id_), id_))]
         db.insert(stories, ["stream", "id", "updated_at", "importance", "posts"], new)
-        query = select(stories.c.id, *stories.c[*_STORY_COLUMNS]).where(stories.c.stream == self._stream)
-        for id_, key, *values in db.fetch(query.where(db.is_among(stories, "id", ids))):
+        for id_, key, *values in db.look_up(stories, self._stream, ["id", *_STORY_COLUMNS], ids):
             self._key_of[id_], self._stories[key] = key, _StoryRow(key, *values)
 
     def _story(self, story_id: str) -> _StoryRow:
@@ -107,11 +102,11 @@ class _BatchWriter:
         rows = []
         for story_id, shown in self._batch.stories.items():
             story = self._story(story_id)
-            story.started_at = _time_of(shown["started_at"])
-            story.updated_at = max(story.updated_at, _time_of(shown["updated_at"]))
+            story.started_at = time_of(shown["started_at"])
+            story.updated_at = max(story.updated_at, time_of(shown["updated_at"]))
             # The title is left out. It is found through its post, and so only while that post is not deleted.
             text = " ".join([shown["headline"], *(entity["name"] for entity in shown["entities"])])
-            rows.append((story.key, _json(shown), self._db.indexed([ANY_STORY, *search_words(text)])))
+            rows.append((story.key, json_text(shown), self._db.indexed([ANY_STORY, *search_words(text)])))
         self._db.update(stories, ["key", "body", "words"], rows)
         for story_id, category in self._batch.categories.items():
             self._story(story_id).category = category
@@ -134,80 +129,32 @@ class _BatchWriter:
                 )
 
     def _write_posts(self) -> None:
-        db, batch, stream = self._db, self._batch, self._stream
-        db.insert(withdrawn, ["stream", "id", "time"], [(stream, *each) for each in batch.withdrawn.items()])
-        ids = batch.posts.keys() | batch.assigned.keys() | batch.withdrawn.keys()
-        if not ids:
-            return
-        gone = {id_ for (id_,) in self._fetch_by_id(withdrawn, ids)}
-        held = {id_: rest for id_, *rest in self._fetch_by_id(posts, ids, "key", "story", "time")}
-        earlier = {
-            id_: orjson.loads(body)
-            for id_, body in self._fetch_by_id(unassigned, [*batch.assigned, *batch.withdrawn], "body")
+        batch = self._batch
+        joins = {
+            id_: self._story(batch.survivor(story)).key if story else None
+            for id_, story in batch.assigned.items()
         }
-        if earlier:
-            db.run(
-                unassigned.delete().where(
-                    unassigned.c.stream == stream, db.is_among(unassigned, "id", earlier)
-                )
-            )
-        texts = earlier | {id_: post for id_, (_, post) in batch.posts.items()}
-
-        added, moved, removed = [], [], [held[id_][0] for id_ in gone if id_ in held]
-        for id_, story_id in batch.assigned.items():
-            if id_ in gone or not (id_ in held or id_ in texts):
-                continue
-            if story_id is None:
-                removed += held.get(id_, [])[:1]
-                continue
-            story = self._story(batch.survivor(story_id))
-            if id_ in held:
-                key, _, time = held[id_]
-                moved.append((key, story.key))
-            else:
-                time, author, body = _columns_of(texts[id_])
-                words = db.indexed(search_words(texts[id_]["text"]))
-                added.append((stream, id_, story.key, time, author, body, words))
+        joined, left = write_posts(self._db, batch, joins)
+        for key, *values in self._db.look_up(
+            stories, self._stream, _STORY_COLUMNS, set(left) - self._stories.keys()
+        ):
+            self._stories[key] = _StoryRow(key, *values)
+        for key in left:
+            self._stories[key].posts -= 1
+        for key, time in joined:
+            story = self._stories[key]
             story.posts += 1
             story.updated_at = max(story.updated_at, min(time, batch.progress.time + MAX_TIME_AHEAD))
-        self._count_out(
-            [story for id_, (_, story, _) in held.items() if id_ in gone or id_ in batch.assigned]
-        )
-        if removed:
-            db.run(posts.delete().where(db.is_among(posts, "key", removed)))
-        db.update(posts, ["key", "story"], moved)
-        db.insert(posts, ["stream", "id", "story", "time", "author", "body", "words"], added)
-        waiting = [
-            (stream, id_, serial, *_columns_of(post))
-            for id_, (serial, post) in batch.posts.items()
-            if not (id_ in batch.assigned or id_ in gone or id_ in held)
-        ]
-        db.insert(unassigned, ["stream", "id", "serial", "time", "author", "body"], waiting)
-
-    def _fetch_by_id(self, table: Table, ids: Collection[str], *names: str) -> Sequence[Sequence[Any]]:
-        is_wanted = (table.c.stream == self._stream) & self._db.is_among(table, "id", ids)
-        return self._db.fetch(select(*table.c["id", *names]).where(is_wanted)) if ids else []
-
-    def _count_out(self, story_keys: list[int]) -> None:
-        """Each of these stories loses a post."""
-        if unknown := set(story_keys) - self._stories.keys():
-            query = select(*stories.c[*_STORY_COLUMNS]).where(self._db.is_among(stories, "key", unknown))
-            self._stories |= {row[0]: _StoryRow(*row) for row in self._db.fetch(query)}
-        for key in story_keys:
-            self._stories[key].posts -= 1
 
     def _write_lists(self, last_post: int) -> None:
-        if not self._batch.lists:
-            return
         times = [milliseconds(taken["time"]) for taken, _ in self._batch.lists]
-        query = select(lists.c.time, lists.c.body).where(lists.c.stream == self._stream)
-        known = self._db.mapping(query.where(self._db.is_among(lists, "time", times)))
+        known = {row[0]: row[1] for row in self._db.look_up(lists, self._stream, ["time", "body"], times)}
         rows, places = {}, []
         for time, (taken, assigned_before) in zip(times, self._batch.lists, strict=True):
             # Stories are named by key, which stays the same if they are renamed.
             entries = [entry | {"key": self._key_of[entry["id"]]} for entry in taken["stories"]]
             # A new series of changes may bring a list again, and its weights must count once.
-            if (body := _json(entries)) == known.get(time):
+            if (body := json_text(entries)) == known.get(time):
                 continue
             known[time], rows[time] = body, (self._stream, time, last_post + assigned_before, body)
             for rank, entry in enumerate(entries, 1):
@@ -216,16 +163,3 @@ class _BatchWriter:
                 places.append((story.key, time, entry["weight"], rank, entry["rate"]))
         self._db.insert(lists, ["stream", "time", "last_post", "body"], rows.values(), replacing=["body"])
         self._db.insert(standings, ["story", "time", "weight", "rank", "rate"], places)
-
-
-def _columns_of(post: Json) -> tuple[int, str | None, str]:
-    author = post.get("author")
-    return _time_of(post["time"]), author and stored_text(author), _json(post)
-
-
-def _time_of(text: str) -> int:
-    return milliseconds(datetime.fromisoformat(text).timestamp())
-
-
-def _json(value: object) -> str:
-    return orjson.dumps(value).decode()

@@ -49,9 +49,11 @@ class ChangeLog:
         self.state = _State()
         self._pending: list[Change] = []
 
-    def set_origin(self, *facts: object) -> None:
-        """`facts` tell the stream's history from any other in which the same ids name other stories."""
+    def begin(self, facts: object, withdrawn: Iterable[str]) -> None:
+        """Call before the first post. `facts` tell this history from others that use the same story ids."""
         self.state.origin = f"{zlib.crc32(repr(facts).encode()):08x}"
+        for post_id in withdrawn:
+            self.withdraw(post_id)
 
     def add_post(self, post: Post) -> None:
         if self.is_on:
@@ -65,10 +67,10 @@ class ChangeLog:
             self._pending.append({"type": "assigned", "id": post_id, "story": story_id})
 
     def withdraw(self, post_id: str) -> None:
-        if self.is_on:
-            self._pending.append({"type": "withdrawn", "id": post_id})
-        else:
+        if not self.is_on:
             self.state.is_complete = False
+        elif self.state.origin:
+            self._pending.append({"type": "withdrawn", "id": post_id})
 
     def add_story(self, story: StoryDetail) -> None:
         if self.is_on:

@@ -1,0 +1,57 @@
+"""Writes the posts of a batch: under their stories, or else where they wait in case they join one."""
+
+from collections.abc import Mapping
+
+import orjson
+
+from hubbub.text.words import search_words
+from hubbub_workers.archive.batch import Batch, Json, json_text, time_of
+from hubbub_workers.archive.tables import posts, unassigned, withdrawn
+from hubbub_workers.archive.transaction import Transaction, stored_text
+
+
+def write_posts(
+    db: Transaction, batch: Batch, story_of: Mapping[str, int | None]
+) -> tuple[list[tuple[int, int]], list[int]]:
+    """`story_of` has the key of each assigned post's story.
+
+    Returns the story and time of each post that joined one, and the story of each post that left one.
+    """
+    stream = batch.progress.stream
+    db.insert(withdrawn, ["stream", "id", "time"], [(stream, *each) for each in batch.withdrawn.items()])
+    ids = batch.posts.keys() | story_of.keys() | batch.withdrawn.keys()
+    gone = {id_ for (id_,) in db.look_up(withdrawn, stream, ["id"], ids)}
+    held = {id_: rest for id_, *rest in db.look_up(posts, stream, ["id", "key", "story", "time"], ids)}
+    settled = story_of.keys() | gone
+    texts = {id_: orjson.loads(body) for id_, body in db.look_up(unassigned, stream, ["id", "body"], settled)}
+    db.delete(unassigned, stream, "id", list(texts))
+    texts |= {id_: post for id_, (_, post) in batch.posts.items()}
+
+    added, moved, joined = [], [], []
+    for id_, story in story_of.items():
+        if story is None or id_ in gone:
+            continue
+        if id_ in held:
+            key, _, time = held[id_]
+            moved.append((key, story))
+            joined.append((story, time))
+        elif post := texts.get(id_):
+            time, author, body = _columns_of(post)
+            added.append((stream, id_, story, time, author, body, db.indexed(search_words(post["text"]))))
+            joined.append((story, time))
+    leaving = held.keys() & settled
+    db.delete(posts, stream, "id", [id_ for id_ in leaving if id_ in gone or story_of[id_] is None])
+    db.update(posts, ["key", "story"], moved)
+    db.insert(posts, ["stream", "id", "story", "time", "author", "body", "words"], added)
+    waiting = [
+        (stream, id_, serial, *_columns_of(post))
+        for id_, (serial, post) in batch.posts.items()
+        if id_ not in settled and id_ not in held
+    ]
+    db.insert(unassigned, ["stream", "id", "serial", "time", "author", "body"], waiting)
+    return joined, [held[id_][1] for id_ in leaving]
+
+
+def _columns_of(post: Json) -> tuple[int, str | None, str]:
+    author = post.get("author")
+    return time_of(post["time"]), author and stored_text(author), json_text(post)
