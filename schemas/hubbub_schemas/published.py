@@ -4,6 +4,7 @@ from datetime import datetime
 
 from pydantic import BaseModel, Field
 
+from hubbub_schemas.editing import Action, StoryEdits
 from hubbub_schemas.state import DetectorStatus
 from hubbub_schemas.stories import RankedStory
 
@@ -19,6 +20,13 @@ class StreamStatus(DetectorStatus):
         0, description="Records of the stream's partition that the log had dropped when they were needed."
     )
     set_aside: int = Field(0, description="Posts and commands that were skipped, since applying them failed.")
+
+
+class Editorial(BaseModel):
+    """What editors have done in a stream."""
+
+    edits: dict[str, StoryEdits] = Field({}, description="By story id.")
+    actions: list[Action] = Field([], description="The earliest first.")
 
 
 class MergedStory(BaseModel):

@@ -11,7 +11,8 @@ from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.posts import Deletion, Identifier, Post, StreamName
 from hubbub_schemas.settings import DetectionSettings
 
-VERSION = 1
+# A record has the lowest version whose readers understand it. Version 2 added kinds of commands.
+VERSION = 2
 _VERSION_FIELD = re.compile(rb'\{"hubbub":(\d{1,9}),')
 
 EpochSeconds: TypeAlias = Annotated[float, Field(ge=0, le=1e11)]
@@ -19,7 +20,7 @@ Arrival: TypeAlias = Annotated[Post | Deletion, Field(union_mode="left_to_right"
 
 
 class LogRecord(BaseModel):
-    hubbub: int = VERSION
+    hubbub: int = 1
 
     def encode(self) -> bytes:
         return self.__pydantic_serializer__.to_json(self, exclude_none=True)
@@ -51,16 +52,38 @@ class UpdatesRecord(LogRecord):
     updates: list[Update]
 
 
-class SetThreshold(LogRecord):
+class _Attributed(LogRecord):
+    by: str = Field("", description="The name of the token that asked for it, for the log of actions.")
+    at: EpochSeconds = 0
+
+
+class SetThreshold(_Attributed):
     type: Literal["threshold"] = "threshold"
     stream: StreamName
     change: ThresholdChange
 
 
-class SetBlocklist(LogRecord):
+class SetBlocklist(_Attributed):
     type: Literal["blocklist"] = "blocklist"
     stream: StreamName
     blocklist: Blocklist
+
+
+class EditStory(_Attributed):
+    hubbub: int = 2
+    type: Literal["edit"] = "edit"
+    stream: StreamName
+    id: Identifier
+    # Not a `StoryEdit`, since a record leaves out nulls. An empty title or false undoes an edit.
+    edit: dict[Literal["title", "hidden", "pinned"], str | bool]
+
+
+class MergeStories(_Attributed):
+    hubbub: int = 2
+    type: Literal["merge"] = "merge"
+    stream: StreamName
+    id: Identifier
+    into: Identifier
 
 
 class DeletePost(LogRecord):
@@ -98,7 +121,7 @@ class DeadLetter(LogRecord):
     value: str = Field(description="The start of the record.")
 
 
-Command: TypeAlias = SetThreshold | SetBlocklist | DeletePost
+Command: TypeAlias = SetThreshold | SetBlocklist | EditStory | MergeStories | DeletePost
 DetectorRecord: TypeAlias = UpdatesRecord | Command | Tick | Configure
 _DETECTOR_RECORD: TypeAdapter[DetectorRecord] = TypeAdapter(
     Annotated[DetectorRecord, Field(discriminator="type")]

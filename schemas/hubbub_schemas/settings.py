@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, SecretStr
+from pydantic import BaseModel, ConfigDict, Field, SecretStr, model_validator
 
 from hubbub_schemas.controls import ThresholdValue
 from hubbub_schemas.durations import Duration
@@ -41,6 +41,9 @@ class DetectionSettings(Settings):
     max_size: int = Field(4, ge=3, le=8, description="most entities in one dense subgraph")
     memory: Duration = Field(7_200.0, ge=60, description="mean life of a post in the recent counts")
     story_idle: Duration = Field(86_400.0, ge=60, description="time without a post after which a story ends")
+    stretch_idle: bool = Field(
+        True, description="multiply --story-idle by a slow stream's slowness; off if that is given"
+    )
     max_subgraphs: int = Field(
         200_000, ge=10, le=100_000_000, description="most dense subgraphs; past it the threshold rises"
     )
@@ -48,6 +51,14 @@ class DetectionSettings(Settings):
     max_pairs: int = Field(690_000, ge=2_000, le=1_000_000_000, description="most pairs of entities counted")
     max_edges: int = Field(30_000, ge=100, le=100_000_000, description="most pairs with a weight")
     max_stories: int = Field(1_000, ge=10, le=1_000_000, description="most active and fading stories")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _keep_a_given_idle_time(cls, values: object) -> object:
+        """Settings are stored with all their fields, so that a time was given has to be one of them."""
+        if isinstance(values, dict) and "story_idle" in values:
+            return {"stretch_idle": False, **values}
+        return values
 
 
 class DetectorSettings(Settings):

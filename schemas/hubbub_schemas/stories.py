@@ -59,6 +59,8 @@ class Standing(BaseModel):
     usual_rate: float = Field(description="The posts an hour that its main entities drew before.")
     trend: Trend
     listed: bool = Field(True, description="False for a minor story, shown only if it is searched for.")
+    hidden: bool = Field(False, description="An editor has taken it out of every list and search.")
+    pinned: bool = Field(False, description="An editor has put it first in the list.")
 
 
 class Story(Standing):
@@ -74,8 +76,10 @@ class Story(Standing):
         "", description="A sentence that says what happened, cut from a post; else `headline`."
     )
     title_post_id: str | None = Field(
-        None, description="The one of `posts` whose claim the title is. Null if the title is the headline."
+        None,
+        description="The one of `posts` whose claim the title is. Null if it is from no post.",
     )
+    retitled: bool = Field(False, description="The title is an editor's.")
     category: Category | None = Field(None, description="Null if unsure.")
     lang: str | None = Field(None, description="The language of most of its posts, as `en`.")
     places: list[Place] = Field([], description="Only where sure, the most named first.")

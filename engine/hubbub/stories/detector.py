@@ -9,6 +9,7 @@ from hubbub.stories.admission import recent as recent_posts
 from hubbub.stories.admission._clock import Clock
 from hubbub.stories.admission._traffic import Traffic
 from hubbub.stories.admission.admission import Admission, Admitted, max_slowness
+from hubbub.stories.admission.blocked_names import BlockedNames
 from hubbub.stories.admission.boilerplate import MAX_ENTRIES, Boilerplate
 from hubbub.stories.admission.post_weight import post_weight
 from hubbub.stories.admission.recent import RecentPosts, pack
@@ -23,7 +24,6 @@ from hubbub.stories.cooccurrence.graph import NO_CHANGES, EntityGraph
 from hubbub.stories.maintenance import Maintenance
 from hubbub.stories.presentation.changes import ChangeLog
 from hubbub.stories.presentation.feed import Feed
-from hubbub.stories.presentation.redaction import BlockedNames
 from hubbub.stories.presentation.titles import TitleChooser
 from hubbub.stories.presentation.views import StoryViews
 from hubbub.stories.ranking.order import Ranker, Rated
@@ -31,6 +31,7 @@ from hubbub.stories.ranking.rating import Rater
 from hubbub.stories.removal import Removal
 from hubbub.stories.tracking._profiles import Profiles
 from hubbub.stories.tracking.births import Births
+from hubbub.stories.tracking.edits import Edits
 from hubbub.stories.tracking.lifecycle import Lifecycle, OnTag
 from hubbub.stories.tracking.story import LiveStory, as_datetime
 from hubbub.stories.tracking.subgraph_owners import SubgraphOwners
@@ -74,18 +75,19 @@ class Detector:
         profiles = self._profiles = Profiles(counts, window)
         owners = self._owners = SubgraphOwners()
         blocked = self._blocked = BlockedNames()
+        edits = self._edits = Edits()
         changes = self._changes = ChangeLog()
         stories = self._stories = dict[int, LiveStory]()
 
         # The steps that work on them.
         self._admission = Admission(settings, clock, traffic, recent)
-        rater = Rater(clock, traffic, weights, profiles)
+        rater = Rater(clock, traffic, weights, profiles, edits)
         self._ranker = Ranker(clock, profiles, stories, rater)
         titles = TitleChooser(clock, recent, counts.names, window, profiles, blocked)
         views = self._views = StoryViews(counts.names, weights, graph, profiles, owners, blocked)
         feed = self._feed = Feed(stream, clock, graph, stories, rater, titles, views, changes)
         lifecycle = Lifecycle(
-            settings, clock, recent, parents, window, profiles, owners, stories, feed, on_tag
+            settings, clock, recent, parents, window, profiles, owners, stories, edits, feed, on_tag
         )
         births = Births(settings, clock, weights, profiles, owners, stories, lifecycle, feed)
         self._lifecycle, self._births = lifecycle, births
@@ -134,7 +136,7 @@ class Detector:
             else:
                 self._maintenance.do_what_is_due()
                 extraction = without_addressees(post, self._boilerplate.strip(post, extraction, time))
-                self._count(post, extraction, time)
+                self._count(post, self._blocked.strip(post.text, extraction), time)
 
     def _count(self, post: Post, extraction: Extraction, time: float) -> None:
         # Count its entities and pairs, and weigh their edges again. Counts decay by memory time and rates by
@@ -359,6 +361,7 @@ class Detector:
             "window": self._window,
             "profiles": self._profiles,
             "subgraph_owners": self._owners,
+            "edits": self._edits,
             "lifecycle": self._lifecycle,
             "feed": self._feed,
             "changes": self._changes,

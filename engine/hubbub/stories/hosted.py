@@ -14,6 +14,8 @@ from hubbub.stories.presentation.reconcile import Published, Reconciler
 from hubbub.stories.presentation.spread_samples import sample_posts
 from hubbub.stories.ranking.order import Rated
 from hubbub.stories.tracking.lifecycle import OnTag
+from hubbub_schemas.controls import Blocklist
+from hubbub_schemas.editing import StoryEdit, StoryEdits
 from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.feed import FeedEvent
 from hubbub_schemas.posts import DEFAULT_STREAM, Post
@@ -72,6 +74,30 @@ class HostedDetector(Detector):
                 self.on_list(listed)
 
     @property
+    def blocklist(self) -> Blocklist:
+        return self._blocklist
+
+    @property
+    def edits(self) -> Mapping[str, StoryEdits]:
+        """By story id. An editor's title is only here: readers put it in."""
+        return self._edits.by_id
+
+    def edit_story(self, story_id: str, edit: StoryEdit) -> None:
+        """The story may have ended."""
+        self._ranked, stories = None, {story.id: story for story in self._stories.values()}
+        self._edits.apply(story_id, edit, stories)
+        if story_id in stories:
+            self._feed.updated(stories[story_id])
+
+    def merge_stories(self, story_id: str, into: str) -> None:
+        """Does nothing unless they are two open stories."""
+        self._ranked, stories = None, {story.id: story for story in self._stories.values()}
+        if story_id != into and {story_id, into} <= stories.keys():
+            self._lifecycle.merge(stories[story_id], stories[into], by_editor=True)
+            self._feed.updated(stories[into])
+            self._lifecycle.review_marked()
+
+    @property
     def is_live(self) -> bool:
         """Whether the last posts were received soon after they were written."""
         return self._clock.is_live
@@ -103,11 +129,18 @@ class HostedDetector(Detector):
             RankedStory(**rating._asdict(), terms=(view := view_of(story)).terms, places=view.places)
             for story, rating in self._rank()
         ]
-        return [*lines, *self._feed.last_ended]
+        return [self._with_edits(line) for line in (*lines, *self._feed.last_ended)]
+
+    def _with_edits(self, line: RankedStory) -> RankedStory:
+        edits = self._edits.of(line.id)
+        if not edits.title and edits.hidden == line.hidden:
+            return line
+        terms = f"{line.terms} {edits.title.lower()}" if edits.title else line.terms
+        return line.model_copy(update={"terms": terms, "hidden": edits.hidden})
 
     def graph(self) -> tuple[GraphSnapshot, list[Post]]:
         """The entity graph, and the posts that its stories name."""
-        stories = [story for story, _ in self._rank()[:MAX_STORIES]]
+        stories = [story for story, rating in self._rank() if not rating.hidden][:MAX_STORIES]
         samples = sample_posts(self._recent, self._window, self._profiles, stories)
         shown = [(story, self._views.last_made(story), samples.get(story.number, [])) for story in stories]
         return take_snapshot(

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from hubbub.stories.admission.blocked_names import BlockedNames
 from hubbub.stories.admission.recent import RecentPosts
 from hubbub.stories.cooccurrence._counts import Counts
 from hubbub.stories.cooccurrence._weights import Weights
 from hubbub.stories.cooccurrence._window import Window, author_number
 from hubbub.stories.cooccurrence.graph import EntityGraph
 from hubbub.stories.presentation.feed import Feed
-from hubbub.stories.presentation.redaction import BlockedNames
+from hubbub.stories.presentation.redaction import redact_terms, redact_timeline
 from hubbub.stories.presentation.titles import TitleChooser
 from hubbub.stories.presentation.views import StoryViews
 from hubbub.stories.tracking._profiles import Profiles
@@ -65,21 +66,21 @@ class Removal:
         self._feed.send_updates_now([story.number for story in showing])
 
     def block_entities(self, names: Sequence[str]) -> None:
-        blocked, keys_before = self._blocked, self._blocked.keys
+        blocked, names_before = self._blocked, self._blocked.names
         blocked.replace(names)
         changed = (
             self.forget_entities(entities) if (entities := self._counts.names.block(blocked.keys)) else []
         )
         for story in self._stories.values():
-            story.timeline = blocked.redact_timeline(story.timeline)
+            story.timeline = redact_timeline(story.timeline, blocked)
             if self._titles.drop_blocked(story):
                 self._feed.posts_changed(story.number)
                 changed.append(story.number)
-            if blocked.keys != keys_before:
+            if blocked.names != names_before:
                 self._views.discard(story.number)
                 self._feed.changed[story.number] = None
         for line in self._feed.last_ended:
-            line.terms = " ".join(word for word in line.terms.split() if not blocked.occur_in(word))
+            line.terms = redact_terms(line.terms, blocked)
             line.places = [place for place in line.places if not blocked.occur_in(place.name)]
         self._lifecycle.review_marked()
         self._feed.send_updates_now(changed)

@@ -48,12 +48,25 @@ def keys_of(name: str) -> set[str]:
     its parts; `@name` and `$NAME` stand for themselves alone.
     """
     name = shown(name).strip()
+    return whole_keys_of(name) | (set() if name.startswith(("#", "@", "$")) else _word_keys(name) - {""})
+
+
+def words_of(name: str) -> list[str]:
+    """Those that may be entities, if it has several. A name of one word, or a tag, gives none."""
+    name = shown(name).strip()
+    words = [] if name.startswith(("#", "@", "$")) else sorted(_words(name))
+    return [word for word in words if not _is_little_word(word)] if len(words) > 1 else []
+
+
+def whole_keys_of(name: str) -> set[str]:
+    """As `keys_of`, without the keys of the name's separate words."""
+    name = shown(name).strip()
     keys = {name_key(name)}
     if name.startswith("#"):
         keys |= _hashtag_keys(name[1:])
     elif name and not name.startswith(("@", "$")):
         joined = "".join(name.split())
-        keys |= _hashtag_keys(joined) | _word_keys(name)
+        keys |= _hashtag_keys(joined)
         if joined.isascii():
             keys |= {f"@{joined.lower()}", f"${joined.lower()}"}
     return keys - {""}
@@ -75,10 +88,13 @@ def _hashtag_keys(tag: str) -> set[str]:
     return _plain_keys(tag) | {reader.hashtag("#" + tag).key for reader in _readers(tag)}
 
 
-def _word_keys(name: str) -> set[str]:
+def _words(name: str) -> set[str]:
     tokens = [token for kind, token in split(name) if kind in ("word", "run")]
-    words = {word for token in tokens for reader in _readers(token) for word in reader.segment(token)}
-    keys = set()
+    return {word for token in tokens for reader in _readers(token) for word in reader.segment(token)}
+
+
+def _word_keys(name: str) -> set[str]:
+    words, keys = _words(name), set()
     for word in words:
         readings = [reader.word(word) for reader in _readers(word)]
         if len(words) == 1 or not _is_little_word(word):

@@ -2,8 +2,9 @@
 
 import pytest
 
+from hubbub.stories.admission.blocked_names import BlockedNames
 from hubbub.stories.hosted import HostedDetector
-from hubbub.stories.presentation.redaction import BlockedNames
+from hubbub.stories.presentation.redaction import redact
 from hubbub_schemas.controls import Blocklist
 from hubbub_schemas.settings import DetectionSettings
 from tests.support.stories import (
@@ -14,6 +15,7 @@ from tests.support.stories import (
     STRIKE,
     about,
     chatter,
+    mixed,
     names,
     news,
     ordinary,
@@ -129,9 +131,41 @@ def test_a_blocked_name_no_longer_finds_an_ended_story():
     assert "varnholm" not in line.terms
 
 
-@pytest.mark.parametrize("name", ["#giveaway", "@desk", "Kestrel Bridge", "floods"])
+@pytest.mark.parametrize("name", ["#giveaway", "@desk", "Kestrel flood", "floods"])
 def test_a_blocked_name_is_found_anywhere_in_a_headline(name):
     blocked = BlockedNames([name])
     assert blocked.occur_in("#Giveaway, Kestrel flood, @desk")
     assert blocked.occur_in("@desk, Kestrel flood, #Giveaway")
     assert not blocked.occur_in("Talmouth, stevedores, #walkout")
+
+
+def test_a_name_of_several_words_blocks_that_name_and_not_each_word():
+    def tour(start):
+        posts = news("Orchard Quennell concert tour tickets ballad encore piano", start=start)
+        for each in posts:
+            each.text = "Quennell Orchard " + each.text.replace("Quennell", "").replace("Orchard", "")
+        return posts
+
+    def shop(start):
+        return news("Orchard Talmouth gadget keynote tablet chipset battery stylus", start=start)
+
+    detector = play(mixed(chatter(1_500), tour(1_000), shop(2_500)))
+    tour_id, shop_id = (about(detector.details(), word).id for word in ("Quennell", "Talmouth"))
+    detector.set_blocklist(Blocklist(entities=["Quennell Orchard"]))
+    for posts in ([], tour(3_600), shop(4_200)):
+        detector = play(posts, HostedDetector.load(detector.dump()))
+        stories = {story.id: story for story in detector.details()}
+        assert "Orchard" in stories[shop_id].headline
+        for story in stories.values():
+            assert "Quennell" not in story.model_dump_json(exclude={"posts"})
+        assert "Orchard" not in names(stories[tour_id])
+    detector.set_blocklist(Blocklist())
+    assert about(detector.details(), "Quennell").id == tour_id
+
+
+def test_a_name_of_several_words_leaves_an_ended_story():
+    (story,) = play(news(FLOOD)).details()
+    redact(story, BlockedNames(["Kestrel Comet"]))
+    assert "Kestrel" in names(story)
+    redact(story, BlockedNames(["Varnholm floodwater"]))
+    assert "Varnholm" not in story.model_dump_json(include={"headline", "entities", "edges", "subgraphs"})

@@ -92,9 +92,16 @@ DAY, YEAR = 24 * HOUR, 365 * 24 * HOUR
 
 
 def test_a_slow_stream_keeps_its_counts_and_its_last_posts():
-    detector = play(mixed(chatter(20, span=40 * DAY), news(FLOOD, 13, span=44 * DAY)), story_idle=YEAR)
+    detector = play(mixed(chatter(20, span=40 * DAY), news(FLOOD, 13, span=44 * DAY)))
     detector.end_of_input()
     assert (about(detector.details(), FLOOD).post_count, detector.status().late) == (13, 0)
+
+
+def test_a_given_idle_time_holds_in_a_slow_stream_and_after_a_checkpoint():
+    posts = mixed(chatter(20, span=40 * DAY), news(FLOOD, 13, span=30 * DAY))
+    detector = play(posts[10:], HostedDetector.load(play(posts[:10], story_idle=DAY).dump()))
+    assert about(detector.details(), FLOOD) is None
+    assert about(play(posts).details(), FLOOD).post_count == 13
 
 
 def test_a_slow_stream_goes_on_alike_from_a_checkpoint():

@@ -18,8 +18,8 @@ REWEIGHED_STORIES = 400
 # Posts are searched from the latest back, in ranges of keys that grow, so a common word costs no more in a
 # large archive than in a small one. Ranges are taken together until they have this many matching posts.
 FIRST_RANGE, RANGE_GROWTH, ENOUGH_POSTS = 50_000, 4, 1_000
-# A post joins its story within this many milliseconds of its own time.
-JOINING_TIME = 3 * 3_600_000
+# A post joins its story within this many milliseconds of its own time, or in a slow stream this many posts.
+JOINING_TIME, JOINING_POSTS = 3 * 3_600_000, 10_000
 
 
 class Search(NamedTuple):
@@ -134,4 +134,5 @@ def _keys_of_posts(db: Transaction, search: Search) -> range:
     if search.until is not None:
         last = db.value(last_post.where(lists.c.time > search.until + JOINING_TIME).order_by(lists.c.time))
     first = first or db.value(select(func.min(posts.c.key))) or 0
-    return range(first, (last or db.value(select(func.max(posts.c.key))) or 0) + 1)
+    highest = db.value(select(func.max(posts.c.key))) or 0
+    return range(first, highest + 1 if last is None else min(highest + 1, last + JOINING_POSTS))

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import cramjam
 from pydantic import BaseModel, NonNegativeInt
 
+from hubbub_schemas.editing import Action
 from hubbub_schemas.errors import InputError, NewerFormatError
 from hubbub_schemas.settings import DetectionSettings
 
@@ -26,6 +27,7 @@ class StreamHeader(BaseModel):
     marks: dict[str, tuple[int, int]]
     size: NonNegativeInt
     set_aside: NonNegativeInt = 0
+    actions: list[Action] = []
 
 
 class Header(BaseModel):

@@ -7,12 +7,15 @@ from typing import Self, TypeAlias
 
 from hubbub.formats import json_line
 from hubbub.stories.hosted import HostedDetector
+from hubbub_schemas.editing import MAX_ACTIONS, Action, StoryEdit
 from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.posts import Deletion, Post
 from hubbub_schemas.records import (
     Configure,
     DeletePost,
     DetectorRecord,
+    EditStory,
+    MergeStories,
     SetBlocklist,
     SetThreshold,
     Tick,
@@ -20,6 +23,7 @@ from hubbub_schemas.records import (
     UpdatesRecord,
 )
 from hubbub_schemas.settings import DetectionSettings
+from hubbub_workers.detector.actions import action_of
 from hubbub_workers.detector.checkpoint import Checkpoint, Header, StreamHeader
 
 Place: TypeAlias = tuple[int, int] | None
@@ -39,6 +43,7 @@ class StreamState:
     marks: dict[str, tuple[int, int]] = field(default_factory=dict)
     """For each partition of the posts log, the offset and index of the last item applied."""
     set_aside: int = 0
+    actions: list[Action] = field(default_factory=list)
     deleted: list[str] = field(default_factory=list)
     """Posts whose text the store has yet to remove."""
     applying: Update | None = None
@@ -66,6 +71,20 @@ class StreamState:
             offset, index, received, post, found = update
             if isinstance(post, Post) and found and not (skipped and (offset, index) in skipped):
                 yield post, found, received
+
+    def act(self, command: EditStory | MergeStories | SetBlocklist | SetThreshold) -> None:
+        # The first release did not say who sent a command.
+        if command.at:
+            self.actions = [*self.actions, action_of(command, self.detector.blocklist)][-MAX_ACTIONS:]
+        match command:
+            case EditStory():
+                self.detector.edit_story(command.id, StoryEdit.model_validate(command.edit))
+            case MergeStories():
+                self.detector.merge_stories(command.id, command.into)
+            case SetBlocklist():
+                self.detector.set_blocklist(command.blocklist)
+            case SetThreshold():
+                self.detector.set_threshold(command.change)
 
     def delete(self, post_id: str, *, in_store_only: bool = False) -> None:
         if not in_store_only:
@@ -115,10 +134,8 @@ class PartitionState:
                 pass
             case UpdatesRecord():
                 self.stream(record.stream).add(record, skipped)
-            case SetThreshold():
-                self.stream(record.stream).detector.set_threshold(record.change)
-            case SetBlocklist():
-                self.stream(record.stream).detector.set_blocklist(record.blocklist)
+            case EditStory() | MergeStories() | SetBlocklist() | SetThreshold():
+                self.stream(record.stream).act(record)
             case Tick():
                 self.stream(record.stream).detector.tick(record.elapsed, record.now)
             case Configure():
@@ -135,7 +152,10 @@ class PartitionState:
     def freeze(self, taken: float) -> Callable[[], Checkpoint]:
         """Copies the state, and returns a function that builds the checkpoint in any thread."""
         copies = {
-            name: (dict(stream.marks), stream.set_aside, stream.detector.freeze())
+            name: (
+                StreamHeader(marks=stream.marks, set_aside=stream.set_aside, actions=stream.actions, size=0),
+                stream.detector.freeze(),
+            )
             for name, stream in self.streams.items()
         }
         header = Header(
@@ -149,9 +169,9 @@ class PartitionState:
 
         def finish() -> Checkpoint:
             states = []
-            for name, (marks, set_aside, dump) in copies.items():
+            for name, (stream, dump) in copies.items():
                 states.append(dump())
-                header.streams[name] = StreamHeader(marks=marks, set_aside=set_aside, size=len(states[-1]))
+                header.streams[name] = stream.model_copy(update={"size": len(states[-1])})
             return Checkpoint(header, states)
 
         return finish
@@ -160,7 +180,7 @@ class PartitionState:
     def restore(cls, checkpoint: Checkpoint) -> Self:
         header = checkpoint.header
         streams = {
-            name: StreamState(HostedDetector.load(state), stream.marks, stream.set_aside)
+            name: StreamState(HostedDetector.load(state), stream.marks, stream.set_aside, stream.actions)
             for (name, stream), state in zip(header.streams.items(), checkpoint.states, strict=True)
         }
         return cls(header.settings, header.position, header.lost_records, streams, header.failure_times)

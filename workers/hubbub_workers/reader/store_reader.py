@@ -7,8 +7,9 @@ from typing import Any, TypeAlias, TypeVar, cast
 import cramjam
 import orjson
 
+from hubbub.stories.admission.blocked_names import BlockedNames
 from hubbub.stories.presentation.quotes import fill_quotes, quoted_ids
-from hubbub.stories.presentation.redaction import BlockedNames
+from hubbub.stories.presentation.redaction import redact
 from hubbub_schemas.posts import Post
 from hubbub_schemas.published import Ranking, StreamStatus
 from hubbub_schemas.state import GraphSnapshot
@@ -100,7 +101,7 @@ class StoreReader:
         if stories and (status := await self.status(stream)) and status.blocklist.entities:
             blocked = BlockedNames(status.blocklist.entities)
             for story in stories:
-                blocked.redact(story)
+                redact(story, blocked)
 
     async def _join(self, stream: str, stories: list[Json]) -> None:
         posts = await self._shown_posts(stream, (id_ for story in stories for id_ in quoted_ids(story)))

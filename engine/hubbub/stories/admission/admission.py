@@ -1,5 +1,6 @@
 """Decides whether each post counts and at what time, and moves stream time by the posts that do."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -41,7 +42,7 @@ _HELD, _TOTALS = TypeAdapter(list[HeldPost]), TypeAdapter(Totals)
 
 def max_slowness(settings: DetectionSettings) -> float:
     """Counts that outlasted their story would start it again, with the same posts."""
-    return settings.story_idle / rules.IDLE_PER_SLOWNESS
+    return math.inf if settings.stretch_idle else settings.story_idle / rules.IDLE_PER_SLOWNESS
 
 
 class Admission:

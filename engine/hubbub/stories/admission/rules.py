@@ -10,7 +10,7 @@ RATE_LIFE = 600.0  # The mean life, in ranking time, of a post in the rate of th
 
 # Slow streams. In one, a silence or a wrong time is divided by its slowness before it is judged.
 SLOW_GAP = 600.0  # Slowness is the mean gap between posts over this, and at least 1.
-IDLE_PER_SLOWNESS = 86_400.0  # It is at most `--story-idle` over this.
+IDLE_PER_SLOWNESS = 86_400.0  # It is at most a given `--story-idle` over this.
 GAP_POSTS = 50  # The mean is of about so many posts.
 MAX_GAP_RATIO = (
     10.0  # A gap counts as at most this many times the mean, plus `MAX_JUMP`: it may be an outage.

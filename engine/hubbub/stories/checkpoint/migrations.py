@@ -73,6 +73,7 @@ def _from_version_1(sections: Sections) -> None:
         "lifecycle.stories": [renamed(story) | added_to(story) for story in old["stories"]],
         "lifecycle.last_number": old["born"],
         "feed.state": {"seq": old["seq"], "unannounced": old["untold"], "ended": old["ended"]},
+        "edits.stories": {},
         "changes.state": {"origin": "version-1", "is_complete": False},
         "maintenance.schedule": renamed(old["schedule"]),
     }

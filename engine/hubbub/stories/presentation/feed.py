@@ -187,7 +187,9 @@ class Feed:
         return shown
 
     def _last_rating(self, story: LiveStory) -> Rating:
-        return self._rater.rate(story)._replace(state="ended", listed=self._rater.is_credible(story))
+        rating = self._rater.rate(story)
+        is_listed = self._rater.is_credible(story) and not rating.hidden
+        return rating._replace(state="ended", listed=is_listed, pinned=False)
 
     def _forget(self, story: LiveStory) -> None:
         self._views.discard(story.number)

@@ -9,11 +9,11 @@ from copy import copy
 from dataclasses import dataclass
 
 from hubbub.stories.admission._clock import Clock
+from hubbub.stories.admission.blocked_names import BlockedNames
 from hubbub.stories.admission.recent import RecentPosts
 from hubbub.stories.cooccurrence._names import Names
 from hubbub.stories.cooccurrence._window import Window
 from hubbub.stories.presentation import rules
-from hubbub.stories.presentation.redaction import BlockedNames
 from hubbub.stories.tracking._profiles import Profiles
 from hubbub.stories.tracking.rules import PROFILE_SIZE
 from hubbub.stories.tracking.story import LiveStory, Sample
@@ -159,7 +159,7 @@ class TitleChooser:
     def _is_blocked(self, sample: Sample) -> bool:
         """The title is checked too, since it spells a hashtag as separate words."""
         text = sample.post.text
-        return bool(self._blocked.keys) and any(map(self._blocked.occur_in, (text, title_of(text))))
+        return bool(self._blocked.names) and any(map(self._blocked.occur_in, (text, title_of(text))))
 
     def _time_of(self, sample: Sample) -> float:
         return min(sample.post.time.timestamp(), self._clock.now) if sample.post.time else self._clock.now

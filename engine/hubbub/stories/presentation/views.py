@@ -5,12 +5,12 @@ from collections.abc import Collection
 from itertools import combinations
 from typing import Any, NamedTuple
 
+from hubbub.stories.admission.blocked_names import BlockedNames
 from hubbub.stories.cooccurrence._names import Names
 from hubbub.stories.cooccurrence._weights import Weights
 from hubbub.stories.cooccurrence.graph import EntityGraph
 from hubbub.stories.presentation import headline
 from hubbub.stories.presentation.parsed_post import ParsedPost, parse_sample
-from hubbub.stories.presentation.redaction import BlockedNames
 from hubbub.stories.ranking.rating import Rating
 from hubbub.stories.tracking._profiles import Profiles
 from hubbub.stories.tracking.rules import PROFILE_SIZE
@@ -43,6 +43,7 @@ class StoryView(NamedTuple):
     title: str
     title_post_id: str | None
     places: list[Place]
+    blocked: set[int]  # The entities that make up a blocked name of several words.
 
 
 class _Cached(NamedTuple):
@@ -107,7 +108,9 @@ class StoryViews:
         key, heaviest = self._names.key, max(leading.values(), default=1.0)
         entity_of = {key(entity): entity for entity in leading if leading[entity] >= MIN_WEIGHT * heaviest}
         weights = {name: leading[entity] / heaviest for name, entity in entity_of.items()}
-        terms = headline.spell(weights, posts)[:MAX_ENTITIES]
+        spelt = headline.spell(weights, posts)
+        blocked = self._blocked.among({term.form: term.weight for term in spelt})
+        terms = [term for term in spelt if term.form not in blocked][:MAX_ENTITIES]
         text = headline.write(terms, posts)
         entities = [Entity(name=term.form, kind=term.kind, weight=round(term.weight, 3)) for term in terms]
         title = title_of(story.title.post.text) if story.title else ""
@@ -124,6 +127,7 @@ class StoryViews:
                 for place in places_in([each.places for each in posts])
                 if not self._blocked.occur_in(place.name)
             ],
+            {entity_of[term.key] for term in spelt if term.form in blocked},
         )
 
     def story(self, story: LiveStory, rating: Rating) -> Story:
@@ -162,20 +166,21 @@ class StoryViews:
             "title_post_id": view.title_post_id,
             "places": view.places,
             "entities": view.entities,
-            "subgraphs": self._densest_subgraphs(story, view.names),
+            "subgraphs": self._densest_subgraphs(story, view),
             "started_at": as_datetime(story.started_at),
             "updated_at": as_datetime(story.updated_at),
             "author_count": min(story.posts, len(story.authors)),
             "posts": view.posts,
         }
 
-    def _densest_subgraphs(self, story: LiveStory, names: dict[int, str]) -> list[Subgraph]:
-        dyndens, form = self._graph.dyndens, self._names.form
+    def _densest_subgraphs(self, story: LiveStory, view: StoryView) -> list[Subgraph]:
+        dyndens, form, names = self._graph.dyndens, self._names.form, view.names
         owned: Collection[Nodes] = self._owners.subgraphs_of(story.number)
         if len(owned) > MAX_SCORED_SUBGRAPHS:
             leading = sorted(list(names)[:LEADING_ENTITIES])
             central = [nodes for size in (3, 4) for nodes in combinations(leading, size) if nodes in owned]
             owned = central or heapq.nsmallest(MAX_SCORED_SUBGRAPHS, owned)
+        owned = list(filter(view.blocked.isdisjoint, owned))
         scored = [(-dyndens.density(dyndens.core.score(nodes), len(nodes)), nodes) for nodes in owned]
         return [
             Subgraph(

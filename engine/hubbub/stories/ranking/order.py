@@ -18,7 +18,7 @@ class Ranker:
         self._clock, self._profiles, self._stories, self._rater = clock, profiles, stories, rater
 
     def rank(self) -> list[Rated]:
-        """The listed active stories, best first; then the other active ones; then the fading ones."""
+        """The listed stories, best first; then the other active ones; then the fading ones."""
         ratings = {number: self._rater.rate(story) for number, story in self._stories.items()}
         discount_overlaps(ratings, self._profiles)
         rated = [(story, ratings[number]) for number, story in self._stories.items()]
@@ -35,9 +35,7 @@ class Ranker:
 
     def listed(self) -> list[Rated]:
         """The start of what `rank` gives, at less cost. Rising scores are not discounted for overlaps."""
-        possible = [
-            story for story in self._stories.values() if story.active and self._rater.is_credible(story)
-        ]
+        possible = filter(self._rater.may_be_listed, self._stories.values())
         return self._list((story, self._rater.rate(story)) for story in possible)
 
     def note_first_places(self) -> None:
@@ -50,6 +48,14 @@ class Ranker:
             story.first_place_size = max(story.first_place_size, rating.size)
 
     def _list(self, rated: Iterable[Rated]) -> list[Rated]:
+        """Pinned stories lead, even while they fade."""
+        rated = list(rated)
+        others = self._list_by_score(each for each in rated if not each[1].pinned)
+        least = others[0][1].score if others else 0.0
+        pinned = _best_first(each for each in rated if each[1].pinned)
+        return [(story, rating._replace(score=max(rating.score, least))) for story, rating in pinned] + others
+
+    def _list_by_score(self, rated: Iterable[Rated]) -> list[Rated]:
         candidates = _best_first(
             (story, _times(rating, rules.HOLDER_FACTOR) if story.holds_first_place else rating)
             for story, rating in rated

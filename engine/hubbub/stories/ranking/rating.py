@@ -10,6 +10,7 @@ from hubbub.stories.cooccurrence._weights import Weights
 from hubbub.stories.ranking import rules
 from hubbub.stories.ranking.newsworthiness import Assessment, assess
 from hubbub.stories.tracking._profiles import Profiles
+from hubbub.stories.tracking.edits import Edits
 from hubbub.stories.tracking.story import LiveStory
 from hubbub_schemas.stories import Category, StoryState, Trend
 
@@ -24,6 +25,8 @@ class Rating(NamedTuple):
     usual_rate: float
     trend: Trend
     listed: bool
+    hidden: bool
+    pinned: bool
     rising_score: float
     rising_listed: bool
     post_count: int
@@ -38,8 +41,11 @@ class Rating(NamedTuple):
 
 
 class Rater:
-    def __init__(self, clock: Clock, traffic: Traffic, weights: Weights, profiles: Profiles) -> None:
+    def __init__(
+        self, clock: Clock, traffic: Traffic, weights: Weights, profiles: Profiles, edits: Edits
+    ) -> None:
         self._clock, self._traffic, self._weights, self._profiles = clock, traffic, weights, profiles
+        self._edits = edits
         self._assessed: dict[int, tuple[list[str], Assessment]] = {}
 
     def rate(self, story: LiveStory) -> Rating:
@@ -62,6 +68,8 @@ class Rater:
 
         is_rising, is_large = rising >= rules.MIN_RISING_SCORE, size >= rules.MIN_SIZE
         is_sound = (is_rising or is_large) and self.is_credible(story) and self._is_cohesive(story, observed)
+        edits = self._edits.of(story.id)
+        is_pinned = edits.pinned and not edits.hidden
         return Rating(
             story.id,
             "active" if story.active else "fading",
@@ -69,9 +77,11 @@ class Rater:
             round(traffic.hourly(observed), 1),
             round(traffic.hourly(usual_share * traffic.weight), 1),
             _trend(story, clock.now),
-            is_sound,
+            is_pinned or (is_sound and not edits.hidden),
+            edits.hidden,
+            is_pinned,
             round(rising, 2),
-            is_sound and is_rising,
+            is_sound and is_rising and not edits.hidden,
             story.posts,
             assessment.category if probability >= rules.MIN_CATEGORY_NEWS else None,
             assessment.lang,
@@ -80,6 +90,10 @@ class Rater:
             news,
             assessment.soft * judged,
         )
+
+    def may_be_listed(self, story: LiveStory) -> bool:
+        """A cheap test, which every listed story passes."""
+        return (story.active and self.is_credible(story)) or self._edits.of(story.id).pinned
 
     def forget(self, story: int) -> None:
         self._assessed.pop(story, None)

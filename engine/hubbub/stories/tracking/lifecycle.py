@@ -12,6 +12,7 @@ from hubbub.stories.admission.replies import Parents
 from hubbub.stories.cooccurrence._window import Window
 from hubbub.stories.tracking import rules
 from hubbub.stories.tracking._profiles import Profiles
+from hubbub.stories.tracking.edits import Edits
 from hubbub.stories.tracking.listener import Listener
 from hubbub.stories.tracking.samples import Sampler
 from hubbub.stories.tracking.story import LiveStory, as_datetime
@@ -34,12 +35,14 @@ class Lifecycle:
         profiles: Profiles,
         owners: SubgraphOwners,
         stories: dict[int, LiveStory],
+        edits: Edits,
         listener: Listener,
         on_tag: OnTag | None,
     ) -> None:
         self.settings, self._clock, self._recent, self._window = settings, clock, recent, window
         self._profiles, self._owners, self._stories = profiles, owners, stories
         self._parents, self._listener, self._on_tag = parents, listener, on_tag
+        self.edits = edits
         self._sampler = Sampler(recent, window, profiles)
         self.last_number = 0
         self._to_review: set[int] = set()
@@ -64,6 +67,7 @@ class Lifecycle:
         self._add_milestone(story, "started")
         if parent:
             story.parent, parent.split_at = parent.number, parent.updated_at
+            self.edits.split(story, parent)
             self._add_milestone(story, "split_from", parent)
             self._add_milestone(parent, "split_off", story)
         self._listener.started(story, parent)
@@ -152,7 +156,8 @@ class Lifecycle:
 
     def review_ages(self) -> None:
         """Ends the idle stories. One that stops being young needs less to merge, so it is compared again."""
-        idle_since = self._clock.now - self.settings.story_idle
+        stretch = self._clock.slowness if self.settings.stretch_idle else 1.0
+        idle_since = self._clock.now - self.settings.story_idle * stretch
         young_since = self._clock.memory_time - rules.YOUNG_SECONDS
         for story in list(self._stories.values()):
             if story.updated_at < idle_since:
@@ -166,13 +171,16 @@ class Lifecycle:
         for number, similarity in self._profiles.similar_to_story(story.number, rules.MIN_MERGE):
             older, younger = (self._stories[each] for each in sorted((number, story.number)))
             if similarity >= _similarity_to_merge(older, younger):
-                self._merge(younger, older)
+                self.merge(younger, older)
                 return True
         return False
 
-    def _merge(self, story: LiveStory, into: LiveStory) -> None:
+    def merge(self, story: LiveStory, into: LiveStory, *, by_editor: bool = False) -> None:
         self._add_milestone(into, "absorbed", story)
         self._listener.merged(story, into)
+        self.edits.merge(story, into, by_editor=by_editor)
+        if by_editor:
+            into.started_at = min(into.started_at, story.started_at)
         into.absorb(story)
         into.compared_posts = 0
         self._profiles.merge(story.number, into.number)
