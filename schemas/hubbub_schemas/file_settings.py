@@ -55,7 +55,7 @@ class FileSettings(Settings):
     channel_column: str | None = Field(
         None, description="column with its channel, if ids are unique only within one; `none` for no column"
     )
-    keep_markup: bool = Field(False, description="leave HTML, chat markup and garbled letters in the text")
+    keep_markup: bool = Field(False, description="keep markup, garbled letters, placeholders and notices")
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(
         None, description="whether the day, month or year comes first in dates such as 03/04/24"
     )

@@ -68,7 +68,7 @@ class Columns:
         self.absent: dict[str, str] = {}
         for field, name in chosen.items():
             self._obey(field, name, chosen)
-        self._notices = notice_patterns(sample, self.known) if sample else []
+        self._notices = notice_patterns(sample, self.known) if sample and not keep_markup else []
         self._texts = self.choice.get("original_text", []) + self.choice.get("text", [])
         self._titles = self.choice.get("title", [])
         self._skips_placeholders = bool(sample) and not keep_markup
@@ -108,7 +108,10 @@ class Columns:
                 if (value := read(value)) is not None:
                     fields[field] = value
                     break
-        self._complete(fields, row)
+        if self._has_more_time:
+            self._complete_time(fields, row)
+        if not fields.get("author", "").isascii() and self._texts:
+            fields["author"] = self.markup[self._texts[0]].mended(fields["author"])
         return fields
 
     def _text(self, row: Row, positions: list[int]) -> Any:
@@ -121,23 +124,18 @@ class Columns:
                 unusable = value if unusable is None else unusable
             elif (stripped := text.strip()) in BLANKS:
                 unusable = text if unusable is None or at == self.choice["text"][0] else unusable
-            elif self._skips_placeholders and is_placeholder(stripped):
+            elif len(stripped) < 80 and self._skips_placeholders and is_placeholder(stripped):
                 return _PLACEHOLDER
             elif not (self._titles and STUMP.search(stripped[-30:])):
                 return self.markup[at].undo(text) or _PLACEHOLDER
         return unusable
 
-    def _complete(self, fields: Record, row: Row) -> None:
-        if self._has_more_time:
-            date, clock, zone = (
-                row[self.choice[key][0]] if key in self.choice else None for key in _TIME_PARTS
-            )
-            if isinstance(date, str) and isinstance(clock, str) and CLOCK_ALONE.fullmatch(clock[:40]):
-                fields["time"] = f"{_MIDNIGHT.sub('', date.strip())} {clock.strip()}"
-            if (zone := zone or self._zone) and isinstance(zone, str) and "time" in fields:
-                fields["time"] = ZonedTime(fields["time"], zone.strip())
-        if not fields.get("author", "").isascii() and self._texts:
-            fields["author"] = self.markup[self._texts[0]].mended(fields["author"])
+    def _complete_time(self, fields: Record, row: Row) -> None:
+        date, clock, zone = (row[self.choice[key][0]] if key in self.choice else None for key in _TIME_PARTS)
+        if isinstance(date, str) and isinstance(clock, str) and CLOCK_ALONE.fullmatch(clock[:40]):
+            fields["time"] = f"{_MIDNIGHT.sub('', date.strip())} {clock.strip()}"
+        if (zone := zone or self._zone) and isinstance(zone, str) and "time" in fields:
+            fields["time"] = ZonedTime(fields["time"], zone.strip())
 
     def _obey(self, field: str, name: str, chosen: Mapping[str, str]) -> None:
         before = self.choice.pop(field, None)
@@ -224,6 +222,8 @@ def _author(value: object) -> str | None:
     if type(value) is str:
         if value[0] == "{":
             return next((found[1] for pattern in _PRINTED_AUTHORS if (found := pattern.search(value))), None)
+        if value[0] > "9" and value[0] not in "[x=":
+            return value  # No id that a spreadsheet has changed starts this way.
         return None if value in _NO_AUTHOR else _id(value)
     if isinstance(value, dict):
         return first_text(*(dig(value, key) for key in _AUTHOR_KEYS))

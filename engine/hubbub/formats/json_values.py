@@ -24,7 +24,8 @@ _BARE_WORD = re.compile(r"[^,\]\n]*")
 _BEFORE_VALUE = re.compile(r"[\s:]*")
 # A page of Twitter's has its authors after its tweets, and pandas writes a column at a time.
 _READ_WHOLE = re.compile(
-    r'\s*\{\s*(?:"data"\s*:\s*\[.{0,20000}?"(?:author_id|edit_history_\w+)"|"columns"|"[^"]*"\s*:\s*\{\s*"0")',
+    r'[\s\[]*\{\s*(?:"(?:data|includes|meta|errors|__twarc)".*?"(?:author_id|edit_history_\w+|public_metrics)"'
+    r'|"columns"|"[^"]*"\s*:\s*\{\s*"0")',
     re.DOTALL,
 )
 _LIST_OF_OBJECTS = re.compile(r":\s*\[\s*\{")

@@ -41,7 +41,9 @@ def run(arguments: argparse.Namespace) -> int:
             if counts[Rejection] <= _REJECTIONS_SHOWN:
                 note(f"{item.place}: {item.reason}")
         elif isinstance(item, Post) or arguments.deletions:
-            sys.stdout.buffer.write(_CONTROLS.sub(_escaped, json_line(item)))
+            written = json_line(item)
+            is_harmless = written.isascii() and b"\x7f" not in written
+            sys.stdout.buffer.write(written if is_harmless else _CONTROLS.sub(_escaped, written))
             if is_piped_in:
                 sys.stdout.buffer.flush()
     sys.stdout.flush()

@@ -33,6 +33,10 @@ def saved(tmp_path):
         "a b {'weight': 1.5, 'colour': 'red'}\nb é {'weight': np.int64(2)}\n",
         "Weight,Target,Type,Source\n1.5,b,Undirected,a\n2,é,Undirected,b\n",
         ",left,right,n\n0,a,b,1.5\n1,b,é,2\n",
+        "Gewicht;Von;Nach\n1,5;a;b\n2;b;é\n",
+        "word,n,partner\na,1.5,b\nb,2,é\n",
+        "id,left,right,count\n1,a,b,1.5\n2,b,é,2\n",
+        "1.5 a b\n2 b é\n",
         gzip.compress("a\tb\t1.5\nb\té\t2\n".encode("utf-16")),
     ],
 )
@@ -71,6 +75,8 @@ def test_nodes_are_told_from_headers_and_comments(saved, content, pairs):
         ("a b 1\nlonely\n", "line 2: a node is missing"),
         ("a,b,1\nb,c,0,5\n", "line 2: 4 cells"),
         ("a\tb\t1,234\n", "could mean 1234 or 1.234"),
+        ("word,count\nferry,4\ntide,3\n", "'count' holds weights"),
+        ("ferry 4\ntide 3.5\n", "column 2 holds weights"),
         ("u,v,weight\n", "holds no edges"),
     ],
 )

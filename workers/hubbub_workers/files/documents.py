@@ -18,7 +18,8 @@ _CONTROL_BYTES = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _CODE_FENCE = re.compile(r"^```\w*$", re.MULTILINE)
 # A declaration, or a first tag that has others right inside it. A line of chat may start with `<name>`.
 _MARKUP_START = re.compile(
-    r"\s*(?:<\?xml|<!--|<!DOCTYPE|<[\w:.-]+(?:\s[^<>]*)?>\s*<[\w:!.-]+[\s>/\[]|<([\w:.-]+)[^<>]*>\s*\n.*</\1>\s*$)",
+    r"\s*(?:<!--|<!DOCTYPE|<[A-Za-z][\w:.-]*(?:\s[^<>]*)?(?:/>|>\s*<[A-Za-z!])|<([A-Za-z][\w:.-]*)[^<>]*>.*</\1>)"
+    r"|(?:[^\n]*\n){0,5}\s*<(?:\?xml|rss|feed)\s",
     re.DOTALL,
 )
 _OTHER_KINDS = {
@@ -54,7 +55,7 @@ class Document:
             remedy = (
                 "A list of feeds is a source for `serve` or `publish`"
                 if "<opml" in self.head
-                else "Give JSON or CSV"
+                else "Give JSON or CSV, or --input-format text to read a post a line"
             )
             raise UnreadableError(f"{self.name} {problem}. {remedy}.")
 

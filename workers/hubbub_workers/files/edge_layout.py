@@ -109,7 +109,7 @@ def _misplaced_weight(edges: list[list[str]], warn: Warn) -> int | None:
 
 def _holds_numbers(rows: list[list[str]], at: int) -> bool:
     cells = [row[at] for row in rows if len(row) > at and row[at].strip()]
-    return sum(map(is_number, cells)) > 0.8 * len(cells)
+    return sum(map(is_number, cells)) > len(cells) / 2
 
 
 def _holds_fractions(rows: list[list[str]], at: int) -> bool:

@@ -4,7 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import UTC, datetime
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -16,12 +16,12 @@ from hubbub.formats.times import AmbiguousDateError
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import Item, Post, Rejection
 from hubbub_schemas.sources import FileSettings
-from hubbub_workers.files.channel_ids import ChannelIds
 from hubbub_workers.files.choosing import UnreadableError, files_under
 from hubbub_workers.files.documents import members_of
 from hubbub_workers.files.made_up_ids import IdMaker
-from hubbub_workers.files.post_records import Numbered, PostRecords
-from hubbub_workers.files.understanding import Understanding
+from hubbub_workers.files.records.channel_ids import ChannelIds
+from hubbub_workers.files.records.post_records import Numbered, PostRecords
+from hubbub_workers.files.records.understanding import Understanding, zone_assumed
 from hubbub_workers.files.unpacking import Member, Unpacker
 
 Progress: TypeAlias = Callable[[int, int], None]
@@ -91,7 +91,8 @@ class PostReader:
                     raise
                 self.note(f"Passed over: {error}")
             done += unpacker.bytes_read
-        self._log_understanding()
+        for line in self.understood:
+            _log(line)
         if self.router.filtered:
             self.note(f"{self.router.filtered:,} posts in other languages, or in none, were left out.")
         if self._progress:
@@ -105,8 +106,10 @@ class PostReader:
             if self._progress:
                 member.chunks = self._reported(member.chunks, done, unpacker, self._progress)
             is_alone, member.is_one_of_many = not member.is_one_of_many, member.is_one_of_many or is_in_folder
+            converter = Converter(self._settings, self._status_ids)
             try:
-                yield self._items(member, unpacker, IdMaker(first_posts), MAX_UNSETTLED_ROWS)
+                file = PostRecords(member, unpacker, self._settings, converter, self._channel_ids, self.note)
+                yield self._items(file, converter, IdMaker(first_posts), MAX_UNSETTLED_ROWS)
                 was_read = True
             except UnreadableError as error:
                 if is_alone:
@@ -116,11 +119,6 @@ class PostReader:
         if first_refusal and not was_read and len(self.files) == 1 and not is_in_folder:
             raise first_refusal
 
-    def _log_understanding(self) -> None:
-        """The commands that send posts on show their log."""
-        for line in self.understood:
-            _logger.info("%s", "".join(each if each.isprintable() else " " for each in line))
-
     def note(self, message: str) -> None:
         if len(self.notes) < _MAX_NOTES and message not in self.notes:
             self.notes.append(message)
@@ -129,14 +127,19 @@ class PostReader:
         self, member: Member, unpacker: Unpacker, ids: IdMaker, max_waiting_rows: int = MAX_UNSETTLED_ROWS
     ) -> Iterator[Item]:
         """For an input that is still being written. `max_waiting_rows` may wait for the order of dates."""
-        yield from self._items(member, unpacker, ids, max_waiting_rows)
-        self._log_understanding()
-
-    def _items(
-        self, member: Member, unpacker: Unpacker, ids: IdMaker, max_waiting_rows: int
-    ) -> Iterator[Item]:
         converter = Converter(self._settings, self._status_ids)
         file = PostRecords(member, unpacker, self._settings, converter, self._channel_ids, self.note)
+        items = self._items(file, converter, ids, max_waiting_rows)
+        for first in islice(items, 1):
+            # It may never end, so its span of dates cannot be waited for.
+            zone = zone_assumed(converter.times.has_assumed_zone, self._settings.time_zone)
+            _log(f"{file.name}: {file.layout()}; {zone}.")
+            yield first
+        yield from items
+
+    def _items(
+        self, file: PostRecords, converter: Converter, ids: IdMaker, max_waiting_rows: int
+    ) -> Iterator[Item]:
         outcomes = _with_dates_settled(file, converter, max_waiting_rows)
         return self.router.route(self._placed(outcomes, file, converter, ids))
 
@@ -153,7 +156,8 @@ class PostReader:
                     if not outcome.id:
                         outcome.id = ids.id_for(outcome, self._index - first_index)
                     if time := outcome.time:
-                        first, last = time if time < first else first, time if time > last else last
+                        first = time if time < first else first
+                        last = time if time > last else last
                     has_posts = True
                     yield outcome
                 elif isinstance(outcome, Broken):
@@ -203,6 +207,11 @@ def read_posts(
 ) -> PostReader:
     """The posts, deletions and rejections of files, folders or `-`. `progress` gets (bytes done, total)."""
     return PostReader(paths, settings or FileSettings(), progress)
+
+
+def _log(line: str) -> None:
+    """The commands that send posts on show their log."""
+    _logger.info("%s", "".join(each if each.isprintable() else " " for each in line))
 
 
 def _with_dates_settled(file: PostRecords, converter: Converter, max_waiting_rows: int) -> Numbered:

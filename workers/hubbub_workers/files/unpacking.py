@@ -21,9 +21,9 @@ from typing import IO, Any, Literal
 from hubbub.formats.decoding import Warn, peek
 from hubbub_schemas.errors import InputError
 from hubbub_workers.files.choosing import is_clutter, worth_reading
-from hubbub_workers.files.parquet import PARQUET_MARK, parquet_lines
-from hubbub_workers.files.workbooks import is_workbook, sheets_as_csv
-from hubbub_workers.files.zip_stream import zip_members
+from hubbub_workers.files.containers.parquet import PARQUET_MARK, parquet_lines
+from hubbub_workers.files.containers.workbooks import is_workbook, sheets_as_csv
+from hubbub_workers.files.containers.zip_stream import zip_members
 
 if sys.version_info >= (3, 14):
     from compression import zstd

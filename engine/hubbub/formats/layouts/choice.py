@@ -25,6 +25,11 @@ _BY_NAME_ALONE = (
     "bot",
     "stream",
 )
+_LISTED_AS = {
+    key: [(field, keys.index(key)) for field, keys in KEYS.items() if key in keys]
+    for names in KEYS.values()
+    for key in names
+}
 _KIND_KEYS = frozenset(
     {"", "type", "subtype", "kind", "messagetype", "msgtype", "event", "action", "service"}
 )
@@ -33,17 +38,16 @@ _NOTICE_WORD = r"(join(ed)?|leave|left|pin(ned)?|system(event)?|add(ed)?|removed
 _CHAT_WORD = r"(message|msg|member|members|user|channel|chat|group|guild|room|recipient)"
 # Two words are asked for, since `service` alone may be what a customer's post is about.
 _NOTICE = rf"(?i).{{0,20}}({_CHAT_WORD}[\W_]?{_NOTICE_WORD}|{_NOTICE_WORD}[\W_]?{_CHAT_WORD}).{{0,20}}"
-_NOTICE_AMONG_MESSAGES = rf"{_NOTICE}|{_NOTICE_WORD}|part|quit|notification"
+_NOTICE_AMONG_MESSAGES = rf"{_NOTICE}|join(ed)?|leave|part|quit|system|service|notification"
 _MESSAGE_KINDS = frozenset({"message", "default", "text", "chat", "regular", "msg", "privmsg"})
 
 
 def choose_by_names(labels: Sequence[str]) -> Choice:
-    position_of = {column_key(label): at for at, label in reversed(list(enumerate(labels)))}
-    choice = {
-        field: [position_of[key]]
-        for field, keys in KEYS.items()
-        if (key := next((key for key in keys if key in position_of), None))
-    }
+    best: dict[str, tuple[int, int]] = {}
+    for at, label in enumerate(labels):
+        for field, rank in _LISTED_AS.get(column_key(label), ()):
+            best[field] = min(best.get(field, (rank, at)), (rank, at))
+    choice = {field: [at] for field, (_, at) in best.items()}
     if (title := choice.pop("title", None)) and "text" not in choice:
         choice["text"] = title
     if choice.get("time") not in (choice.get("date"), choice.get("clock")):
@@ -52,7 +56,8 @@ def choose_by_names(labels: Sequence[str]) -> Choice:
 
 
 def choose_by_values(sample: Sample, known: KnownLayout | None) -> Choice:
-    given = {field: _known_columns(sample, keys) for field, keys in (known.columns if known else {}).items()}
+    named = known.columns if known else {}
+    given = {field: ats for field, keys in named.items() if (ats := _known_columns(sample, keys)) or not keys}
     bodies = given.get("text") or text_columns(sample)
     titles = given["title"] if "title" in given else title_columns(sample, bodies)
     if not any(map(sample.values, bodies + titles)):

@@ -5,7 +5,8 @@ from typing import Any
 
 from hubbub.formats.columns import Columns, chosen_columns
 from hubbub.formats.json_values import Part
-from hubbub.formats.layouts.nesting import Found, Path, RecordFinder, leaves, value_at
+from hubbub.formats.layouts.nesting import Found, RecordFinder
+from hubbub.formats.layouts.objects import CONTAINERS, Path, leaves, value_at
 from hubbub.formats.layouts.sample import SAMPLE_ROWS
 from hubbub.formats.records import OWN_FORM, OWN_KEYS, Converter, Outcome, envelope_of, form_of
 from hubbub.formats.values import Record
@@ -13,6 +14,8 @@ from hubbub_schemas.file_settings import FileSettings
 
 _MAX_COLUMNS = 2000
 _MAX_REVISIONS = 20
+_MAX_SHAPES = 64
+_PLAIN_KEYS = OWN_KEYS - {"entities"}
 
 
 class DocumentReader:
@@ -23,7 +26,9 @@ class DocumentReader:
     ) -> None:
         self.forms: set[str] = set()
         self._converter = converter
+        self._post, self._has_chosen = converter.post, bool(converter.chosen)
         self._finish = finish
+        self._flat_posts: set[Path] = set()
         self._finder = RecordFinder(form_of, settings.text_column)
         # The replies inside a post seldom have the same fields as it has.
         self._posts, self._replies = _Layout(settings), _Layout(settings)
@@ -33,28 +38,34 @@ class DocumentReader:
         """The layout of the records that have no known form."""
         return self._posts.columns or self._replies.columns
 
-    def study(self, values: Iterable[object]) -> bool:
-        """Takes values until it has seen enough records, and says whether any had a known form."""
+    def study(self, values: Iterable[object]) -> None:
+        """Takes values until it has seen enough records."""
         unknown: list[Found] = []
-        count, has_known_forms = 0, False
+        count = 0
         for value in values:
             found = [each for each in self._finder.records_in(value) if type(each.record) is dict]
             # Spread over a long document, since its start may be all notices.
             spread = found[:1] + found[1 :: max(len(found) // SAMPLE_ROWS, 1)]
-            unknown += (others := [each for each in spread if not self._form(each)])
-            has_known_forms = has_known_forms or len(others) < len(spread)
+            forms = list(map(self._form, spread))
+            unknown += [each for each, form in zip(spread, forms, strict=True) if not form]
+            self.forms.update(filter(None, forms))
             if (count := count + len(found)) >= SAMPLE_ROWS:
                 break
         for layout, is_reply in ((self._posts, False), (self._replies, True)):
             if records := [each.record for each in unknown if each.is_reply == is_reply]:
                 layout.revise(records)
-        return has_known_forms
 
     def convert(self, value: Any) -> list[Outcome]:
-        is_own = type(value) is dict and type(value.get("text")) is str and OWN_KEYS.issuperset(value)
-        if is_own and not self._converter.chosen and "entities" not in value:
-            self.forms.add(OWN_FORM)
-            return [self._converter.post(value.copy())]
+        if type(value) is dict and not self._has_chosen:
+            if type(value.get("text")) is str and _PLAIN_KEYS.issuperset(value):
+                return [self._post(value.copy())]
+            # Where nothing is nested, records with the same keys are the same kind of thing.
+            if (keys := tuple(value)) in self._flat_posts and CONTAINERS.isdisjoint(
+                map(type, value.values())
+            ):
+                return [self._outcome(value, self._posts)]
+            if CONTAINERS.isdisjoint(map(type, value.values())) and len(self._flat_posts) < _MAX_SHAPES:
+                self._flat_posts.update(() if form_of(value) or "$type" in value else [keys])
         outcomes = []
         for found in self._finder.records_in(value):
             outcomes += self._outcomes(found)
@@ -74,13 +85,15 @@ class DocumentReader:
         if form := self._form(found):
             self.forms.add(form)
             return self._converter.convert(found.record)
-        layout = self._replies if found.is_reply else self._posts
-        fields = layout.fields(found.record)
+        return [self._outcome(found.record, self._replies if found.is_reply else self._posts, found.channel)]
+
+    def _outcome(self, record: Record, layout: "_Layout", channel: str | None = None) -> Outcome:
+        fields = layout.fields(record)
         if fields is None or layout.columns is None:
-            return [None]
-        if found.channel:
-            fields.setdefault("channel", found.channel)
-        return [self._finish(fields, layout.columns)]
+            return None
+        if channel:
+            fields.setdefault("channel", channel)
+        return self._finish(fields, layout.columns)
 
 
 class _Layout:

@@ -92,7 +92,8 @@ _LAYOUTS = (
     ),
     KnownLayout(
         "Facebook's download",
-        "timestamp datapost | timestamp datacommentcomment | timestamp title dataupdatetimestamp",
+        "timestamp datapost | timestamp datacommentcomment | timestamp title dataupdatetimestamp"
+        " | timestamp title attachmentsdatamediauri | timestamp title attachmentsdataexternalcontexturl",
         {"text": "datapost datacommentcomment attachmentsdatamediadescription", "title": ""},
         markup="latin-1",
     ),
@@ -112,10 +113,10 @@ _LAYOUTS = (
     KnownLayout("Instagram's download", "creationtimestamp uri", {"id": ""}, markup="latin-1"),
     KnownLayout(
         "ActivityPub",
-        "attributedto published",
+        "attributedto published | inbox outbox",
         {"text": "content", "title": "summary name", "author": "attributedto", "reply_to": "inreplyto"},
         markup="html",
-        notices=(("type", "Announce|Like|Follow|Delete|Undo"),),
+        notices=(("type", "Announce|Like|Follow|Delete|Undo|Person|Service"),),
     ),
     KnownLayout("YouTube's API", "snippettextdisplay | snippettextoriginal", {"reply_to": "parentid"}),
     KnownLayout("Hacker News", "by time type id", {"reply_to": "parent"}, markup="html"),

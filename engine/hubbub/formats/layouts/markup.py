@@ -58,14 +58,13 @@ _PLACEHOLDER = re.compile(
     r"|<@\w+(?:\|[^<>]+)?> has (?:joined|left) the (?:channel|group)",
     re.IGNORECASE,
 )
-_PLACEHOLDER_ENDS = frozenset("]>d.elp")
 # NewsAPI and GNews give the start of a page, and the count of what they left out.
 STUMP = re.compile(r"\[\+?\d+ chars\]$")
 
 
 def is_placeholder(text: str) -> bool:
     """Whether the text only stands for something that is not there."""
-    return len(text) < 80 and text[-1:] in _PLACEHOLDER_ENDS and _PLACEHOLDER.fullmatch(text) is not None
+    return _PLACEHOLDER.fullmatch(text[:300]) is not None
 
 
 class Markup:
@@ -79,7 +78,13 @@ class Markup:
         self.kinds = set(kinds)
         self._plain = plain
         self._is_sampled = bool(sample)
-        texts = [text[:2000] for text in sample]
+        self._may_be_garbled = False
+        if sample:
+            self._study([text[:2000] for text in sample])
+        self._is_encoded = bool(self.kinds & {"code escapes", "escaped html"})
+        self._has_rarer_kind = bool(self.kinds & {"markdown", "bbcode", "brackets", "backslashes"})
+
+    def _study(self, texts: list[str]) -> None:
         shown: dict[str, Callable[[str], object]] = {
             "bytes": _BYTES.fullmatch,
             "markdown": lambda text: _MARKDOWN_LINK.search(text) or _MARKDOWN_EMPHASIS.search(text),
@@ -91,7 +96,7 @@ class Markup:
         }
         if self.kinds & {"escapes", "markdown"}:
             del shown["html"], shown["escaped html"]
-        if plain:
+        if self._plain:
             del shown["markdown"]  # People type it themselves.
         for kind, shows in shown.items():
             count = sum(1 for text in texts if shows(text))
@@ -101,10 +106,8 @@ class Markup:
             self.kinds |= {"bytes" if "bytes" in self.kinds else "code escapes"}
         if "escaped html" in self.kinds:
             self.kinds.add("html")
-        self._is_encoded = bool(self.kinds & {"code escapes", "escaped html"})
         garbled = [bool(_GARBLED.search(text)) for text in texts if not text.isascii()]
-        self._may_be_garbled = bool(sample) and (not plain or sum(garbled) >= len(garbled) / 2)
-        self._has_rarer_kind = bool(self.kinds & {"markdown", "bbcode", "brackets", "backslashes"})
+        self._may_be_garbled = not self._plain or sum(garbled) >= len(garbled) / 2
 
     def undo(self, text: str) -> str:
         if text[:1] == "b" and self._is_sampled and text[1:2] in "'\"":

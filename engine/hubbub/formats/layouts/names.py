@@ -77,6 +77,11 @@ _LATER_EVENT = re.compile(
 )
 _MEASURES = _set("id ids count length len type url lang language score sentiment format range hash label")
 _WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[A-Z]?[^\W\dA-Z_]+")
+# Two words with nothing to show where the second starts, as in `VIDEOTITLE`.
+_RUN_ON = re.compile(
+    rf"({'|'.join(sorted(PEOPLE | _PLACES | {'video', 'post', 'article', 'comment', 'message'}))})"
+    r"(title|description|text|body|name|screenname|username|id|date|time|created)"
+)
 _PUNCTUATION = re.compile(r"[\W_]+")
 # Steps of a path that only say how the value is wrapped.
 _WRAPPING = re.compile(
@@ -144,7 +149,9 @@ def _name_of(label: str) -> Name:
 
 def _words_of(step: str) -> list[str]:
     """`to` marks the addressee only at the start, as in `to_user` and not in `attributedTo`."""
-    words = [word.casefold() for word in _WORD.findall(step)]
+    words: list[str] = []
+    for word in map(str.casefold, _WORD.findall(step)):
+        words += run_on.groups() if (run_on := _RUN_ON.fullmatch(word)) else [word]
     return words[:1] + [word for word in words[1:] if word != "to"]
 
 

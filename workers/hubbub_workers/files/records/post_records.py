@@ -17,12 +17,12 @@ from hubbub.formats.server_events import looks_like_events, saved_events
 from hubbub.formats.values import Record
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.file_settings import FileSettings
-from hubbub_workers.files.channel_ids import ChannelIds
-from hubbub_workers.files.chat_logs import chat_messages, looks_like_chat
 from hubbub_workers.files.choosing import UnreadableError
 from hubbub_workers.files.documents import Document
-from hubbub_workers.files.post_tables import find_post_table
-from hubbub_workers.files.understanding import described, doubts
+from hubbub_workers.files.records.channel_ids import ChannelIds
+from hubbub_workers.files.records.chat_logs import chat_messages, looks_like_chat
+from hubbub_workers.files.records.post_tables import find_post_table
+from hubbub_workers.files.records.understanding import described, doubts
 from hubbub_workers.files.unpacking import Member, Unpacker
 
 Numbered: TypeAlias = Iterator[tuple[int, Any]]
@@ -122,11 +122,11 @@ class PostRecords:
                 if (last_line and line >= last_line) or len(held) >= 50 * SAMPLE_ROWS:
                     return
 
-        has_known_forms = reader.study(first_values())
+        reader.study(first_values())
         if (
             reader.columns
             and self.is_one_of_many
-            and not has_known_forms
+            and not reader.forms
             and "text" not in reader.columns.choice
         ):
             raise UnreadableError(f"{self.name} has no field like a post's text; --text-column names one.")
@@ -151,14 +151,10 @@ class PostRecords:
     def _convert_fields(self, fields: Any) -> list[Outcome]:
         if type(fields) is not dict:
             return [fields]
-        return [
-            self._finish(fields.copy(), self._columns)
-            if self._columns
-            else self._converter.post(fields.copy())
-        ]
+        return [self._finish(fields.copy(), self._columns)]
 
-    def _finish(self, fields: Record, columns: Columns) -> Outcome:
-        if "id" in fields and not self._keeps_ids:
+    def _finish(self, fields: Record, columns: Columns | None) -> Outcome:
+        if columns and "id" in fields and not self._keeps_ids:
             is_sure = self._settings.channel_column or (columns.known and columns.known.has_ids_by_channel)
             self._ids.separate(fields, always=bool(is_sure))
         return self._converter.post(fields)

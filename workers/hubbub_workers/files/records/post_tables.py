@@ -9,7 +9,15 @@ from typing import NamedTuple
 from hubbub.formats.columns import Columns, chosen_columns
 from hubbub.formats.decoding import Warn
 from hubbub.formats.json_values import Broken
-from hubbub.formats.layouts.names import ENDS_WITH_NAME, KNOWN_KEYS, TEXT_FIELDS, UNNAMED, column_key, name_of
+from hubbub.formats.layouts.names import (
+    ENDS_WITH_NAME,
+    HOLDS_NAME,
+    KNOWN_KEYS,
+    TEXT_FIELDS,
+    UNNAMED,
+    column_key,
+    name_of,
+)
 from hubbub.formats.layouts.sample import SAMPLE_ROWS
 from hubbub.formats.times import AmbiguousDateError, TimeReader
 from hubbub.formats.values import Record
@@ -56,7 +64,8 @@ class PostTable(NamedTuple):
                     Broken(f"{len(cells)} cells under {width} columns; quote text that holds {delimiter!r}"),
                 )
             elif cells != names:
-                cells += [""] * (width - len(cells))
+                if len(cells) < width:
+                    cells += [""] * (width - len(cells))
                 fields = self.columns.fields([cell.strip() for cell in cells] if is_padded else cells)
                 is_empty = fields is not None and not (fields["text"] or "").strip()
                 yield line, Broken("text: the post has none") if is_empty else fields
@@ -100,12 +109,15 @@ def find_post_table(document: Document, settings: FileSettings, warn: Warn) -> P
 def _header_score(cells: list[str], chosen: Mapping[str, str]) -> float:
     keys = {column_key(cell) for cell in cells if len(cell) <= 60}
     score = len(keys & KNOWN_KEYS) + 2 * len(keys & {column_key(name) for name in chosen.values()})
-    if not score:
-        return 0
-    names = [name_of(cell) for cell in cells if len(cell) <= 60]
-    has_text = any(name.ranks.get(field, UNNAMED) < ENDS_WITH_NAME for name in names for field in TEXT_FIELDS)
-    has_text = column_key(chosen["text"]) in keys if not chosen.get("text", "1").isdecimal() else has_text
-    return score + has_text / 2 if has_text or score > 1 else 0
+    names = [name_of(cell) for cell in cells if len(cell) <= 60 and cell.count(" ") < 4]
+    ranks = [min(name.ranks.get(field, UNNAMED) for field in TEXT_FIELDS) for name in names]
+    has_text = any(rank < ENDS_WITH_NAME for rank in ranks)
+    if not chosen.get("text", "1").isdecimal():
+        has_text = column_key(chosen["text"]) in keys
+    if has_text or score > 1:
+        return score + has_text / 2
+    has_time = any(name.ranks.get("time", UNNAMED) < HOLDS_NAME for name in names)
+    return 1 if has_time and any(rank < HOLDS_NAME for rank in ranks) and len(names) == len(cells) else 0
 
 
 def _is_confirmed_header(header: Header, sample: list[str]) -> bool:

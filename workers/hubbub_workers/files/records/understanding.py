@@ -47,9 +47,12 @@ class Understanding:
     def _times(self, group: _Group) -> str:
         if not group.times:
             return "no times"
-        assumed = f"times taken as {self._zone or 'UTC (--time-zone changes that)'}"
         first, last = (f"{time:%Y-%m-%d %H:%M}" for time in group.times)
-        return f"{assumed if group.has_assumed_zone else 'no zone assumed'}; {first} to {last} UTC"
+        return f"{zone_assumed(group.has_assumed_zone, self._zone)}; {first} to {last} UTC"
+
+
+def zone_assumed(was_assumed: bool, zone: str | None) -> str:
+    return f"times taken as {zone or 'UTC (--time-zone changes that)'}" if was_assumed else "no zone assumed"
 
 
 def _files(group: _Group) -> str:

@@ -8,6 +8,7 @@ from hubbub.formats.values import Record
 REMEMBERED_IDS = 2**20
 # Longer numbers are drawn from one sequence for a whole network.
 _MAX_DIGITS = 9
+_HASH_BITS = 2**24 - 1
 
 
 class ChannelIds:
@@ -23,34 +24,30 @@ class ChannelIds:
 
     def separate(self, fields: Record, *, always: bool) -> None:
         """Changes the id, and that of the post it answers. `always` is for a network known to need it."""
-        post_id, parent, channel = fields.get("id"), fields.get("reply_to"), fields.get("channel")
+        post_id, channel = fields["id"], fields.get("channel")
         if always and channel:
             fields.update({key: f"{channel}/{fields[key]}" for key in ("id", "reply_to") if key in fields})
             return
-        if not _is_small(post_id):
+        if len(post_id) > _MAX_DIGITS or not post_id.isdecimal():
             return
         time, text = fields.get("time"), fields["text"]
-        place = _hash(channel or time)
-        if self._is_taken(int(post_id or 0), place, _hash(f"{time} {text}" if channel else text), claim=True):
-            fields["id"] = f"{channel}/{post_id}" if channel else f"{post_id}-{_hash(f'{time} {text}'):08x}"
+        place, content = _hash(channel or time), _hash(f"{time} {text}" if channel else text)
+        upper, at = divmod(int(post_id), REMEMBERED_IDS)
+        self._slots = slots = self._slots or array("Q", [0]) * REMEMBERED_IDS
+        if not slots[at]:
+            slots[at] = (upper + 1) << 48 | place << 24 | content
+        elif self._is_anothers(post_id, place) and slots[at] & _HASH_BITS != content:
+            fields["id"] = f"{channel}/{post_id}" if channel else f"{post_id}-{place:06x}{content:06x}"
             self.count += 1
-        if channel and _is_small(parent) and self._is_taken(int(parent or 0), place, -1, claim=False):
+        if channel and self._is_anothers(parent := fields.get("reply_to", ""), place):
             fields["reply_to"] = f"{channel}/{parent}"
 
-    def _is_taken(self, number: int, place: int, content: int, *, claim: bool) -> bool:
-        self._slots = self._slots or array("Q", [0]) * REMEMBERED_IDS
-        upper, at = divmod(number, REMEMBERED_IDS)
-        slot = self._slots[at]
-        if not slot and claim:
-            self._slots[at] = (upper + 1) << 48 | (place & 0xFFFFFF) << 24 | content & 0xFFFFFF
-        if slot >> 48 != upper + 1:
+    def _is_anothers(self, post_id: str, place: int) -> bool:
+        if len(post_id) > _MAX_DIGITS or not post_id.isdecimal():
             return False
-        return slot >> 24 & 0xFFFFFF != place & 0xFFFFFF and slot & 0xFFFFFF != content & 0xFFFFFF
-
-
-def _is_small(post_id: str | None) -> bool:
-    return post_id is not None and len(post_id) <= _MAX_DIGITS and post_id.isdecimal()
+        upper, at = divmod(int(post_id), REMEMBERED_IDS)
+        return self._slots[at] >> 48 == upper + 1 and self._slots[at] >> 24 & _HASH_BITS != place
 
 
 def _hash(value: object) -> int:
-    return crc32(str(value).encode("utf-8", "replace"))
+    return crc32(str(value).encode("utf-8", "replace")) & _HASH_BITS

@@ -1,0 +1,1 @@
+"""Formats that hold other files or tables, and need more than a decompressor to open."""

@@ -1,0 +1,1 @@
+"""From one opened file to the records of its posts."""
