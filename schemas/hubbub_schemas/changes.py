@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 from pydantic import BaseModel, Field
 
 from hubbub_schemas.posts import Post, StreamName
-from hubbub_schemas.stories import Category, Standing
+from hubbub_schemas.stories import Category, RankedStory, Standing
 
 VERSION = 1
 LIST_SECONDS = 120
@@ -83,3 +83,17 @@ class ChangesRecord(BaseModel):
     first: int = Field(description="The number of the first change. They count up by one, from 1.")
     time: float = Field(description="Stream time when the record was written, in seconds since 1970.")
     changes: list[Annotated[Change, Field(discriminator="type")]]
+
+
+class CurrentList(BaseModel):
+    """The list as readers now see it, for alerts. It has no number, and the next one replaces it.
+
+    It follows the changes of every story that it names. Keep no `terms`: they quote posts.
+    """
+
+    hubbub: int = Field(description="The format's version.")
+    stream: StreamName
+    origin: str
+    time: float = Field(description="Stream time, in seconds since 1970.")
+    published_at: float = Field(description="By the detector's clock, in seconds since 1970.")
+    listed: list[RankedStory] = Field(description="Best first.")

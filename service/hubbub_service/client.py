@@ -8,22 +8,24 @@ from typing import Any, Literal, Self, TypeAlias
 from urllib.parse import quote, urlencode
 
 import httpx
+import orjson
 from pydantic import TypeAdapter, ValidationError
 from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketException
 from websockets.sync.client import connect
 
 from hubbub.formats import json_line
+from hubbub_schemas.alerts import Alert, AlertList, NewWatch, Trial, Watch, WatchList, WatchPreview
 from hubbub_schemas.archive import ArchivePage, PostPage
 from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange, ThresholdPreview
 from hubbub_schemas.errors import HubbubError, InputError
 from hubbub_schemas.feed import FeedEvent, FeedMessage, FeedSnapshot
 from hubbub_schemas.posts import DEFAULT_STREAM, Deletion, Post, Receipt
 from hubbub_schemas.responses import Problem, Status, StoryList
+from hubbub_schemas.selection import Order as Order
 from hubbub_schemas.stories import Category, StoryDetail, StoryState
 
 __all__ = ["Client", "RefusedError", "UnreachableError"]
 
-Order: TypeAlias = Literal["top", "rising", "volume"]
 PostOrder: TypeAlias = Literal["first", "latest"]
 
 DEFAULT_URL = "http://127.0.0.1:8000"
@@ -142,6 +144,47 @@ class Client:
     def delete_post(self, post_id: str) -> None:
         self.add_posts([Deletion(id=post_id, stream=self.stream)])
 
+    def create_watch(
+        self,
+        to: str | Iterable[str],
+        *,
+        name: str = "",
+        q: str = "",
+        category: Category | None = None,
+        place: str = "",
+        top: int = 10,
+        digest: str | float | None = None,
+    ) -> NewWatch:
+        """`to` is one webhook or Apprise URL, or several. Only this answer has the signing `secret`."""
+        rule = {"name": name, "q": q, "category": category, "place": place, "top": top, "digest": digest}
+        return NewWatch.model_validate_json(self._send("POST", "watches", rule | {"to": _as_list(to)}))
+
+    def watches(self) -> list[Watch]:
+        return WatchList.model_validate_json(self._get("watches")).watches
+
+    def change_watch(self, watch_id: str, **changes: Any) -> Watch:
+        """Takes any of the arguments of `create_watch`."""
+        if "to" in changes:
+            changes["to"] = _as_list(changes["to"])
+        return Watch.model_validate_json(self._send("PATCH", f"watches/{quote(watch_id, safe='')}", changes))
+
+    def delete_watch(self, watch_id: str) -> None:
+        self._call("DELETE", f"watches/{quote(watch_id, safe='')}")
+
+    def preview_watch(self, **rule: Any) -> WatchPreview:
+        """What it would have sent in the last day. Takes the keyword arguments of `create_watch`."""
+        return WatchPreview.model_validate_json(self._send("POST", "watches/preview", rule))
+
+    def test_watch(self, watch_id: str) -> Trial:
+        """Sends a trial message to each of its targets."""
+        return Trial.model_validate_json(
+            self._call("POST", f"watches/{quote(watch_id, safe='')}/test").content
+        )
+
+    def alerts(self, *, watch: str | None = None, limit: int = 50) -> list[Alert]:
+        """The latest first."""
+        return AlertList.model_validate_json(self._get("alerts", limit=limit, **_given(watch=watch))).alerts
+
     def feed(self, after: int | None = None, epoch: str | None = None) -> Iterator[FeedEvent | FeedSnapshot]:
         """Every event, once and in order, for ever: after a drop it resumes by itself.
 
@@ -181,6 +224,9 @@ class Client:
     def _get(self, route: str, **query: Any) -> bytes:
         return self._call("GET", route, **query).content
 
+    def _send(self, method: str, route: str, body: object) -> bytes:
+        return self._call(method, route, orjson.dumps(body)).content
+
     def _call(self, method: str, route: str, body: bytes | None = None, **query: Any) -> httpx.Response:
         try:
             response = self._http.request(
@@ -203,6 +249,10 @@ class Client:
         except ValidationError:
             message = f"{self.url} answered with status {status}. Is it a Hubbub server?"
         return UnreachableError(message) if status in _TEMPORARY else RefusedError(status, message)
+
+
+def _as_list(texts: str | Iterable[str]) -> list[str]:
+    return [texts] if isinstance(texts, str) else list(texts)
 
 
 def _given(**choices: object) -> dict[str, object]:

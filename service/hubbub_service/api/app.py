@@ -8,7 +8,18 @@ from fastapi_offline import FastAPIOffline
 from hubbub_service.api.access import Access
 from hubbub_service.api.middleware import BodyLimit, Timing
 from hubbub_service.api.problems import answer_errors, documented
-from hubbub_service.api.routes import archive, atom, controls, feed, graph, posts, snapshots, status, stories
+from hubbub_service.api.routes import (
+    archive,
+    atom,
+    controls,
+    feed,
+    graph,
+    posts,
+    snapshots,
+    status,
+    stories,
+    watches,
+)
 from hubbub_service.api.routes.probes import probes
 from hubbub_service.api.services import Services
 from hubbub_service.api.unknown_parameters import UnknownParameters
@@ -26,7 +37,7 @@ def create_app(services: Services) -> FastAPI:
     # A script from another host would run beside the page, which may hold the admin token.
     app = FastAPIOffline(title="Hubbub", version=version("hubbub"), description=DESCRIPTION, redoc_url=None)
     app.state.services = services
-    for module in (stories, archive, atom, feed, posts, controls, graph, snapshots, status):
+    for module in (stories, archive, atom, feed, posts, watches, controls, graph, snapshots, status):
         app.include_router(module.router, responses=documented(401, 403, 404, 422, 503))
     app.include_router(probes(services.health))
     app.router.routes.extend(page_routes())

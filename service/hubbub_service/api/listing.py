@@ -1,23 +1,20 @@
 """Chooses the stories of a list from a stream's ranking, or from a list in the archive."""
 
 import asyncio
-from collections.abc import Iterable
 from datetime import datetime
 from itertools import islice
-from typing import Annotated, Literal, NamedTuple, TypeAlias, get_args
+from typing import Annotated, TypeAlias
 
 from fastapi import Depends, Query
 
 from hubbub.stories.presentation.views import search_terms
-from hubbub.text.places import is_in
-from hubbub.text.query import parse_query
 from hubbub_schemas.responses import StoryList
-from hubbub_schemas.stories import Category, RankedStory, StoryState
+from hubbub_schemas.selection import Order, StateFilter
+from hubbub_schemas.selection import Selection as Selection
+from hubbub_schemas.stories import Category, RankedStory
 from hubbub_service.api.services import Services
-from hubbub_service.client import Order
 from hubbub_workers.archive.batch import milliseconds
-
-StateFilter: TypeAlias = Literal[StoryState, "all"]
+from hubbub_workers.reader.selection import select
 
 _SEARCH = 'Whole words that must all occur, `"a phrase"`, `-word` and `word*`. Commas part alternatives.'
 SearchText: TypeAlias = Annotated[
@@ -26,18 +23,6 @@ SearchText: TypeAlias = Annotated[
 _ORDER = "`top` puts the news first, `rising` goes by the rate against the usual one, and `volume` by size."
 _LANG = "A language code. Only its first part counts, so `en-GB` is `en`."
 _PLACE = "The name of one of a story's `places`, or the name or code of that place's country."
-_STATES = get_args(StoryState)
-
-
-class Selection(NamedTuple):
-    """Which stories a list holds, and in which order."""
-
-    q: str = ""
-    state: StateFilter = "active"
-    order: Order = "top"
-    category: Category | None = None
-    lang: str = ""
-    place: str = ""
 
 
 async def _selection(
@@ -95,46 +80,3 @@ async def list_past_stories(
     return StoryList(
         time=past.time, seq=0, epoch=(await api.store.feed_span(stream)).epoch, stories=list(chosen)
     )
-
-
-def select(ranking: list[RankedStory], selection: Selection, slight: bool = False) -> Iterable[RankedStory]:
-    query, lang, place = parse_query(selection.q), _primary(selection.lang), selection.place.strip()
-
-    def is_found(line: RankedStory) -> bool:
-        if query:
-            return query.matches(line.terms)
-        return line.listed or slight or line.state != "active"
-
-    lines = (
-        line
-        for line in ranking
-        if selection.state in ("all", line.state)
-        and selection.category in (None, line.category)
-        and (not lang or lang == _primary(line.lang or ""))
-        and (not place or any(is_in(each, place) for each in line.places))
-    )
-    return filter(is_found, _in_order(lines, selection.order))
-
-
-def _in_order(lines: Iterable[RankedStory], order: Order) -> Iterable[RankedStory]:
-    if order == "volume":
-        sized = (line.model_copy(update={"score": float(line.post_count)}) for line in lines)
-        return sorted(sized, key=lambda line: (_STATES.index(line.state), -line.score))
-    if order == "rising":
-        return sorted(map(_as_rising, lines), key=_rising_key)
-    return lines
-
-
-def _as_rising(line: RankedStory) -> RankedStory:
-    rising = {"score": line.rising_score, "listed": line.rising_listed}
-    return line.model_copy(update={name: value for name, value in rising.items() if value is not None})
-
-
-def _rising_key(line: RankedStory) -> tuple[int, bool, float]:
-    # An ended story no longer rises, so those keep their stored order.
-    standing = (False, 0.0) if line.state == "ended" else (not line.listed, -line.score)
-    return _STATES.index(line.state), *standing
-
-
-def _primary(lang: str) -> str:
-    return lang.strip().lower().replace("_", "-").partition("-")[0]

@@ -11,6 +11,7 @@ from starlette.responses import JSONResponse
 
 from hubbub_schemas.errors import InputError, NewerFormatError
 from hubbub_schemas.responses import Problem
+from hubbub_workers.alerts.errors import NoSuchWatchError
 from hubbub_workers.intake.intake import BusyError
 from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.errors import UnavailableError
@@ -44,7 +45,15 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 def answer_errors(app: FastAPI) -> None:
     kinds = (HTTPException, RequestValidationError, WebSocketRequestValidationError, ClientDisconnect)
-    for kind in (*kinds, InputError, BusyError, UnavailableError, NewerFormatError, Exception):
+    for kind in (
+        *kinds,
+        InputError,
+        NoSuchWatchError,
+        BusyError,
+        UnavailableError,
+        NewerFormatError,
+        Exception,
+    ):
         app.add_exception_handler(kind, _answer)
 
 
@@ -60,6 +69,8 @@ async def _answer(connection: HTTPConnection, error: Exception) -> JSONResponse:
             return problem(400, "The client left before its request was answered.")
         case InputError():
             return problem(422, str(error))
+        case NoSuchWatchError():
+            return problem(404, str(error))
         case BusyError():
             return problem(429, str(error))
         case UnavailableError():

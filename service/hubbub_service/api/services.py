@@ -6,11 +6,15 @@ from typing import Annotated, TypeAlias, cast
 from fastapi import Depends, HTTPException, Query
 from starlette.requests import HTTPConnection
 
+from hubbub_schemas.alerts import AlertCapSettings, DeliverySettings
 from hubbub_schemas.posts import DEFAULT_STREAM, StreamName
 from hubbub_schemas.settings import ApiSettings, StreamSettings
+from hubbub_service.alert_wording import write_text
 from hubbub_service.api.answers import SharedAnswers
 from hubbub_service.api.feed_hub import FeedHub
 from hubbub_service.api.snapshot_runner import SnapshotRunner
+from hubbub_workers.alerts.sending import Sender
+from hubbub_workers.alerts.service import Watches
 from hubbub_workers.archive.database import Database
 from hubbub_workers.archive.lag import ArchiveLag
 from hubbub_workers.archive.reader import ArchiveReader
@@ -42,6 +46,8 @@ class Services:
         health: Health,
         clock: Clock,
         archive: Database | None = None,
+        delivery: DeliverySettings | None = None,
+        cap: AlertCapSettings | None = None,
     ) -> None:
         self.log, self.store, self.settings, self.health = log, store, settings, health
         self.streams = Streams(store, streams.max_streams)
@@ -54,6 +60,9 @@ class Services:
         self.sources: list[Source] = []
         self.archive_lag = ArchiveLag(log, archive, clock) if archive else None
         self._archive = ArchiveReader(archive, self.reader) if archive else None
+        self.sender = Sender(delivery or DeliverySettings(), write_text, clock)
+        cap = cap or AlertCapSettings()
+        self._watches = Watches(archive, self.reader, self.sender, cap, clock) if archive else None
 
     @property
     def archive(self) -> ArchiveReader:
@@ -61,11 +70,18 @@ class Services:
             raise HTTPException(501, NO_ARCHIVE)
         return self._archive
 
+    @property
+    def watches(self) -> Watches:
+        if self._watches is None:
+            raise HTTPException(501, NO_ARCHIVE)
+        return self._watches
+
     async def run(self) -> None:
         async with asyncio.TaskGroup() as group:
             group.create_task(self.backlog.run())
             if self.archive_lag:
                 group.create_task(self.archive_lag.run())
+                group.create_task(self.watches.measure_backlog())
 
 
 async def _services(connection: HTTPConnection) -> Services:

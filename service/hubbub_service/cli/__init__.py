@@ -20,6 +20,7 @@ COMMANDS = {
     "extractor": Command("extractor", "cluster: turn posts into co-occurrence updates"),
     "detector": Command("detector", "cluster: keep the dense subgraphs and publish stories"),
     "archiver": Command("archiver", "cluster: keep every story and its posts in PostgreSQL"),
+    "notifier": Command("notifier", "cluster: deliver the alerts of watches"),
     "api": Command("api", "cluster: serve the HTTP API, feed and page"),
     "graph": Command(
         "graph",

@@ -3,6 +3,7 @@
 import argparse
 from functools import partial
 
+from hubbub_schemas.alerts import AlertCapSettings, DeliverySettings
 from hubbub_schemas.archive import PostgresqlSettings
 from hubbub_schemas.settings import ApiSettings, ListenSettings, StreamSettings
 from hubbub_service.api.access import require_token_to_leave_loopback
@@ -16,6 +17,7 @@ from hubbub_workers.archive.database import open_archive, postgresql_engine
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_flags(parser, ListenSettings, ApiSettings, StreamSettings, *Cluster.SETTINGS, PostgresqlSettings)
+    add_flags(parser, DeliverySettings, AlertCapSettings)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -24,11 +26,12 @@ def run(arguments: argparse.Namespace) -> None:
     require_token_to_leave_loopback(listen.host, settings)
     archive_url = settings_from(arguments, PostgresqlSettings).archive_url
     engine = postgresql_engine(archive_url) if archive_url else None
+    alerting = settings_from(arguments, DeliverySettings), settings_from(arguments, AlertCapSettings)
 
     async def main(process: Process) -> None:
         log, store = await cluster.join(process)
         archive = await process.connect("archive", partial(open_archive, engine)) if engine else None
-        services = Services(log, store, settings, streams, process.health, process.clock, archive)
+        services = Services(log, store, settings, streams, process.health, process.clock, archive, *alerting)
         process.serve(create_app(services))
         await process.work(services.run())
 

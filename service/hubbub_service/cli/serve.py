@@ -4,13 +4,14 @@ import argparse
 import asyncio
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from functools import partial
 
 from hubbub.text import Extractor
+from hubbub_schemas.alerts import AlertCapSettings, DeliverySettings, NotifySettings
 from hubbub_schemas.archive import ArchiveSettings
-from hubbub_schemas.errors import HubbubError
+from hubbub_schemas.errors import HubbubError, InputError
 from hubbub_schemas.posts import DEFAULT_STREAM, Item, Receipt
 from hubbub_schemas.settings import (
     ApiSettings,
@@ -28,8 +29,11 @@ from hubbub_service.api.app import create_app
 from hubbub_service.api.routes.status import get_status
 from hubbub_service.api.services import Services
 from hubbub_service.cli.flags import add_flags, settings_from, variable_of
+from hubbub_service.cli.notifier import check_notify
 from hubbub_service.cli.sending.late_posts import warning_of_late_posts
 from hubbub_service.process import Process, run_process
+from hubbub_workers.alerts.matching import Matcher
+from hubbub_workers.alerts.notifier import Notifier
 from hubbub_workers.archive.database import open_archive, sqlite_engine
 from hubbub_workers.archive.worker import ArchiverWorker
 from hubbub_workers.backends.sqlite import open_sqlite
@@ -38,6 +42,7 @@ from hubbub_workers.extractor.worker import ExtractorWorker
 from hubbub_workers.intake.cursors import CursorFile
 from hubbub_workers.intake.pump import Pump
 from hubbub_workers.runtime.health import Health
+from hubbub_workers.runtime.retry import retry_while_unavailable
 from hubbub_workers.sources import Source, open_sources, split_names
 
 # A file is read no faster than it is applied, which leaves room in the log for other senders.
@@ -52,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_flags(
         parser, ExtractionSettings, DetectionSettings, DetectorSettings, ArchiveSettings, SourceSettings
     )
+    add_flags(parser, NotifySettings, DeliverySettings, AlertCapSettings)
 
 
 def run(arguments: argparse.Namespace) -> None:
@@ -60,6 +66,10 @@ def run(arguments: argparse.Namespace) -> None:
     detection = settings_from(arguments, DetectionSettings)
     detecting, reading = settings_from(arguments, DetectorSettings), settings_from(arguments, SourceSettings)
     archiving = settings_from(arguments, ArchiveSettings)
+    delivery, cap = settings_from(arguments, DeliverySettings), settings_from(arguments, AlertCapSettings)
+    check_notify(notify := settings_from(arguments, NotifySettings))
+    if notify.notify and not detecting.archive:
+        raise InputError("--notify needs the archive, which keeps the alerts. Leave --archive on.")
     require_token_to_leave_loopback(listen.host, api)
     extractor = Extractor(settings_from(arguments, ExtractionSettings))
     # As they were typed, since the settings split a list at every comma, even within a path or an address.
@@ -71,24 +81,40 @@ def run(arguments: argparse.Namespace) -> None:
         log, store = await process.connect(
             "data folder", partial(open_sqlite, embedded.data_dir, clock=clock)
         )
-        archive, archivers = None, []
-        if detecting.archive:
-            archive = await process.connect(
-                "archive", partial(open_archive, sqlite_engine(embedded.data_dir))
-            )
-            # The archiver has a health of its own, since the server is ready without it.
-            archivers.append(ArchiverWorker(log, archive, archiving, Health(clock), clock).run())
-        services = Services(log, store, api, streams, health, clock, archive)
+        opening = partial(open_archive, sqlite_engine(embedded.data_dir))
+        archive = await process.connect("archive", opening) if detecting.archive else None
+        services = Services(log, store, api, streams, health, clock, archive, delivery, cap)
         services.sources = sources
+        archive_loops = []
+        if archive:
+            # These have a health of their own, since the server is ready without them.
+            own_health, on_lists = Health(clock), Matcher(cap, clock).record_alerts
+            archiver = ArchiverWorker(log, archive, archiving, own_health, clock, on_lists)
+            notifier = Notifier(archive, services.watches.stories, services.sender, own_health, clock)
+            following = partial(services.watches.follow_settings, reading.stream, notify)
+            archive_loops.append(_archive_and_notify(archiver, notifier, following, own_health))
         await process.work(
             services.run(),
-            *archivers,
+            *archive_loops,
             ExtractorWorker(log, services.streams, extractor, ExtractorSettings(), health, clock).run(),
             DetectorWorker(log, store, services.backlog, detection, detecting, health, clock).run(),
             _start_api_and_sources(process, services, CursorFile(embedded.data_dir), reading.stream),
         )
 
     run_process(listen, main)
+
+
+async def _archive_and_notify(
+    archiver: ArchiverWorker,
+    notifier: Notifier,
+    follow_settings: Callable[[], Awaitable[None]],
+    health: Health,
+) -> None:
+    # The watch of --notify is made first, so that no list is archived without it.
+    await retry_while_unavailable(follow_settings, health, "notifier")
+    async with asyncio.TaskGroup() as group:
+        group.create_task(archiver.run())
+        group.create_task(notifier.run(is_alone=True))
 
 
 async def _start_api_and_sources(

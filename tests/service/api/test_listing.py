@@ -1,7 +1,8 @@
 import pytest
 
+from hubbub_schemas.selection import Selection
 from hubbub_schemas.stories import Place, RankedStory
-from hubbub_service.api.listing import Selection, select
+from hubbub_workers.reader.selection import select
 
 NAIROBI = Place(name="Nairobi", country="KE", latitude=-1.3, longitude=36.8)
 BOGOTA = Place(name="Bogotá", country="CO", latitude=4.6, longitude=-74.1)

@@ -50,6 +50,7 @@ stories = Table(
     Index("stories_by_id", "stream", "id", unique=True),
     Index("stories_by_start", "stream", "started_at", "updated_at", "importance", "posts", "category"),
     Index("stories_by_importance", "stream", "importance", "posts"),
+    Index("stories_by_survivor", "merged_into"),
     sqlite_autoincrement=True,
 )
 
@@ -112,4 +113,54 @@ standings = Table(
     Column("rank", Integer, nullable=False),
     Column("rate", Double, nullable=False),
     Index("standings_by_story", "story", "time", "weight"),
+)
+
+# The tables below are those of alerts. Their times are by the wall clock.
+
+# The body is a `StoredWatch`, and holds secrets.
+watches = Table(
+    "watches",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("stream", Text, nullable=False),
+    Column("body", Text, nullable=False),
+)
+
+# The stories that have reached a watch's first places. One with no alert was there before the watch, or has
+# absorbed one that had reached them.
+reached = Table(
+    "reached",
+    metadata,
+    Column("watch", Text, primary_key=True),
+    Column("story", BigInteger, primary_key=True),
+    Column("alert", Text),
+    Index("reached_by_alert", "alert"),
+)
+
+# Until a notifier starts an alert, it has no deliveries and more stories may join it.
+alerts = Table(
+    "alerts",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("watch", Text, nullable=False),
+    Column("reason", Text, nullable=False),
+    Column("created_at", BigInteger, nullable=False),
+    Column("due", BigInteger, nullable=False),
+    Column("started_at", BigInteger),
+    Index("alerts_by_watch", "watch", "due"),
+    Index("alerts_by_start", "started_at", "due"),
+)
+
+deliveries = Table(
+    "deliveries",
+    metadata,
+    Column("alert", Text, primary_key=True),
+    Column("target", Text, primary_key=True),  # A digest of its URL, which only the watch holds.
+    Column("shown", Text, nullable=False),
+    Column("state", Text, nullable=False),  # As the API shows it, or `sending`.
+    Column("attempts", Integer, nullable=False),
+    Column("due", BigInteger, nullable=False),  # Of the next attempt. After the last, when that ended.
+    Column("held_until", BigInteger, nullable=False),  # Nothing else goes to the target before then.
+    Column("error", Text),
+    Index("deliveries_by_state", "state", "due"),
 )

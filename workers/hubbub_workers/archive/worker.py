@@ -5,7 +5,7 @@ import logging
 from collections.abc import Awaitable, Callable
 from contextlib import AsyncExitStack
 from functools import partial
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 import orjson
 from sqlalchemy import select
@@ -26,6 +26,7 @@ from hubbub_workers.runtime.health import Health
 from hubbub_workers.runtime.retry import retry_while_unavailable
 
 Result = TypeVar("Result")
+OnLists: TypeAlias = Callable[[Transaction, list[Json]], None]
 # A transaction costs far more than a change, so an archiver that is behind takes this much in each.
 BATCH_BYTES = 2**21
 GATHER_SECONDS = 0.1
@@ -37,8 +38,16 @@ class ArchiverWorker:
     """Several may run. One that finds that another has gone ahead reads on from there."""
 
     def __init__(
-        self, log: Log, database: Database, settings: ArchiveSettings, health: Health, clock: Clock
+        self,
+        log: Log,
+        database: Database,
+        settings: ArchiveSettings,
+        health: Health,
+        clock: Clock,
+        on_lists: OnLists | None = None,
     ) -> None:
+        """`on_lists` gets the records of current lists, in the transaction and after its changes."""
+        self._on_lists = on_lists
         self._log, self._database, self._settings = log, database, settings
         self._health, self._clock = health, clock
         self._has_written = True
@@ -74,7 +83,7 @@ class ArchiverWorker:
         """Returns if the saved position is not the one that it expects."""
         while True:
             if records := await self._gather(reader, loop):
-                writing = partial(self._database.write, partial(_apply, records, saved))
+                writing = partial(self._database.write, partial(_apply, records, saved, self._on_lists))
                 if not await self._retrying(writing, loop):
                     return
                 saved, self._has_written = records[-1].offset + 1, True
@@ -114,11 +123,14 @@ def saved_positions(db: Transaction) -> dict[int, int]:
     return db.mapping(select(positions))
 
 
-def _apply(records: list[Record], expected: int, db: Transaction) -> bool:
+def _apply(records: list[Record], expected: int, on_lists: OnLists | None, db: Transaction) -> bool:
     partition = records[0].partition
     if saved_positions(db).get(partition, 0) != expected:
         return False
-    apply_records(db, [decoded for record in records if (decoded := _decode(record))])
+    decoded = [each for record in records if (each := _decode(record))]
+    apply_records(db, [each for each in decoded if "changes" in each])
+    if on_lists and (lists := [each for each in decoded if "changes" not in each]):
+        on_lists(db, lists)
     db.insert(
         positions, ["partition", "position"], [(partition, records[-1].offset + 1)], replacing=["position"]
     )
@@ -134,7 +146,8 @@ def _decode(record: Record) -> Json | None:
     if isinstance(decoded, dict) and isinstance(version := decoded.get("hubbub"), int):
         if version > changes.VERSION:
             raise NewerFormatError("A record in the changes log", version, changes.VERSION)
-        if decoded.keys() >= changes.ChangesRecord.model_fields.keys():
+        kind = changes.ChangesRecord if "changes" in decoded else changes.CurrentList
+        if decoded.keys() >= kind.model_fields.keys():
             return decoded
     logger.error(
         "passing over offset %d of partition %d, which holds no changes", record.offset, record.partition

@@ -60,7 +60,7 @@ class PartitionWorker:
         self._recoveries: dict[str, FeedRecovery] = {}
         self._is_recovering = True
         self._published_position = self._end_at_takeover = 0
-        self._publish_due = self._full_due = self._changes_due = 0.0
+        self._publish_due = self._full_due = self._changes_due = self._list_due = 0.0
         self._writes_changes = context.settings.archive and context.log.partitions(Topic.CHANGES) > 0
         self._has_checked_settings = False
         self._received_times: list[float] = []
@@ -126,7 +126,7 @@ class PartitionWorker:
                     await self._publish(
                         full=is_behind_checkpoint or self._clock.monotonic() >= self._full_due
                     )
-                    if checkpoint_is_due or self._clock.monotonic() >= self._changes_due:
+                    if checkpoint_is_due or self._changes_are_due():
                         await self._write_changes()
                 if checkpoint_is_due:
                     await self._checkpointer.start(self._state)
@@ -178,6 +178,11 @@ class PartitionWorker:
                 await self._retrying(partial(changes.restate, self._context.store, name, detector, series))
                 self._checkpointer.make_due()
 
+    def _changes_are_due(self) -> bool:
+        """Alerts wait for a new list, so that has a pause of its own."""
+        has_list = any(publisher.new_list for publisher in self._publishers.values())
+        return self._clock.monotonic() >= (self._list_due if has_list else self._changes_due)
+
     async def _write_changes(self) -> None:
         log = self._context.log
         pending = {
@@ -185,17 +190,25 @@ class PartitionWorker:
             for name, each in self._state.streams.items()
             if each.detector.changes.has_pending
         }
+        lists = [publisher.new_list for publisher in self._publishers.values() if publisher.new_list]
 
         def encode() -> list[Outgoing]:
-            return [
-                Outgoing(partition_of(name, log.partitions(Topic.CHANGES)), value)
+            values = [
+                (name, value)
                 for name, detector in pending.items()
                 for value in changes.take_records(name, detector)
             ]
+            values += [(each.stream, each.model_dump_json(exclude_defaults=True).encode()) for each in lists]
+            partitions = log.partitions(Topic.CHANGES)
+            return [Outgoing(partition_of(name, partitions), value) for name, value in values]
 
-        if pending:
+        if pending or lists:
             await self._retrying(partial(log.append, Topic.CHANGES, await compute(encode)))
             self._changes_due = self._clock.monotonic() + CHANGES_PAUSE_SECONDS
+        if lists:
+            self._list_due = self._changes_due
+            for publisher in self._publishers.values():
+                publisher.new_list = None
 
     def _apply_all(self, records: list[Record]) -> list[DeadLetter]:
         source = f"{self._context.log.name(Topic.UPDATES)}:{self.lease.partition}"

@@ -7,6 +7,7 @@ import orjson
 
 from hubbub.stories.presentation.feed import ChangedStories
 from hubbub.stories.presentation.quotes import without_quotes
+from hubbub_schemas.changes import VERSION, CurrentList
 from hubbub_schemas.feed import FeedEvent, StoryStarted, ThresholdChanged
 from hubbub_schemas.posts import Post
 from hubbub_schemas.published import MergedStory, Ranking, StreamStatus
@@ -30,6 +31,9 @@ class StreamPublisher:
     def __init__(self, name: str, stream: StreamState, clock: Clock) -> None:
         self._name, self._stream, self._clock = name, stream, clock
         self.events: list[FeedEvent] = []
+        self.new_list: CurrentList | None = None
+        """Set when the list changes in a way that a watch may care about, until it is in the changes log."""
+        self._listed: list[object] = []
         self._stored_posts: set[str] = set()
         self._changed = self._graph_changed = self._is_urgent = True
         self._graph_due = 0.0
@@ -95,6 +99,22 @@ class StreamPublisher:
         publication.documents[Document.STATUS] = status.model_dump_json().encode()
         publication.documents[Document.RANKING] = ranking.model_dump_json().encode()
         self.metrics.report(status)
+        if detector.changes.is_on:
+            self._note_list(ranking)
+
+    def _note_list(self, ranking: Ranking) -> None:
+        lines = [line for line in ranking.stories if line.listed and line.state == "active"]
+        listed: list[object] = [(line.id, line.terms, line.category, line.places) for line in lines]
+        if listed != self._listed:
+            detector, self._listed = self._stream.detector, listed
+            self.new_list = CurrentList(
+                hubbub=VERSION,
+                stream=self._name,
+                origin=detector.changes.state.origin,
+                time=detector.time or 0,
+                published_at=self._clock.time(),
+                listed=lines,
+            )
 
     def _add_graph(self, publication: Publication) -> None:
         started, cpu_started = self._clock.monotonic(), self._clock.cpu()

@@ -58,6 +58,18 @@ ARCHIVE_LAG_RECORDS = Gauge("hubbub_archive_lag_records", "Records of the change
 ARCHIVE_LAG_SECONDS = Gauge("hubbub_archive_lag_seconds", "How long the oldest of those has waited.")
 ARCHIVE_LOST = Gauge("hubbub_archive_lost_changes", "Changes that were dropped unarchived, in all.", _STREAM)
 
+# Alerts
+ALERT_ATTEMPTS = Counter(
+    "hubbub_alert_attempts_total",
+    "Attempts at a delivery: delivered, retried, failed or dropped.",
+    ["outcome"],
+)
+ALERT_DELAY = Histogram(
+    "hubbub_alert_delay_seconds", "From when an alert was due to its delivery.", buckets=_SECONDS
+)
+ALERTS_PENDING = Gauge("hubbub_alerts_pending", "Deliveries that are under way or will be tried again.")
+ALERTS_LAG_SECONDS = Gauge("hubbub_alerts_lag_seconds", "How long a due alert has waited for a notifier.")
+
 # API
 HTTP_SECONDS = Histogram(
     "hubbub_http_request_seconds", "Time to answer a request.", ["route", "status"], buckets=_SECONDS

@@ -3,9 +3,6 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
-from fastapi.routing import APIRoute
-from starlette.datastructures import MutableHeaders
-from starlette.types import Receive, Scope, Send
 
 from hubbub.snapshots.dense import preview
 from hubbub_schemas.controls import Blocklist, Threshold, ThresholdChange, ThresholdPreview, ThresholdValue
@@ -14,20 +11,12 @@ from hubbub_schemas.published import StreamStatus
 from hubbub_schemas.records import SetBlocklist, SetThreshold
 from hubbub_schemas.responses import Pending
 from hubbub_service.api import commands
+from hubbub_service.api.json_route import JsonRoute
 from hubbub_service.api.problems import documented
 from hubbub_service.api.routes.status import NO_DETECTOR
 from hubbub_service.api.services import Api, Services, Stream, StreamQuery
 
-
-class _JsonRoute(APIRoute):
-    """Reads any body as JSON, as `POST /v1/posts` does. `curl -d` calls it a form."""
-
-    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
-        MutableHeaders(scope=scope)["content-type"] = "application/json"
-        await super().handle(scope, receive, send)
-
-
-router = APIRouter(tags=["controls"], route_class=_JsonRoute)
+router = APIRouter(tags=["controls"], route_class=JsonRoute)
 _CHANGE_RESPONSES: dict[int | str, dict[str, Any]] = {
     202: {"model": Pending, "description": "Not applied within 5 seconds."},
     **documented(400, 413),

@@ -1,0 +1,1 @@
+"""Watches: matching them against the list, and delivering their alerts."""

@@ -1,0 +1,121 @@
+"""The deliveries that wait in the archive. Times are milliseconds.
+
+An attempt is recorded before it is made, with the time after which it counts as lost. So a notifier that is
+killed leaves nothing unsent, and several notifiers do not send the same thing at once.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import NamedTuple
+
+from sqlalchemy import ColumnElement, exists, func, select
+
+from hubbub_schemas.alerts import DeliveryState, Reason
+from hubbub_workers.alerts import story_keys
+from hubbub_workers.alerts.targets import digest_of, masked
+from hubbub_workers.alerts.watches import StoredWatch, watches_by_id
+from hubbub_workers.archive.tables import alerts, deliveries, reached, stories
+from hubbub_workers.archive.transaction import Transaction
+
+SENDING = "sending"
+LEASE = 30_000
+KEPT = 30 * 86_400_000
+_UNFINISHED = ("pending", SENDING)
+
+
+class Claim(NamedTuple):
+    alert: str
+    target: str
+    attempt: int
+    reason: Reason
+    time: int
+    watch: StoredWatch
+    story_ids: list[str]
+
+
+def _alert_is_due(now: int) -> ColumnElement[bool]:
+    return alerts.c.started_at.is_(None) & (alerts.c.due <= now)
+
+
+def _delivery_is_due(now: int) -> ColumnElement[bool]:
+    other = deliveries.alias()
+    held = select(other.c.target).where(other.c.state.in_(_UNFINISHED), other.c.held_until > now)
+    return deliveries.c.state.in_(_UNFINISHED) & (deliveries.c.due <= now) & deliveries.c.target.not_in(held)
+
+
+def has_work(db: Transaction, now: int) -> bool:
+    return bool(db.value(select(exists().where(_alert_is_due(now)) | exists().where(_delivery_is_due(now)))))
+
+
+def claim(db: Transaction, now: int, limit: int) -> list[Claim]:
+    """At most one delivery for each target, the one that has waited longest."""
+    _start_alerts(db, now)
+    query = select(*deliveries.c["alert", "target", "attempts"], *alerts.c["reason", "due", "watch"])
+    query = query.where(alerts.c.id == deliveries.c.alert, _delivery_is_due(now))
+    first = {row[1]: row for row in db.fetch(query.order_by(alerts.c.due.desc(), alerts.c.id.desc()))}
+    rows = sorted(first.values(), key=lambda row: row[4])[:limit]
+    watches, ids = watches_by_id(db, [row[5] for row in rows]), story_ids(db, [row[0] for row in rows])
+    claims = []
+    for alert, target, attempts, reason, time, watch in rows:
+        taken = {"state": SENDING, "attempts": attempts + 1, "due": now + LEASE, "held_until": now + LEASE}
+        db.run(deliveries.update().filter_by(alert=alert, target=target).values(taken))
+        claims.append(Claim(alert, target, attempts + 1, reason, time, watches[watch], ids[alert]))
+    return claims
+
+
+def _start_alerts(db: Transaction, now: int) -> None:
+    if due := db.mapping(select(*alerts.c["id", "watch"]).where(_alert_is_due(now))):
+        watches = watches_by_id(db, set(due.values()))
+        rows = [
+            (alert, digest_of(url), masked(url), "pending", 0, now, 0)
+            for alert, watch in due.items()
+            for url in watches[watch].to
+        ]
+        db.insert(deliveries, ["alert", "target", "shown", "state", "attempts", "due", "held_until"], rows)
+        db.run(alerts.update().where(_alert_is_due(now)).values(started_at=now))
+
+
+def finish(
+    db: Transaction, claim: Claim, state: DeliveryState, error: str | None, due: int, *, holds_target: bool
+) -> None:
+    """Changes nothing if another notifier has taken the delivery over."""
+    ours = deliveries.update().filter_by(alert=claim.alert, target=claim.target, attempts=claim.attempt)
+    db.run(ours.values(state=state, error=error, due=due, held_until=due if holds_target else 0))
+
+
+def release_all(db: Transaction) -> None:
+    """For a notifier that knows that no other is running."""
+    db.run(deliveries.update().filter_by(state=SENDING).values(state="pending", due=0, held_until=0))
+
+
+def story_ids(db: Transaction, alert_ids: Collection[str]) -> defaultdict[str, list[str]]:
+    """For each alert, its stories as they have merged since, the most important first."""
+    pairs = db.fetch(select(*reached.c["alert", "story"]).where(db.is_among(reached, "alert", alert_ids)))
+    return ordered_story_ids(db, [(alert, key) for alert, key in pairs])
+
+
+def ordered_story_ids(db: Transaction, pairs: list[tuple[str, int]]) -> defaultdict[str, list[str]]:
+    """`pairs` are alerts' ids and their stories' keys."""
+    survivor = story_keys.survivors(db, {key for _, key in pairs})
+    query = select(*stories.c["key", "importance", "posts", "id"])
+    known = {
+        key: rest for key, *rest in db.fetch(query.where(db.is_among(stories, "key", survivor.values())))
+    }
+    current = {(alert, survivor[key]) for alert, key in pairs if survivor[key] in known}
+    found = defaultdict(list)
+    for alert, key in sorted(current, key=lambda pair: known[pair[1]], reverse=True):
+        found[alert].append(known[key][-1])
+    return found
+
+
+def backlog(db: Transaction, now: int) -> tuple[int, int]:
+    """How many deliveries are unfinished, and how long the oldest alert has been due without a start."""
+    unfinished = db.value(select(func.count()).where(deliveries.c.state.in_(_UNFINISHED)))
+    return unfinished, now - (db.value(select(func.min(alerts.c.due)).where(_alert_is_due(now))) or now)
+
+
+def prune(db: Transaction, now: int) -> None:
+    is_old = alerts.c.started_at < now - KEPT
+    db.run(deliveries.delete().where(deliveries.c.alert.in_(select(alerts.c.id).where(is_old))))
+    db.run(alerts.delete().where(is_old))
+    db.run(reached.delete().where(~exists().where(stories.c.key == reached.c.story)))

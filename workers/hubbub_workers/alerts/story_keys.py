@@ -1,0 +1,43 @@
+"""Follows merges among the archive's stories. Alerts name a story by its key, since ids may start again."""
+
+from collections.abc import Collection
+
+from sqlalchemy import select
+
+from hubbub_workers.archive.tables import stories
+from hubbub_workers.archive.transaction import Transaction
+from hubbub_workers.reader.store_reader import MAX_MERGE_STEPS
+
+
+def survivors_by_id(db: Transaction, stream: str, ids: Collection[str]) -> dict[str, int]:
+    """Adds the stories that the archive has not heard of yet, as the archiver would."""
+    query = select(*stories.c["id", "key"]).where(stories.c.stream == stream, db.is_among(stories, "id", ids))
+    if len(keys := db.mapping(query)) < len(ids):
+        new = [(stream, id_, 0, 0, 0) for id_ in ids if id_ not in keys]
+        db.insert(stories, ["stream", "id", "updated_at", "importance", "posts"], new)
+        keys = db.mapping(query)
+    survivor = survivors(db, keys.values())
+    return {id_: survivor[key] for id_, key in keys.items()}
+
+
+def survivors(db: Transaction, keys: Collection[int]) -> dict[int, int]:
+    """For each story, itself or the one that it has merged into."""
+    found = {key: key for key in keys}
+    query = select(*stories.c["key", "merged_into"]).where(stories.c.merged_into.is_not(None))
+    for _ in range(MAX_MERGE_STEPS):
+        if not (into := db.mapping(query.where(db.is_among(stories, "key", set(found.values()))))):
+            break
+        found = {key: into.get(current, current) for key, current in found.items()}
+    return found
+
+
+def absorbed(db: Transaction, keys: Collection[int]) -> dict[int, int]:
+    """Every story that has merged into one of these, directly or not, with that one."""
+    found: dict[int, int] = {}
+    query = select(*stories.c["key", "merged_into"])
+    for _ in range(MAX_MERGE_STEPS):
+        if not (step := db.mapping(query.where(db.is_among(stories, "merged_into", keys)))):
+            break
+        found |= {key: found.get(into, into) for key, into in step.items()}
+        keys = step.keys()
+    return found
