@@ -29,6 +29,12 @@ class Editorial(BaseModel):
     actions: list[Action] = Field([], description="The earliest first.")
 
 
+class StoredStatus(StreamStatus):
+    """Every reader of stories needs the blocklist and the edits, so they are in one document."""
+
+    editorial: Editorial = Editorial()
+
+
 class MergedStory(BaseModel):
     """What is stored under the id of a story that joined another."""
 

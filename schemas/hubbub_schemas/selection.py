@@ -15,3 +15,4 @@ class Selection(NamedTuple):
     category: Category | None = None
     lang: str = ""
     place: str = ""
+    hidden: bool = False

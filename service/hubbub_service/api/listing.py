@@ -20,6 +20,7 @@ _SEARCH = 'Whole words that must all occur, `"a phrase"`, `-word` and `word*`. C
 SearchText: TypeAlias = Annotated[
     str, Query(max_length=1_000, description=_SEARCH, examples=["storm coast, strike"])
 ]
+OnlyHidden: TypeAlias = Annotated[bool, Query(description="Only the stories that an editor has hidden.")]
 _ORDER = "`top` puts the news first, `rising` goes by the rate against the usual one, and `volume` by size."
 _LANG = "A language code. Only its first part counts, so `en-GB` is `en`."
 _PLACE = "The name of one of a story's `places`, or the name or code of that place's country."
@@ -33,8 +34,9 @@ async def _selection(
     category: Category | None = None,
     lang: Annotated[str, Query(max_length=100, description=_LANG, examples=["en"])] = "",
     place: Annotated[str, Query(max_length=200, description=_PLACE, examples=["Kenya"])] = "",
+    hidden: OnlyHidden = False,
 ) -> Selection:
-    return Selection(q, state, order, category, lang, place)
+    return Selection(q, state, order, category, lang, place, hidden)
 
 
 Selected: TypeAlias = Annotated[Selection, Depends(_selection)]

@@ -42,9 +42,10 @@ class ArchiveReader:
 
     async def search(self, search: Search, offset: int, limit: int) -> tuple[list[ArchivedStory], bool]:
         """A page of stories, and whether more follow."""
+        edits = (await self._live.editorial(search.stream)).edits
 
         def read(db: Transaction) -> tuple[list[Found], _Stories, dict[int, Peak]]:
-            found = find_stories(db, search, offset + limit + 1)[offset:]
+            found = find_stories(db, search, edits, offset + limit + 1)[offset:]
             keys = [key for key, _ in found[:limit]]
             return found, _with_quoted(db, search.stream, _bodies(db, keys)), _peaks(db, search, keys)
 
@@ -93,6 +94,7 @@ class ArchiveReader:
         if taken is None:
             return PastList(None, [], [])
         shown, then = await self._complete(stream, stored), as_time(taken)
+        entries = [entry | {"hidden": shown[entry["key"]].hidden} for entry in entries]
         return PastList(then, entries, [_as_of(shown[entry["key"]], then) for entry in entries])
 
     async def posts(

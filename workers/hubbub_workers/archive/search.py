@@ -1,6 +1,6 @@
 """Finds the stories of a span, or of a query, and puts them in order."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import orjson
@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, func, select, true
 from hubbub.stories.ranking.recap import discount_repeats
 from hubbub.stories.ranking.rules import RECAP_COMPARED
 from hubbub.text.query import Alternative, Query
+from hubbub_schemas.editing import StoryEdits
 from hubbub_workers.archive.tables import lists, posts, standings, stories
 from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.archive.writer import progress_of
@@ -30,6 +31,7 @@ class Search(NamedTuple):
     until: int | None = None
     query: Query | None = None
     category: str | None = None
+    only_hidden: bool = False
 
     def is_in_span(self, time: ColumnElement[int]) -> ColumnElement[bool]:
         after, before = self.since, self.until
@@ -41,12 +43,15 @@ class Found(NamedTuple):
     importance: int
 
 
-def find_stories(db: Transaction, search: Search, count: int) -> list[Found]:
+def find_stories(db: Transaction, search: Search, edits: Mapping[str, StoryEdits], count: int) -> list[Found]:
     """The first `count`. Those whose own words match come before those that match only by a post."""
     progress, query = progress_of(db, search.stream), search.query
     if not progress or (query and not query.alternatives):
         return []
     wanted = (stories.c.stream == search.stream) & (stories.c.posts > 0) & stories.c.started_at.is_not(None)
+    if (hidden := [id_ for id_, each in edits.items() if each.hidden]) or search.only_hidden:
+        is_hidden = db.is_among(stories, "id", hidden)
+        wanted &= is_hidden if search.only_hidden else ~is_hidden
     if search.category:
         wanted &= stories.c.category == search.category
     if search.since is not None:
@@ -58,7 +63,10 @@ def find_stories(db: Transaction, search: Search, count: int) -> list[Found]:
         wanted &= stories.c.started_at <= search.until
     if not query:
         return _in_order(db, search, wanted, count, apart=True)
-    found = _in_order(db, search, wanted & db.matches(stories, query), count)
+    by_own_words = db.matches(stories, query)
+    if retitled := [id_ for id_, each in edits.items() if each.title and query.matches(each.title)]:
+        by_own_words |= db.is_among(stories, "id", retitled)
+    found = _in_order(db, search, wanted & by_own_words, count)
     if excluded := [Alternative((term,), ()) for each in query.alternatives for term in each.excluded]:
         wanted &= ~db.matches(stories, Query(tuple(excluded)))
     seen, groups = {each.key for each in found}, _stories_of_matching_posts(db, search, query)

@@ -10,7 +10,7 @@ from hubbub.stories.presentation.quotes import without_quotes
 from hubbub_schemas.changes import VERSION, CurrentList
 from hubbub_schemas.feed import FeedEvent, StoryStarted, ThresholdChanged
 from hubbub_schemas.posts import Post
-from hubbub_schemas.published import MergedStory, Ranking, StreamStatus
+from hubbub_schemas.published import Editorial, MergedStory, Ranking, StoredStatus
 from hubbub_workers.backends.store import Document, Event, Publication
 from hubbub_workers.detector.fold import StreamState
 from hubbub_workers.detector.stream_metrics import StreamMetrics
@@ -92,8 +92,11 @@ class StreamPublisher:
 
     def _add_ranking(self, publication: Publication, lost_records: int) -> None:
         detector = self._stream.detector
-        status = StreamStatus(
-            **dict(detector.status()), lost_records=lost_records, set_aside=self._stream.set_aside
+        status = StoredStatus(
+            **dict(detector.status()),
+            lost_records=lost_records,
+            set_aside=self._stream.set_aside,
+            editorial=Editorial(edits=dict(detector.edits), actions=self._stream.actions),
         )
         ranking = Ranking(time=status.time, seq=status.seq, stories=detector.ranking())
         publication.documents[Document.STATUS] = status.model_dump_json().encode()

@@ -20,12 +20,13 @@ def select(ranking: list[RankedStory], selection: Selection, slight: bool = Fals
     def is_found(line: RankedStory) -> bool:
         if query:
             return _matches(query, line.terms)
-        return line.listed or slight or line.state != "active"
+        return line.listed or slight or line.hidden or line.state != "active"
 
     lines = (
         line
         for line in ranking
-        if selection.state in ("all", line.state)
+        if (selection.state in ("all", line.state) or (line.pinned and selection.state == "active"))
+        and line.hidden == selection.hidden
         and selection.category in (None, line.category)
         and (not lang or lang == _primary(line.lang or ""))
         and (not place or any(is_in(each, place) for each in line.places))

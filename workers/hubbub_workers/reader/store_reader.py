@@ -11,7 +11,7 @@ from hubbub.stories.admission.blocked_names import BlockedNames
 from hubbub.stories.presentation.quotes import fill_quotes, quoted_ids
 from hubbub.stories.presentation.redaction import redact
 from hubbub_schemas.posts import Post
-from hubbub_schemas.published import Ranking, StreamStatus
+from hubbub_schemas.published import Editorial, Ranking, StoredStatus
 from hubbub_schemas.state import GraphSnapshot
 from hubbub_schemas.stories import RankedStory, Standing, StoryDetail
 from hubbub_workers.backends.store import Document, Event, Store
@@ -26,8 +26,11 @@ class StoreReader:
         self._store = store
         self._decoded: dict[tuple[str, Document], tuple[bytes, object]] = {}
 
-    async def status(self, stream: str) -> StreamStatus | None:
-        return await self._document(stream, Document.STATUS, StreamStatus.model_validate_json)
+    async def status(self, stream: str) -> StoredStatus | None:
+        return await self._document(stream, Document.STATUS, StoredStatus.model_validate_json)
+
+    async def editorial(self, stream: str) -> Editorial:
+        return status.editorial if (status := await self.status(stream)) else Editorial()
 
     async def ranking(self, stream: str) -> Ranking:
         return await self._document(stream, Document.RANKING, Ranking.model_validate_json) or Ranking()
@@ -85,8 +88,7 @@ class StoreReader:
 
     async def with_quotes(self, stream: str, stored: list[Json], posts: dict[str, Json]) -> list[StoryDetail]:
         """For stories from the archive, whose words may be older than the blocklist."""
-        for story in stored:
-            fill_quotes(story, posts)
+        await self._fill(stream, stored, posts)
         stories = [StoryDetail.model_validate(story) for story in stored]
         await self._redact(stream, stories)
         return stories
@@ -105,8 +107,17 @@ class StoreReader:
 
     async def _join(self, stream: str, stories: list[Json]) -> None:
         posts = await self._shown_posts(stream, (id_ for story in stories for id_ in quoted_ids(story)))
+        await self._fill(stream, stories, posts)
+
+    async def _fill(self, stream: str, stories: list[Json], posts: dict[str, Json]) -> None:
+        """Puts in the quoted posts, and what editors have decided since the stories were stored."""
+        by_id = (await self.editorial(stream)).edits if stories else {}
         for story in stories:
             fill_quotes(story, posts)
+            edits = by_id.get(story["id"])
+            story["hidden"] = bool(edits and edits.hidden)
+            if edits and edits.title:
+                story |= {"title": edits.title, "title_post_id": None, "retitled": True}
 
     async def _shown_posts(self, stream: str, ids: Iterable[str]) -> dict[str, Json]:
         if not (wanted := list(set(ids))):

@@ -12,7 +12,7 @@ from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import Post, UtcTime
 from hubbub_schemas.stories import Category
 from hubbub_service.api import posts_csv
-from hubbub_service.api.listing import SearchText
+from hubbub_service.api.listing import OnlyHidden, SearchText
 from hubbub_service.api.problems import documented
 from hubbub_service.api.routes.stories import MAX_LIMIT, StoryId, no_such_story
 from hubbub_service.api.services import Api, Stream
@@ -36,6 +36,7 @@ async def search_archive(
     until: Annotated[UtcTime | None, Query(description="The span's end.")] = None,
     q: SearchText = "",
     category: Category | None = None,
+    hidden: OnlyHidden = False,
     limit: Annotated[int, Query(ge=1, le=MAX_LIMIT)] = 20,
     cursor: Annotated[str, Query(pattern=r"^[0-9]{0,6}$", description=_CURSOR)] = "",
 ) -> ArchivePage:
@@ -45,7 +46,7 @@ async def search_archive(
     start, end = (milliseconds(time.timestamp()) if time else None for time in (since, until))
     offset = int(cursor or 0)
     stories, has_more = await api.archive.search(
-        Search(stream, start, end, parse_query(q), category), offset, limit
+        Search(stream, start, end, parse_query(q), category, hidden), offset, limit
     )
     return ArchivePage(stories=stories, next=str(offset + limit) if has_more else None)
 
