@@ -99,6 +99,8 @@ class ApiSettings(Settings):
 
     admin_token: SecretStr | None = Field(None, description="bearer token that writes need")
     read_token: SecretStr | None = Field(None, description="bearer token that reads need")
+    open_reads: bool = Field(False, description="let anyone read, even once tokens have been made")
+    private_metrics: bool = Field(False, description="/metrics needs a token that may read every stream")
     allowed_hosts: list[str] = Field(
         [], description="host names to accept in Host and Origin, besides loopback"
     )

@@ -23,6 +23,7 @@ from hubbub_schemas.posts import DEFAULT_STREAM, Deletion, Post, Receipt
 from hubbub_schemas.responses import Problem, Status, StoryList
 from hubbub_schemas.selection import Order as Order
 from hubbub_schemas.stories import Category, StoryDetail, StoryState
+from hubbub_schemas.tokens import Caller, NewToken, Role, Token, TokenList
 
 __all__ = ["Client", "RefusedError", "UnreachableError"]
 
@@ -184,6 +185,21 @@ class Client:
     def alerts(self, *, watch: str | None = None, limit: int = 50) -> list[Alert]:
         """The latest first."""
         return AlertList.model_validate_json(self._get("alerts", limit=limit, **_given(watch=watch))).alerts
+
+    def access(self) -> Caller:
+        """What this client's token may do."""
+        return Caller.model_validate_json(self._get("access"))
+
+    def create_token(self, name: str, role: Role, streams: str | Iterable[str] | None = None) -> NewToken:
+        """Without `streams` it is for all of them. Only this answer has the `token`."""
+        body = {"name": name, "role": role, "streams": None if streams is None else _as_list(streams)}
+        return NewToken.model_validate_json(self._send("POST", "tokens", body))
+
+    def tokens(self) -> list[Token]:
+        return TokenList.model_validate_json(self._get("tokens")).tokens
+
+    def revoke_token(self, token_id: str) -> None:
+        self._call("DELETE", f"tokens/{quote(token_id, safe='')}")
 
     def feed(self, after: int | None = None, epoch: str | None = None) -> Iterator[FeedEvent | FeedSnapshot]:
         """Every event, once and in order, for ever: after a drop it resumes by itself.

@@ -18,6 +18,7 @@ from hubbub_service.api.routes import (
     snapshots,
     status,
     stories,
+    tokens,
     watches,
 )
 from hubbub_service.api.routes.probes import probes
@@ -37,14 +38,14 @@ def create_app(services: Services) -> FastAPI:
     # A script from another host would run beside the page, which may hold the admin token.
     app = FastAPIOffline(title="Hubbub", version=version("hubbub"), description=DESCRIPTION, redoc_url=None)
     app.state.services = services
-    for module in (stories, archive, atom, feed, posts, watches, controls, graph, snapshots, status):
+    for module in (stories, archive, atom, feed, posts, watches, controls, graph, snapshots, status, tokens):
         app.include_router(module.router, responses=documented(401, 403, 404, 422, 503))
     app.include_router(probes(services.health))
     app.router.routes.extend(page_routes())
     answer_errors(app)
     app.add_middleware(UnknownParameters)
     app.add_middleware(BodyLimit, limit=services.settings.max_body_bytes)
-    app.add_middleware(Access, settings=services.settings)
+    app.add_middleware(Access, settings=services.settings, tokens=services.tokens, routes=app.router.routes)
     app.add_middleware(Timing)
     _document_tokens(app)
     return app

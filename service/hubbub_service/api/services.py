@@ -10,6 +10,7 @@ from hubbub_schemas.alerts import AlertCapSettings, DeliverySettings
 from hubbub_schemas.posts import DEFAULT_STREAM, StreamName
 from hubbub_schemas.settings import ApiSettings, StreamSettings
 from hubbub_service.alert_wording import write_text
+from hubbub_service.api.access.tokens import Tokens
 from hubbub_service.api.answers import SharedAnswers
 from hubbub_service.api.feed_hub import FeedHub
 from hubbub_service.api.snapshot_runner import SnapshotRunner
@@ -51,6 +52,7 @@ class Services:
     ) -> None:
         self.log, self.store, self.settings, self.health = log, store, settings, health
         self.streams = Streams(store, streams.max_streams)
+        self.tokens = Tokens(store, settings, clock)
         self.intake = Intake(log, clock, self.streams)
         self.backlog = Backlog(log, store, health, clock)
         self.reader = StoreReader(store)
@@ -58,6 +60,7 @@ class Services:
         self.feeds = FeedHub(store, self.reader, clock)
         self.snapshots = SnapshotRunner(settings.max_snapshots)
         self.sources: list[Source] = []
+        self.sources_stream = DEFAULT_STREAM
         self.archive_lag = ArchiveLag(log, archive, clock) if archive else None
         self._archive = ArchiveReader(archive, self.reader) if archive else None
         self.sender = Sender(delivery or DeliverySettings(), write_text, clock)
@@ -79,6 +82,7 @@ class Services:
     async def run(self) -> None:
         async with asyncio.TaskGroup() as group:
             group.create_task(self.backlog.run())
+            group.create_task(self.tokens.run())
             if self.archive_lag:
                 group.create_task(self.archive_lag.run())
                 group.create_task(self.watches.measure_backlog())

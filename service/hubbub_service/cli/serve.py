@@ -26,7 +26,7 @@ from hubbub_schemas.settings import (
 from hubbub_schemas.sources import SourceSettings
 from hubbub_service.api.access import require_token_to_leave_loopback
 from hubbub_service.api.app import create_app
-from hubbub_service.api.routes.status import get_status
+from hubbub_service.api.routes.status import stream_status
 from hubbub_service.api.services import Services
 from hubbub_service.cli.flags import add_flags, settings_from, variable_of
 from hubbub_service.cli.notifier import check_notify
@@ -84,7 +84,7 @@ def run(arguments: argparse.Namespace) -> None:
         opening = partial(open_archive, sqlite_engine(embedded.data_dir))
         archive = await process.connect("archive", opening) if detecting.archive else None
         services = Services(log, store, api, streams, health, clock, archive, delivery, cap)
-        services.sources = sources
+        services.sources, services.sources_stream = sources, reading.stream
         archive_loops = []
         if archive:
             # These have a health of their own, since the server is ready without them.
@@ -144,7 +144,7 @@ async def _read_source(source: Source, services: Services, cursors: CursorFile, 
     pump = Pump(source, submit_when_there_is_room, cursors, services.health)
     name = source.status.name
     try:
-        async with warning_of_late_posts(partial(get_status, services, stream)):
+        async with warning_of_late_posts(partial(stream_status, services, stream)):
             await pump.run()
     except HubbubError as error:
         # The stories and the other sources are still worth serving, and /v1/status shows the fault.

@@ -249,3 +249,16 @@ async def test_everything_outlasts_the_process_and_so_does_the_epoch(open_store)
 
 async def test_no_cancellation_is_lost(store):
     assert await obeys_every_cancellation(store.positions)
+
+
+async def test_tokens_are_kept_until_they_are_deleted(open_store):
+    async with open_store() as store:
+        assert await store.tokens() == {}
+        for token_id, value in [("a", b"old"), ("a", b"1"), ("b", b"2"), ("c", b"3")]:
+            await store.save_token(token_id, value)
+        for _ in range(2):
+            await store.delete_token("b")
+        assert await store.tokens(["a", "b", "other"]) == {"a": b"1"}
+        assert await store.tokens([]) == {}
+    async with open_store() as store:
+        assert await store.tokens() == {"a": b"1", "c": b"3"}

@@ -120,3 +120,11 @@ class Store(Protocol):
 
     async def tombstones(self, stream: str, ids: Sequence[str]) -> set[str]:
         """Those of the posts that are known to be deleted."""
+
+    async def save_token(self, token_id: str, value: bytes) -> None:
+        """Access tokens belong to no stream, and are never evicted."""
+
+    async def delete_token(self, token_id: str) -> None: ...
+
+    async def tokens(self, ids: Sequence[str] | None = None) -> dict[str, bytes]:
+        """Those that are held, or without `ids` all of them."""

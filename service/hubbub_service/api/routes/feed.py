@@ -7,6 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query, WebSocket, WebSocketDisconnect
 
 from hubbub_schemas.feed import FeedSnapshot
+from hubbub_service.api.access import CurrentCaller
 from hubbub_service.api.feed_hub import Channel, retry_during_outage
 from hubbub_service.api.listing import Selection, list_stories
 from hubbub_service.api.services import Api, Services, Stream
@@ -18,7 +19,7 @@ router = APIRouter()
 SUBPROTOCOL = "hubbub"
 SNAPSHOT_STORIES = 100
 SEND_SECONDS = 10.0
-TRY_AGAIN_LATER = 1013
+NOT_ALLOWED, TRY_AGAIN_LATER = 1008, 1013
 
 
 @router.websocket("/v1/feed")
@@ -26,6 +27,7 @@ async def feed(
     socket: WebSocket,
     api: Api,
     stream: Stream,
+    caller: CurrentCaller,
     after: Annotated[int | None, Query(ge=0, lt=2**63)] = None,
     epoch: Annotated[str | None, Query(max_length=64)] = None,
 ) -> None:
@@ -34,7 +36,7 @@ async def feed(
         raise HTTPException(
             429, f"This server has its {api.settings.max_clients} clients; see --max-clients."
         )
-    with api.feeds.join(stream) as channel:
+    with api.feeds.join(stream) as channel, api.tokens.revocation(caller) as revocation:
         span = await api.store.feed_span(stream)
         await socket.accept(SUBPROTOCOL if SUBPROTOCOL in socket.scope.get("subprotocols", ()) else None)
         can_resume = (
@@ -43,14 +45,25 @@ async def feed(
         subscriber = _Subscriber(socket, api, stream, channel, span)
         sending = asyncio.create_task(subscriber.follow(after if can_resume else None))
         leaving = asyncio.create_task(_until_closed(socket))
+        revoked = asyncio.create_task(revocation.wait())
         try:
-            await asyncio.wait([sending, leaving, channel.watcher], return_when=asyncio.FIRST_COMPLETED)
+            await asyncio.wait(
+                [sending, leaving, revoked, channel.watcher], return_when=asyncio.FIRST_COMPLETED
+            )
         finally:
-            sending.cancel()
-            leaving.cancel()
+            for each in (sending, leaving, revoked):
+                each.cancel()
         for task in (sending, channel.watcher):
             if task.done():
                 task.result()
+        if revocation.is_set():
+            await _close(socket, NOT_ALLOWED, "access was revoked")
+
+
+async def _close(socket: WebSocket, code: int, reason: str) -> None:
+    with suppress(TimeoutError, WebSocketDisconnect, RuntimeError):
+        async with asyncio.timeout(1):
+            await socket.close(code, reason)
 
 
 async def _until_closed(socket: WebSocket) -> None:
@@ -72,9 +85,7 @@ class _Subscriber:
                     after = await (self._send_snapshot() if after is None else self._send_events(after))
             except TimeoutError:
                 metrics.FEED_CLIENTS_DROPPED.inc()
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(1):
-                        await self._socket.close(TRY_AGAIN_LATER, "too slow; resume with ?after=SEQ")
+                await _close(self._socket, TRY_AGAIN_LATER, "too slow; resume with ?after=SEQ")
 
     async def _send_snapshot(self) -> int:
         self._span, frame = await retry_during_outage(

@@ -7,10 +7,11 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Path, Request, Response
 
 from hubbub.formats import parse_payload
-from hubbub_schemas.posts import DEFAULT_STREAM, MAX_ID_LENGTH, Post, Receipt
+from hubbub_schemas.posts import DEFAULT_STREAM, MAX_ID_LENGTH, Post, Receipt, Rejection
 from hubbub_schemas.records import DeletePost
 from hubbub_schemas.responses import Deleted, NothingAccepted, Problem
 from hubbub_service.api import commands
+from hubbub_service.api.access import CurrentCaller, only_for_streams
 from hubbub_service.api.problems import CODES, documented
 from hubbub_service.api.services import Api, StreamQuery
 from hubbub_workers.intake.intake import BusyError
@@ -35,13 +36,17 @@ _BODY = {
     responses={422: {"model": NothingAccepted | Problem}, **documented(413, 415, 429)},
     openapi_extra={"requestBody": _BODY},
 )
-async def add_posts(api: Api, request: Request, stream: StreamQuery = DEFAULT_STREAM) -> Receipt | Response:
+async def add_posts(
+    api: Api, request: Request, caller: CurrentCaller, stream: StreamQuery = DEFAULT_STREAM
+) -> Receipt | Response:
     """Takes one post, an array or JSON lines, in Hubbub's form or as Twitter, Bluesky or Mastodon write it.
 
     202 means that the accepted posts are durable. A bad post is rejected alone. After 429 or 503, send the
     same request again: a post with an id counts once.
     """
     settings = api.settings
+    if "stream" in request.query_params and not caller.has_stream(stream):
+        raise HTTPException(403, only_for_streams(caller))
     if request.headers.get("content-encoding", "identity") != "identity":
         raise HTTPException(415, "Send the body uncompressed.")
     api.backlog.refuse_during_outage()
@@ -54,6 +59,10 @@ async def add_posts(api: Api, request: Request, stream: StreamQuery = DEFAULT_ST
     items = parse() if len(body) <= INLINE_PARSE_BYTES else await asyncio.to_thread(parse)
     if len(items) > settings.max_request_posts:
         raise HTTPException(413, f"A request holds at most {settings.max_request_posts:,} posts. Send fewer.")
+    if caller.streams is not None:
+        named = {item.stream for item in items if not isinstance(item, Rejection)}
+        if not all(map(caller.has_stream, named)):
+            raise HTTPException(403, f"No post was accepted. {only_for_streams(caller)}")
     receipt = await api.intake.submit(items)
     if receipt.accepted or receipt.deletions or not receipt.rejected:
         return receipt

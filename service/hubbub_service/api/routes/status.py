@@ -3,15 +3,23 @@
 from fastapi import APIRouter
 
 from hubbub_schemas.responses import Status, StreamList
-from hubbub_service.api.services import Api, Stream
+from hubbub_service.api.access import CurrentCaller
+from hubbub_service.api.services import Api, Services, Stream
 
 router = APIRouter(tags=["operating"])
+_NO_SOURCES: dict[str, object] = {"source": None, "sources": []}
 NO_DETECTOR = "No detector has taken this stream yet. If that lasts, start `hubbub detector`."
 
 
 @router.get("/v1/status")
-async def get_status(api: Api, stream: Stream) -> Status:
+async def get_status(api: Api, stream: Stream, caller: CurrentCaller) -> Status:
     """A stream's counts, the lag, the sources' states, and why there are no stories if there are none."""
+    status = await stream_status(api, stream)
+    # A source's name and errors may tell of another stream.
+    return status if caller.has_stream(api.sources_stream) else status.model_copy(update=_NO_SOURCES)
+
+
+async def stream_status(api: Services, stream: str) -> Status:
     # The lag is measured first. If it is zero, the counts then cover every post accepted before this call.
     await api.backlog.refresh()
     lag_records, lag_seconds = api.backlog.records, round(api.backlog.seconds, 6)
@@ -32,6 +40,8 @@ async def get_status(api: Api, stream: Stream) -> Status:
 
 
 @router.get("/v1/streams")
-async def list_streams(api: Api) -> StreamList:
-    """The streams that exist. A stream is created by its first post."""
-    return StreamList(streams=await api.streams.names(), limit=api.streams.limit)
+async def list_streams(api: Api, caller: CurrentCaller) -> StreamList:
+    """The streams that exist and that the token is for. A stream is created by its first post."""
+    return StreamList(
+        streams=list(filter(caller.has_stream, await api.streams.names())), limit=api.streams.limit
+    )

@@ -53,6 +53,7 @@ class MemoryStore:
         self._expiries: dict[int, float] = {}
         self._checkpoints: dict[int, list[bytes]] = defaultdict(list)
         self._positions: dict[int, int] = {}
+        self._access_tokens: dict[str, bytes] = {}
         self._registered: set[str] = set()
         self._streams: dict[str, _Stream] = defaultdict(lambda: _Stream(caps))
 
@@ -129,6 +130,15 @@ class MemoryStore:
 
     async def tombstones(self, stream: str, ids: Sequence[str]) -> set[str]:
         return set(_get(self._streams[stream].tombstones, ids))
+
+    async def save_token(self, token_id: str, value: bytes) -> None:
+        self._access_tokens[token_id] = value
+
+    async def delete_token(self, token_id: str) -> None:
+        self._access_tokens.pop(token_id, None)
+
+    async def tokens(self, ids: Sequence[str] | None = None) -> dict[str, bytes]:
+        return self._access_tokens.copy() if ids is None else _get(self._access_tokens, ids)
 
     def _check_lease(self, lease: Lease) -> None:
         """A lease that has run out still holds until another is granted."""

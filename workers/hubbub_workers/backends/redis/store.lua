@@ -9,6 +9,7 @@ Keys of format 1, each after "PREFIX:":
   positions                    hash    partition -> first update not yet published
   streams                      set
   revisions                    hash    stream -> count of the writes that changed its revision
+  tokens                       hash    id -> an access token, hashed
   lease:PARTITION              hash    token, expires
   checkpoint:PARTITION:AGE     hash    digest, chunks, 0, 1, ...; AGE is draft, newest or previous
   feed:STREAM                  stream  the events, under the ids SEQ-0
@@ -202,6 +203,33 @@ function operations.register_stream()
   if redis.call('SISMEMBER', key('streams'), stream) == 1 then return true end
   if redis.call('SCARD', key('streams')) >= limit then return false end
   return redis.call('SADD', key('streams'), stream)
+end
+
+-- Access tokens.
+
+function operations.save_token()
+  local id, value = take(), take()
+  redis.call('HSET', key('tokens'), id, value)
+end
+
+function operations.delete_token()
+  redis.call('HDEL', key('tokens'), take())
+end
+
+function operations.all_tokens()
+  return redis.call('HGETALL', key('tokens'))
+end
+
+function operations.tokens()
+  local found = {}
+  for _, id in ipairs(take_list()) do
+    local value = redis.call('HGET', key('tokens'), id)
+    if value then
+      table.insert(found, id)
+      table.insert(found, value)
+    end
+  end
+  return found
 end
 
 -- The feed.

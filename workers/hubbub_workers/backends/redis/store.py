@@ -99,6 +99,16 @@ class RedisStore:
     async def tombstones(self, stream: str, ids: Sequence[str]) -> set[str]:
         return {id_.decode() for id_ in await self._run("tombstones", stream, len(ids), *ids)}
 
+    async def save_token(self, token_id: str, value: bytes) -> None:
+        await self._run("save_token", token_id, value)
+
+    async def delete_token(self, token_id: str) -> None:
+        await self._run("delete_token", token_id)
+
+    async def tokens(self, ids: Sequence[str] | None = None) -> dict[str, bytes]:
+        flat = await (self._run("all_tokens") if ids is None else self._run("tokens", len(ids), *ids))
+        return {id_.decode(): value for id_, value in zip(flat[::2], flat[1::2], strict=True)}
+
     async def _look_up(self, stream: str, table: str, ids: Sequence[str]) -> dict[str, bytes]:
         values = await self._run("look_up", stream, table, len(ids), *ids) if ids else []
         return {id_: value for id_, value in zip(ids, values, strict=True) if value is not None}

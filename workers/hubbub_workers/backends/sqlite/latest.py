@@ -18,6 +18,7 @@ class Latest:
         self.positions: dict[int, int] = dict(
             db.execute("SELECT partition, position FROM partitions WHERE position IS NOT NULL")
         )
+        self.tokens: dict[str, bytes] = dict(db.execute("SELECT id, value FROM tokens"))
         self.revisions: Counter[str] = Counter()
         spans = db.execute("SELECT stream, min(seq), max(seq) FROM events GROUP BY stream")
         self._spans = {stream: FeedSpan(self._epoch, first, last) for stream, first, last in spans}

@@ -44,6 +44,7 @@ END;
 """
 _VERSION_2 = """
 INSERT INTO topics VALUES ('changes', 0, 0);
+CREATE TABLE tokens (id TEXT PRIMARY KEY, value BLOB NOT NULL);
 """
 
 MIGRATIONS = (_VERSION_1, _VERSION_2)

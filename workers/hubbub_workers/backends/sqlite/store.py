@@ -135,6 +135,24 @@ class SqliteStore:
     async def tombstones(self, stream: str, ids: Sequence[str]) -> set[str]:
         return set(await self._database.read(lambda db: Entries(stream, "tombstone").get(db, ids)))
 
+    async def save_token(self, token_id: str, value: bytes) -> None:
+        def write(db: sqlite3.Connection) -> None:
+            db.execute("INSERT OR REPLACE INTO tokens VALUES (?, ?)", (token_id, value))
+            self._latest.tokens[token_id] = value
+
+        await self._database.in_turn(write)
+
+    async def delete_token(self, token_id: str) -> None:
+        def write(db: sqlite3.Connection) -> None:
+            db.execute("DELETE FROM tokens WHERE id = ?", (token_id,))
+            self._latest.tokens.pop(token_id, None)
+
+        await self._database.in_turn(write)
+
+    async def tokens(self, ids: Sequence[str] | None = None) -> dict[str, bytes]:
+        held = self._latest.tokens.copy()
+        return held if ids is None else {id_: held[id_] for id_ in ids if id_ in held}
+
     def _write_publication(self, db: sqlite3.Connection, publication: Publication) -> None:
         stream = publication.stream
         db.execute("INSERT OR IGNORE INTO streams VALUES (?)", (stream,))
