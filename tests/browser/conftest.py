@@ -6,7 +6,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.processes import PATIENCE_SECONDS, HubbubProcess
+from tests.support.processes import PATIENCE_SECONDS, HubbubProcess, eventually
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 # Left to itself, Chromium calls its maker's servers.
@@ -69,12 +69,16 @@ class Desk:
             self.send(posts)
         # This creates the stream, and stores its graph at once.
         self._server.http.put("/v1/blocklist", json={}, params={"stream": self.stream})
-        self._server.settled(stream=self.stream)
+        self._settle()
         self._page.goto(f"{self._server.url}/?stream={self.stream}&{place}")
 
     def send(self, posts):
         self._server.send(posts, stream=self.stream)
+        self._settle()
+
+    def _settle(self):
         self._server.settled(stream=self.stream)
+        eventually(lambda: self.get("status")["archive"]["lag_records"] == 0)
 
     def get(self, route, **query):
         return self._server.get(f"/v1/{route}", stream=self.stream, **query)
@@ -84,6 +88,16 @@ class Desk:
 
     def view(self, name):
         self._page.get_by_role("navigation", name="Views").get_by_role("link", name=name).click()
+
+    def tab(self, name):
+        self.story.get_by_role("navigation").get_by_role("link", name=name).click()
+
+    def expect_rows(self, *words):
+        expect(self.rows).to_have_count(len(words))
+        expect(self.rows).to_contain_text(list(words))
+
+    def fits(self):
+        return self._page.evaluate("document.documentElement.scrollWidth <= innerWidth")
 
 
 @pytest.fixture

@@ -19,7 +19,7 @@ def test_a_story_appears_over_the_feed_and_opens_at_a_link_that_can_be_shared(de
     expect(page.get_by_role("heading", name="Waiting for posts")).to_be_visible()
 
     desk.send(burst(FLOOD, url="https://posts.example/flood"))
-    expect(desk.row(FLOOD)).to_contain_text("30 posts · 30 authors")
+    expect(desk.row(FLOOD)).to_contain_text("30 posts")
     if "story.started" not in frames:
         opened.value.wait_for_event("framereceived", lambda frame: "story.started" in frame)
     expect(page.locator("#freshness")).to_contain_text("as of 2 Mar 2024, 09:00")
@@ -33,9 +33,11 @@ def test_a_story_appears_over_the_feed_and_opens_at_a_link_that_can_be_shared(de
     expect(desk.story.get_by_role("link", name="posts.example").first).to_have_attribute(
         "href", "https://posts.example/flood"
     )
-    expect(desk.story.locator(".graph text", has_text="Varnholm")).to_be_visible()
     expect(desk.story.locator(".milestones")).to_contain_text("Started")
     expect(desk.story.locator(".standfirst")).to_contain_text("posts an hour")
+    expect(desk.story).not_to_contain_text("dense")
+    desk.tab("Analysis")
+    expect(desk.story.locator(".graph text", has_text="Varnholm")).to_be_visible()
 
 
 def test_the_list_keeps_still_under_the_pointer(desk, page):
@@ -66,7 +68,7 @@ def test_a_raised_threshold_is_previewed_then_takes_stories_away_until_it_is_und
     page.keyboard.press("Enter")
     expect(desk.rows).to_have_count(3)
 
-    desk.view("Tune")
+    desk.view("Tools")
     page.get_by_label("At least").fill("1")
     page.get_by_role("button", name="Keep in this range").click()
     expect(page.locator("#threshold-now")).to_contain_text("automatic")
@@ -78,24 +80,22 @@ def test_entities_and_authors_are_blocked_from_a_story_and_unblocked(desk, page)
     author = desk.get("stories")["stories"][0]["posts"][0]["author"]
     page.get_by_role("button", name=f"Block author {author}", exact=True).click()
     expect(desk.story.get_by_text(author, exact=True)).to_have_count(0)
+    desk.tab("Analysis")
     page.get_by_role("button", name="Block Varnholm", exact=True).click()
     expect(page.locator("#toast")).to_contain_text("Blocked Varnholm")
     assert desk.get("blocklist") == {"authors": [author], "entities": ["Varnholm"]}
 
-    desk.view("Tune")
+    desk.view("Tools")
     page.get_by_role("button", name="Unblock Varnholm", exact=True).click()
     expect(page.locator("#blocklist bdi")).to_have_text([author])
     assert desk.get("blocklist") == {"authors": [author], "entities": []}
 
 
 def test_a_phone_has_room_for_it_and_the_keyboard_is_enough(desk, page):
-    def fits():
-        return page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-
     page.set_viewport_size({"width": 340, "height": 700})
     desk.open(three_stories())
     expect(desk.rows).to_have_count(3)
-    assert fits()
+    assert desk.fits()
     page.keyboard.press("/")
     page.keyboard.type("quennell")
     expect(desk.rows).to_contain_text([COMET[1]])
@@ -104,7 +104,7 @@ def test_a_phone_has_room_for_it_and_the_keyboard_is_enough(desk, page):
         page.keyboard.press(key)
     expect(desk.story).to_contain_text(COMET[1])
     expect(desk.rows).to_be_hidden()
-    assert fits()
+    assert desk.fits()
     page.keyboard.press("Escape")
     expect(desk.rows).to_be_focused()
 
@@ -112,10 +112,12 @@ def test_a_phone_has_room_for_it_and_the_keyboard_is_enough(desk, page):
 def test_a_story_that_has_ended_can_still_be_read(desk, page):
     desk.open(burst(FLOOD) + burst(STRIKE, start=START + timedelta(days=30)))
     expect(desk.rows).to_contain_text([STRIKE[1]])
-    page.get_by_role("radio", name="Ended").check()
+    page.get_by_role("button", name="Filters").click()
+    page.get_by_label("Which stories").select_option(label="Ended")
     desk.row(FLOOD).click()
     expect(desk.story.locator(".milestones")).to_contain_text("Ended")
-    expect(desk.story.locator(".standfirst")).to_contain_text("30 d ago")
+    expect(desk.story.locator(".figures")).to_contain_text("30 d ago")
+    desk.tab("Analysis")
     expect(desk.story.locator(".graph text", has_text=FLOOD[1])).to_be_visible()
 
 
@@ -144,9 +146,14 @@ def test_the_theme_follows_the_system_until_another_is_chosen(desk, page):
 def test_hostile_text_does_nothing(desk, page):
     desk.open(hostile_posts(), "slight=true")
     expect(desk.story.locator(".post").first).to_contain_text(MARKUP)
-    assert set(desk.story.locator(".chip bdi").all_text_contents()) == set(ENTITIES)
     expect(desk.story.locator(".post a")).to_have_count(0)
-    desk.view("Snapshots")
+    desk.tab("All posts")
+    expect(desk.story.locator(".all-posts .post").last).to_contain_text(MARKUP)
+    expect(page.locator("main :is(img, b, i, u, script, [onload], .post a)")).to_have_count(0)
+    desk.tab("Analysis")
+    assert set(desk.story.locator(".chip bdi").all_text_contents()) == set(ENTITIES)
+    desk.view("Tools")
+    page.get_by_role("link", name="Snapshots").click()
     expect(page.locator("#snapshot-result text", has_text=ENTITIES[0])).to_be_visible()
     expect(page.locator("main :is(img, b, i, u, script, [onload])")).to_have_count(0)
     assert page.evaluate("window.harmed") is None
@@ -232,6 +239,11 @@ def test_it_asks_for_each_token_when_needed_and_outlasts_a_restart(page, tmp_pat
         expect(rows).to_have_count(2)
         expect(freshness).to_contain_text("Live")
 
+        page.get_by_role("link", name="All posts").click()
+        with page.expect_download() as downloading:
+            page.get_by_role("button", name="Download CSV").click()
+        assert "_reader_0" in downloading.value.path().read_text()
+
         page.get_by_role("button", name="Block author").first.click()
         answer("admin token", "admin-secret")
         expect(page.locator("#toast")).to_contain_text("Blocked")
@@ -240,7 +252,7 @@ def test_it_asks_for_each_token_when_needed_and_outlasts_a_restart(page, tmp_pat
 @pytest.mark.parametrize(
     ("status", "state", "words"),
     [
-        ({"lag_seconds": 130, "lag_records": 900}, "Catching up", "2 min behind"),
+        ({"lag_seconds": 130, "lag_records": 900}, "Behind", "2 min behind"),
         ({"source": {"name": "demo", "state": "running"}}, "Warming up", "invented"),
         (
             {"source": {"name": "x", "state": "failed", "detail": "The token was refused."}},

@@ -31,6 +31,8 @@ def test_stories_lie_on_one_timeline_and_open_at_their_own_links(open_report, pa
     starts = [area.bounding_box()["x"] for area in page.locator(".ridge .area").all()]
     assert starts == sorted(set(starts))
 
+    page.get_by_role("searchbox").fill("mouth")
+    expect(rows).to_have_count(0)
     page.get_by_role("searchbox").fill("talmouth")
     rows.click()
     page.reload()

@@ -20,12 +20,12 @@ def test_a_story_leads_with_its_title_and_whose_it_is(desk, page, width):
     source = page.locator("#stories .source").get_by_role("link", name=post["author"])
     expect(source).to_have_attribute("href", post["url"])
     source.click(trial=True)
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    assert desk.fits()
 
     desk.rows.get_by_role("heading").click()
     expect(desk.story.get_by_role("heading", level=2)).to_have_text(story["title"])
     expect(desk.story.locator(".source")).to_contain_text(post["author"])
-    expect(desk.story.locator(".post .text").first).not_to_have_text(post["text"])
+    expect(desk.story.locator(".posts .text").first).not_to_have_text(post["text"])
 
 
 def test_developments_come_in_order_and_no_post_is_shown_twice(desk, page):
@@ -51,6 +51,9 @@ def test_developments_come_in_order_and_no_post_is_shown_twice(desk, page):
         ({"text": "RT @harbour_news: Bridge shut"}, "From @harbour_news"),
         ({"text": "RT @harbour_news: Bridge shut", "author": "ann"}, "From ann, reposting @harbour_news"),
         ({"text": "Bridge shut"}, "From a post"),
+        ({"text": "Bridge shut", "author": "475403860"}, "From a post"),
+        ({"text": "Bridge shut", "author": "did:plc:abc234"}, "From a post"),
+        ({"text": "Bridge shut", "author": "did:plc:abc234", "author_name": "Ann Vale"}, "From Ann Vale"),
         ({"text": "Bridge shut", "author": MARKUP, "url": "javascript:window.harmed=1"}, f"From {MARKUP}"),
         (None, ""),
     ],
@@ -71,19 +74,16 @@ def test_a_title_stays_text_and_is_credited_with_what_is_known(desk, page, post,
 
 @WIDTHS
 def test_filters_and_the_order_are_kept_in_the_address(desk, page, width):
-    def expect_rows(*words):
-        expect(desk.rows).to_have_count(len(words))
-        expect(desk.rows).to_contain_text(list(words))
-
     page.set_viewport_size({"width": width, "height": 800})
     desk.open(quake_and_final())
-    expect_rows("Varnholm", "Talmouth")
+    desk.expect_rows("Varnholm", "Talmouth")
     # The list keeps still under the pointer, but not when the reader asks for another.
     desk.rows.first.get_by_role("heading").hover()
+    page.get_by_role("button", name="Filters").click()
     page.get_by_label("Order", exact=True).select_option(label="Most posts")
-    expect_rows("Talmouth", "Varnholm")
+    desk.expect_rows("Talmouth", "Varnholm")
     page.get_by_label("Category").select_option(label="Sport")
-    expect_rows("Talmouth")
+    desk.expect_rows("Talmouth")
     page.get_by_label("Language").select_option(label="English")
     page.get_by_label("Place").fill("kenya")
     expect(page.get_by_role("heading", name="No story passes these filters")).to_be_visible()
@@ -94,8 +94,8 @@ def test_filters_and_the_order_are_kept_in_the_address(desk, page, width):
     page.reload()
     expect(page.get_by_label("Language")).to_have_value("en")
     page.get_by_label("Category").select_option(label="Any category")
-    expect_rows("Varnholm")
+    desk.expect_rows("Varnholm")
     page.get_by_label("Language").select_option(label="French")
     page.get_by_role("link", name="Clear the filters").click()
-    expect_rows("Talmouth", "Varnholm")
+    desk.expect_rows("Talmouth", "Varnholm")
     expect(page.get_by_label("Place")).to_have_value("")

@@ -21,7 +21,7 @@ export function address(route, query = {}) {
   return url;
 }
 
-async function request(url, { signal, ...options }) {
+async function request(url, { signal, isFile, ...options }) {
   const headers = { "Content-Type": "application/json" };
   if (tokenBytes()) headers.Authorization = `Bearer ${tokenBytes()}`;
   let response, body;
@@ -32,7 +32,7 @@ async function request(url, { signal, ...options }) {
       cache: "no-store",
       signal: signal ?? AbortSignal.timeout(PATIENCE_SECONDS * 1000),
     });
-    body = await response.json();
+    body = await (isFile && response.ok ? response.blob() : response.json());
   } catch {
     throw new RequestError(0, "The server does not answer.");
   }
@@ -43,6 +43,10 @@ async function request(url, { signal, ...options }) {
 
 /** With a `signal`, the caller decides how long to wait. */
 export const get = async (route, query, signal) => (await request(address(route, query), { signal })).body;
+
+/** A file takes as long as it needs. */
+export const getFile = async (route, query) =>
+  (await request(address(route, query), { isFile: true, signal: new AbortController().signal })).body;
 
 /** Asks for the admin token if the server wants it. Resolves to whether the change is applied yet. */
 export async function put(route, change, query) {

@@ -27,10 +27,10 @@ function condition() {
   if (error) return trouble(error);
   if (!status) return { tone: "idle", name: "Connecting" };
   if (status.problems.length)
-    return { tone: "warn", name: "Catching up", advice: withCode(status.problems.join(" ")) };
+    return { tone: "warn", name: "Behind", advice: withCode(status.problems.join(" ")) };
   if (status.lag_seconds > BEHIND_SECONDS) {
     const advice = `The stories are ${duration(status.lag_seconds)} behind, with ${counted(status.lag_records, "record")} to go.`;
-    return { tone: "warn", name: "Catching up", advice };
+    return { tone: "warn", name: "Behind", advice };
   }
   if (["failed", "waiting"].includes(status.source?.state)) {
     return {

@@ -3,19 +3,28 @@
 import { byId } from "../shared/dom.js";
 import { setUpKeys } from "../shared/keys.js";
 import { setUpTheme } from "../shared/theme.js";
-import { setUpBlocklist } from "./blocklist.js";
-import { setUpFilters } from "./filters.js";
 import { setUpFreshness } from "./freshness.js";
-import { setUpHealth } from "./health.js";
-import { setUpList } from "./list.js";
+import { setUpFilters } from "./list/filters.js";
+import { setUpList } from "./list/list.js";
 import { refresh } from "./live.js";
 import { go, linkTo, place } from "./place.js";
-import { setUpReader } from "./reader.js";
-import { setUpSnapshots } from "./snapshots.js";
-import { setUpThreshold } from "./threshold.js";
+import { setUpReader } from "./story/reader.js";
+import { setUpAxis } from "./time/axis.js";
+import { setUpSpanChoices } from "./time/choices.js";
+import { setUpVisits } from "./time/visit.js";
+import { setUpBlocklist } from "./tools/blocklist.js";
+import { setUpHealth } from "./tools/health.js";
+import { setUpSnapshots } from "./tools/snapshots.js";
+import { setUpThreshold } from "./tools/threshold.js";
+import { setUpViews } from "./views.js";
 
+// Each part is told of changes in this order, so it comes after those that it draws from.
 setUpTheme(byId("theme"));
+setUpVisits();
+setUpViews();
 setUpFilters();
+setUpSpanChoices();
+setUpAxis();
 setUpFreshness();
 setUpList();
 setUpReader();
@@ -25,7 +34,7 @@ setUpBlocklist();
 setUpHealth();
 setUpKeys({
   search: byId("filters").elements.q,
-  list: byId("stories"),
+  list: byId("list-pane"),
   close: () => place.story && go(linkTo({ story: "" })),
 });
 refresh();

@@ -4,6 +4,11 @@ import { CATEGORIES } from "../shared/title.js";
 
 export const NO_FILTERS = { category: "", lang: "", place: "" };
 export const SELECTORS = ["q", "order", ...Object.keys(NO_FILTERS)];
+export const NO_TIME = { hours: "24", since: "", until: "", at: "" };
+/** The choices that the archive's search lacks, at their defaults. */
+export const ONLY_NOW = { state: "active", slight: "false", order: "top", lang: "", place: "" };
+const STORY_PARTS = { tab: "overview", posts: "first" };
+const TIMES = ["since", "until", "at"];
 const DEFAULTS = {
   view: "stories",
   stream: "default",
@@ -12,26 +17,39 @@ const DEFAULTS = {
   q: "",
   order: "top",
   ...NO_FILTERS,
+  ...NO_TIME,
   story: "",
+  ...STORY_PARTS,
   snapshot: "heaviest",
 };
 const CHOICES = {
-  view: ["stories", "snapshots", "tune"],
+  view: ["stories", "catchup", "snapshots", "tune"],
   state: ["active", "fading", "ended", "all"],
   slight: ["false", "true"],
   order: ["top", "rising", "volume"],
   category: Object.keys(CATEGORIES),
+  tab: ["overview", "posts", "analysis"],
+  posts: ["first", "latest"],
   snapshot: ["heaviest", "overlapping", "scan", "motifs"],
 };
 const listeners = [];
 
+export const inAddress = (time) => new Date(time).toISOString().replace(/\.\d+Z/, "Z");
+
+/** A value as the page uses it, or nothing if it makes no sense. */
+function checked(name, value) {
+  if (TIMES.includes(name)) return /^\d{4}-/.test(value) && Date.parse(value) >= 0 && inAddress(value);
+  if (name === "hours") return /^(all|[1-9]\d{0,3})$/.test(value) && value;
+  return CHOICES[name]?.includes(value) !== false && value;
+}
+
 function read() {
   const query = new URLSearchParams(location.search);
   return Object.fromEntries(
-    Object.entries(DEFAULTS).map(([name, otherwise]) => {
-      const value = query.get(name) || otherwise;
-      return [name, CHOICES[name]?.includes(value) === false ? otherwise : value];
-    }),
+    Object.entries(DEFAULTS).map(([name, otherwise]) => [
+      name,
+      checked(name, query.get(name) ?? "") || otherwise,
+    ]),
   );
 }
 
@@ -46,17 +64,24 @@ export const selection = () =>
   );
 
 export function linkTo(changes) {
-  const chosen = Object.entries({ ...place, ...changes }).filter(([name, value]) => value !== DEFAULTS[name]);
-  return `?${new URLSearchParams(chosen)}`;
+  const wanted = { ...place, ...changes, ...(changes.story === "" && STORY_PARTS) };
+  const chosen = Object.entries(wanted).filter(([name, value]) => value !== DEFAULTS[name]);
+  return `?${new URLSearchParams(chosen)}`.replaceAll("%3A", ":");
 }
 
-export const linkToStory = (story) => linkTo({ view: "stories", story });
+export const linkToStory = (story) =>
+  linkTo({ view: place.view === "catchup" ? "catchup" : "stories", story, ...STORY_PARTS });
 
 /** The listener gets the place as it was. */
 export const onMove = (listener) => listeners.push(listener);
 
 export function go(link, { replace = false } = {}) {
-  history[replace ? "replaceState" : "pushState"](null, "", link === "?" ? location.pathname : link);
+  const isHere = link === (location.search || "?");
+  history[replace || isHere ? "replaceState" : "pushState"](
+    null,
+    "",
+    link === "?" ? location.pathname : link,
+  );
   arrive();
 }
 

@@ -3,7 +3,7 @@
 import { byId, html, onAction, onSubmit, show } from "../shared/dom.js";
 import { dayAndClock, duration, number, secondsBetween, withCode } from "../shared/format.js";
 import { setUpKeys } from "../shared/keys.js";
-import { roomIn, storyArticle } from "../shared/story.js";
+import { analysis, overview, roomIn, storyArticle } from "../shared/story.js";
 import { setUpTheme } from "../shared/theme.js";
 import { summaryHead } from "./summary.js";
 import { timeline } from "./timeline.js";
@@ -14,20 +14,21 @@ const linkTo = ({ stream, id }) => `#${encodeURIComponent(stream)}/${encodeURICo
 const byLink = new Map(stories.map((story) => [linkTo(story), story]));
 let limit = 30;
 
-/** As the API searches: all the words of any part between commas. */
+const wordsIn = (text) => text.toLowerCase().match(/[\p{L}\p{M}\p{N}]+/gu) ?? [];
+// These scripts put no spaces between words.
+const UNSPACED = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Thai}]/u;
+
+/** The report has no server to ask, so it only narrows its rows by the beginnings of their words. */
 function matching() {
   const { q, stream } = form.elements;
   const parts = q.value
-    .toLowerCase()
-    .replaceAll("#", " ")
     .split(",")
-    .map((part) => part.match(/\S+/g))
-    .filter(Boolean);
+    .map(wordsIn)
+    .filter((words) => words.length);
   return stories.filter((story) => {
-    const terms = [story.title, story.headline, ...story.entities.map(({ name }) => name)]
-      .join(" ")
-      .toLowerCase();
-    const matches = !parts.length || parts.some((words) => words.every((word) => terms.includes(word)));
+    const terms = ` ${wordsIn([story.title, story.headline, ...story.entities.map(({ name }) => name)].join(" ")).join(" ")}`;
+    const occurs = (word) => terms.includes(UNSPACED.test(word) ? word : ` ${word}`);
+    const matches = !parts.length || parts.some((words) => words.every(occurs));
     return matches && ["", story.stream].includes(stream.value);
   });
 }
@@ -57,6 +58,10 @@ function drawList(found, open) {
 
 function article(story, isChosen) {
   const place = `No. ${number(stories.indexOf(story) + 1)} by importance`;
+  const linkToOther = (id) => {
+    const link = linkTo({ stream: story.stream, id });
+    return byLink.has(link) && link;
+  };
   return storyArticle(story, {
     kicker: [
       isChosen && html("a.close", { href: "#" }, "← All stories"),
@@ -64,11 +69,7 @@ function article(story, isChosen) {
     ],
     standfirst: `From ${dayAndClock(story.started_at)} to ${dayAndClock(story.updated_at)}.`,
     figures: [["Lasted", duration(secondsBetween(story.started_at, story.updated_at))]],
-    width: roomIn(pane),
-    linkTo: (id) => {
-      const link = linkTo({ stream: story.stream, id });
-      return byLink.has(link) && link;
-    },
+    body: [overview(story, { linkTo: linkToOther }), analysis(story, { width: roomIn(pane) })],
   });
 }
 

@@ -24,6 +24,14 @@ export const fullTime = (time) => formats.full.format(new Date(time));
 export const timeElement = (time) =>
   html("time", { datetime: time, title: fullTime(time) }, dayAndClock(time));
 
+/** The year is given only if it is not this one. */
+export function period(start, end) {
+  const year = new Date(start).getFullYear();
+  const first = `${day(start)}${year === new Date().getFullYear() ? "" : ` ${year}`}, ${clock(start)}`;
+  const last = day(start) === day(end) ? clock(end) : dayAndClock(end);
+  return last === clock(start) ? first : `${first} to ${last}`;
+}
+
 export function number(value) {
   const precision = Math.abs(value) < 10 ? { maximumSignificantDigits: 2 } : { maximumFractionDigits: 0 };
   return value.toLocaleString("en", precision);

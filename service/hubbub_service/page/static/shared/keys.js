@@ -9,7 +9,7 @@ export function setUpKeys({ search, list, close }) {
   };
   const actions = { "/": () => search.focus(), j: () => step(1), k: () => step(-1), Escape: close };
   document.addEventListener("keydown", (event) => {
-    const isTyping = event.target.matches("input:not([type=radio]), select, dialog *");
+    const isTyping = event.target.matches("input:not([type=radio], [type=range]), select, dialog *");
     const isChord = event.ctrlKey || event.metaKey || event.altKey;
     if (isTyping || isChord || !Object.hasOwn(actions, event.key) || list.closest("main").hidden) return;
     event.preventDefault();

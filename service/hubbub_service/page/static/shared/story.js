@@ -4,7 +4,7 @@ import { bondsFigure } from "./bonds.js";
 import { html, isolated } from "./dom.js";
 import { number, timeElement } from "./format.js";
 import { postItem } from "./post.js";
-import { tags, titlePost, titleSource } from "./title.js";
+import { hasQuotedTitle, tags, titleOf, titlePost, titleSource } from "./title.js";
 import { volumeChart } from "./volume.js";
 
 const MILESTONES = {
@@ -25,29 +25,19 @@ export function roomIn(pane) {
 
 /**
  * `view` has what differs between the two pages: `kicker` and `standfirst` around the title, more
- * `figures`, the `width` and `until` of drawings, `linkTo(id)`, and maybe `entityAction` and `postAction`.
+ * `figures`, the time `until` which the chart runs, and the `body` under it.
  */
 export function storyArticle(story, view) {
   const figures = [
     ["Posts", number(story.post_count)],
     story.author_count > 0 && ["Authors", number(story.author_count)],
   ];
-  const entities = story.entities.map((entity) =>
-    html(
-      "li.chip",
-      { "data-key": entity.name, title: entity.kind },
-      isolated(entity.name),
-      view.entityAction?.(entity),
-    ),
-  );
-  const item = (post, time) => postItem(post, view.postAction?.(post), time);
-  const { developments, typical } = postsToShow(story);
   return html(
     "article.story",
     { "data-key": story.id },
     html("div.kicker", view.kicker),
-    html("h2", { dir: "auto" }, story.title),
-    story.title_post_id && [
+    html("h2", { dir: "auto" }, titleOf(story)),
+    hasQuotedTitle(story) && [
       html("p.source", titleSource(story)),
       html("p.headline", { dir: "auto" }, story.headline),
     ],
@@ -60,39 +50,65 @@ export function storyArticle(story, view) {
         .map(([name, value]) => html("div", html("dt", name), html("dd", value))),
     ),
     volumeChart(story.volume, view.until),
-    developments.length > 0 && [
-      html("h3", "Developments"),
-      html(
-        "ol.developments",
-        developments.map(({ time, post }) => item(post, time)),
-      ),
-    ],
-    typical.length > 0 && [
-      html("h3", "Typical posts"),
-      html(
-        "ul.posts",
-        typical.map((post) => item(post)),
-      ),
-    ],
-    !story.posts.length && html("p.note", "Its posts were deleted, or their authors blocked."),
-    html("h3", "Why these belong together"),
-    bondsFigure(story, view.width),
-    html("h3", "Entities"),
-    html("ul.chips", entities),
-    html("h3", "Timeline"),
-    html(
-      "ol.milestones",
-      story.timeline.map((each) => milestone(each, view.linkTo)),
-    ),
+    view.body,
   );
 }
 
+/** What happened, in posts. `first` is the story's earliest post, if that is known. */
+export function overview(story, { first, postAction, linkTo }) {
+  const item = (post, time) => postItem(post, postAction?.(post), time);
+  const { developments, typical } = postsToShow(story, first);
+  return [
+    part("First report", "ul.first-report", first ? [item(first)] : []),
+    part(
+      "Developments",
+      "ol.developments",
+      developments.map(({ time, post }) => item(post, time)),
+    ),
+    part(
+      "Typical posts",
+      "ul.posts",
+      typical.map((post) => item(post)),
+    ),
+    !first &&
+      !story.posts.length &&
+      html("p.note.trouble", "Its posts were deleted, or their authors blocked."),
+    part(
+      "Timeline",
+      "ol.milestones",
+      story.timeline.map((each) => milestone(each, linkTo)),
+    ),
+  ];
+}
+
+/** Why these posts were taken for one story. */
+export function analysis(story, { width, entityAction }) {
+  const entities = story.entities.map((entity) =>
+    html(
+      "li.chip",
+      { "data-key": entity.name, title: entity.kind },
+      isolated(entity.name),
+      entityAction?.(entity),
+    ),
+  );
+  return [
+    html("h3", "Why these belong together"),
+    bondsFigure(story, width),
+    part("Entities", "ul.chips", entities),
+  ];
+}
+
+const part = (title, list, items) =>
+  items.length > 0 && html("section", { "data-key": title }, html("h3", title), html(list, items));
+
 /** Each post is shown once. The title's own does not come first, since the reader has just read it. */
-function postsToShow(story) {
+function postsToShow(story, first) {
   const quoted = titlePost(story);
-  const developments = story.developments.filter(({ post }, index) => index > 0 || post.id !== quoted?.id);
+  const developments = story.developments.filter(
+    ({ post }, index) => post.id !== first?.id && (index > 0 || post.id !== quoted?.id),
+  );
   const typical = [...story.posts.filter((post) => post !== quoted), quoted].filter(
-    (each) => each && !developments.some(({ post }) => post.id === each.id),
+    (each) => each && each.id !== first?.id && !developments.some(({ post }) => post.id === each.id),
   );
   return { developments, typical };
 }

@@ -1,7 +1,8 @@
 // What stands with a story's title: whose claim it is, and its category and places.
 
 import { html, isolated } from "./dom.js";
-import { webAddress } from "./post.js";
+import { outsideLink, webAddress } from "./links.js";
+import { authorNames } from "./post.js";
 
 export const CATEGORIES = {
   disaster: "Disaster",
@@ -17,17 +18,19 @@ const REPOST = /^\s*RT (@[\p{L}\p{N}_.-]+):/u;
 
 export const titlePost = (story) => story.posts.find(({ id }) => id === story.title_post_id);
 
+/** A title that was cut from a sensitive post would show what the post's cover hides. */
+export const hasQuotedTitle = (story) => Boolean(story.title_post_id) && !titlePost(story)?.sensitive;
+
+export const titleOf = (story) => (titlePost(story)?.sensitive ? story.headline : story.title);
+
 /** Whose claim the title is, or nothing if it is only the headline. `wording.py` has the same rule. */
 export function titleSource(story, { isLinked = true } = {}) {
-  if (!story.title_post_id) return null;
+  if (!hasQuotedTitle(story)) return null;
   const post = titlePost(story);
-  const [first, reposted] = [post?.author, post?.text.match(REPOST)?.[1]].filter(Boolean);
+  const [first, reposted] = [post && authorNames(post)[0], post?.text.match(REPOST)?.[1]].filter(Boolean);
   const name = first ? [isolated(first), reposted && [", reposting ", isolated(reposted)]] : "a post";
   const url = isLinked && webAddress(post?.url);
-  return [
-    "From ",
-    url ? html("a", { href: url.href, target: "_blank", rel: "noopener noreferrer" }, name, " ↗") : name,
-  ];
+  return ["From ", url ? outsideLink(url, name, " ↗") : name];
 }
 
 export function tags({ category, places }) {

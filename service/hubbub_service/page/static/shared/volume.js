@@ -4,7 +4,6 @@ import { html, svg } from "./dom.js";
 import { counted, dayAndClock, duration } from "./format.js";
 
 const MIN_BARS = 12;
-const SPARK_BARS = 20;
 const CHART_BARS = 60;
 
 /** Regroups a volume into at most `maxBars` bars, of which the last holds `until`, or else the last post. */
@@ -31,10 +30,6 @@ export function barChart(bars, label, describe) {
   });
   const frame = { viewBox: `0 0 ${bars.length} 100`, preserveAspectRatio: "none" };
   return svg("svg.bars", { ...frame, role: "img", "aria-label": label }, rectangles);
-}
-
-export function sparkline(volume, until) {
-  return barChart(regroup(volume, until, SPARK_BARS).bars, "Posts over time");
 }
 
 export function volumeChart(volume, until) {

@@ -1,11 +1,11 @@
 // Runs a snapshot and shows what it found.
 
-import { byId, html, onSubmit, show } from "../shared/dom.js";
-import { fullTime, number, withCode } from "../shared/format.js";
-import { get } from "./api.js";
+import { byId, html, onSubmit, show } from "../../shared/dom.js";
+import { fullTime, number, withCode } from "../../shared/format.js";
+import { get } from "../api.js";
 import { KINDS } from "./kinds.js";
-import { live, onUpdate } from "./live.js";
-import { linkTo, onMove, place } from "./place.js";
+import { live, onUpdate } from "../live.js";
+import { linkTo, onMove, place } from "../place.js";
 
 const CARD_PADDING = 42;
 const [form, note, results] = [byId("snapshot-form"), byId("snapshot-note"), byId("snapshot-result")];

@@ -1,10 +1,10 @@
 // The operator's figures: rate, lag, the source and the stories.
 
-import { byId, html, onAction, show } from "../shared/dom.js";
-import { counted, duration, number, withCode } from "../shared/format.js";
-import { barChart } from "../shared/volume.js";
-import { live, onUpdate, postRates, refresh } from "./live.js";
-import { forgetToken, tokenBytes } from "./token.js";
+import { byId, html, onAction, show } from "../../shared/dom.js";
+import { counted, duration, number, withCode } from "../../shared/format.js";
+import { barChart } from "../../shared/volume.js";
+import { live, onUpdate, postRates, refresh } from "../live.js";
+import { forgetToken, tokenBytes } from "../token.js";
 
 const RATE_BARS = 40;
 

@@ -1,6 +1,6 @@
 // The four snapshots: what each asks, and how its answer is drawn.
 
-import { number } from "../shared/format.js";
+import { number } from "../../shared/format.js";
 import { groupCards } from "./groups.js";
 import { motifCards } from "./motifs.js";
 

@@ -1,11 +1,11 @@
 // The threshold control: a value is previewed first, and applied only when asked.
 
-import { byId, html, isolated, onSubmit, show } from "../shared/dom.js";
-import { counted, number } from "../shared/format.js";
-import { get, put } from "./api.js";
-import { live, onUpdate, refresh } from "./live.js";
-import { linkToStory, onMove, place } from "./place.js";
-import { toast } from "./toast.js";
+import { byId, html, isolated, onSubmit, show } from "../../shared/dom.js";
+import { counted, number } from "../../shared/format.js";
+import { get, put } from "../api.js";
+import { live, onUpdate, refresh } from "../live.js";
+import { linkToStory, onMove, place } from "../place.js";
+import { toast } from "../toast.js";
 
 const SETTLE_MS = 250;
 const MAX_NAMED = 8;

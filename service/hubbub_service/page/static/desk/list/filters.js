@@ -1,26 +1,29 @@
-// The controls that choose what is in view: the view itself, the stream, and which stories in which order.
+// The search box, and the controls that choose which stories in which order.
 
-import { byId, html, onSubmit, show } from "../shared/dom.js";
-import { CATEGORIES } from "../shared/title.js";
-import { live, onUpdate } from "./live.js";
-import { go, linkTo, onMove, place, SELECTORS } from "./place.js";
+import { byId, html, onSubmit, show } from "../../shared/dom.js";
+import { CATEGORIES } from "../../shared/title.js";
+import { live, onUpdate } from "../live.js";
+import { go, isFiltered, linkTo, onMove, ONLY_NOW, place, SELECTORS } from "../place.js";
 
-const VIEWS = { stories: "Stories", snapshots: "Snapshots", tune: "Tune" };
 const TYPING_MS = 200;
 const FIELDS = ["state", ...SELECTORS];
 // These are always offered, since a language may have stories only far down the list.
 const LANGUAGES = "ar de en es fr hi id it ja ko nl pl pt ru tr uk zh".split(" ");
 const languageNames = new Intl.DisplayNames("en", { type: "language" });
-const [form, streams] = [byId("filters"), byId("stream")];
+const [form, toggle, refinements] = ["filters", "refine", "refinements"].map(byId);
+
+function showRefinements(isShown) {
+  refinements.hidden = !isShown;
+  toggle.ariaExpanded = String(isShown);
+}
 
 function drawPlace() {
-  show(
-    byId("views"),
-    Object.entries(VIEWS).map(([view, name]) =>
-      html("a", { href: linkTo({ view, story: "" }), "aria-current": view === place.view && "page" }, name),
-    ),
-  );
-  for (const view of Object.keys(VIEWS)) byId(`view-${view}`).hidden = view !== place.view;
+  // A filter is never in force unseen.
+  if (isFiltered() || place.order !== "top" || place.state !== "active") showRefinements(true);
+  for (const name of FIELDS.filter((each) => each in ONLY_NOW))
+    form.elements[name].hidden = place.view === "catchup";
+  form.elements.state.hidden ||= Boolean(place.at);
+  byId("search-hint").hidden = !place.q;
   drawOptions();
   for (const name of FIELDS) {
     if (form.elements[name].value.trim() !== place[name]) form.elements[name].value = place[name];
@@ -53,32 +56,24 @@ function drawOptions() {
   );
 }
 
-function drawStreams() {
-  const names = [...new Set([...live.streams, place.stream])];
-  show(
-    streams,
-    names.map((name) => html("option", { value: name }, name)),
-  );
-  if (streams.value !== place.stream) streams.value = place.stream;
-  streams.hidden = names.length < 2;
-}
-
 export function setUpFilters() {
   let typing;
   const search = () => {
-    const chosen = FIELDS.map((name) => [name, form.elements[name].value.trim()]);
-    go(linkTo(Object.fromEntries(chosen)), { replace: true });
+    const chosen = Object.fromEntries(FIELDS.map((name) => [name, form.elements[name].value.trim()]));
+    // Back undoes a search in one step, and not letter by letter.
+    const isRetyped = ["q", "place"].some(
+      (name) => place[name] && chosen[name] && place[name] !== chosen[name],
+    );
+    go(linkTo(chosen), { replace: isRetyped });
   };
   show(form.elements.category, [["", "Any category"], ...Object.entries(CATEGORIES)].map(option));
-  // Some of the form's fields stand outside it, so that they scroll away with the list.
-  byId("list-pane").addEventListener("input", (event) => {
+  form.addEventListener("input", (event) => {
     clearTimeout(typing);
     typing = setTimeout(search, event.target.type === "search" ? TYPING_MS : 0);
   });
   onSubmit(form, search);
-  streams.addEventListener("change", () => go(linkTo({ stream: streams.value, story: "" })));
+  toggle.addEventListener("click", () => showRefinements(refinements.hidden));
   onMove(drawPlace);
-  onUpdate(drawStreams);
   onUpdate(drawOptions);
   drawPlace();
 }

@@ -1,10 +1,10 @@
 // Blocks and unblocks entities and authors.
 
-import { byId, html, isolated, onAction, onSubmit, show } from "../shared/dom.js";
-import { get, put } from "./api.js";
-import { live, onUpdate, refresh } from "./live.js";
-import { place } from "./place.js";
-import { toast } from "./toast.js";
+import { byId, html, isolated, onAction, onSubmit, show } from "../../shared/dom.js";
+import { get, put } from "../api.js";
+import { live, onUpdate, refresh } from "../live.js";
+import { place } from "../place.js";
+import { toast } from "../toast.js";
 
 const TITLES = { entities: "Entities", authors: "Authors" };
 // The list is replaced whole. So changes go one at a time, each on top of those not yet applied.

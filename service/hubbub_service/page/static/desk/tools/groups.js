@@ -1,9 +1,9 @@
 // Draws a snapshot's groups of entities. Groups that share entities share a drawing, so overlaps show.
 
-import { html, isolated } from "../shared/dom.js";
-import { counted } from "../shared/format.js";
-import { colourClass, graphDrawing } from "../shared/graph.js";
-import { linkToStory } from "./place.js";
+import { html, isolated } from "../../shared/dom.js";
+import { counted } from "../../shared/format.js";
+import { colourClass, graphDrawing } from "../../shared/graph.js";
+import { linkToStory } from "../place.js";
 
 const MAX_DRAWN = 60;
 

@@ -1,8 +1,8 @@
 // Draws the stories whose spread among accounts is unusual, each with the patterns that set it apart.
 
-import { html, isolated, svg } from "../shared/dom.js";
-import { counted, number } from "../shared/format.js";
-import { linkToStory } from "./place.js";
+import { html, isolated, svg } from "../../shared/dom.js";
+import { counted, number } from "../../shared/format.js";
+import { linkToStory } from "../place.js";
 
 const [WIDTH, HEIGHT, RADIUS] = [170, 96, 8];
 const MAX_COMMON_MOTIFS = 6;

@@ -1,0 +1,41 @@
+// The stories that come from the archive: a past moment's list, a span's, or more for a search of the live list.
+
+import { live } from "../live.js";
+import { Pages } from "../pages.js";
+import { place, selection } from "../place.js";
+import { chosenSpan } from "../time/span.js";
+
+const PAGE = 20;
+const PAST_LIST = 50;
+const REFRESH_MS = 15_000;
+const listeners = [];
+let [reached, refreshedAt] = [null, 0];
+
+export const archived = new Pages("stories", () => listeners.forEach((listener) => listener()));
+export const onArchived = (listener) => listeners.push(listener);
+
+/** Whether they take the live list's place. */
+export const isLookingBack = () => Boolean(place.at) || place.view === "catchup";
+
+/** The archive cannot filter by language or place, so it would show stories that the reader has ruled out. */
+export const isSearchingArchive = () =>
+  place.view === "stories" && !place.at && Boolean(place.q) && !place.lang && !place.place;
+
+function request() {
+  if (!live.status) return null;
+  const { at, q, category, since, until, hours } = place;
+  if (at) return { route: "stories", query: { ...selection(), at, limit: PAST_LIST } };
+  const query = { q, category, limit: PAGE };
+  if (place.view === "catchup")
+    return { route: "archive", query: { ...query, ...chosenSpan() }, name: [query, since, until, hours] };
+  return isSearchingArchive() ? { route: "archive", query } : null;
+}
+
+export function followArchive({ renew = false, mayRefresh = false } = {}) {
+  const { until, lag_records: lag } = live.status?.archive ?? {};
+  const progress = `${until} ${lag}`;
+  const isDue = !archived.items?.length || (mayRefresh && Date.now() - refreshedAt > REFRESH_MS);
+  const refresh = isDue && (progress !== reached || Boolean(archived.error));
+  if (refresh) [reached, refreshedAt] = [progress, Date.now()];
+  archived.follow(request(), { renew, refresh });
+}

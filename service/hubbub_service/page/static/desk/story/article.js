@@ -1,0 +1,64 @@
+// The open story: its head, and the tab that the reader has chosen.
+
+import { MINUTE } from "../../shared/axis.js";
+import { html } from "../../shared/dom.js";
+import { dayAndClock } from "../../shared/format.js";
+import { analysis, overview, storyArticle } from "../../shared/story.js";
+import { archived } from "../list/archived.js";
+import { age, mark, summary } from "../list/standing.js";
+import { live } from "../live.js";
+import { archiveError } from "../pages.js";
+import { inAddress, linkTo, linkToStory, place } from "../place.js";
+import { blockButton } from "../tools/blocklist.js";
+import { allPosts, firstReport, postsError } from "./posts.js";
+
+const postAction = ({ author }) => author && blockButton("authors", author, "Block author");
+const entityAction = ({ name }) => blockButton("entities", name, "⊘");
+
+const TABS = {
+  overview: {
+    name: "Overview",
+    draw: (story) => [
+      overview(story, { first: firstReport(), postAction, linkTo: linkToStory }),
+      postsError(),
+    ],
+  },
+  posts: { name: "All posts", draw: (story) => allPosts(story, postAction) },
+  analysis: { name: "Analysis", draw: (story, width) => analysis(story, { width, entityAction }) },
+};
+
+export const closeLink = () => html("a.close", { href: linkTo({ story: "" }) }, "← All stories");
+
+function pastLink(story) {
+  if (place.at) return "This is the whole story, with what came later.";
+  const peak = archived.items?.find(({ id }) => id === story.id)?.peak;
+  // Lists are two minutes apart, and an address drops a time's fraction of a second.
+  const at = peak ? Date.parse(peak.time) + 1000 : Date.parse(story.started_at) + 2 * MINUTE;
+  if (archiveError() || !(at < Date.parse(live.status?.time))) return null;
+  const href = linkTo({ at: inAddress(at), story: "", q: "" });
+  return html("a", { href }, peak ? "See the list at its peak" : "See the list when it began");
+}
+
+export function deskArticle(story, width) {
+  const now = live.list?.time;
+  const tabs = Object.entries(TABS).map(([tab, { name }]) =>
+    html("a", { href: linkTo({ story: story.id, tab }), "aria-current": tab === place.tab && "true" }, name),
+  );
+  return storyArticle(story, {
+    kicker: [
+      place.story ? closeLink() : html("span.label", "Top of the list"),
+      mark(story),
+      html("button.quiet", { type: "button", "data-action": "copy-link" }, "Copy link"),
+    ],
+    standfirst: [summary(story), " ", pastLink(story)],
+    figures: [
+      ["Began", dayAndClock(story.started_at)],
+      ["Latest post", `${age(story.updated_at, now)} ago`],
+    ],
+    until: story.state === "active" ? now : null,
+    body: [
+      html("nav.tabs", { "aria-label": "Parts of the story" }, tabs),
+      html("div", { "data-key": place.tab }, TABS[place.tab].draw(story, width)),
+    ],
+  });
+}
