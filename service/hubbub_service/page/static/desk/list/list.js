@@ -65,7 +65,12 @@ function draw() {
     byId("list-middle"),
     !stories.length && emptyList(),
     !isLookingBack() && liveEnd(shown.length),
-    others.length > 0 && html("h3.divider", shown.length ? "More from the archive" : "From the archive"),
+    others.length > 0 &&
+      html(
+        "div.divider",
+        html("h3", shown.length ? "More from the archive" : "From the archive"),
+        html("span.note", "Found by their titles, or by any of their posts"),
+      ),
   );
   show(byId("list-end"), archiveEnd(), !isLookingBack() && feedLink());
 }

@@ -52,7 +52,7 @@ export function deskArticle(story, width) {
     ],
     standfirst: [summary(story), " ", pastLink(story)],
     figures: [
-      ["Began", dayAndClock(story.started_at)],
+      ["Spotted", dayAndClock(story.started_at)],
       ["Latest post", `${age(story.updated_at, now)} ago`],
     ],
     until: story.state === "active" ? now : null,
