@@ -253,9 +253,14 @@ def test_it_asks_for_each_token_when_needed_and_outlasts_a_restart(page, tmp_pat
     ("status", "state", "words"),
     [
         ({"lag_seconds": 130, "lag_records": 900}, "Behind", "2 min behind"),
-        ({"source": {"name": "demo", "state": "running"}}, "Warming up", "invented"),
+        ({"sources": [{"name": "demo", "state": "running"}]}, "Warming up", "invented"),
         (
-            {"source": {"name": "x", "state": "failed", "detail": "The token was refused."}},
+            {
+                "sources": [
+                    {"name": "bluesky", "state": "running"},
+                    {"name": "x", "state": "failed", "detail": "The token was refused."},
+                ]
+            },
             "Source down",
             "refused",
         ),

@@ -14,9 +14,10 @@ const isArriving = () =>
     .some((rate) => rate > 0);
 
 export function isWarmingUp() {
-  const { stories, source } = live.status;
+  const { stories, sources } = live.status;
   const hasHadStories = Object.values(stories).some(Boolean);
-  return !hasHadStories && (isArriving() || ["starting", "connecting", "running"].includes(source?.state));
+  const isReading = sources.some(({ state }) => ["starting", "connecting", "running"].includes(state));
+  return !hasHadStories && (isArriving() || isReading);
 }
 
 const isHistory = ({ time }) => time && secondsBetween(time, live.fetchedAt) > HISTORY_SECONDS;
@@ -32,13 +33,13 @@ function condition() {
     const advice = `The stories are ${duration(status.lag_seconds)} behind, with ${counted(status.lag_records, "record")} to go.`;
     return { tone: "warn", name: "Behind", advice };
   }
-  if (["failed", "waiting"].includes(status.source?.state)) {
+  const down = status.sources.find(({ state }) => ["failed", "waiting"].includes(state));
+  if (down)
     return {
-      tone: status.source.state === "failed" ? "bad" : "warn",
+      tone: down.state === "failed" ? "bad" : "warn",
       name: "Source down",
-      advice: withCode(status.source.detail),
+      advice: withCode(down.detail),
     };
-  }
   if (isWarmingUp()) return { tone: "warn", name: "Warming up" };
   if (isHistory(status)) return { tone: "idle", name: isArriving() ? "Playing history" : "History" };
   return { tone: "good", name: live.isPolling ? "Polling" : "Live" };
@@ -70,7 +71,7 @@ function draw() {
   show(
     byId("banners"),
     advice && html(`p.banner.${tone}`, html("strong", `${name}. `), advice),
-    live.status?.source?.name === "demo" &&
+    live.status?.sources.some((source) => source.name === "demo") &&
       html("p.banner.demo", html("strong", "Demo. "), "Every account, place and event here is invented."),
   );
 }

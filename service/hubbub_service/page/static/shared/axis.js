@@ -17,6 +17,7 @@ export function ticks({ start, end }, maxTicks) {
   const first = Math.ceil((start - offset) / step) * step + offset;
   return Array.from({ length: Math.ceil((end - first) / step) }, (_, index) => {
     const time = first + index * step;
+    // The hour keeps the date right after the clocks have changed.
     const label = (time - offset) % DAY ? clock(time) : day(time + HOUR);
     return { percent: (100 * (time - start)) / (end - start), label };
   });

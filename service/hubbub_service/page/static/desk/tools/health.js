@@ -24,7 +24,7 @@ function rateTile({ posts }) {
   );
 }
 
-function sourceTile({ source }) {
+function sourceTile(source) {
   if (!source) return tile("Source", "None", "Posts are sent to it by other programs.");
   const progress =
     source.progress !== null && source.state === "running" && ` ${Math.round(100 * source.progress)}% read.`;
@@ -52,7 +52,7 @@ function draw() {
         status.late > 0 && ` ${counted(status.late, "post")} came too late to count.`,
         status.lost_records > 0 && ` The log dropped ${counted(status.lost_records, "record")} too soon.`,
       ),
-      sourceTile(status),
+      status.sources.length ? status.sources.map(sourceTile) : sourceTile(null),
       tile(
         "Stories",
         `${number(active)} active`,
