@@ -17,7 +17,7 @@ MAX_USUAL_SHARE = 0.01  # For its rarity, an entity counts as being in no more o
 MIN_COUNT = 1.8  # A pair with a lower recent count has no edge.
 MIN_LIFT = 1.5  # Nor has a pair with less than this many times its expected count.
 HISTORY_SHARE = 0.3  # Only this share of its earlier rate is expected of a pair, so steady subjects count.
-HALF_WEIGHT_COUNT = 3.2  # A pair that passes its expected count by this much gets half of its weight.
+HALF_WEIGHT_COUNT = 3.0  # A pair that passes its expected count by this much gets half of its weight.
 MIN_WEIGHT = 0.02
 MIN_CHANGE = 0.015  # DynDens is not told of a smaller change of weight.
 

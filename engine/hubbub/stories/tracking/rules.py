@@ -5,12 +5,12 @@ A similarity is the cosine of two profiles, from 0 to 1.
 
 # Profiles
 PROFILE_SIZE = 40
-PROFILE_POWER = 0.8  # An entity weighs its count to this power, times its rarity.
+PROFILE_POWER = 0.75  # An entity weighs its count to this power, times its rarity.
 
 SIZE_LIFE = 1_800.0  # The mean life, in memory time, of a post in the size of its story.
 
 # Joining a story
-JOIN = 0.18  # The similarity that a post needs.
+JOIN = 0.175  # The similarity that a post needs.
 LEAVE_PARENT = 0.5  # A reply or repost needs this to join another story than that of its parent.
 FULL_SHARE = 0.01  # A story with a smaller share of the recent posts attracts posts less...
 SHARE_POWER = 0.2  # ...by the ratio of the two shares, to this power.
@@ -46,6 +46,6 @@ MERGE = 0.6  # The similarity that two stories need.
 MIN_MERGE = 0.18  # This is enough for two that start or run at the same time.
 SAME_START = 1_200.0  # Two stories start at the same time if they start within this time.
 MIN_VOLUME_OVERLAP = 0.55  # They run at the same time if their volumes overlap by this share.
-YOUNG_SECONDS = 270.0  # A story is young for this much memory time.
+YOUNG_SECONDS = 600.0  # A story is young for this much memory time.
 REJOIN_SIMILARITY = 0.7  # A young story needs this to merge into the one that it split from.
 SMALL_STORY_POSTS = 2.5  # A story with this many posts, once it is not young, needs half of `MERGE`.
