@@ -19,6 +19,7 @@ from hubbub_schemas.sources import FileSettings
 from hubbub_workers.files.choosing import UnreadableError, files_under
 from hubbub_workers.files.documents import members_of
 from hubbub_workers.files.made_up_ids import IdMaker
+from hubbub_workers.files.pipes import STANDARD_INPUT
 from hubbub_workers.files.records.channel_ids import ChannelIds
 from hubbub_workers.files.records.post_records import Numbered, PostRecords
 from hubbub_workers.files.records.understanding import Understanding, zone_assumed
@@ -131,11 +132,14 @@ class PostReader:
         file = PostRecords(member, unpacker, self._settings, converter, self._channel_ids, self.note)
         items = self._items(file, converter, ids, max_waiting_rows)
         for first in islice(items, 1):
-            # It may never end, so its span of dates cannot be waited for.
-            zone = zone_assumed(converter.times.has_assumed_zone, self._settings.time_zone)
-            _log(f"{file.name}: {file.layout()}; {zone}.")
+            # A followed file never ends, so its span of dates cannot be waited for.
+            if file.name != STANDARD_INPUT:
+                zone = zone_assumed(converter.times.has_assumed_zone, self._settings.time_zone)
+                _log(f"{file.name}: {file.layout()}; {zone}.")
             yield first
         yield from items
+        for line in self.understood if file.name == STANDARD_INPUT else ():
+            _log(line)
 
     def _items(
         self, file: PostRecords, converter: Converter, ids: IdMaker, max_waiting_rows: int

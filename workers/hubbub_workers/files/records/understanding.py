@@ -8,7 +8,7 @@ from hubbub.formats.columns import Columns
 from hubbub.formats.layouts.names import HOLDS_NAME, TEXT_FIELDS, UNNAMED, name_of
 from hubbub.formats.layouts.sample import Sample
 
-_MAX_LINES = 5
+_MAX_LINES = 20
 _MARKUP_NAMES = {
     "html": "HTML",
     "markdown": "Markdown",
@@ -32,6 +32,7 @@ class Understanding:
     def __init__(self, zone: str | None) -> None:
         self._zone = zone
         self._groups: dict[str, _Group] = {}
+        self._other_files = 0
 
     def add(self, name: str, layout: str, has_assumed_zone: bool, span: list[datetime]) -> None:
         if layout in self._groups or len(self._groups) < _MAX_LINES:
@@ -40,9 +41,17 @@ class Understanding:
             group.has_assumed_zone |= has_assumed_zone
             times = sorted(group.times + span)
             group.times = times[:1] + times[-1:]
+        else:
+            self._other_files += 1
 
     def lines(self) -> list[str]:
-        return [f"{_files(group)}: {layout}; {self._times(group)}." for layout, group in self._groups.items()]
+        lines = [
+            f"{_files(group)}: {layout}; {self._times(group)}." for layout, group in self._groups.items()
+        ]
+        others = (
+            f"Files in yet other layouts: {self._other_files:,}. Read one alone to see how it is understood."
+        )
+        return [*lines, others] if self._other_files else lines
 
     def _times(self, group: _Group) -> str:
         if not group.times:
