@@ -1,20 +1,21 @@
 """What is particular to Redis: its format, outages, configuration and access."""
 
+import asyncio
 import logging
-from contextlib import aclosing
+from contextlib import aclosing, asynccontextmanager, closing, suppress
 from urllib.parse import quote
 
 import pytest
 
 from hubbub_schemas.cluster import RedisSettings
 from hubbub_schemas.errors import HubbubError, NewerFormatError
-from hubbub_workers.backends.redis import open_redis_store
+from hubbub_workers.backends.redis import connection, open_redis_store
 from hubbub_workers.backends.redis.connection import Connection
 from hubbub_workers.backends.redis.store import CHUNK_BYTES
 from hubbub_workers.backends.store import Event, Lease, Publication
 from hubbub_workers.runtime.errors import DeposedError, UnavailableError
 from tests.support.daemon import frozen
-from tests.support.processes import free_port
+from tests.support.processes import PATIENCE_SECONDS, free_port
 from tests.support.redis_server import DURABLE, RedisServer
 from tests.support.services import require
 
@@ -55,6 +56,116 @@ async def test_the_same_store_works_again_after_a_crash(redis_server, settings, 
                 await call
     await store.renew(OWNER, 600)
     assert await store.feed_span("news") == span
+
+
+@asynccontextmanager
+async def moving_address(ports):
+    """As a hosted service's address: each new connection goes to the last of the ports."""
+
+    async def copy(reader, writer):
+        with closing(writer), suppress(ConnectionError):
+            while data := await reader.read(2**16):
+                writer.write(data)
+
+    async def forward(reader, writer):
+        far_reader, far_writer = await asyncio.open_connection("127.0.0.1", ports[-1])
+        await asyncio.gather(copy(reader, far_writer), copy(far_reader, writer))
+
+    async with await asyncio.start_server(forward, "127.0.0.1", 0) as server:
+        yield f"redis://127.0.0.1:{server.sockets[0].getsockname()[1]}"
+
+
+@pytest.fixture
+def successor(tmp_path):
+    with RedisServer(tmp_path) as running:
+        yield running
+
+
+@pytest.mark.parametrize("serves_stale_data", ["yes", "no"])
+async def test_one_refusal_after_a_failover_moves_every_connection(
+    redis_server, successor, serves_stale_data
+):
+    ports = [redis_server.port]
+    async with (
+        moving_address(ports) as url,
+        open_redis_store(redis_server.settings(redis_url=url, redis_timeout=60)) as store,
+    ):
+        await asyncio.gather(*(store.register_stream("old", 9) for _ in range(8)))
+        redis_server.client.config_set("replica-serve-stale-data", serves_stale_data)
+        redis_server.client.replicaof("127.0.0.1", successor.port)
+        ports.append(successor.port)
+        with pytest.raises(UnavailableError, match="is a replica"):
+            await store.register_stream("new", 9)
+        await asyncio.gather(*(store.register_stream(str(number), 9) for number in range(8)))
+        assert await store.streams() == list("01234567")
+
+
+async def test_a_process_that_only_reads_follows_a_failover_too(redis_server, successor, monkeypatch):
+    monkeypatch.setattr(connection, "RECONNECT_SECONDS", 0.1)
+    ports = [redis_server.port]
+    async with moving_address(ports) as url:
+        settings = redis_server.settings(redis_url=url, redis_timeout=60)
+        async with open_redis_store(settings) as store, asyncio.timeout(PATIENCE_SECONDS):
+            successor.client.sadd(f"{settings.redis_prefix}:streams", "new")
+            ports.append(successor.port)
+            while await store.streams() != ["new"]:
+                await asyncio.sleep(0.02)
+
+
+@pytest.mark.parametrize(
+    ("rights", "named"),
+    [
+        (["-time"], "TIME"),
+        (["-@sortedset"], "ZADD"),
+        (["-evalsha"], "EVALSHA"),
+        (["resetkeys", "~*:meta"], ":*"),
+    ],
+)
+async def test_a_right_that_the_script_lacks_is_named_and_not_waited_out(redis_server, store, rights, named):
+    redis_server.client.execute_command("ACL SETUSER", "default", *rights)
+    with pytest.raises(HubbubError, match="lacks rights") as raised:
+        await store.heartbeat("detector", 6)
+    assert named in str(raised.value)
+    assert not isinstance(raised.value, UnavailableError)
+
+
+async def test_the_commands_that_a_refusal_lists_are_enough(redis_server, settings):
+    redis_server.client.execute_command("ACL SETUSER", "desk", "on", ">pw", f"~{settings.redis_prefix}:*")
+    limited = redis_server.settings(
+        redis_url=f"redis://desk:pw@127.0.0.1:{redis_server.port}/2", redis_prefix=settings.redis_prefix
+    )
+    with pytest.raises(HubbubError, match="lacks rights") as raised:
+        await enter(limited)
+    commands = str(raised.value).rpartition("commands ")[2].rstrip(".").split(", ")
+    redis_server.client.execute_command("ACL SETUSER", "desk", *(f"+{each}" for each in commands))
+    async with open_redis_store(limited) as store:
+        await store.claim(OWNER, 600)
+        await store.publish(OWNER, 1, FIRST_EVENT)
+        await store.save_checkpoint(OWNER, b"state")
+        assert await store.checkpoints(0) == [b"state"]
+
+
+async def test_a_database_or_key_that_cannot_be_used_is_named_and_not_waited_out(redis_server, settings):
+    redis_server.client.set(f"{settings.redis_prefix}:meta", "another program's")
+    beyond = redis_server.settings(redis_url=f"{redis_server.url}/99")
+    for wrong, remedy in ((settings, "--redis-prefix"), (beyond, "--redis-url")):
+        with pytest.raises(HubbubError, match=f"cannot be used.*{remedy}"):
+            await enter(wrong)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--cluster-enabled", "yes"], "Redis Cluster"),
+        (["--rename-command", "EVALSHA", ""], "does not run scripts"),
+    ],
+)
+async def test_a_server_of_another_kind_is_named_and_not_waited_out(tmp_path, options, cause):
+    require("redis-server")
+    # A cluster's second port would be 10,000 above the first, which may be taken.
+    server = RedisServer(tmp_path, [*options, "--cluster-port", free_port()])
+    with server, pytest.raises(HubbubError, match=f"cannot be used.*{cause}"):
+        await enter(server.settings())
 
 
 async def test_a_server_that_hangs_counts_as_down(redis_server):

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import re
 import secrets
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
@@ -11,6 +12,7 @@ from urllib.parse import unquote, urlsplit
 
 from redis import exceptions
 from redis.asyncio import BlockingConnectionPool, Redis, SSLConnection
+from redis.asyncio.connection import AbstractConnection
 from redis.asyncio.retry import Retry
 from redis.backoff import NoBackoff
 
@@ -21,7 +23,40 @@ from hubbub_workers.runtime.errors import DeposedError, UnavailableError
 
 FORMAT_VERSION = 1
 MAX_CONNECTIONS = 32
+# A demoted server still answers reads, so a process that never writes has to connect anew now and then.
+RECONNECT_SECONDS = 30.0
+_SCRIPT = files(__package__).joinpath("store.lua").read_text(encoding="utf-8")
+_COMMANDS = ["EVALSHA", "SCRIPT|LOAD", "SELECT", *sorted(set(re.findall(r"redis\.call\('(\w+)'", _SCRIPT)))]
+# Inside a script a missing right has no code of its own, and Redis 7.2 changed its wording.
+_NO_RIGHT = re.compile(r"NOPERM|no permissions|user executing the script|ACL failure")
+_CLUSTER_MODE = re.compile(r"Hash slot not served|The cluster is down|cluster mode|in a cluster node")
+# Trying again does not help with answers that hold one of these.
+_REMEDIES = {
+    "CERTIFICATE_VERIFY_FAILED": "its certificate is not trusted. Check --redis-ca-file and the host's name",
+    "WRONGTYPE": "another program uses its keys. Choose another --redis-prefix",
+    "DB index is out of range": "it has no such database. Check the number at the end of --redis-url",
+    "unknown command": "it does not run scripts or streams. Give the address of a Redis primary",
+    "protected mode": "it is in protected mode. Give it a password, and set --redis-password",
+}
 logger = logging.getLogger(__name__)
+
+
+class _Pool(BlockingConnectionPool):
+    """After a failover the address leads to the new primary, but open connections do not. So they expire."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self._good_until: dict[AbstractConnection, float] = {}
+
+    def expire(self) -> None:
+        """Calls that are under way finish on their old connections."""
+        self._good_until.clear()
+
+    async def ensure_connection(self, connection: AbstractConnection) -> None:
+        if (now := asyncio.get_running_loop().time()) >= self._good_until.get(connection, now):
+            self._good_until[connection] = now + RECONNECT_SECONDS
+            await connection.disconnect(nowait=True)
+        await super().ensure_connection(connection)
 
 
 class Connection:
@@ -29,8 +64,9 @@ class Connection:
         options = _options(settings)
         self.name = f"Redis at {options['host']}:{options['port']}"
         self.prefix, self._timeout = settings.redis_prefix, settings.redis_timeout
-        self._redis = Redis.from_pool(BlockingConnectionPool(**options))
-        self._script = self._redis.register_script(files(__package__).joinpath("store.lua").read_bytes())
+        self._pool = _Pool(**options)
+        self._redis = Redis.from_pool(self._pool)
+        self._script = self._redis.register_script(_SCRIPT)
 
     async def run(self, operation: str, *arguments: bytes | str | float) -> Any:
         # The random text becomes the epoch if the store turns out to be empty.
@@ -66,7 +102,10 @@ class Connection:
             async with asyncio.timeout(self._timeout):
                 yield
         except (exceptions.RedisError, OSError) as failure:
-            raise self._explain(failure) from None
+            error = self._explain(failure)
+            if isinstance(error, UnavailableError):
+                self._pool.expire()
+            raise error from None
 
     def _explain(self, failure: Exception) -> HubbubError:
         code, _, detail = str(failure).partition(" ")
@@ -74,20 +113,31 @@ class Connection:
             return DeposedError(detail)
         if code == "NEWER":
             return NewerFormatError(f"The store in {self.name}", int(detail), FORMAT_VERSION)
-        if isinstance(failure, exceptions.AuthenticationError):
-            reason = "the credentials are refused. Check --redis-username and --redis-password"
-        elif isinstance(failure, exceptions.NoPermissionError):
-            reason = f"the user lacks rights. Let it run scripts, and read and write the keys {self.prefix}:*"
-        elif "CERTIFICATE_VERIFY_FAILED" in detail:
-            reason = "its certificate is not trusted. Check --redis-ca-file and the host's name"
-        elif isinstance(failure, exceptions.ResponseError | exceptions.BusyLoadingError):
-            # Full, loading, read-only or unable to write to its disk.
-            return UnavailableError(f"{self.name} is not ready ({failure})")
-        else:
+        if reason := self._lasting_cause(failure):
+            return HubbubError(f"{self.name} cannot be used: {reason}.")
+        if isinstance(failure, exceptions.ReadOnlyError | exceptions.MasterDownError):
             return UnavailableError(
-                f"{self.name} does not answer; if it is running, check the address and TLS settings"
+                f"{self.name} is a replica; unless a failover is under way, point --redis-url at the primary"
             )
-        return HubbubError(f"{self.name} cannot be used: {reason}.")
+        if isinstance(failure, exceptions.ResponseError | exceptions.BusyLoadingError):
+            # Full, loading or unable to write to its disk.
+            return UnavailableError(f"{self.name} is not ready ({failure})")
+        return UnavailableError(
+            f"{self.name} does not answer; if it is running, check the address and TLS settings"
+        )
+
+    def _lasting_cause(self, failure: Exception) -> str | None:
+        said = str(failure)
+        if isinstance(failure, exceptions.AuthenticationError):
+            return "the credentials are refused. Check --redis-username and --redis-password"
+        if isinstance(failure, exceptions.NoPermissionError) or _NO_RIGHT.search(said):
+            return (
+                f"the user lacks rights. Let it read and write the keys {self.prefix}:*, and run the "
+                f"commands {', '.join(_COMMANDS)}"
+            )
+        if isinstance(failure, exceptions.AskError) or _CLUSTER_MODE.search(said):
+            return "it is part of a Redis Cluster, which is not supported. Give the address of one primary"
+        return next((remedy for sign, remedy in _REMEDIES.items() if sign in said), None)
 
 
 def _options(settings: RedisSettings) -> dict[str, Any]:
