@@ -8,6 +8,8 @@ import re
 import secrets
 import subprocess
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from hubbub_schemas.cluster import KafkaSettings
@@ -20,6 +22,8 @@ VERSION = _SERVICE["image"].rpartition(":")[2]
 JARS = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hubbub" / f"kafka-{VERSION}"
 MIN_JAVA_VERSION = 17
 USERNAME = "newsroom"
+# This user has the same password, but only the rights that a test grants.
+LIMITED_USERNAME = "intern"
 # slf4j-simple has the major version of the API that Kafka's jars bring.
 _PROJECT = f"""<project xmlns="http://maven.apache.org/POM/4.0.0">
   <modelVersion>4.0.0</modelVersion>
@@ -58,14 +62,15 @@ def fetch_jars():
 class Broker(Daemon):
     """Listens in plain text on `port`, and with TLS and SASL on `secure_port`."""
 
-    def __init__(self, folder, certificates):
+    def __init__(self, folder, certificates, controller_port=None, overrides=None):
         properties = folder / "broker.properties"
         super().__init__([*_JAVA, "kafka.Kafka", properties], folder / "kafka.log", free_port())
         self.address = f"127.0.0.1:{self.port}"
         self.secure_address = f"127.0.0.1:{free_port()}"
         self.password = secrets.token_hex(12)
         self._starts = 0
-        properties.write_text(self._properties(folder, certificates))
+        values = self._properties(folder, certificates, controller_port or free_port()) | (overrides or {})
+        properties.write_text("".join(f"{name}={value}\n" for name, value in values.items()))
         scram_user = f"SCRAM-SHA-512=[name={USERNAME},password={self.password}]"
         formatting = [
             "format",
@@ -90,14 +95,18 @@ class Broker(Daemon):
         fresh = {"kafka_servers": [self.address], "kafka_prefix": f"test-{secrets.token_hex(4)}"}
         return KafkaSettings(**{**fresh, "kafka_partitions": 2, **changes})
 
-    def _properties(self, folder, certificates):
+    def _properties(self, folder, certificates, controller_port):
         """Those of docker-compose.yml on other ports, and one more listener."""
         listed = {
             name.removeprefix("KAFKA_").lower().replace("_", "."): value
             for name, value in _SERVICE["environment"].items()
             if name.startswith("KAFKA_")
         }
-        addresses = {"9092": self.address} | {port: f"127.0.0.1:{free_port()}" for port in ("19092", "9093")}
+        addresses = {
+            "9092": self.address,
+            "19092": f"127.0.0.1:{free_port()}",
+            "9093": f"127.0.0.1:{controller_port}",
+        }
         properties = {
             name: re.sub(r"[\w.]*:(\d+)", lambda match: addresses[match[1]], value)
             for name, value in listed.items()
@@ -106,24 +115,51 @@ class Broker(Daemon):
             properties[name] += f",SASL_SSL://{self.secure_address}"
         properties["listener.security.protocol.map"] += ",SASL_SSL:SASL_SSL"
         security = "org.apache.kafka.common.security"
-        properties |= {
+        return properties | {
             "log.dirs": folder / "data",
             # As on many a broker, where asking for a topic would make it with one partition.
             "auto.create.topics.enable": "true",
             # A broker that was killed may not register again until its old session has run out.
             "broker.session.timeout.ms": 4_000,
             "broker.heartbeat.interval.ms": 500,
+            "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+            "super.users": f"User:ANONYMOUS;User:{USERNAME}",
             "ssl.keystore.type": "PEM",
             "ssl.keystore.location": certificates.key_and_certificate,
             "sasl.enabled.mechanisms": "PLAIN,SCRAM-SHA-512",
             "listener.name.sasl_ssl.plain.sasl.jaas.config": (
-                f'{security}.plain.PlainLoginModule required user_{USERNAME}="{self.password}";'
+                f'{security}.plain.PlainLoginModule required user_{USERNAME}="{self.password}" '
+                f'user_{LIMITED_USERNAME}="{self.password}";'
             ),
             "listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config": (
                 f"{security}.scram.ScramLoginModule required;"
             ),
         }
-        return "".join(f"{name}={value}\n" for name, value in properties.items())
+
+
+@contextmanager
+def three_brokers(folder, certificates):
+    """One cluster, by node id. Each broker is a controller too, so any one may be lost."""
+    ports = {node: free_port() for node in (1, 2, 3)}
+    shared = {
+        "controller.quorum.voters": ",".join(f"{node}@127.0.0.1:{port}" for node, port in ports.items()),
+        "offsets.topic.replication.factor": 3,
+    }
+
+    def make(node):
+        (own := folder / str(node)).mkdir()
+        return Broker(own, certificates, ports[node], shared | {"node.id": node})
+
+    with ThreadPoolExecutor() as threads:
+        brokers = dict(zip(ports, threads.map(make, ports), strict=True))
+    with ExitStack() as stack:
+        # None is ready before a majority is up.
+        for broker in brokers.values():
+            stack.callback(broker.kill)
+            broker.launch()
+        for broker in brokers.values():
+            broker.wait_until_ready()
+        yield brokers
 
 
 if __name__ == "__main__":

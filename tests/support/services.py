@@ -20,6 +20,20 @@ def require(*programs):
         )
 
 
+def require_kafka():
+    require("java", *([] if kafka.JARS.is_dir() else ["mvn"]))
+    if not kafka.java_is_recent_enough():
+        pytest.skip(
+            f"Kafka {kafka.VERSION} needs Java {kafka.MIN_JAVA_VERSION} or later; see `java -version`"
+        )
+    kafka.fetch_jars()
+
+
+def require_postgresql():
+    if not programs_folder():
+        pytest.skip("PostgreSQL's initdb not found; on Debian: apt-get install postgresql")
+
+
 @pytest.fixture(scope="session")
 def anyio_backend():
     return "asyncio"
@@ -33,12 +47,7 @@ def certificates(tmp_path_factory):
 @pytest.fixture(scope="session")
 def broker(tmp_path_factory, certificates):
     """One for all tests, since it takes seconds to start. A test that stops it starts it again."""
-    require("java", *([] if kafka.JARS.is_dir() else ["mvn"]))
-    if not kafka.java_is_recent_enough():
-        pytest.skip(
-            f"Kafka {kafka.VERSION} needs Java {kafka.MIN_JAVA_VERSION} or later; see `java -version`"
-        )
-    kafka.fetch_jars()
+    require_kafka()
     with kafka.Broker(tmp_path_factory.mktemp("kafka"), certificates) as running:
         yield running
 
@@ -53,8 +62,7 @@ def redis_server(tmp_path_factory):
 @pytest.fixture(scope="session")
 def postgresql():
     """One for all tests, each with a `new_database()`. A test that stops it starts it again."""
-    if not programs_folder():
-        pytest.skip("PostgreSQL's initdb not found; on Debian: apt-get install postgresql")
+    require_postgresql()
     with PostgresqlServer("fsync=off") as running:
         yield running
 

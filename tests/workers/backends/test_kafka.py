@@ -1,12 +1,15 @@
 """What is particular to Kafka: topics, groups, outages, others' records and access."""
 
 import asyncio
+import itertools
 import logging
+import secrets
 
 import pytest
 from aiokafka import AIOKafkaProducer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic, RecordsToDelete
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
+from aiokafka.protocol.admin import CreateAclsRequest
 
 from hubbub_schemas.cluster import KafkaSettings
 from hubbub_schemas.errors import HubbubError, InputError
@@ -14,11 +17,17 @@ from hubbub_workers.backends.kafka import open_kafka_log
 from hubbub_workers.backends.log import Outgoing, Span, Topic
 from hubbub_workers.runtime.errors import UnavailableError
 from tests.support.daemon import frozen
-from tests.support.kafka import USERNAME
+from tests.support.kafka import LIMITED_USERNAME, USERNAME
 from tests.support.logs import kafka_log, read_at_least, retried, values_of, write
 from tests.support.processes import free_port
 
 pytestmark = pytest.mark.anyio
+
+# The codes of Kafka's ACLs.
+TOPIC, GROUP = 2, 3
+READ, WRITE, CREATE, DESCRIBE = 3, 4, 5, 8
+LITERAL = ALLOW = 3
+RELEASED_TOPICS = (Topic.POSTS, Topic.UPDATES, Topic.DEAD_LETTERS)
 
 
 @pytest.fixture
@@ -84,6 +93,37 @@ async def test_anothers_topic_is_read_as_it_is(broker, admin):
             while await log.committed() != [0, 0, 5]:
                 assert await reader.read() == []
     assert values_of(records) == [b"tweet", b""]
+
+
+async def test_a_named_posts_topic_is_made_but_warned_of_until_it_has_a_record(broker, admin, caplog):
+    await admin.create_topics([NewTopic("newsroom-firehose", 1, 1)])
+    settings = broker.settings(kafka_posts_topic="newsroom-firehsoe", kafka_timeout=60)
+    for state in ("did not exist, and was created", "has never had a record"):
+        caplog.clear()
+        async with kafka_log(settings):
+            assert f"newsroom-firehsoe {state}" in caplog.text
+            assert "Did you mean newsroom-firehose?" in caplog.text
+    async with kafka_log(settings) as log:
+        await write(log, Topic.POSTS, b"first")
+    caplog.clear()
+    async with kafka_log(settings):
+        assert caplog.text == ""
+
+
+@pytest.mark.parametrize("policy", ["compact", "compact,delete"])
+async def test_a_compacted_topic_is_read_and_a_write_to_it_names_the_cause(broker, admin, policy):
+    name = f"latest-{policy.replace(',', '-')}"
+    await admin.create_topics([NewTopic(name, 1, 1, topic_configs={"cleanup.policy": policy})])
+    async with AIOKafkaProducer(bootstrap_servers=broker.address) as producer:
+        await producer.send_and_wait(name, b"tweet", key=b"7")
+    async with kafka_log(broker.settings(kafka_posts_topic=name, kafka_timeout=60)) as log:
+        async with log.read_posts() as reader:
+            assert values_of(await read_at_least(reader, 1)) == [b"tweet"]
+        with pytest.raises(UnavailableError, match=f"{name} is compacted.*cleanup.policy=delete"):
+            await write(log, Topic.POSTS, b"refused")
+        resource = ConfigResource(ConfigResourceType.TOPIC, name, {"cleanup.policy": "delete"})
+        await admin.alter_configs([resource])
+        assert await retried(lambda: write(log, Topic.POSTS, b"taken")) == [1]
 
 
 async def test_readers_go_on_at_the_oldest_record_that_is_held(settings, admin, caplog):
@@ -199,6 +239,73 @@ async def test_wrong_access_settings_are_named_and_not_waited_out(secure, change
     message = await refusal(settings)
     assert remedy in message
     assert settings.kafka_password.get_secret_value() not in message
+
+
+@pytest.fixture
+def limited(secure):
+    return secure(kafka_username=LIMITED_USERNAME)
+
+
+@pytest.fixture
+def grant(admin, limited):
+    """Gives the limited user rights on topics or the group, named without their prefix."""
+
+    async def allow(kind, names, *operations):
+        for name, operation in itertools.product(names, operations):
+            resource = f"{limited.kafka_prefix}.{name}"
+            rule = kind, resource, LITERAL, f"User:{LIMITED_USERNAME}", "*", operation, ALLOW
+            (result,) = (await admin._send_request(CreateAclsRequest(*rule))).creation_responses
+            assert result[0] == 0
+        # The broker applies its metadata in order, so once it knows a later topic it knows these rules.
+        await admin.create_topics([NewTopic(marker := secrets.token_hex(8), 1, 1)])
+        while marker not in await admin.list_topics():
+            await asyncio.sleep(0.01)
+
+    return allow
+
+
+@pytest.mark.parametrize("on_changes", [(), (CREATE,)], ids=["no right", "may create but not see"])
+async def test_a_user_with_the_first_releases_rights_works_without_changes(
+    limited, grant, caplog, on_changes
+):
+    await grant(TOPIC, RELEASED_TOPICS, CREATE, READ, WRITE)
+    await grant(TOPIC, [Topic.CHANGES], *on_changes)
+    await grant(GROUP, ["extractors"], READ)
+    # The first start makes the other topics, and the second finds them.
+    for value in (b"first", b"second"):
+        caplog.clear()
+        async with kafka_log(limited) as log, log.read_posts() as reader:
+            assert "so nothing is archived" in caplog.text
+            assert (log.partitions(Topic.CHANGES), await log.spans(Topic.CHANGES)) == (0, [])
+            await write(log, Topic.POSTS, value)
+            await reader.commit(records := await read_at_least(reader, 1))
+            assert values_of(records) == [value]
+
+
+@pytest.mark.parametrize(
+    ("on_posts", "on_group", "named"),
+    [
+        ((), (READ,), "posts"),
+        ((CREATE,), (READ,), "posts"),
+        ((CREATE, READ), (READ,), "posts"),
+        ((CREATE, WRITE), (READ,), "posts"),
+        ((CREATE, READ, WRITE), (), "extractors"),
+        ((CREATE, READ, WRITE), (DESCRIBE,), "extractors"),
+    ],
+)
+async def test_a_missing_right_is_named_and_not_waited_out(limited, grant, on_posts, on_group, named):
+    await grant(TOPIC, set(Topic) - {Topic.POSTS}, CREATE, READ, WRITE)
+    await grant(TOPIC, [Topic.POSTS], *on_posts)
+    await grant(GROUP, ["extractors"], *on_group)
+
+    async def use():
+        async with kafka_log(limited) as log, log.read_posts() as reader:
+            await retried(lambda: write(log, Topic.POSTS, b"post"))
+            await retried(log.committed)
+            await read_at_least(reader, 1)
+
+    with pytest.raises(HubbubError, match=rf"{limited.kafka_prefix}\.{named}.*Let the user"):
+        await use()
 
 
 async def test_a_file_that_is_no_certificate_is_named(tmp_path):

@@ -22,16 +22,27 @@ from hubbub_workers.runtime.errors import UnavailableError
 Client = TypeVar("Client", bound=AIOKafkaConsumer | AIOKafkaProducer | AIOKafkaAdminClient)
 BATCH_BYTES = 512 * 1024
 _FAILURES = (errors.KafkaError, OSError)
-_NEEDS_RIGHTS = "Let the user create, describe, read and write the topics, and read the group."
 # Trying again does not help with these.
 _REMEDIES = {
-    errors.TopicAuthorizationFailedError: _NEEDS_RIGHTS,
-    errors.GroupAuthorizationFailedError: _NEEDS_RIGHTS,
-    errors.ClusterAuthorizationFailedError: _NEEDS_RIGHTS,
+    errors.TopicAuthorizationFailedError: "Let the user create, describe, read and write that topic.",
+    errors.GroupAuthorizationFailedError: "Let the user read that group.",
+    errors.ClusterAuthorizationFailedError: "Let the user write the topics, and give it IdempotentWrite.",
+    errors.InvalidTopicError: "Choose a name that differs from others by more than dots and underscores.",
+    errors.InvalidTimestampError: "Check this machine's clock.",
+    errors.RecordListTooLargeError: "Set the topic's segment.bytes to 1048588 or more.",
     errors.MessageSizeTooLargeError: "Set the topic's max.message.bytes to 1048588 or more.",
     errors.InvalidReplicationFactorError: "Start more brokers, or lower --kafka-replication.",
     errors.PolicyViolationError: "Create the topics yourself.",
 }
+
+
+class InvalidRecordError(errors.BrokerResponseError):  # type: ignore[misc]
+    """aiokafka lacks this code, and would report it as an unknown error."""
+
+    errno = 87
+
+
+errors.kafka_errors[InvalidRecordError.errno] = InvalidRecordError
 
 
 class Producer(AIOKafkaProducer):  # type: ignore[misc]
@@ -48,7 +59,7 @@ class Clients:
     """Makes connections, and sees that all of them are closed."""
 
     def __init__(self, settings: KafkaSettings) -> None:
-        self.settings = settings
+        self.settings, self.group = settings, f"{settings.kafka_prefix}.extractors"
         self._security = _security_options(settings)
         self._options = {
             "bootstrap_servers": list(settings.kafka_servers),
@@ -99,14 +110,27 @@ class Clients:
                 )
         raise self.explain(failures[0])
 
-    def explain(self, failure: Exception | None) -> HubbubError:
+    def explain(self, failure: Exception | None, writing: str | None = None) -> HubbubError:
+        """`writing` is the topic, if the call was a write."""
         kind = type(failure)
-        if kind in _REMEDIES:
-            return self._refusal(f"it answers {kind.__name__}", _REMEDIES[kind])
+        if failure and kind in _REMEDIES:
+            is_group = kind is errors.GroupAuthorizationFailedError
+            subject = self.group if is_group else writing or next(iter(failure.args), None)
+            about = f" for {subject}" if subject else ""
+            return self._refusal(f"it answers {kind.__name__}{about}", _REMEDIES[kind])
+        if kind is InvalidRecordError:
+            # Reading goes on, and so does writing as soon as the topic is changed.
+            return UnavailableError(
+                f"{self._name} refuses records without a key or schema: the topic {writing} is compacted, or "
+                "validates schemas. Set cleanup.policy=delete on it, or leave it to its own producer"
+            )
         if isinstance(failure, errors.BrokerResponseError):
             return UnavailableError(f"{self._name} is not ready ({kind.__name__})")
+        # aiokafka repeats in silence a write that is refused for too few replicas.
+        replicas = f", and that enough replicas of {writing} are in sync" if writing else ""
         return UnavailableError(
             f"{self._name} does not answer; if it is running, check the address, TLS and SASL settings"
+            + replicas
         )
 
     def retire(self, client: Client) -> None:
@@ -154,7 +178,7 @@ class Connection(Generic[Client]):
         self._starting = asyncio.Lock()
 
     @asynccontextmanager
-    async def use(self) -> AsyncIterator[Client]:
+    async def use(self, writing: str | None = None) -> AsyncIterator[Client]:
         """The block must end within the timeout. If it fails, the next one gets a new client."""
         client = None
         try:
@@ -164,7 +188,7 @@ class Connection(Generic[Client]):
         except _FAILURES as failure:
             if client is self._client:
                 self.drop()
-            raise self._clients.explain(failure) from None
+            raise self._clients.explain(failure, writing) from None
 
     def drop(self) -> None:
         if self._client:

@@ -15,7 +15,6 @@ from hubbub_workers.runtime.clock import Clock
 class KafkaLog:
     def __init__(self, clients: Clients, topics: Mapping[Topic, KafkaTopic], clock: Clock) -> None:
         self._clients, self._topics, self._clock = clients, topics, clock
-        self._group = f"{clients.settings.kafka_prefix}.extractors"
 
     def name(self, topic: Topic) -> str:
         return self._topics[topic].name
@@ -30,7 +29,7 @@ class KafkaLog:
         offsets: dict[int, deque[int]] = defaultdict(deque)
         # A partition's next batch waits until the last is acknowledged, so a failure leaves no hole.
         while partitions := [partition for partition, values in unsent.items() if values]:
-            async with self._clients.producer.use() as producer:
+            async with self._clients.producer.use(writing=self.name(topic)) as producer:
                 sent = await asyncio.gather(
                     *(_send_batch(producer, self.name(topic), part, unsent[part]) for part in partitions)
                 )
@@ -39,7 +38,7 @@ class KafkaLog:
         return [offsets[record.partition].popleft() for record in records]
 
     def read_posts(self) -> AbstractAsyncContextManager[SharedReader]:
-        return aclosing(GroupReader(self._clients, self._clock, self.name(Topic.POSTS), self._group))
+        return aclosing(GroupReader(self._clients, self._clock, self.name(Topic.POSTS), self._clients.group))
 
     def read(self, topic: Topic, partition: int, offset: int) -> AbstractAsyncContextManager[Reader]:
         return aclosing(PartitionReader(self._clients, self._clock, self.name(topic), partition, offset))
@@ -55,7 +54,7 @@ class KafkaLog:
     async def committed(self) -> list[int]:
         parts = self._topics[Topic.POSTS].parts()
         async with self._clients.admin.use() as admin:
-            done = await admin.list_consumer_group_offsets(self._group, partitions=parts)
+            done = await admin.list_consumer_group_offsets(self._clients.group, partitions=parts)
         async with self._clients.offsets.use() as consumer:
             firsts = await consumer.beginning_offsets(parts)
         return [max(firsts[part], done[part].offset if part in done else 0) for part in parts]
