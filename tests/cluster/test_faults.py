@@ -204,7 +204,7 @@ def test_an_emptied_redis_is_rebuilt_under_a_new_epoch_and_a_gap_is_reported(clu
 
     records = cluster.records(Topic.UPDATES, 1)
     first_kept = 1 + next(record.offset for record in records if cut.encode() in record.value)
-    cluster.drop_updates(1, before=first_kept)
+    cluster.drop(Topic.UPDATES, 1, before=first_kept)
     cluster.redis.client.flushall()
     statuses = {stream: cluster.api.settled(stream=stream) for stream in flow.streams}
     assert (statuses[whole]["posts"], statuses[whole]["lost_records"]) == (flow.accepted[whole], 0)

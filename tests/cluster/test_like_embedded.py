@@ -48,6 +48,15 @@ def test_it_has_every_route(cluster, embedded):
     assert cluster.api.http.get("/").content == embedded.http.get("/").content
 
 
+def test_without_an_archive_url_only_the_archives_routes_are_refused(cluster):
+    for route in ("archive", "stories/1/posts", "stories?at=2026-03-02T09:00:00Z"):
+        response = cluster.api.http.get(f"/v1/{route}")
+        assert response.status_code == 501
+        assert "--archive-url" in response.json()["message"]
+    assert cluster.api.http.get("/v1/stories/1").status_code == 404
+    assert cluster.api.get("/v1/status")["archive"] is None
+
+
 def test_it_gives_the_same_feed_stories_and_snapshots(cluster, embedded, tmp_path):
     (file := tmp_path / "posts.jsonl").write_bytes(json_lines(*three_stories()))
     publish_to_both(cluster, embedded, file, "same")

@@ -7,7 +7,7 @@ from aiokafka import TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, RecordsToDelete
 from prometheus_client.parser import text_string_to_metric_families
 
-from hubbub_workers.backends.log import Topic, partition_of
+from hubbub_workers.backends.log import partition_of
 from tests.support.logs import kafka_log, read_at_least, retried
 from tests.support.processes import HUBBUB, HubbubProcess, run_hubbub
 
@@ -61,13 +61,13 @@ class Cluster(ExitStack):
 
         return asyncio.run(read())
 
-    def drop_updates(self, partition, before):
+    def drop(self, topic, partition, before):
         """Does what retention would."""
 
         async def drop():
             admin = AIOKafkaAdminClient(bootstrap_servers=self.broker.address)
             await admin.start()
-            part = TopicPartition(f"{self.kafka.kafka_prefix}.{Topic.UPDATES}", partition)
+            part = TopicPartition(f"{self.kafka.kafka_prefix}.{topic}", partition)
             await admin.delete_records({part: RecordsToDelete(before)})
             await admin.close()
 

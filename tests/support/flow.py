@@ -34,11 +34,19 @@ def burst(rng):
     ]
 
 
+def bursts(stream):
+    rng = random.Random(stream)
+    while True:
+        yield burst(rng)
+
+
 class Flow:
     """Behaves as the docs ask of clients: it sends a refused request again, and resumes a feed by `seq`."""
 
-    def __init__(self, cluster, streams):
+    def __init__(self, cluster, streams, batches=bursts):
+        """`batches` yields the posts of a stream, one request's at a time."""
         self.cluster, self.streams = cluster, streams
+        self._batches = {stream: batches(stream) for stream in streams}
         self.api = cluster.api
         self.accepted, self.sent_again = Counter(), Counter()
         self.refusals = []
@@ -113,9 +121,8 @@ class Flow:
             return response.json() if response.status_code == 200 else None
 
     def _send(self):
-        rng = random.Random(self.streams[0])
         while not self._sent_enough.wait(PAUSE_SECONDS):
-            posts = [post | {"stream": stream} for stream in self.streams for post in burst(rng)]
+            posts = [post | {"stream": name} for name, each in self._batches.items() for post in next(each)]
             counts = Counter(post["stream"] for post in posts)
             while not self._is_accepted(posts):
                 self.sent_again += counts
