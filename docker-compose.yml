@@ -11,6 +11,9 @@ x-hubbub: &hubbub
     HUBBUB_KAFKA_SERVERS: kafka:19092
     HUBBUB_REDIS_URL: redis://redis:6379
     HUBBUB_REDIS_PASSWORD: ${HUBBUB_REDIS_PASSWORD:?run make up}
+    HUBBUB_ARCHIVE_URL: postgresql://hubbub@postgresql:5432/hubbub
+    # PostgreSQL's client reads this, so the password needs no escaping in the address.
+    PGPASSWORD: ${POSTGRES_PASSWORD:?run make up}
     HUBBUB_ADMIN_TOKEN: ${HUBBUB_ADMIN_TOKEN:?run make up}
     HUBBUB_HOST: 0.0.0.0
     HUBBUB_PORT: "8000"
@@ -90,6 +93,26 @@ services:
     restart: unless-stopped
     logging: *logging
 
+  postgresql:
+    image: postgres:18.4
+    environment:
+      POSTGRES_USER: hubbub
+      POSTGRES_DB: hubbub
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?run make up}
+      # Without a locale, no index depends on the C library of the image.
+      POSTGRES_INITDB_ARGS: --no-locale --encoding=UTF8
+    # Parallel queries need more than Docker's 64 MB.
+    shm_size: 256m
+    volumes: ["postgresql:/var/lib/postgresql"]
+    healthcheck:
+      # By TCP, since the server that sets up a new volume answers on the socket.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, hubbub]
+      interval: 5s
+      start_period: 2m
+    restart: unless-stopped
+    stop_grace_period: 30s
+    logging: *logging
+
   extractor:
     <<: *hubbub
     command: [extractor]
@@ -99,6 +122,14 @@ services:
     <<: *hubbub
     command: [detector]
 
+  archiver:
+    <<: *hubbub
+    command: [archiver]
+    depends_on:
+      kafka: {condition: service_healthy}
+      postgresql: {condition: service_healthy}
+
+  # It does not wait for PostgreSQL, since the live routes work without it.
   api:
     <<: *hubbub
     command: [api]
@@ -151,6 +182,7 @@ services:
 volumes:
   kafka:
   redis:
+  postgresql:
   publisher:
   prometheus:
   grafana:

@@ -46,7 +46,7 @@ groups:
         for: 3m
         labels: {severity: critical}
         annotations:
-          summary: "The {{ $labels.job }} cannot use Kafka or Redis."
+          summary: "The {{ $labels.job }} cannot use Kafka, Redis or PostgreSQL."
 
       # These three count just after a start, often before the first scrape, where increase() sees nothing.
       - alert: HubbubDeadLetters
@@ -72,3 +72,28 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: A checkpoint failed its checksum in the last hour.
+
+      # The API measures the archive, so these fire while the archiver is down, and never without an archive.
+      - alert: HubbubArchiveLagging
+        expr: max(hubbub_archive_lag_seconds) > 120
+        for: 3m
+        labels: {severity: warning}
+        annotations:
+          summary: "The archive is {{ $value | humanizeDuration }} behind."
+
+      - alert: HubbubArchiveUnavailable
+        expr: max(hubbub_archive_failing) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: The API cannot read the archive's database.
+
+      # The total is kept in the database, so an API that starts again reports the same one.
+      - alert: HubbubArchiveGap
+        expr: >-
+          max by (stream) (hubbub_archive_lost_changes) > 0
+          unless max by (stream) (hubbub_archive_lost_changes)
+          == max by (stream) (last_over_time(hubbub_archive_lost_changes[1d] offset 1h))
+        labels: {severity: critical}
+        annotations:
+          summary: "In the last hour, the archive of stream {{ $labels.stream }} was found to have a gap."

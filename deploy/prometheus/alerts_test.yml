@@ -89,7 +89,7 @@ tests:
         eval_time: 5m
         exp_alerts:
           - exp_labels: {severity: critical, job: detector}
-            exp_annotations: {summary: The detector cannot use Kafka or Redis.}
+            exp_annotations: {summary: "The detector cannot use Kafka, Redis or PostgreSQL."}
 
   - name: rare faults fire for an hour, even if counted before the first scrape
     interval: 1m
@@ -117,3 +117,47 @@ tests:
       - {alertname: HubbubDeadLetters, eval_time: 75m}
       - {alertname: HubbubRecordsLost, eval_time: 75m}
       - {alertname: HubbubCheckpointDamaged, eval_time: 75m}
+
+  - name: an archive that stays behind fires, one that soon catches up does not
+    interval: 1m
+    input_series:
+      - {series: 'hubbub_archive_lag_seconds{job="api"}', values: "0 60 120 180 0 0+60x10"}
+      - {series: 'hubbub_archive_lag_seconds{job="detector"}', values: "0x15"}
+    alert_rule_test:
+      - {alertname: HubbubArchiveLagging, eval_time: 3m}
+      - {alertname: HubbubArchiveLagging, eval_time: 10m}
+      - alertname: HubbubArchiveLagging
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: The archive is 6m 0s behind.}
+
+  - name: a database that stays away fires, its restart does not
+    interval: 1m
+    input_series:
+      - {series: 'hubbub_archive_failing{job="api"}', values: "0 1 0 0 1x5"}
+      - {series: 'hubbub_archive_failing{job="detector"}', values: "0x9"}
+    alert_rule_test:
+      - {alertname: HubbubArchiveUnavailable, eval_time: 1m}
+      - alertname: HubbubArchiveUnavailable
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: The API cannot read the archive's database.}
+
+  - name: a gap fires for an hour, and not again after the API was away
+    interval: 1m
+    input_series:
+      - {series: 'hubbub_archive_lost_changes{stream="default", instance="a"}', values: "0x9 40x80 stale"}
+      - {series: 'hubbub_archive_lost_changes{stream="default", instance="b"}', values: "_x120 40x60"}
+      - {series: 'hubbub_archive_lost_changes{stream="sport", instance="a"}', values: "0x90"}
+    alert_rule_test:
+      - {alertname: HubbubArchiveGap, eval_time: 5m}
+      - alertname: HubbubArchiveGap
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: critical, stream: default}
+            exp_annotations:
+              summary: In the last hour, the archive of stream default was found to have a gap.
+      - {alertname: HubbubArchiveGap, eval_time: 75m}
+      - {alertname: HubbubArchiveGap, eval_time: 165m}

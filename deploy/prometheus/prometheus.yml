@@ -10,6 +10,8 @@ scrape_configs:
     dns_sd_configs: [{names: [extractor], type: A, port: 8000, refresh_interval: 10s}]
   - job_name: detector
     dns_sd_configs: [{names: [detector], type: A, port: 8000, refresh_interval: 10s}]
+  - job_name: archiver
+    dns_sd_configs: [{names: [archiver], type: A, port: 8000, refresh_interval: 10s}]
   - job_name: api
     dns_sd_configs: [{names: [api], type: A, port: 8000, refresh_interval: 10s}]
   - job_name: publisher

@@ -9,7 +9,7 @@ import pytest
 from tests.support.compose import read_dashboard
 from tests.support.composed import Composed
 from tests.support.processes import PATIENCE_SECONDS
-from tests.support.services import require
+from tests.support.services import require, require_postgresql
 
 DASHBOARD = read_dashboard()
 # What Grafana fills in.
@@ -21,6 +21,7 @@ VARIABLES = {"$__rate_interval": "1m"} | {
 @pytest.fixture(scope="module")
 def composed(broker, tmp_path_factory):
     require("redis-server", "prometheus")
+    require_postgresql()
     with Composed() as composed:
         yield composed.start(broker, tmp_path_factory.mktemp("composed"))
 
@@ -34,6 +35,10 @@ def api(composed):
 
 def test_the_demo_gives_stories(composed, api):
     composed.eventually(lambda: api.get("/v1/stories").json()["stories"])
+
+
+def test_the_demos_stories_are_archived(composed, api):
+    composed.eventually(lambda: api.get("/v1/archive").json().get("stories"))
 
 
 def test_only_the_written_token_can_write(composed, api):

@@ -13,6 +13,8 @@ from tests.support.compose import ROOT, hubbub_services, interpolate, make_env, 
 
 SERVICES = read_compose()["services"]
 SECRET_NAME = re.compile(r"PASSWORD|TOKEN|AUTH$")
+# PostgreSQL's versions have only two parts.
+PINNED = re.compile(r"(:v?\d+\.|^postgres:)\d+\.\d+$")
 
 
 def test_it_fits_the_compose_schema():
@@ -24,7 +26,7 @@ def test_it_fits_the_compose_schema():
 @pytest.mark.parametrize("name", SERVICES)
 def test_a_service_is_pinned_checked_and_kept_to_loopback(name):
     service = SERVICES[name]
-    assert "build" in service or re.search(r":v?\d+\.\d+\.\d+$", service["image"])
+    assert "build" in service or PINNED.search(service["image"])
     assert service["healthcheck"]["test"]
     assert all(port.startswith("127.0.0.1:") for port in service.get("ports", ()))
     assert service.get("depends_on", {}).keys() <= SERVICES.keys()
@@ -51,6 +53,18 @@ def test_the_env_file_is_private_fresh_and_never_replaced(tmp_path):
     assert stat.S_IMODE((tmp_path / ".env").stat().st_mode) == 0o600
     assert make_env(tmp_path) == first
     assert set(make_env(other).values()) & set(first.values()) == {"demo"}
+
+
+def test_an_env_file_of_an_earlier_release_gains_only_the_secret_that_it_lacks(tmp_path):
+    earlier = "HUBBUB_ADMIN_TOKEN=a\nHUBBUB_REDIS_PASSWORD=b\n# POSTGRES_PASSWORD=c\nGRAFANA_ADMIN_PASSWORD=d"
+    (tmp_path / ".env").write_text(earlier)
+    written = make_env(tmp_path)
+    assert (tmp_path / ".env").read_text() == f"{earlier}\nPOSTGRES_PASSWORD={written['POSTGRES_PASSWORD']}\n"
+
+
+def test_detection_and_the_live_routes_do_not_wait_for_postgresql():
+    for name in ("extractor", "detector", "api", "publisher"):
+        assert "postgresql" not in SERVICES[name]["depends_on"]
 
 
 def test_one_setting_swaps_the_demo_for_a_live_source():

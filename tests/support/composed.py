@@ -18,6 +18,7 @@ from tests.support.compose import (
     read_prometheus_configuration,
 )
 from tests.support.daemon import Daemon
+from tests.support.postgresql import PostgresqlServer
 from tests.support.processes import eventually, free_port
 from tests.support.redis_server import RedisServer
 
@@ -90,7 +91,15 @@ class Composed(ExitStack):
             interpolate(word, self.variables) for word in read_compose()["services"]["redis"]["command"]
         )
         redis = self.enter_context(RedisServer(folder, options, self.variables["HUBBUB_REDIS_PASSWORD"]))
-        addresses = {"kafka:19092": broker.address, "redis:6379": f"127.0.0.1:{redis.port}"}
+        database = read_compose()["services"]["postgresql"]["environment"]
+        password = interpolate(database["POSTGRES_PASSWORD"], self.variables)
+        postgresql = self.enter_context(PostgresqlServer("fsync=off", password=password))
+        postgresql.new_database(database["POSTGRES_DB"])
+        addresses = {
+            "kafka:19092": broker.address,
+            "redis:6379": f"127.0.0.1:{redis.port}",
+            "postgresql:5432": f"127.0.0.1:{postgresql.port}",
+        }
         self.replicas = {
             name: [
                 Container(service, self.variables, addresses, folder)

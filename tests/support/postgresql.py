@@ -28,14 +28,18 @@ def programs_folder():
 
 
 class PostgresqlServer(Daemon):
-    def __init__(self, *options):
+    def __init__(self, *options, password=None):
         """`options` are settings of the server, as `fsync=off`."""
+        self._password = password
         # pytest's own temporary folders are closed to other accounts.
         self.folder, port = Path(tempfile.mkdtemp(prefix="hubbub-postgresql-")), free_port()
         if _ACCOUNT:
             shutil.chown(self.folder, _ACCOUNT["user"])
         programs, data = programs_folder(), self.folder / "data"
-        creating = [programs / "initdb", data, "--username=hubbub", "--auth=trust", "--encoding=UTF8"]
+        creating = [programs / "initdb", data, "--username=hubbub", "--encoding=UTF8"]
+        if password:
+            (self.folder / "password").write_text(password)
+            creating += ["--auth=scram-sha-256", "--pwfile=password"]
         subprocess.run(
             [*creating, "--no-locale", "--no-sync"],
             check=True,
@@ -55,7 +59,7 @@ class PostgresqlServer(Daemon):
         return f"postgresql://hubbub@127.0.0.1:{self.port}/{database}"
 
     def is_ready(self):
-        with suppress(psycopg.OperationalError), psycopg.connect(self.url()):
+        with suppress(psycopg.OperationalError), self._connect():
             return True
 
     def kill(self):
@@ -64,9 +68,12 @@ class PostgresqlServer(Daemon):
             self.process.send_signal(signal.SIGQUIT)
             self.process.wait()
 
-    def new_database(self):
+    def new_database(self, name=None):
         """Returns its address."""
-        name = f"test_{secrets.token_hex(4)}"
-        with psycopg.connect(self.url(), autocommit=True) as connection:
+        name = name or f"test_{secrets.token_hex(4)}"
+        with self._connect() as connection:
             connection.execute(f"CREATE DATABASE {name}")
         return self.url(name)
+
+    def _connect(self):
+        return psycopg.connect(self.url(), password=self._password, autocommit=True)
