@@ -52,6 +52,11 @@ def produce(broker, values):
     asyncio.run(send())
 
 
+def with_some_prefixes(values):
+    """Every third is as Confluent's JSON Schema serializer writes it."""
+    return [value if index % 3 else b"\0\0\0\0\x2a" + value for index, value in enumerate(values)]
+
+
 def test_it_waits_for_redis_then_reads_raw_tweets_and_tells_no_secret(cluster, broker):
     processes = cluster.launch()
     for process in processes:
@@ -70,7 +75,7 @@ def test_it_waits_for_redis_then_reads_raw_tweets_and_tells_no_secret(cluster, b
         for number, text in enumerate(texts, 1)
     ]
     unusable = [b"\xff\xfe not JSON", b'{"id": "7", "colour": "red"}']
-    produce(broker, [*unusable, *map(json_lines, tweets)])
+    produce(broker, [*unusable, *with_some_prefixes(map(json_lines, tweets))])
     assert cluster.api.ready().settled()["posts"] == len(tweets)
     assert story_about(cluster.api.get("/v1/stories")["stories"], FLOOD)
     letters = [json.loads(record.value) for record in cluster.records(Topic.DEAD_LETTERS, 0)]

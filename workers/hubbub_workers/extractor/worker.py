@@ -12,7 +12,6 @@ from contextlib import AsyncExitStack
 from functools import partial
 from typing import NamedTuple, TypeAlias
 
-from hubbub.formats import parse_payload
 from hubbub.text import Extractor
 from hubbub_schemas.errors import HubbubError, InputError
 from hubbub_schemas.posts import Item, Post, Rejection
@@ -26,6 +25,7 @@ from hubbub_schemas.records import (
 )
 from hubbub_schemas.settings import ExtractorSettings
 from hubbub_workers.backends.log import Log, Outgoing, Record, SharedReader, Topic, partition_of
+from hubbub_workers.extractor.foreign import parse_foreign
 from hubbub_workers.logs.dead_letters import DeadLetterRate, dead_letter, set_aside
 from hubbub_workers.logs.packing import pack
 from hubbub_workers.logs.streams import Streams
@@ -166,7 +166,7 @@ def _open(record: Record, source: str, now: float) -> tuple[float, Sequence[Item
     received = record.time if 0 < record.time < now else now
     items: Sequence[Item]
     if not is_own_record(record.value):
-        items = parse_payload(record.value)
+        items = parse_foreign(record.value)
     else:
         try:
             own = decode_posts_record(record.value)
