@@ -129,6 +129,13 @@ services:
       kafka: {condition: service_healthy}
       postgresql: {condition: service_healthy}
 
+  notifier:
+    <<: *hubbub
+    command: [notifier]
+    depends_on:
+      redis: {condition: service_healthy}
+      postgresql: {condition: service_healthy}
+
   # It does not wait for PostgreSQL, since the live routes work without it.
   api:
     <<: *hubbub

@@ -11,6 +11,9 @@ CHOICES = """
 # demo, bluesky, mastodon or x. The last two also need their HUBBUB_MASTODON_* or HUBBUB_X_* settings.
 HUBBUB_SOURCE=demo
 
+# Where people open the page. Alerts link to it.
+HUBBUB_PUBLIC_URL=http://127.0.0.1:8000
+
 # Any other setting can go here too. This one adds spaCy's people, places and organisations:
 # HUBBUB_SPACY_MODEL=en_core_web_sm
 """

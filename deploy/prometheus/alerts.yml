@@ -97,3 +97,18 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "In the last hour, the archive of stream {{ $labels.stream }} was found to have a gap."
+
+      - alert: HubbubDeliveriesFailed
+        expr: >-
+          count(hubbub_alert_attempts_total{outcome="failed"} > 0
+          unless hubbub_alert_attempts_total == hubbub_alert_attempts_total offset 1h)
+        labels: {severity: warning}
+        annotations:
+          summary: In the last hour, the notifier gave up on delivering an alert.
+
+      - alert: HubbubDeliveriesWaiting
+        expr: max(hubbub_alerts_lag_seconds) > 60
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "An alert has waited {{ $value | humanizeDuration }} for a notifier."

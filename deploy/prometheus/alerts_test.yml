@@ -161,3 +161,29 @@ tests:
               summary: In the last hour, the archive of stream default was found to have a gap.
       - {alertname: HubbubArchiveGap, eval_time: 75m}
       - {alertname: HubbubArchiveGap, eval_time: 165m}
+
+  - name: a delivery that failed fires for an hour, retries do not
+    interval: 1m
+    input_series:
+      - {series: 'hubbub_alert_attempts_total{outcome="retried"}', values: "0+1x100"}
+      - {series: 'hubbub_alert_attempts_total{outcome="failed"}', values: "_x10 1x90"}
+    alert_rule_test:
+      - {alertname: HubbubDeliveriesFailed, eval_time: 5m}
+      - alertname: HubbubDeliveriesFailed
+        eval_time: 11m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "In the last hour, the notifier gave up on delivering an alert."}
+      - {alertname: HubbubDeliveriesFailed, eval_time: 75m}
+
+  - name: alerts that no notifier takes fire
+    interval: 1m
+    input_series:
+      - {series: hubbub_alerts_lag_seconds, values: "0 90 0 0+60x5"}
+    alert_rule_test:
+      - {alertname: HubbubDeliveriesWaiting, eval_time: 2m}
+      - alertname: HubbubDeliveriesWaiting
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: An alert has waited 4m 0s for a notifier.}

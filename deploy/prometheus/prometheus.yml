@@ -12,6 +12,8 @@ scrape_configs:
     dns_sd_configs: [{names: [detector], type: A, port: 8000, refresh_interval: 10s}]
   - job_name: archiver
     dns_sd_configs: [{names: [archiver], type: A, port: 8000, refresh_interval: 10s}]
+  - job_name: notifier
+    dns_sd_configs: [{names: [notifier], type: A, port: 8000, refresh_interval: 10s}]
   - job_name: api
     dns_sd_configs: [{names: [api], type: A, port: 8000, refresh_interval: 10s}]
   - job_name: publisher

@@ -9,6 +9,7 @@ import pytest
 from tests.support.compose import read_dashboard
 from tests.support.composed import Composed
 from tests.support.processes import PATIENCE_SECONDS
+from tests.support.receivers import Receiver
 from tests.support.services import require, require_postgresql
 
 DASHBOARD = read_dashboard()
@@ -19,11 +20,18 @@ VARIABLES = {"$__rate_interval": "1m"} | {
 
 
 @pytest.fixture(scope="module")
-def composed(broker, tmp_path_factory):
+def receiver():
+    with Receiver() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def composed(broker, receiver, tmp_path_factory):
     require("redis-server", "prometheus")
     require_postgresql()
     with Composed() as composed:
-        yield composed.start(broker, tmp_path_factory.mktemp("composed"))
+        target = f"{receiver.url}/private-hook"
+        yield composed.start(broker, tmp_path_factory.mktemp("composed"), HUBBUB_NOTIFY=target)
 
 
 @pytest.fixture(scope="module")
@@ -39,6 +47,10 @@ def test_the_demo_gives_stories(composed, api):
 
 def test_the_demos_stories_are_archived(composed, api):
     composed.eventually(lambda: api.get("/v1/archive").json().get("stories"))
+
+
+def test_the_demos_stories_are_sent_as_alerts(composed, receiver):
+    assert composed.eventually(lambda: receiver.received["/private-hook"])[0].json["type"] == "story.alert"
 
 
 def test_only_the_written_token_can_write(composed, api):
@@ -82,7 +94,8 @@ def test_every_alert_reads_metrics_that_exist(composed):
 def test_every_process_stops_cleanly_having_printed_no_secret(composed):
     for container in composed.containers:
         container.process.terminate()
-    secrets = [value for name, value in composed.variables.items() if name != "HUBBUB_SOURCE"]
+    public = ("HUBBUB_SOURCE", "HUBBUB_PUBLIC_URL")
+    secrets = [value for name, value in composed.variables.items() if name not in public]
     for container in composed.containers:
         assert container.process.wait(PATIENCE_SECONDS) == 0, container.log()
         assert not any(text in container.log() for text in [*secrets, "Traceback"]), container.log()

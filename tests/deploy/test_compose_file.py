@@ -52,7 +52,7 @@ def test_the_env_file_is_private_fresh_and_never_replaced(tmp_path):
     first = make_env(tmp_path)
     assert stat.S_IMODE((tmp_path / ".env").stat().st_mode) == 0o600
     assert make_env(tmp_path) == first
-    assert set(make_env(other).values()) & set(first.values()) == {"demo"}
+    assert set(make_env(other).values()) & set(first.values()) == {"demo", first["HUBBUB_PUBLIC_URL"]}
 
 
 def test_an_env_file_of_an_earlier_release_gains_only_the_secret_that_it_lacks(tmp_path):

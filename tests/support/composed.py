@@ -85,8 +85,9 @@ class Prometheus(Daemon):
 class Composed(ExitStack):
     """All but Grafana. `broker` has the Compose file's version and configuration already."""
 
-    def start(self, broker, folder):
-        self.variables = make_env(folder)
+    def start(self, broker, folder, **added):
+        """`added` are variables that an operator has put in .env."""
+        self.variables = make_env(folder) | added
         _, *options = (
             interpolate(word, self.variables) for word in read_compose()["services"]["redis"]["command"]
         )
