@@ -12,6 +12,8 @@ from pydantic import StringConstraints
 __all__ = ["Extraction", "FoundEntity"]
 
 NO_POSITION = -1
+# The entities from a post's attachments come last, with positions from here on. Each has a range this wide.
+ATTACHED = 1_000_000
 _LINES = r"^([^\t\n]+\t[^\t\n]*\t[^\t\n]*\t[0-9](\.[0-9]+)?(e-[0-9]+)?\t(-1|[0-9]{1,9})\n)*$"
 
 
@@ -23,7 +25,7 @@ class FoundEntity(NamedTuple):
     form: str
     """As this post wrote it, with any `#`, `@` or `$`."""
     kind: str
-    """`word`, `name` (capitalised), `hashtag`, `mention`, `cashtag`, a model's type or the sender's."""
+    """`word`, `name` (capitalised), `hashtag`, `mention`, `cashtag`, `link`, or a given type."""
     prior: float
     """Its share of all words in the post's language. Never 0: an unknown word gets a tiny share."""
     position: int = NO_POSITION

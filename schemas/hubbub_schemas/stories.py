@@ -4,6 +4,7 @@ from datetime import datetime
 from typing import Literal, Self, TypeAlias
 
 from pydantic import BaseModel, Field, model_validator
+from pydantic.json_schema import SkipJsonSchema
 
 from hubbub_schemas.posts import Post
 
@@ -14,6 +15,7 @@ __all__ = [
     "ListedStory",
     "Milestone",
     "Place",
+    "SharedLink",
     "Story",
     "StoryDetail",
     "Subgraph",
@@ -40,6 +42,18 @@ class Place(BaseModel):
     country: str = Field(description="The ISO 3166 alpha-2 code.")
     latitude: float
     longitude: float
+
+
+class SharedLink(BaseModel):
+    """A page that a story's posts link to, with the card that one of them gave. Hubbub never fetches it."""
+
+    url: str = Field(description="Without tracking parameters.")
+    title: str | None = None
+    image: str | None = None
+    count: int = Field(description="How many of the story's posts link to it.")
+    post_id: str = Field(description="The post that the card is from.")
+    # That post itself, for the detector to store beside the story.
+    post: SkipJsonSchema[Post | None] = Field(None, exclude=True, repr=False)
 
 
 class Subgraph(BaseModel):
@@ -83,6 +97,7 @@ class Story(Standing):
     category: Category | None = Field(None, description="Null if unsure.")
     lang: str | None = Field(None, description="The language of most of its posts, as `en`.")
     places: list[Place] = Field([], description="Only where sure, the most named first.")
+    links: list[SharedLink] = Field([], description="The most shared first.")
 
     @model_validator(mode="after")
     def _title_or_headline(self) -> Self:

@@ -15,6 +15,13 @@ FLOOD = "Varnholm floodwater Kestrel levee evacuation sandbags rescuers riverban
 STRIKE = "Talmouth stevedores Orrin walkout picket wages cranes harbour"
 COMET = "Quennell comet Brisk telescope astronomers orbit nucleus skywatchers"
 NEWS = (FLOOD, STRIKE, COMET)
+ARTICLE = "https://news.example/2024/levee"
+CARD = {
+    "url": ARTICLE,
+    "title": "Floodwater breaks the Kestrel levee and forces evacuation of Varnholm",
+    "description": "Rescuers stacked sandbags along the riverbank.",
+    "image": "https://news.example/levee.jpg",
+}
 HOUR = 3_600
 RECEIVED = (START + timedelta(days=3_650)).timestamp()
 EXTRACTOR = Extractor()
@@ -51,6 +58,19 @@ def news(subject, count=40, start=0, span=600, tail="", **fields):
         text = f"now {' with all '.join(said)}{tail}"
         posts.append(post(f"{words[0]}-{start}-{n}", start + span * n / count, text, **fields))
     return posts
+
+
+def shares(remarks, start=400, prefix="share", **fields):
+    """Different people share one article, each with a tracking parameter of their own."""
+    return [
+        post(
+            f"{prefix}-{n}",
+            start + 20 * n,
+            remark,
+            **{"links": [CARD | {"url": f"{ARTICLE}?utm_id={n}"}]} | fields,
+        )
+        for n, remark in enumerate(remarks)
+    ]
 
 
 def mixed(*groups):

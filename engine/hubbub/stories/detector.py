@@ -35,6 +35,7 @@ from hubbub.stories.tracking.edits import Edits
 from hubbub.stories.tracking.lifecycle import Lifecycle, OnTag
 from hubbub.stories.tracking.story import LiveStory, as_datetime
 from hubbub.stories.tracking.subgraph_owners import SubgraphOwners
+from hubbub.text.attachments import count_attached
 from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.extraction import Extraction
@@ -83,7 +84,7 @@ class Detector:
         self._admission = Admission(settings, clock, traffic, recent)
         rater = Rater(clock, traffic, weights, profiles, edits)
         self._ranker = Ranker(clock, profiles, stories, rater)
-        titles = TitleChooser(clock, recent, counts.names, window, profiles, blocked)
+        titles = self._titles = TitleChooser(clock, recent, counts.names, window, profiles, blocked)
         views = self._views = StoryViews(counts.names, weights, graph, profiles, owners, blocked)
         feed = self._feed = Feed(stream, clock, graph, stories, rater, titles, views, changes)
         lifecycle = Lifecycle(
@@ -136,7 +137,7 @@ class Detector:
             else:
                 self._maintenance.do_what_is_due()
                 extraction = without_addressees(post, self._boilerplate.strip(post, extraction, time))
-                self._count(post, self._blocked.strip(post.text, extraction), time)
+                self._count(post, self._blocked.strip(post, extraction), time)
 
     def _count(self, post: Post, extraction: Extraction, time: float) -> None:
         # Count its entities and pairs, and weigh their edges again. Counts decay by memory time and rates by
@@ -151,15 +152,29 @@ class Detector:
             time,
             clock.memory_time - lateness,
             clock.ranking_time - lateness,
+            count_attached(extraction) if post.links or post.media or post.quoted_text else 0,
         )
         self._traffic.add(weight, conversational)
         has_pairs = extraction.lines.find("\n", 0, -1) >= 0  # There is a line for each entity.
         self._admission.totals.without_pairs += not has_pairs
-        serial = self._recent.append(post.id, pack(post, extraction) if has_pairs else b"")
+        serial = self._recent.append(
+            post.id, pack(post, extraction) if has_pairs and not post.noindex else b""
+        )
+        if (
+            post.links
+            or post.repost_of
+            or post.quote_of
+            or post.other_ids
+            or post.author_number
+            or post.noindex
+        ):
+            self._recent.references.add(serial, post)
         self._changes.add_post(post)
 
         # It joins a story that is similar enough, or that of the post that it answers.
         has_joined = self._lifecycle.place_new_post(serial, self._parents.add(serial, post))
+        if has_joined and post.from_publisher:
+            self._titles.offer_report(self._stories[self._profiles.story_of(serial)], serial)
 
         # DynDens takes the new weights, and the subgraphs that become dense may start stories.
         changes = self._graph.update()

@@ -10,6 +10,7 @@ from hubbub.stories.detector import Detector
 from hubbub.stories.presentation.changes import ChangeLog
 from hubbub.stories.presentation.feed import ChangedStories
 from hubbub.stories.presentation.graph_snapshot import MAX_STORIES, take_snapshot
+from hubbub.stories.presentation.quotes import quoted_posts
 from hubbub.stories.presentation.reconcile import Published, Reconciler
 from hubbub.stories.presentation.spread_samples import sample_posts
 from hubbub.stories.ranking.order import Rated
@@ -175,7 +176,7 @@ class HostedDetector(Detector):
             changes.withdraw(post_id)
         for story in [*ended, *self.details()]:
             changes.add_story(story)
-            for post in [*story.posts, *(development.post for development in story.developments)]:
+            for post in quoted_posts(story):
                 changes.add_post(post)
                 changes.assign(post.id, story.id)
         for story_id, into in merged.items():
@@ -183,6 +184,10 @@ class HostedDetector(Detector):
         for serial in range(self._window.start, self._window.end):
             if text := recent.text_of(serial):
                 changes.add_post(unpack(text)[0])
-            if owner := self._stories.get(self._profiles.story_of(serial)):
+            entry, owner = (
+                recent.references.of.get(serial),
+                self._stories.get(self._profiles.story_of(serial)),
+            )
+            if owner and not (entry and entry.noindex):
                 changes.assign(recent.ids[serial], owner.id)
         self._take_list()

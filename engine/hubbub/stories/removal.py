@@ -49,7 +49,7 @@ class Removal:
 
     def _remove_posts(self, serials: list[int], is_removed: Callable[[Sample], bool]) -> None:
         """Recent posts leave the counts and their stories. Older ones can only stop being shown."""
-        showing = [story for story in self._stories.values() if story.shows(is_removed)]
+        showing = [story for story in self._stories.values() if any(map(is_removed, story.shown()))]
         for story in showing:
             story.stop_showing(is_removed)
             if not story.title:
@@ -61,6 +61,8 @@ class Removal:
                 self._lifecycle.assign_to_story(serial, NO_STORY)
             self._window.retract(serial)
             self._recent.erase_text(serial)
+        for story in showing:
+            self._lifecycle.sampler.find_cards(story)
         self._births.apply(self._graph.update())
         self._lifecycle.review_marked()
         self._feed.send_updates_now([story.number for story in showing])

@@ -5,13 +5,14 @@ from collections.abc import Iterable, Sequence
 from hubbub.text._lexer import Lexer
 from hubbub.text._scanner import digest
 from hubbub.text._vocabulary import Vocabulary
+from hubbub.text.attachments import with_attachments
 from hubbub.text.languages import known_languages, language_named
 from hubbub.text.lexicon import UNLISTED_PRIOR
 from hubbub.text.names import entity_named
 from hubbub.text.pipeline import Pipeline
 from hubbub.text.readings import Reader
 from hubbub_schemas.errors import InputError
-from hubbub_schemas.extraction import Extraction, FoundEntity, as_lines
+from hubbub_schemas.extraction import ATTACHED, Extraction, FoundEntity, as_lines
 from hubbub_schemas.posts import MAX_ENTITIES, Post
 from hubbub_schemas.settings import ExtractionSettings
 
@@ -44,8 +45,13 @@ class Extractor:
         """One extraction for each post, in order."""
         extractions, read = [], self._lexer.read
         for post in posts:
-            found = read(post.text, (post.lang and language_named(post.lang)) or self._language, post.tags)
-            extractions.append(found if post.entities is None else _with_given_entities(found, post))
+            language = (post.lang and language_named(post.lang)) or self._language
+            found = read(post.text, language, post.tags)
+            if post.entities is not None:
+                found = _with_given_entities(found, post)
+            elif post.links or post.media or post.quoted_text:
+                found = with_attachments(post, found, read, language, self._settings.max_words)
+            extractions.append(found)
         if self._pipeline:
             self._add_typed_entities(self._pipeline, posts, extractions)
         return extractions
@@ -69,9 +75,9 @@ class Extractor:
                 else entity
                 for entity in extraction.entities
             ]
-            extractions[index] = extraction._replace(
-                lines=as_lines(_distinct(typed if alone else retyped + typed))
-            )
+            # Those of its attachments stay last.
+            ordered = sorted(retyped + typed, key=lambda entity: entity.position >= ATTACHED)
+            extractions[index] = extraction._replace(lines=as_lines(_distinct(typed if alone else ordered)))
 
 
 def _checked_language(tag: str) -> str:

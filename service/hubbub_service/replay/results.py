@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 import orjson
 from pydantic import BaseModel
 
-from hubbub.stories.presentation.quotes import fill_quotes
+from hubbub.stories.presentation.quotes import fill_quotes, stored_link
 from hubbub_schemas.errors import InputError
-from hubbub_schemas.feed import FeedEvent, StoryMerged
+from hubbub_schemas.feed import FeedEvent, StoryMerged, ThresholdChanged
+from hubbub_schemas.posts import Post
 from hubbub_schemas.replay import ReplayedStory, ReplaySummary
 from hubbub_schemas.stories import Edge, Story, StoryDetail, Subgraph
 from hubbub_service.replay.recap import Recap
@@ -52,10 +53,13 @@ class Results:
         self._merged: dict[tuple[str, str], str] = {}
         self._prominence: dict[tuple[str, str], float] = defaultdict(float)
         self._peaks: dict[tuple[str, str], _Peak] = {}
+        self._card_posts: dict[tuple[str, str, str], Post] = {}  # By stream, id and the link's address.
 
     def add_events(self, events: Iterable[FeedEvent]) -> None:
         for event in events:
             self._write(EVENTS, event)
+            if not isinstance(event, ThresholdChanged):
+                self._keep_card_posts(event.stream, event.story)
             if isinstance(event, StoryMerged):
                 self._merged[event.stream, event.story.id] = event.into
                 self.recap.merge(event.stream, event.story.id, event.into)
@@ -67,6 +71,7 @@ class Results:
     def add_top(self, stream: str, time: datetime, stories: list[StoryDetail]) -> None:
         self._write(TOP, _Top(time=time, stream=stream, stories=[*stories]))
         for rank, story in enumerate(stories, 1):
+            self._keep_card_posts(stream, story)
             self._prominence[stream, story.id] += 1 / rank
             if story.score > self._peaks.get((stream, story.id), _Peak()).score:
                 self._peaks[stream, story.id] = _Peak(story.score, story.edges, story.subgraphs)
@@ -79,7 +84,11 @@ class Results:
             names = {entity.name for entity in story.entities}
             last.edges = [edge for edge in peak.edges if {edge.source, edge.target} <= names]
             last.subgraphs = list(peak.subgraphs)
+        self._keep_card_posts(stream, story)
         self.recap.add_last_state(last)
+
+    def _keep_card_posts(self, stream: str, story: Story) -> None:
+        self._card_posts |= {(stream, link.post_id, link.url): link.post for link in story.links if link.post}
 
     def leading_stories(self) -> list[ReplayedStory]:
         """The first of stories.jsonl, once `finish` has written it."""
@@ -117,7 +126,10 @@ class Results:
 
     def _take_out_of_story(self, stream: str, story: dict[str, Any]) -> None:
         developments = story.get("developments", [])
+        cards = [(self._card_posts[stream, link["post_id"], link["url"]], link) for link in story["links"]]
         quoted = [*story["posts"], *(each["post"] for each in developments)]
+        quoted += [post.model_dump(mode="json") for post, _ in cards]
+        story["links"] = [stored_link(post, link["url"], link["count"]) for post, link in cards]
         story["posts"] = [post["id"] for post in story["posts"]]
         for development in developments:
             development["post"] = development["post"]["id"]

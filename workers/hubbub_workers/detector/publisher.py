@@ -6,7 +6,7 @@ import cramjam
 import orjson
 
 from hubbub.stories.presentation.feed import ChangedStories
-from hubbub.stories.presentation.quotes import without_quotes
+from hubbub.stories.presentation.quotes import quoted_posts, without_quotes
 from hubbub_schemas.changes import VERSION, CurrentList
 from hubbub_schemas.feed import FeedEvent, StoryStarted, ThresholdChanged
 from hubbub_schemas.posts import Post
@@ -63,7 +63,7 @@ class StreamPublisher:
         publication.events = [Event(event.seq, encode_event(event)) for event in events]
         for event in events:
             if not isinstance(event, ThresholdChanged):
-                self._add_posts(event.story.posts, publication)
+                self._add_posts(quoted_posts(event.story), publication)
         publication.deleted, self._stream.deleted = self._stream.deleted, []
         started = {event.story.id for event in events if isinstance(event, StoryStarted)}
         if full and self._changed:
@@ -86,7 +86,7 @@ class StreamPublisher:
     def _add_stories(self, changes: ChangedStories, publication: Publication) -> None:
         for story in changes.stories:
             publication.stories[story.id] = orjson.dumps(without_quotes(story))
-            self._add_posts([*story.posts, *(each.post for each in story.developments)], publication)
+            self._add_posts(quoted_posts(story), publication)
         for merged, survivor in changes.merged.items():
             publication.stories[merged] = MergedStory(merged_into=survivor).model_dump_json().encode()
 

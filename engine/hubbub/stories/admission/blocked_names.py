@@ -4,10 +4,12 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from hubbub.text.attachments import whole_text
 from hubbub.text.names import keys_of, whole_keys_of, words_of
 from hubbub.text.query import Term
 from hubbub.text.words import search_words
 from hubbub_schemas.extraction import Extraction, as_lines
+from hubbub_schemas.posts import Post
 
 # A word that weighs more than this many times the name's lightest word is in its story for its own sake.
 MAX_PART_WEIGHT = 2.0
@@ -42,9 +44,9 @@ class BlockedNames:
             self._parts_in(text)
         )
 
-    def strip(self, text: str, found: Extraction) -> Extraction:
+    def strip(self, post: Post, found: Extraction) -> Extraction:
         """A post's entities, without the words of any name of several words that its text has."""
-        if not self._phrases or not (keys := self._parts_in(text)):
+        if not self._phrases or not (keys := self._parts_in(whole_text(post))):
             return found
         return found._replace(lines=as_lines(each for each in found.entities if each.key not in keys))
 

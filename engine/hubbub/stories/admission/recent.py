@@ -9,6 +9,7 @@ from collections.abc import Mapping
 import orjson
 
 from hubbub.stories.admission._post_ids import PostIds
+from hubbub.stories.admission.references import References
 from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.posts import Post
 
@@ -21,6 +22,7 @@ class RecentPosts:
     def __init__(self) -> None:
         self.ids = PostIds(MAX_POSTS, [], 0)
         self._texts: list[bytes] = []  # The index of a post is its serial modulo the cap.
+        self.references = References(MAX_POSTS)
         self.tombstones: set[str] = set()
         self._tombstone_order: deque[str] = deque()
 
@@ -58,6 +60,7 @@ class RecentPosts:
             "end": orjson.dumps(self.ids.end),
             "ids": orjson.dumps([self.ids.ring, list(self._tombstone_order)]),
             "texts": b"".join([text or b"\n" for text in self._texts]),
+            "references": self.references.dump(),
         }
 
     def restore(self, sections: Mapping[str, bytes]) -> None:
@@ -65,6 +68,7 @@ class RecentPosts:
         self.ids = PostIds(MAX_POSTS, ring, orjson.loads(sections["end"]))
         self._texts = [line and line + b"\n" for line in sections["texts"].split(b"\n")[:-1]]
         self._tombstone_order, self.tombstones = deque(deleted), set(deleted)
+        self.references.restore(sections["references"])
         if len(self._texts) != min(self.ids.end, MAX_TEXTS):
             raise ValueError("the recent posts and their texts differ in number")
 

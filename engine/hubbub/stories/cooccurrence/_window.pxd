@@ -1,5 +1,5 @@
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint32_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, int64_t, uint32_t, uint64_t
 from libcpp.utility cimport pair
 from libcpp.vector cimport vector
 
@@ -23,7 +23,8 @@ cdef struct Record:
     float weight  # 0 if it never counted, or was taken back
     float by_author  # how many recent posts its author has, this one included
     float by_wording  # the same for its wording
-    int32_t size
+    int16_t size
+    int16_t attached  # how many of its entities, the last ones, are not from its own text
 
 
 cdef struct Mention:
@@ -45,7 +46,7 @@ cdef class Window:
     cdef vector[int64_t, Huge[int64_t]] latest_mention
     cdef Flat by_author, by_fingerprint, by_wording
     cdef vector[Found] found
-    cdef vector[int32_t] scratch
+    cdef vector[int32_t] scratch, whole
     cdef vector[int64_t] candidates
     cdef vector[pair[double, int32_t]] by_count
     cdef double author_life, copy_life, copy_overlap
@@ -58,7 +59,7 @@ cdef class Window:
     cdef int64_t post_of(self, int64_t mention) noexcept
     cdef int shared_by_copies(self, int size) noexcept
     cdef uint64_t wording_for(self, uint64_t fingerprint) except? 0
-    cdef int shared_in_order(self, int64_t mention) noexcept
+    cdef int shared_in_order(self, int64_t mention, size_t first_few) noexcept
     cdef void find_posts(
         self, entities, int at_least, double since, size_t limit, vector[int64_t]& serials
     ) except *

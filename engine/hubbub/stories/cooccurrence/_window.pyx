@@ -24,6 +24,7 @@ cdef object new_tuple = tuple.__new__
 # Bounds on how many of an entity's latest posts are looked at.
 cdef int COPY_SEARCH_DEPTH = 6
 cdef size_t SUPPORT_SEARCH_DEPTH = 600
+cdef size_t MAX_ENTITIES = 32_767  # What a record can count.
 
 
 cpdef uint64_t author_number(str author) except? 0:
@@ -51,7 +52,7 @@ cdef class Window:
     def skip(self):
         """Gives a serial number to a post that does not count."""
         self.scratch.clear()
-        self.append(Record(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0), self.scratch)
+        self.append(Record(0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 0, 0), self.scratch)
 
     def add(
         self,
@@ -62,33 +63,48 @@ cdef class Window:
         double time,
         double memory_time,
         double ranking_time,
+        size_t attached=0,
+        int64_t replaced=-1,
     ):
-        """Counts a post and refreshes its edges. Returns its damped weight and conversational share."""
+        """Counts a post and refreshes its edges. Returns its damped weight and conversational share.
+
+        The last `attached` lines are from a card, a quote or a picture, and make it no copy of another post.
+        An edit is no repeat of the version that it `replaced`.
+        """
         cdef double undamped, conversational, age
         cdef bint is_promotional, in_text = False
         undamped, conversational, is_promotional = post_weight
         cdef Record record = Record(
-            time, memory_time, ranking_time, conversational, 0, 0, 0, 0, 0, 0, 1, 1, 0
+            time, memory_time, ranking_time, conversational, 0, 0, 0, 0, 0, 0, 1, 1, 0, 0
         )
         cdef int32_t entity
         cdef int64_t serial
         cdef Record* last
+        cdef size_t lines_left
         record.author, record.fingerprint = author_number(author), fingerprint
         flat.prefetch_key(self.by_author, record.author)
         flat.prefetch_key(self.by_fingerprint, fingerprint)
         flat.prefetch_key(self.by_wording, fingerprint)
         self.counts.names.read(lines, self.found)
         self.scratch.clear()
+        lines_left = self.found.size()
         for found in self.found:
             entity = self.counts.intern(found)
-            if entity >= 0 and place_of(self.scratch, entity) < 0:
+            lines_left -= 1
+            if entity >= 0 and place_of(self.scratch, entity) < 0 and self.scratch.size() < MAX_ENTITIES:
+                record.attached += lines_left < attached
                 self.counts.prefetch_pairs(self.scratch, entity)
                 self.scratch.push_back(entity)
                 if <size_t> entity < self.latest_mention.size():
                     prefetch(&self.latest_mention[entity])
             in_text |= found.in_text
+        if record.attached:
+            self.whole = self.scratch
+            self.scratch.resize(self.whole.size() - record.attached)
         # Entities that a sender or a model gave say nothing of the wording.
         record.wording = self.wording_for(fingerprint) if in_text else fingerprint
+        if record.attached:
+            self.scratch.swap(self.whole)
         serial = flat.get(self.by_author, record.author, self.start)
         if serial >= 0:
             last = self.record(serial)
@@ -98,6 +114,10 @@ cdef class Window:
             last = self.record(serial)
             age = max(0.0, memory_time - last.memory_time)
             record.by_wording += last.by_wording * exp(-age / self.copy_life)
+        if replaced >= 0:
+            last = self.record(replaced)
+            record.by_author = max(1.0, record.by_author - (last.author == record.author))
+            record.by_wording = max(1.0, record.by_wording - (last.wording == record.wording))
         record.weight = undamped / max(record.by_author, record.by_wording)
         if is_promotional:
             record.conversational /= record.by_wording * record.by_wording
@@ -116,7 +136,7 @@ cdef class Window:
         cdef int64_t same = flat.get(self.by_fingerprint, fingerprint, self.start)
         if same >= 0:
             return self.record(same).wording
-        cdef int size = self.scratch.size(), rank, shared, needed = self.shared_by_copies(size)
+        cdef int size = self.scratch.size(), rank, shared, own, needed = self.shared_by_copies(size)
         if size < self.copy_entities:
             return fingerprint
 
@@ -148,21 +168,25 @@ cdef class Window:
                 if mention < 0:
                     break
                 # Most candidates fail this test, which does not need their record.
-                shared = self.shared_in_order(mention)
+                shared = self.shared_in_order(mention, MAX_ENTITIES)
                 if shared >= needed:
                     other = self.record(self.mentions[mention - self.mention_base].post)
-                    if other.weight > 0 and shared >= self.shared_by_copies(other.size):
+                    own = other.size - other.attached
+                    if other.attached:
+                        shared = self.shared_in_order(mention, own)
+                    if other.weight > 0 and shared >= max(needed, self.shared_by_copies(own)):
                         return other.wording
         return fingerprint
 
-    cdef int shared_in_order(self, int64_t mention) noexcept:
-        """How many entities the mention's post shares with `scratch`, in the same order."""
+    cdef int shared_in_order(self, int64_t mention, size_t first_few) noexcept:
+        """How many of the first few entities of the mention's post are in `scratch`, in the same order."""
         cdef size_t at = mention - self.mention_base
         cdef int64_t post = self.mentions[at].post
         cdef int shared = 0, place, last_place = -1
         while at and self.mentions[at - 1].post == post:
             at -= 1
-        while at < self.mentions.size() and self.mentions[at].post == post:
+        cdef size_t end = min(at + first_few, self.mentions.size())
+        while at < end and self.mentions[at].post == post:
             place = place_of(self.scratch, self.mentions[at].entity)
             if place >= 0:
                 shared += place > last_place
@@ -237,11 +261,16 @@ cdef class Window:
 
     def posts_by(self, authors):
         cdef unordered_set[uint64_t] wanted = {author_number(author) for author in authors} - {0}
-        return [
-            serial
-            for serial in range(self.start, self.end)
-            if self.record(serial).weight > 0 and wanted.count(self.record(serial).author)
-        ]
+        cdef int64_t serial, last = -1
+        cdef uint64_t number
+        cdef vector[int64_t] serials
+        # Most accounts that are withdrawn have no recent post, and then nothing is searched.
+        for number in wanted:
+            last = max(last, flat.get(self.by_author, number, self.start))
+        for serial in range(self.start, last + 1):
+            if wanted.count(self.record(serial).author) and self.record(serial).weight > 0:
+                serials.push_back(serial)
+        return serials
 
     def posts_with(self, entities, int at_least, double since, size_t limit):
         """The latest posts since a memory time that hold `at_least` of the entities, newest first."""
@@ -326,7 +355,7 @@ cdef class Window:
             raise ValueError("the recent posts start before the first")
         for place in range(len(records) // sizeof(Record)):
             memcpy(&record, <char*> records + place * sizeof(Record), sizeof(Record))
-            if record.size < 0 or read + record.size > available:
+            if not 0 <= record.attached <= record.size or read + record.size > available:
                 raise ValueError("a recent post lacks its entities")
             self.scratch.clear()
             for _ in range(record.size):

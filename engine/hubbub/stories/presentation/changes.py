@@ -56,6 +56,8 @@ class ChangeLog:
             self.withdraw(post_id)
 
     def add_post(self, post: Post) -> None:
+        if post.noindex:
+            return
         if self.is_on:
             fields = post.__pydantic_serializer__.to_json(post, exclude_defaults=True)
             self._pending.append({"type": "post", "post": orjson.Fragment(fields)})

@@ -37,7 +37,7 @@ def take_snapshot(
         names = {entity: name for entity, name in view.names.items() if entity in place}
         forms.update(names)
         # Naming the shown posts again keeps the store from evicting those of a quiet story.
-        posts += [*sampled, *view.posts]
+        posts += [*sampled, *view.posts, *(link.source.post for link in story.links.values() if link.source)]
         listed.append(
             GraphStory(
                 id=story.id,

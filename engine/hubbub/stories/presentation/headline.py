@@ -114,7 +114,7 @@ def _share_a_stem(short: str, long: str) -> bool:
 def _phrases(terms: Sequence[Term], posts: Sequence[ParsedPost]) -> list[_Phrase]:
     """Joins entities that the posts put side by side, the surest first."""
     phrases = [_Phrase([term], term.form) for term in terms]
-    written = "\n".join(parsed.post.text for parsed in posts).casefold()
+    written = "\n".join(parsed.text for parsed in posts).casefold()
     for left, separator, right in _links({term.key for term in terms if not term.is_tag}, posts):
         first = next((phrase for phrase in phrases if phrase.terms[-1].key == left), None)
         second = next((phrase for phrase in phrases if phrase.terms[0].key == right), None)
@@ -139,7 +139,7 @@ def _as_written(terms: list[Term], posts: Sequence[ParsedPost]) -> str:
             rest = (separators[left, right] + forms[right] for left, right in pairwise(keys))
             # It opens without the conjunction or preposition that Arabic writes onto a word.
             opening = terms[0].form if forms[keys[0]].endswith(terms[0].form) else forms[keys[0]]
-            if (wording := opening + "".join(rest)) in post.post.text:
+            if (wording := opening + "".join(rest)) in post.text:
                 wordings[wording] += 1
     return max(wordings, key=lambda text: wordings[text] * LETTER_WEIGHT ** len(text), default="")
 

@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from hubbub.stories.tracking.story import Sample
+from hubbub.text.attachments import whole_text
 from hubbub.text.lexicon import is_inflected
 from hubbub.text.places import Mention, place_mentions
 from hubbub_schemas.extraction import NO_POSITION, Extraction, FoundEntity
@@ -16,6 +17,8 @@ _SHORT_WORDS = re.compile(r"(?: [^\W\d_]{1,3}){1,2} ")
 
 class ParsedPost(NamedTuple):
     post: Post
+    text: str
+    """With that of its card, its quote and its pictures."""
     entities: tuple[FoundEntity, ...]
     links: list[tuple[str, str, str]]
     """(key, what stands between, key) for the entities that it puts side by side."""
@@ -26,7 +29,7 @@ class ParsedPost(NamedTuple):
 
 
 def parse_sample(sample: Sample) -> ParsedPost:
-    post, entities, text = sample.post, sample.found, sample.post.text
+    post, entities, text = sample.post, sample.found, whole_text(sample.post)
     placed = [entity for entity in entities if entity.position != NO_POSITION]
     links = [
         (a.key, separator, b.key)
@@ -35,7 +38,13 @@ def parse_sample(sample: Sample) -> ParsedPost:
     ]
     found = sample.extraction
     return ParsedPost(
-        post, entities, links, _readability(post, found), place_mentions(text), is_inflected(found.language)
+        post,
+        text,
+        entities,
+        links,
+        _readability(post, found),
+        place_mentions(text),
+        is_inflected(found.language),
     )
 
 
@@ -59,4 +68,5 @@ def _readability(post: Post, found: Extraction) -> float:
     prose = (found.words + 1) / (found.words + found.hashtags + found.mentions + 1)
     whole = 0.8 if "…" in text or "..." in text else 1.0
     alone = 0.7 if post.reply_to or text.startswith("@") else 1.0
-    return prose * whole * alone * (0.7 if post.bot or text.isupper() else 1.0)
+    uncovered = 0.3 if post.sensitive else 1.0
+    return prose * whole * alone * uncovered * (0.7 if post.bot or text.isupper() else 1.0)

@@ -1,8 +1,12 @@
 """Takes blocked names out of the words that were made before they were blocked."""
 
+import re
+from collections.abc import Iterable
+
 from hubbub.stories.admission.blocked_names import BlockedNames
+from hubbub.text.attachments import lead_text
 from hubbub.text.titles import title_of
-from hubbub_schemas.stories import Milestone, StoryDetail
+from hubbub_schemas.stories import Milestone, SharedLink, StoryDetail
 
 HEADLINE_ENTITIES = 3
 
@@ -21,6 +25,15 @@ def redact_terms(terms: str, blocked: BlockedNames) -> str:
     return " ".join(word for word in words if word not in gone) if gone else terms
 
 
+def redact_links(links: Iterable[SharedLink], blocked: BlockedNames) -> list[SharedLink]:
+    """An address often spells out its page's title."""
+    return [
+        link
+        for link in links
+        if not (blocked.names and blocked.occur_in(re.sub(r"[\W_]+", " ", f"{link.title or ''} {link.url}")))
+    ]
+
+
 def redact(story: StoryDetail, blocked: BlockedNames) -> None:
     """For a story that has ended or is archived, which the detector cannot show anew."""
     gone = blocked.among({entity.name: entity.weight for entity in story.entities})
@@ -32,9 +45,10 @@ def redact(story: StoryDetail, blocked: BlockedNames) -> None:
     ]
     story.edges = [edge for edge in story.edges if gone.isdisjoint((edge.source, edge.target))]
     story.timeline = redact_timeline(story.timeline, blocked)
+    story.links = redact_links(story.links, blocked)
     story.places = [place for place in story.places if not blocked.occur_in(place.name)]
     story.developments = [
-        each for each in story.developments if not blocked.occur_in(title_of(each.post.text))
+        each for each in story.developments if not blocked.occur_in(title_of(lead_text(each.post)))
     ]
     if blocked.occur_in(story.headline) or any(name in story.headline for name in gone):
         story.headline = ", ".join(entity.name for entity in story.entities[:HEADLINE_ENTITIES])

@@ -10,6 +10,7 @@ LATEST_POSTS, EARLIER_POSTS = 40, 100  # A development is sought by comparing so
 MIN_TITLE_ENTITIES = 2  # A title names at least this many of the story's entities.
 MIN_TITLE_REPORT = 0.25  # The least `Sample.report_quality`.
 MIN_TITLE_SCORE = 0.2
+PUBLISHER_FACTOR = 3.0  # A publisher's own report scores this many times as much as another post.
 TITLE_MARGIN = 1.25  # A title gives way only to one that scores this many times as much.
 LATEST_SHARE = 0.5  # How much the latest posts' entities count in the choice, beside the whole story's.
 LATEST_PART = 5  # Those posts are one in this many of the story's posts, and at least LATEST_POSTS.

@@ -17,6 +17,7 @@ from hubbub.stories.presentation import rules
 from hubbub.stories.tracking._profiles import Profiles
 from hubbub.stories.tracking.rules import PROFILE_SIZE
 from hubbub.stories.tracking.story import LiveStory, Sample
+from hubbub.text.attachments import whole_text
 from hubbub.text.titles import title_of
 
 
@@ -33,6 +34,11 @@ class TitleChooser:
         story.reviewed_at, story.reviewed_posts = self._clock.now, story.posts
         story.first_new_serial = self._window.end
         self.choose(story)
+
+    def offer_report(self, story: LiveStory, serial: int) -> None:
+        """A publisher's report that has just joined need not wait for the next review."""
+        if not (story.title and story.title.post.from_publisher):
+            self.choose(story, [serial])
 
     def review_if_due(self, story: LiveStory) -> bool:
         """Returns whether it was due."""
@@ -146,7 +152,7 @@ class TitleChooser:
         best = None
         for sample in samples:
             # No score exceeds the weight of all the post's entities, which is far cheaper to find.
-            if sum(weights.get(each.key, 0.0) for each in sample.found) <= to_beat:
+            if sum(weights.get(each.key, 0.0) for each in sample.found) * _preference(sample) <= to_beat:
                 continue
             if (score := _score(sample, weights)) > to_beat and not self._is_blocked(sample):
                 best, to_beat = sample, score
@@ -158,8 +164,10 @@ class TitleChooser:
 
     def _is_blocked(self, sample: Sample) -> bool:
         """The title is checked too, since it spells a hashtag as separate words."""
-        text = sample.post.text
-        return bool(self._blocked.names) and any(map(self._blocked.occur_in, (text, title_of(text))))
+        occur_in = self._blocked.occur_in
+        return bool(self._blocked.names) and (
+            occur_in(whole_text(sample.post)) or occur_in(title_of(sample.lead))
+        )
 
     def _time_of(self, sample: Sample) -> float:
         return min(sample.post.time.timestamp(), self._clock.now) if sample.post.time else self._clock.now
@@ -170,4 +178,8 @@ def _score(sample: Sample, weights: dict[str, float]) -> float:
     named = [weights[key] for key in sample.title_keys if key in weights]
     if len(named) < rules.MIN_TITLE_ENTITIES or sample.report_quality < rules.MIN_TITLE_REPORT:
         return 0.0
-    return sum(named) * sample.report_quality
+    return sum(named) * sample.report_quality * _preference(sample)
+
+
+def _preference(sample: Sample) -> float:
+    return 0.0 if sample.post.sensitive else rules.PUBLISHER_FACTOR if sample.post.from_publisher else 1.0

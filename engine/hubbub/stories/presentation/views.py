@@ -11,19 +11,32 @@ from hubbub.stories.cooccurrence._weights import Weights
 from hubbub.stories.cooccurrence.graph import EntityGraph
 from hubbub.stories.presentation import headline
 from hubbub.stories.presentation.parsed_post import ParsedPost, parse_sample
+from hubbub.stories.presentation.redaction import redact_links
 from hubbub.stories.ranking.rating import Rating
 from hubbub.stories.tracking._profiles import Profiles
+from hubbub.stories.tracking.cards import shared_link
 from hubbub.stories.tracking.rules import PROFILE_SIZE
 from hubbub.stories.tracking.samples import varied
 from hubbub.stories.tracking.story import LiveStory, Sample, as_datetime
 from hubbub.stories.tracking.subgraph_owners import Nodes, SubgraphOwners
+from hubbub.text.links import KEY_PREFIX
 from hubbub.text.places import places_in
 from hubbub.text.titles import title_of
 from hubbub_schemas.posts import Post
-from hubbub_schemas.stories import Development, Edge, Entity, Place, Story, StoryDetail, Subgraph, Volume
+from hubbub_schemas.stories import (
+    Development,
+    Edge,
+    Entity,
+    Place,
+    SharedLink,
+    Story,
+    StoryDetail,
+    Subgraph,
+    Volume,
+)
 
 MAX_ENTITIES = 12
-MAX_POSTS = 5
+MAX_POSTS = MAX_LINKS = 5
 MAX_SUBGRAPHS = 3
 MAX_EDGES = 24
 # A large story owns thousands of subgraphs, so the densest are sought among those of its leading entities.
@@ -105,7 +118,12 @@ class StoryViews:
         best_first = varied(sorted(story.samples, key=quality, reverse=True))
         posts = [samples[each.id] for each in best_first]
         shown = varied([story.title, *best_first]) if story.title else best_first
-        key, heaviest = self._names.key, max(leading.values(), default=1.0)
+        key = self._names.key
+        # A link is shown among the story's links, and is no word.
+        leading = {
+            entity: weight for entity, weight in leading.items() if not key(entity).startswith(KEY_PREFIX)
+        }
+        heaviest = max(leading.values(), default=1.0)
         entity_of = {key(entity): entity for entity in leading if leading[entity] >= MIN_WEIGHT * heaviest}
         weights = {name: leading[entity] / heaviest for name, entity in entity_of.items()}
         spelt = headline.spell(weights, posts)
@@ -113,7 +131,7 @@ class StoryViews:
         terms = [term for term in spelt if term.form not in blocked][:MAX_ENTITIES]
         text = headline.write(terms, posts)
         entities = [Entity(name=term.form, kind=term.kind, weight=round(term.weight, 3)) for term in terms]
-        title = title_of(story.title.post.text) if story.title else ""
+        title = title_of(story.title.lead) if story.title else ""
         return StoryView(
             text,
             {entity_of[term.key]: term.form for term in terms},
@@ -171,7 +189,13 @@ class StoryViews:
             "updated_at": as_datetime(story.updated_at),
             "author_count": min(story.posts, len(story.authors)),
             "posts": view.posts,
+            "links": self._links(story) if story.links else [],
         }
+
+    def _links(self, story: LiveStory) -> list[SharedLink]:
+        counted = sorted(story.links.items(), key=lambda each: -each[1].posts)
+        links = (shared_link(link.source.post, key, link.posts) for key, link in counted if link.source)
+        return redact_links(filter(None, links), self._blocked)[:MAX_LINKS]
 
     def _densest_subgraphs(self, story: LiveStory, view: StoryView) -> list[Subgraph]:
         dyndens, form, names = self._graph.dyndens, self._names.form, view.names

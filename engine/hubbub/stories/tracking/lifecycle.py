@@ -43,7 +43,7 @@ class Lifecycle:
         self._profiles, self._owners, self._stories = profiles, owners, stories
         self._parents, self._listener, self._on_tag = parents, listener, on_tag
         self.edits = edits
-        self._sampler = Sampler(recent, window, profiles)
+        self.sampler = Sampler(recent, window, profiles)
         self.last_number = 0
         self._to_review: set[int] = set()
 
@@ -95,13 +95,28 @@ class Lifecycle:
             self._to_review.add(former.number)
         if story:
             story.count(facts, 1, is_reply=is_reply)
-            self._sampler.offer(story, serial, facts.author, facts.wording)
+            self.sampler.offer(story, serial, facts.author, facts.wording)
             self._listener.posts_changed(number)
             self._to_review.add(number)
+        if entry := self._recent.references.of.get(serial):
+            self._move_links(serial, entry.links, former, story)
         story_id = story.id if story else None
-        self._listener.assigned(post_id, story_id)
+        if not (entry and entry.noindex):
+            self._listener.assigned(post_id, story_id)
         if self._on_tag:
             self._on_tag(post_id, story_id)
+
+    def _move_links(
+        self, serial: int, keys: list[str], former: LiveStory | None, story: LiveStory | None
+    ) -> None:
+        for key in keys:
+            if former:
+                former.count_link(key, -1)
+            if story:
+                story.count_link(key, 1)
+                self.sampler.offer_card(story, serial, key)
+        if former and keys:
+            self.sampler.find_cards(former)
 
     def place_new_post(self, serial: int, parent: int | None) -> bool:
         """It joins the most similar story, or else that of its parent. False if it joins none."""
@@ -186,7 +201,7 @@ class Lifecycle:
         self._profiles.merge(story.number, into.number)
         self._owners.transfer(story.number, into.number)
         del self._stories[story.number]
-        self._sampler.prune(into)
+        self.sampler.prune(into)
         self._listener.posts_changed(into.number)
         self._to_review.add(into.number)
 

@@ -1,13 +1,18 @@
 """Keeps for each story the few posts that it may show: those that best cover its profile."""
 
+from dataclasses import replace
+
 from hubbub.stories.admission.recent import RecentPosts
 from hubbub.stories.cooccurrence._window import Window
 from hubbub.stories.tracking._profiles import Profiles
+from hubbub.stories.tracking.cards import BEST_CARD, card_quality
 from hubbub.stories.tracking.story import LiveStory, Sample
 
 MAX_SAMPLES, KEPT_SAMPLES = 14, 8
 # A new sample must cover this share of what the weakest kept one does.
 MIN_RELATIVE_COVERAGE = 0.9
+# A better card for a link is sought only among so many of the first posts that share it.
+COMPARED_CARDS = 20
 
 
 class Sampler:
@@ -24,6 +29,30 @@ class Sampler:
             story.samples.append(Sample(self._recent.ids[serial], author, wording, entities, text.decode()))
             if len(story.samples) > MAX_SAMPLES:
                 self.prune(story)
+
+    def offer_card(self, story: LiveStory, serial: int, key: str) -> None:
+        link = story.links[key]
+        to_beat = card_quality(link.source.post, key) if link.source else 0
+        if to_beat == BEST_CARD or (to_beat > 1 and link.posts > COMPARED_CARDS):
+            return
+        if text := self._recent.text_of(serial):
+            facts = self._window.facts(serial)
+            sample = Sample(self._recent.ids[serial], facts.author, facts.wording, [], text.decode())
+            if card_quality(sample.post, key) > to_beat:
+                link.source = sample
+
+    def find_cards(self, story: LiveStory) -> None:
+        """For the links whose card has gone with its post."""
+        if not (lacking := {key for key, link in story.links.items() if not link.source}):
+            return
+        for key in lacking:
+            sharing = [each for each in story.samples if card_quality(each.post, key)]
+            best = max(sharing, key=lambda each: card_quality(each.post, key), default=None)
+            story.links[key].source = best and replace(best, entities=[])
+        for serial in self._profiles.posts_of(story.number):
+            if entry := self._recent.references.of.get(serial):
+                for key in lacking.intersection(entry.links):
+                    self.offer_card(story, serial, key)
 
     def prune(self, story: LiveStory) -> None:
         def coverage(sample: Sample) -> float:

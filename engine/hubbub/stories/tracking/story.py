@@ -1,7 +1,7 @@
 """What the detector keeps of a story that has not ended."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
@@ -11,6 +11,7 @@ from hubbub.stories.admission._traffic import style_weight
 from hubbub.stories.admission.recent import unpack
 from hubbub.stories.cooccurrence.facts import PostFacts
 from hubbub.stories.tracking.summaries import DistinctCount, Histogram, RecentWeight, Size
+from hubbub.text.attachments import lead_text
 from hubbub.text.languages import ENGLISH
 from hubbub.text.titles import report_form, sentence_of
 from hubbub.text.traits import Traits, traits_of
@@ -18,7 +19,7 @@ from hubbub_schemas.extraction import Extraction, FoundEntity
 from hubbub_schemas.posts import Post
 from hubbub_schemas.stories import Milestone
 
-MAX_MILESTONES, MAX_DEVELOPMENTS = 30, 12
+MAX_MILESTONES, MAX_DEVELOPMENTS, MAX_COUNTED_LINKS = 30, 12, 12
 # A development names at least this many entities that no other does, and they are this share of its own.
 MIN_NEW_ENTITIES, MIN_NEW_SHARE = 3, 0.5
 MIN_ABSORBED_SHARE = 0.2
@@ -51,24 +52,40 @@ class Sample:
         return self.extraction.entities
 
     @cached_property
+    def lead(self) -> str:
+        return lead_text(self.post)
+
+    @cached_property
     def traits(self) -> Traits:
-        return traits_of(self.post.text, self.extraction)
+        post, found = self._unpacked
+        text = post.quoted_text if post.quoted_text and not sentence_of(self.lead) else self.lead
+        if text != post.text:
+            found = found._replace(words=len(text.split()), hashtags=0, mentions=0)
+        return traits_of(text, found._replace(links=1) if post.links else found)
 
     @cached_property
     def title_keys(self) -> tuple[str, ...]:
         """The keys of the entities in the sentence that would be its title."""
-        sentence = sentence_of(self.post.text).casefold()
+        sentence = sentence_of(self.lead).casefold()
         return tuple(each.key for each in self.found if each.form.lstrip("#").casefold() in sentence)
 
     @cached_property
     def report_quality(self) -> float:
         """How far that sentence reads as a report of news, from 0 to 1."""
         is_english = self.extraction.language == ENGLISH
-        form = report_form(self.post.text, is_english=is_english)
+        form = report_form(self.lead, is_english=is_english)
+        if self.post.from_publisher:
+            return form
         chance_of_news = (1 + math.tanh(self.traits.news / 2)) / 2
         # In other languages the model knows no words, so its opinion counts for less.
         news = math.pow(chance_of_news, 0.5 if is_english else 0.2)
         return form * news * (0.7 if self.post.reply_to or self.post.bot else 1)
+
+
+@dataclass(slots=True)
+class CountedLink:
+    posts: int = 0
+    source: Sample | None = None  # The post whose card is shown.
 
 
 @dataclass(slots=True)
@@ -107,7 +124,8 @@ class LiveStory:
     first_place_size: float = 0.0
     title: Sample | None = None
     developments: list[tuple[float, Sample]] = field(default_factory=list)
-    # The time of the last review of those two, and how many posts the story had then.
+    links: dict[str, CountedLink] = field(default_factory=dict)  # By key.
+    # The time of the last review of its title, and how many posts the story had then.
     reviewed_at: float = 0.0
     reviewed_posts: int = 0
     first_new_serial: int = 0  # The posts from this one on have not been searched for a development.
@@ -135,10 +153,26 @@ class LiveStory:
         self.developments = [each for each in self.developments if not is_removed(each[1])]
         if self.title and is_removed(self.title):
             self.title = None
+        for link in self.links.values():
+            if link.source and is_removed(link.source):
+                link.source = None
 
-    def shows(self, is_wanted: Callable[[Sample], bool]) -> bool:
-        others = [sample for _, sample in self.developments] + ([self.title] if self.title else [])
-        return any(map(is_wanted, self.samples)) or any(map(is_wanted, others))
+    def shown(self) -> Iterator[Sample]:
+        """Every post whose text it holds. One may come several times."""
+        yield from self.samples
+        yield from (sample for _, sample in self.developments)
+        yield from filter(None, (self.title, *(link.source for link in self.links.values())))
+
+    def count_link(self, key: str, posts: int) -> None:
+        """Past the cap, the earliest of the least shared makes room."""
+        if key not in self.links and posts > 0:
+            if len(self.links) >= MAX_COUNTED_LINKS:
+                del self.links[min(self.links, key=lambda each: self.links[each].posts)]
+            self.links[key] = CountedLink()
+        if link := self.links.get(key):
+            link.posts += posts
+            if link.posts <= 0:
+                del self.links[key]
 
     def has_not_told(self, sample: Sample) -> bool:
         """Whether the post tells something that the developments do not."""
@@ -168,6 +202,9 @@ class LiveStory:
         self.authors.absorb(other.authors)
         self.volume.absorb(other.volume)
         self.samples += other.samples
+        for key, link in other.links.items():
+            self.count_link(key, link.posts)
+            self.links[key].source = self.links[key].source or link.source
         self.replies += other.replies
         self.size.add(other.size.weight, other.size.at)
         self.holds_first_place |= other.holds_first_place
