@@ -54,6 +54,7 @@ class Peak(BaseModel):
 class ArchivedStory(ListedStory):
     importance: int = Field(description="How much it mattered in the span; 0 if it was never listed there.")
     peak: Peak | None = Field(description="In the span. Null if it was never listed there.")
+    match: Post | None = Field(None, description="A post that matches `q`, if the story's own words do not.")
 
 
 class ArchivePage(BaseModel):

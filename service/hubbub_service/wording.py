@@ -8,6 +8,7 @@ _ESCAPES = {"&amp;": "&", "&lt;": "<", "&gt;": ">"}
 _ESCAPE = re.compile("|".join(_ESCAPES))
 _BARE = re.compile(r"[<>]|&(?!amp;|lt;|gt;)")
 _REPOST = re.compile(r"\s*RT (@[\w.-]+):")
+_NO_NAME = re.compile(r"\d+|did:\w+:\S+")
 
 
 def readable(text: str) -> str:
@@ -24,7 +25,8 @@ def title_source(story: Story) -> str:
     if post is None:
         return ""
     repost = _REPOST.match(post.text)
-    return ", reposting ".join(filter(None, [post.author, repost and repost[1]]))
+    author = post.author_name or (None if _NO_NAME.fullmatch(post.author or "") else post.author)
+    return ", reposting ".join(filter(None, [author, repost and repost[1]]))
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

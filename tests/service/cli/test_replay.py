@@ -93,7 +93,7 @@ def test_a_deleted_post_is_in_none_of_the_files(replay, tmp_path):
 def test_users_text_stays_text_in_the_terminal_and_in_csv(replay, tmp_path, capsys):
     replay(
         [
-            post | {name: f"\x1b[2J[red]{post[name]}" for name in ("text", "author")}
+            post | {"entities": [f"\x1b[2J[red]{name}" for name in FLOOD]}
             for post in burst(FLOOD, prefix="=cmd()")
         ]
     )

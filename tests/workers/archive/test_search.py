@@ -133,5 +133,9 @@ async def test_a_subject_takes_one_leading_place(archive):
 
 async def test_stories_that_are_about_the_words_come_before_those_that_mention_them(archive):
     changes = [*story_changes("1", "election", ["a comet"]), *story_changes("2", "comet", ["look up"])]
+    changes += story_changes("3", "sky", ["the comet", "that comet"])
     await archive.apply(record([*changes, list_change(2, {"1": 100, "2": 1})]))
-    assert await archive.found("comet") == ["2", "1"]
+    found = [(each.id, each.match and each.match.text) for each in await archive.search("comet")]
+    assert found == [("2", None), ("3", "that comet"), ("1", "a comet")]
+    await archive.store.delete_post("default", "1-0")
+    assert await archive.found("comet") == ["2", "3"]

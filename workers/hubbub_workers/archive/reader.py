@@ -1,6 +1,6 @@
 """Reads the archive for the API. The store is asked too, since it is the first to know of a deletion."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
@@ -44,25 +44,33 @@ class ArchiveReader:
         """A page of stories, and whether more follow."""
         edits = (await self._live.editorial(search.stream)).edits
 
-        def read(db: Transaction) -> tuple[list[Found], _Stories, dict[int, Peak]]:
+        def read(db: Transaction) -> tuple[list[Found], _Stories, dict[int, Peak], dict[int, str]]:
             found = find_stories(db, search, edits, offset + limit + 1)[offset:]
-            keys = [key for key, _ in found[:limit]]
-            return found, _with_quoted(db, search.stream, _bodies(db, keys)), _peaks(db, search, keys)
+            keys = [each.key for each in found[:limit]]
+            stored, peaks = _with_quoted(db, search.stream, _bodies(db, keys)), _peaks(db, search, keys)
+            is_match = db.is_among(posts, "key", [each.post for each in found if each.post])
+            return found, stored, peaks, db.mapping(select(posts.c.story, posts.c.body).where(is_match))
 
-        found, stored, peaks = await self.database.read(read)
-        shown = await self._complete(search.stream, stored)
-        # The archive has a story as it was at its last event, and the store has it as it is.
-        ids = {story.id for story in shown.values() if story.state != "ended"}
-        lines = [line for line in (await self._live.ranking(search.stream)).stories if line.id in ids]
-        current = {story.id: story for story in await self._live.stories(search.stream, lines)}
+        found, stored, peaks, bodies = await self.database.read(read)
+        shown = await self._as_they_are_now(search.stream, await self._complete(search.stream, stored))
+        matching = await self._live.without_withdrawn(search.stream, _by_id(bodies.values()))
+        matches = {key: matching.get(orjson.loads(body)["id"]) for key, body in bodies.items()}
         page = [
-            ArchivedStory(
-                **vars(current.get(shown[key].id, shown[key])), importance=importance, peak=peaks.get(key)
+            ArchivedStory.model_validate(
+                vars(shown[key])
+                | {"importance": importance, "peak": peaks.get(key), "match": matches.get(key)}
             )
-            for key, importance in found
-            if key in shown
+            for key, importance, post in found
+            if key in shown and (not post or matches.get(key))
         ]
         return page, len(found) > limit
+
+    async def _as_they_are_now(self, stream: str, archived: dict[int, StoryDetail]) -> dict[int, StoryDetail]:
+        """The archive has an open story as it was at its last event, and the store has it as it is."""
+        ids = {story.id for story in archived.values() if story.state != "ended"}
+        lines = [line for line in (await self._live.ranking(stream)).stories if line.id in ids]
+        current = {story.id: story for story in await self._live.stories(stream, lines)}
+        return {key: current.get(story.id, story) for key, story in archived.items()}
 
     async def story(self, stream: str, story_id: str) -> StoryDetail | None:
         """The story itself, or the one that it has merged into."""
@@ -155,7 +163,7 @@ def _with_quoted(db: Transaction, stream: str, bodies: dict[int, Json]) -> _Stor
     return _Stories(bodies, _by_id([body for (body,) in rows]))
 
 
-def _by_id(bodies: list[str]) -> dict[str, Json]:
+def _by_id(bodies: Iterable[str]) -> dict[str, Json]:
     return {post["id"]: post for post in map(orjson.loads, bodies)}
 
 

@@ -18,7 +18,7 @@ from hubbub_workers.archive.writer import progress_of
 REWEIGHED_STORIES = 400
 # Posts are searched from the latest back, in ranges of keys that grow, so a common word costs no more in a
 # large archive than in a small one. Ranges are taken together until they have this many matching posts.
-FIRST_RANGE, RANGE_GROWTH, ENOUGH_POSTS = 50_000, 4, 1_000
+FIRST_RANGE, RANGE_GROWTH, ENOUGH_POSTS = 20_000, 4, 1_000
 # A post joins its story within this many milliseconds of its own time, or in a slow stream this many posts.
 JOINING_TIME, JOINING_POSTS = 3 * 3_600_000, 10_000
 
@@ -41,6 +41,12 @@ class Search(NamedTuple):
 class Found(NamedTuple):
     key: int
     importance: int
+    post: int | None = None  # The key of a matching post, if the story was found by its posts alone.
+
+
+class _Matches(NamedTuple):
+    posts: int
+    latest: int
 
 
 def find_stories(db: Transaction, search: Search, edits: Mapping[str, StoryEdits], count: int) -> list[Found]:
@@ -69,11 +75,14 @@ def find_stories(db: Transaction, search: Search, edits: Mapping[str, StoryEdits
     found = _in_order(db, search, wanted & by_own_words, count)
     if excluded := [Alternative((term,), ()) for each in query.alternatives for term in each.excluded]:
         wanted &= ~db.matches(stories, Query(tuple(excluded)))
-    seen, groups = {each.key for each in found}, _stories_of_matching_posts(db, search, query)
-    while len(found) < count and (keys := next(groups, None)) is not None:
-        found += _in_order(db, search, wanted & db.is_among(stories, "key", keys - seen), count - len(found))
-        seen |= keys
-    return found
+    seen, groups = {each.key for each in found}, _matches_by_story(db, search, query)
+    while len(found) < count and (matches := next(groups, None)) is not None:
+        new = matches.keys() - seen
+        group = _in_order(db, search, wanted & db.is_among(stories, "key", new), len(new))
+        group.sort(key=lambda each: -matches[each.key].posts)
+        found += [each._replace(post=matches[each.key].latest) for each in group]
+        seen |= new
+    return found[:count]
 
 
 def _in_order(
@@ -93,16 +102,16 @@ def _in_order(
 
 
 def _reweighed(db: Transaction, search: Search, found: list[Found]) -> list[Found]:
-    listed = db.is_among(standings, "story", [key for key, importance in found if importance])
+    listed = db.is_among(standings, "story", [key for key, importance, _ in found if importance])
     query = select(standings.c.story, func.sum(standings.c.weight)).group_by(standings.c.story)
     sums = {
         key: int(total) for key, total in db.fetch(query.where(listed, search.is_in_span(standings.c.time)))
     }
-    return [Found(key, sums.get(key, 0)) for key, _ in found]
+    return [Found(each.key, sums.get(each.key, 0)) for each in found]
 
 
 def _with_repeats_discounted(db: Transaction, found: list[Found]) -> list[Found]:
-    keys = [key for key, _ in found[:RECAP_COMPARED]]
+    keys = [each.key for each in found[:RECAP_COMPARED]]
     query = select(stories.c.key, stories.c.body).where(db.is_among(stories, "key", keys))
     entities = {
         key: {entity["name"]: entity["weight"] for entity in orjson.loads(body)["entities"]}
@@ -118,17 +127,19 @@ def _most_important_first(found: Sequence[Found]) -> list[Found]:
     return sorted(found, key=lambda each: -each.importance)
 
 
-def _stories_of_matching_posts(db: Transaction, search: Search, query: Query) -> Iterator[set[int]]:
+def _matches_by_story(db: Transaction, search: Search, query: Query) -> Iterator[dict[int, _Matches]]:
     """In groups, those of the latest posts first."""
     keys, size = _keys_of_posts(db, search), FIRST_RANGE
-    group: dict[int, int] = {}
+    counted = select(posts.c.story, func.count(), func.max(posts.c.key)).group_by(posts.c.story)
+    group: dict[int, _Matches] = {}
     while keys:
         keys, latest, size = keys[:-size], keys[-size:], size * RANGE_GROWTH
-        matching = select(posts.c.story, func.count()).where(db.matches(posts, query, latest))
-        for story, count in db.fetch(matching.where(search.is_in_span(posts.c.time)).group_by(posts.c.story)):
-            group[story] = group.get(story, 0) + count
-        if sum(group.values()) >= ENOUGH_POSTS or not keys:
-            yield set(group)
+        matching = counted.where(db.matches(posts, query, latest), search.is_in_span(posts.c.time))
+        for story, count, post in db.fetch(matching):
+            known = group.get(story, _Matches(0, post))
+            group[story] = _Matches(known.posts + count, known.latest)
+        if sum(each.posts for each in group.values()) >= ENOUGH_POSTS or not keys:
+            yield group
             group = {}
 
 
