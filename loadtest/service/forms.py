@@ -11,8 +11,12 @@ import psutil
 from tests.support import kafka
 from tests.support.certificates import issue_certificates
 from tests.support.cluster import Cluster
+from tests.support.postgresql import PostgresqlServer
 from tests.support.processes import HubbubProcess
 from tests.support.redis_server import RedisServer
+
+# The receiver is on loopback, and the cap would hold back all but the first few alerts.
+FOR_ALERTS = {"HUBBUB_ALLOW_PRIVATE_TARGETS": "on", "HUBBUB_MAX_ALERTS_PER_HOUR": "1000000"}
 
 
 @dataclass
@@ -34,13 +38,17 @@ class Form:
 
 
 @contextmanager
-def embedded() -> Iterator[Form]:
-    with tempfile.TemporaryDirectory() as folder, HubbubProcess("serve", "--data-dir", folder) as server:
+def embedded(*, alerts: bool = False) -> Iterator[Form]:
+    env = FOR_ALERTS if alerts else {}
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        HubbubProcess("serve", "--data-dir", folder, env=env) as server,
+    ):
         yield Form(server.ready(), server, {"serve": server.process.pid}, Path(folder))
 
 
 @contextmanager
-def cluster() -> Iterator[Form]:
+def cluster(*, alerts: bool = False) -> Iterator[Form]:
     kafka.fetch_jars()
     with ExitStack() as stack:
 
@@ -49,9 +57,14 @@ def cluster() -> Iterator[Form]:
 
         broker = stack.enter_context(kafka.Broker(folder(), issue_certificates(folder())))
         redis = stack.enter_context(RedisServer(stored := folder()))
+        env = {}
+        if alerts:
+            env = FOR_ALERTS | {"HUBBUB_ARCHIVE_URL": stack.enter_context(PostgresqlServer()).new_database()}
         # The tests' cluster checkpoints every second; an empty variable gives the default.
-        running = stack.enter_context(Cluster(broker, redis, HUBBUB_CHECKPOINT_EVERY="")).start()
+        running = stack.enter_context(Cluster(broker, redis, HUBBUB_CHECKPOINT_EVERY="", **env)).start()
         parts = {"api": running.api, "extractor": running.extractor, "detector": running.detector}
+        for name in ("archiver", "notifier") if alerts else ():
+            parts[name] = running.enter_context(running.process(name)).ready()
         ids = {name: part.process.pid for name, part in (parts | {"kafka": broker, "redis": redis}).items()}
         yield Form(running.api, running.detector, ids, stored)
 

@@ -13,11 +13,12 @@ import aiohttp
 
 from loadtest.service.feed_client import FeedClient
 from loadtest.service.posts import probe_lines
+from loadtest.service.webhooks import Webhooks
 
 REQUESTS_PER_SECOND = 50
 PROBES_PER_SECOND = 5
 SNAPSHOTS = ("heaviest?k=5&top=10", "overlapping?k=10", "scan")
-DRAIN_SECONDS = 600
+DRAIN_SECONDS, ALERTS_DRAIN_SECONDS = 600, 5
 # Left out of the percentiles: the first posts of each language load its word lists.
 WARM_UP_SECONDS = 5
 
@@ -31,6 +32,7 @@ class Load:
     """Websocket clients that never read."""
     queries_per_second: int = 50
     snapshots_per_second: float = 0
+    has_watches: bool = False
 
 
 @dataclass
@@ -50,6 +52,7 @@ class Generator:
     def __init__(self, url: str, lines: Iterator[bytes], load: Load) -> None:
         self._url, self._lines, self._load = url, lines, load
         self._outcome = Outcome()
+        self._webhooks = Webhooks(self._note_alerted_probe)
 
     async def run(self, on_sent: Callable[[], None]) -> Outcome:
         load, outcome = self._load, self._outcome
@@ -60,6 +63,8 @@ class Generator:
             )
             for stalled in [True] * load.stalled_clients + [False] * load.clients:
                 stack.callback((await self._connect_to_feed(stalled=stalled)).abort)
+            if load.has_watches:
+                await stack.enter_async_context(self._webhooks.receiving(self._http))
             self._warm_at = time.monotonic() + WARM_UP_SECONDS
             await asyncio.gather(
                 self._at_rate(REQUESTS_PER_SECOND, self._send_posts),
@@ -72,8 +77,10 @@ class Generator:
             while (status := await self._status())["lag_records"] and time.monotonic() < sent + DRAIN_SECONDS:
                 await asyncio.sleep(0.2)
             outcome.catch_up_seconds = time.monotonic() - sent
-            # For the last events to reach the clients.
-            await asyncio.sleep(1)
+            # For the last events to reach the clients, and the last alerts their receiver.
+            await asyncio.sleep(ALERTS_DRAIN_SECONDS if load.has_watches else 1)
+            if load.has_watches:
+                outcome.latencies["listing to webhook"] = self._webhooks.since_listing(self._warm_at)
             outcome.applied, outcome.events = status["posts"], status["seq"]
         return outcome
 
@@ -103,16 +110,20 @@ class Generator:
             outcome.probes_due.pop(number, None)
 
     async def _query(self, _: int, due: float) -> None:
-        await self._timed_get("GET /v1/stories", "/v1/stories", due)
+        asked_at = time.monotonic()
+        body = await self._timed_get("GET /v1/stories", "/v1/stories", due)
+        if self._load.has_watches:
+            self._webhooks.note_list(body, asked_at)
 
     async def _snapshot(self, number: int, due: float) -> None:
         await self._timed_get("snapshot", f"/v1/snapshots/{SNAPSHOTS[number % len(SNAPSHOTS)]}", due)
 
-    async def _timed_get(self, name: str, route: str, due: float) -> None:
+    async def _timed_get(self, name: str, route: str, due: float) -> bytes:
         async with self._http.get(route) as response:
-            await response.read()
+            body = await response.read()
         self._outcome.statuses[response.status] += 1
         self._note_latency(name, due)
+        return body
 
     async def _note_lag(self, *_: float) -> None:
         self._outcome.worst_lag = max(self._outcome.worst_lag, (await self._status())["lag_seconds"])
@@ -134,6 +145,10 @@ class Generator:
         if due := self._outcome.probes_due.get(number):
             self._outcome.probes_seen.add(number)
             self._note_latency("post to feed", due)
+
+    def _note_alerted_probe(self, number: int) -> None:
+        if due := self._outcome.probes_due.get(number):
+            self._note_latency("post to webhook", due)
 
     def _note_latency(self, name: str, due: float) -> None:
         if due >= self._warm_at:

@@ -31,7 +31,7 @@ class Step(NamedTuple):
 
 
 class Plan(NamedTuple):
-    start: Callable[[], AbstractContextManager[Form]]
+    start: Callable[..., AbstractContextManager[Form]]
     seconds: float
     rate: int
     rounds: int
@@ -42,6 +42,11 @@ class Plan(NamedTuple):
 def steady(plan: Plan) -> None:
     """The target load, for long enough to take checkpoints."""
     _measure(plan, Load(plan.rate, plan.seconds))
+
+
+def alerts(plan: Plan) -> None:
+    """The target load with two watches: from a story's listing, and from a probe's posts, to the webhook."""
+    _measure(plan, Load(plan.rate, plan.seconds, has_watches=True))
 
 
 def snapshots(plan: Plan) -> None:
@@ -104,7 +109,9 @@ def growth(plan: Plan) -> None:
             print(f"  {form.api.settled()['posts']:9,} posts; MB: {sizes}", flush=True)
 
 
-SCENARIOS = {scenario.__name__: scenario for scenario in (steady, snapshots, crowd, ceiling, restart, growth)}
+SCENARIOS = {
+    scenario.__name__: scenario for scenario in (steady, alerts, snapshots, crowd, ceiling, restart, growth)
+}
 
 
 def _measure(plan: Plan, load: Load) -> Outcome:
@@ -112,7 +119,7 @@ def _measure(plan: Plan, load: Load) -> Outcome:
     # A pause of the generator's own would be counted against the service.
     gc.collect()
     gc.disable()
-    with plan.start() as form:
+    with plan.start(alerts=load.has_watches) as form:
         before, started, shares = form.cpu_seconds(), time.monotonic(), {}
 
         def note_cpu() -> None:
@@ -136,7 +143,8 @@ def _print(load: Load, outcome: Outcome, shares: dict[str, float]) -> None:
         f"{load.snapshots_per_second:g} snapshots/s"
     )
     for name, values in sorted(outcome.latencies.items()):
-        print(f"    {name:16} p50 {_p(values, 50) * 1e3:7,.0f} ms   p99 {_p(values, 99) * 1e3:7,.0f} ms")
+        p50, p99 = (_p(values, percentile) * 1e3 for percentile in (50, 99))
+        print(f"    {name:18} p50 {p50:7,.0f} ms   p99 {p99:7,.0f} ms   of {len(values):,}")
     print(
         f"    accepted {outcome.accepted:,}, applied {outcome.applied:,}; answers {dict(outcome.statuses)}; "
         f"{outcome.events:,} events; {len(outcome.probes_seen)} of {len(outcome.probes_due)} probes seen\n"
