@@ -9,10 +9,13 @@ import orjson
 import pytest
 from pydantic import SecretStr
 
+from hubbub.stories.detector import Detector
 from hubbub.stories.presentation.quotes import without_quotes
 from hubbub_schemas.alerts import AlertCapSettings, DeliverySettings, WatchRequest
+from hubbub_schemas.editing import StoryEdits
 from hubbub_schemas.posts import Post
-from hubbub_schemas.published import Ranking
+from hubbub_schemas.published import Editorial, Ranking, StoredStatus
+from hubbub_schemas.settings import DetectionSettings
 from hubbub_schemas.stories import RankedStory, StoryDetail, Volume
 from hubbub_service.alert_wording import write_text
 from hubbub_workers.alerts import notifier, outbox
@@ -113,6 +116,12 @@ class Hub:
     async def merge(self, story_id, into):
         await self._publish(stories={story_id: orjson.dumps({"merged_into": into})})
         await self.change({"type": "merged", "story": story_id, "into": into})
+
+    async def hide(self, story_id):
+        editorial = Editorial(edits={story_id: StoryEdits(hidden=True)})
+        threshold = Detector(DetectionSettings()).status().threshold
+        status = StoredStatus(threshold=threshold, editorial=editorial)
+        await self._publish(documents={Document.STATUS: status.model_dump_json().encode()})
 
     async def change(self, *changes):
         record = {"stream": self.stream, "origin": self.origin, "series": 0, "time": self.now}

@@ -101,17 +101,18 @@ async def test_withdrawn_and_sensitive_posts_are_in_no_message(hub, receiver):
     assert b"graphic" not in bodies
 
 
-async def test_an_alert_is_dropped_once_its_story_or_target_is_gone(hub, receiver):
+@pytest.mark.parametrize("gone", ["withdrawn", "hidden"])
+async def test_an_alert_is_dropped_once_its_story_or_target_is_gone(hub, receiver, gone):
     watch = await hub.watch(f"{receiver.url}/old")
     receiver.answers["/old"] = [(500, {})]
     await hub.rank("1")
     await hub.deliver()
     await hub.watches.change(hub.stream, watch.id, WatchChange(to=[f"{receiver.url}/new"]))
     await hub.rank("2")
-    await hub.add("2", post_count=0)
+    await (hub.hide("2") if gone == "hidden" else hub.add("2", post_count=0))
     await hub.deliver(after=5)
     assert sorted((each.state, each.error) for each in await deliveries(hub)) == [
-        ("dropped", "its stories were withdrawn"),
+        ("dropped", "its stories were withdrawn or hidden"),
         ("dropped", "the watch no longer has this target"),
     ]
     assert list(receiver.received) == ["/old"]

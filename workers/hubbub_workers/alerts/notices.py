@@ -17,7 +17,7 @@ MAX_STORIES = 10  # That one message names.
 
 def may_be_sent(story: StoryDetail) -> bool:
     """An alert leaves out a story that fails this, and is dropped if that leaves none."""
-    return story.post_count > 0
+    return story.post_count > 0 and not story.hidden
 
 
 class Text(NamedTuple):

@@ -19,6 +19,7 @@ from hubbub_workers.archive.transaction import Transaction
 
 SENDING = "sending"
 LEASE = 30_000
+MAX_CLAIMS = 20  # For one target at a time.
 KEPT = 30 * 86_400_000
 _UNFINISHED = ("pending", SENDING)
 
@@ -31,6 +32,13 @@ class Claim(NamedTuple):
     time: int
     watch: StoredWatch
     story_ids: list[str]
+
+
+class Outcome(NamedTuple):
+    state: DeliveryState
+    due: int
+    error: str | None = None
+    held_until: int = 0
 
 
 def _alert_is_due(now: int) -> ColumnElement[bool]:
@@ -47,20 +55,25 @@ def has_work(db: Transaction, now: int) -> bool:
     return bool(db.value(select(exists().where(_alert_is_due(now)) | exists().where(_delivery_is_due(now)))))
 
 
-def claim(db: Transaction, now: int, limit: int) -> list[Claim]:
-    """At most one delivery for each target, the one that has waited longest."""
+def claim(db: Transaction, now: int, targets: int) -> list[list[Claim]]:
+    """For each of so many targets, its deliveries that are due, the earliest first.
+
+    They are taken together because each write may have to wait for one of the archiver's.
+    """
     _start_alerts(db, now)
     query = select(*deliveries.c["alert", "target", "attempts"], *alerts.c["reason", "due", "watch"])
     query = query.where(alerts.c.id == deliveries.c.alert, _delivery_is_due(now))
-    first = {row[1]: row for row in db.fetch(query.order_by(alerts.c.due.desc(), alerts.c.id.desc()))}
-    rows = sorted(first.values(), key=lambda row: row[4])[:limit]
+    by_target = defaultdict(list)
+    for row in db.fetch(query.order_by(alerts.c.due, alerts.c.id)):
+        by_target[row[1]].append(row)
+    rows = [row for its_rows in list(by_target.values())[:targets] for row in its_rows[:MAX_CLAIMS]]
     watches, ids = watches_by_id(db, [row[5] for row in rows]), story_ids(db, [row[0] for row in rows])
-    claims = []
+    claims = defaultdict(list)
     for alert, target, attempts, reason, time, watch in rows:
         taken = {"state": SENDING, "attempts": attempts + 1, "due": now + LEASE, "held_until": now + LEASE}
         db.run(deliveries.update().filter_by(alert=alert, target=target).values(taken))
-        claims.append(Claim(alert, target, attempts + 1, reason, time, watches[watch], ids[alert]))
-    return claims
+        claims[target].append(Claim(alert, target, attempts + 1, reason, time, watches[watch], ids[alert]))
+    return list(claims.values())
 
 
 def _start_alerts(db: Transaction, now: int) -> None:
@@ -75,12 +88,11 @@ def _start_alerts(db: Transaction, now: int) -> None:
         db.run(alerts.update().where(_alert_is_due(now)).values(started_at=now))
 
 
-def finish(
-    db: Transaction, claim: Claim, state: DeliveryState, error: str | None, due: int, *, holds_target: bool
-) -> None:
-    """Changes nothing if another notifier has taken the delivery over."""
-    ours = deliveries.update().filter_by(alert=claim.alert, target=claim.target, attempts=claim.attempt)
-    db.run(ours.values(state=state, error=error, due=due, held_until=due if holds_target else 0))
+def finish(db: Transaction, claim: Claim, outcome: Outcome | None) -> None:
+    """With no outcome, it was not attempted. Nothing changes if another notifier has taken it over."""
+    ours = {"alert": claim.alert, "target": claim.target, "state": SENDING, "attempts": claim.attempt}
+    given_back = {"state": "pending", "attempts": claim.attempt - 1, "due": 0, "held_until": 0}
+    db.run(deliveries.update().filter_by(**ours).values(outcome._asdict() if outcome else given_back))
 
 
 def release_all(db: Transaction) -> None:
