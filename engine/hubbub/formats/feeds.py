@@ -49,6 +49,7 @@ class _Item(NamedTuple):
     publisher: str | None
     lang: str | None
     sensitive: bool = False
+    byline: str | None = None
 
 
 def looks_like_feed(head: bytes) -> bool:
@@ -64,10 +65,12 @@ def feed_posts(
     address: str = "",
     encoding: str | None = None,
     times: TimeReader | None = None,
+    by_writer: bool = False,
 ) -> list[Post | Broken]:
     """One for each item, in the feed's order. Raises InputError, which names no file, if it is no feed.
 
     `address` is where the feed was fetched, and `encoding` what its server or the user says it is in.
+    With `by_writer` the author is the writer that an item names, which tells the posts of one site apart.
     """
     if len(data) > MAX_FEED_BYTES:
         raise InputError(FEED_TOO_LARGE)
@@ -85,6 +88,8 @@ def feed_posts(
         items = _json_items(text, times)
     else:
         raise InputError("it is not RSS, Atom or JSON Feed")
+    if not by_writer:
+        items = [item._replace(byline=None) for item in items]
     texts_by_id: dict[str, str] = {}
     # From the end, so that the oldest of the items that share a guid keeps its id as newer ones come.
     posts = [_post(item, address, stream, texts_by_id) for item in reversed(items)]
@@ -136,6 +141,7 @@ def _xml_item(entry: Record, feed: Record, times: TimeReader) -> _Item:
         publisher=first_text(dig(source, "title")) if source_site else _words(feed.get("title_detail")),
         lang=language(dig(entry, "title_detail", "language")) or language(feed.get("language")),
         sensitive=any(dig(each, "media_rating", "content") == "adult" for each in (entry, feed)),
+        byline=author_name(dig(entry, "author_detail", "name"), entry.get("author")),
     )
 
 
@@ -181,6 +187,7 @@ def _json_items(text: str, times: TimeReader) -> list[_Item]:
             site=first_text(feed.get("home_page_url"), feed.get("feed_url")),
             publisher=first_text(feed.get("title")),
             lang=language(item.get("language")) or language(feed.get("language")),
+            byline=author_name(*(each.get("name") for each in records_at(item, "authors"))),
         )
         for item in records_at(feed, "items")
     ]
@@ -217,7 +224,7 @@ def _post(item: _Item, address: str, stream: str, texts_by_id: dict[str, str]) -
         "id": post_id,
         "time": item.time,
         "text": text,
-        "author": publisher,
+        "author": item.byline or publisher,
         "author_name": author_name(item.publisher, host),
         "lang": item.lang,
         "url": url,

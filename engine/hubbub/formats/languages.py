@@ -30,6 +30,8 @@ class LanguageRouter:
             elif isinstance(item, Deletion) and item.stream == self._stream:
                 # A deletion names no language, so every stream that could hold its post gets it.
                 yield from (
-                    Deletion(id=item.id, stream=other) for other in self._routed if other != item.stream
+                    item.model_copy(update={"stream": other})
+                    for other in self._routed
+                    if other != item.stream
                 )
             yield item

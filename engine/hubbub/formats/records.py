@@ -10,7 +10,7 @@ from hubbub.formats.columns import Columns, are_own_entities, chosen_columns
 from hubbub.formats.json_values import Broken, parse_value
 from hubbub.formats.layouts.names import UNNAMED, name_of
 from hubbub.formats.times import AmbiguousDateError, TimeReader
-from hubbub.formats.values import Record, dig, identifier
+from hubbub.formats.values import Record, dig, first_text, identifier
 from hubbub_schemas.errors import explain
 from hubbub_schemas.posts import DEFAULT_STREAM, Deletion, Post
 from hubbub_schemas.sources import FileSettings
@@ -48,6 +48,7 @@ class Converter:
         self._stream = settings.stream
         self.chosen = chosen_columns(settings)
         self._status_ids = status_ids or mastodon.StatusIds()
+        self.frames = bluesky.FrameReader()
         self._layouts: dict[tuple[str, ...], Columns] = {}
 
     def convert(self, value: object, wrappers: int = 0) -> list[Outcome]:
@@ -81,6 +82,8 @@ class Converter:
             raise
         except ValueError as error:
             return Broken(str(error))
+        if "author_name" in fields and "author" not in fields:
+            fields["author"] = first_text(fields["author_name"])
         post_id = fields.get("id")
         if not (type(post_id) is str and post_id.isalnum()):
             fields["id"] = identifier(post_id) or ""
@@ -105,12 +108,17 @@ class Converter:
         if "delete" in record:
             notice = record["delete"]
             target = identifier(notice) or identifier(dig(notice, "id") or dig(notice, "tweet", "id"))
-            return [self._deletion(target or twitter.v1_deleted_id(notice), dig(notice, "stream"))]
+            target = target or twitter.v1_deleted_id(notice)
+            return [self._deletion(target, dig(notice, "stream"), dig(notice, "scope"))]
+        if author := twitter.withdrawn_author(record):
+            return [self._deletion(author, scope="author")]
+        if "account" in record and not mastodon.is_public(record):
+            return [None]
         if _is_jetstream_frame(record):
-            commit = bluesky.post_commit(record)
-            if commit and commit.is_deletion:
-                return [self._deletion(commit.uri)]
-            return [commit and self.post(bluesky.commit_fields(commit))]
+            found = self.frames.read(record)
+            if isinstance(found, bluesky.Withdrawal):
+                return [self._deletion(found.id, scope=found.scope)]
+            return [self.post(found) if found else None]
         if _is_mastodon_frame(record):
             return [self._mastodon_event(record["event"], record.get("payload"))]
         return [None] if record and record.keys() <= _NOTICE_KEYS else None
@@ -123,11 +131,15 @@ class Converter:
         status = parse_value(payload) if isinstance(payload, str) else payload
         if not isinstance(status, dict):
             return status if isinstance(status, Broken) else Broken("payload: not a status")
-        return self.post(mastodon.status_fields(status, self._status_ids))
+        fields = mastodon.status_fields(status, self._status_ids)
+        return self.post(fields) if fields else None
 
-    def _deletion(self, post_id: str | None, stream: object = None) -> Deletion | Broken:
+    def _deletion(
+        self, post_id: str | None, stream: object = None, scope: object = None
+    ) -> Deletion | Broken:
+        fields = {"id": post_id or "", "stream": stream or self._stream, "scope": scope or "post"}
         try:
-            return Deletion.model_validate({"id": post_id or "", "stream": stream or self._stream})
+            return Deletion.model_validate(fields)
         except ValidationError as error:
             return Broken(f"delete.{explain(error)}")
 
@@ -166,6 +178,8 @@ def envelope_of(record: Record) -> str | None:
         return "Bluesky's Jetstream"
     if _is_mastodon_frame(record):
         return "Mastodon"
+    if twitter.withdrawn_author(data if isinstance(data, dict) else record):
+        return NOTICE_FORM
     is_notice = "delete" in record or (bool(record) and record.keys() <= _NOTICE_KEYS)
     return NOTICE_FORM if is_notice else None
 

@@ -29,18 +29,23 @@ from hubbub_workers.intake.cursors import CursorFile
 from hubbub_workers.intake.intake import Intake
 from hubbub_workers.intake.pump import Pump, Sink
 from hubbub_workers.runtime.health import Health
-from hubbub_workers.sources import LIVE_SOURCES, Source, open_source
+from hubbub_workers.sources import Source, open_source
+from hubbub_workers.sources.files import FileSource
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("source", metavar="SOURCE", help="demo, bluesky, mastodon, x, a file or folder, or -")
+    parser.add_argument(
+        "source",
+        metavar="SOURCE",
+        help="demo, bluesky, mastodon, x, a feed's address, an OPML list, a path, or -",
+    )
     add_flags(parser, PublishSettings, ClientSettings, SourceSettings, KafkaSettings)
 
 
 def run(arguments: argparse.Namespace) -> int:
     settings, reading = settings_from(arguments, PublishSettings), settings_from(arguments, SourceSettings)
     source = open_source(arguments.source, reading)
-    is_file = arguments.source not in LIVE_SOURCES
+    is_file = isinstance(source, FileSource)
     # A file that is not followed has no cursor, so that publishing it again sends all of it.
     cursors = CursorFile(settings.data_dir) if reading.follow or not is_file else None
 

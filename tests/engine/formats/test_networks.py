@@ -4,10 +4,14 @@ import random
 
 import pytest
 
-from hubbub.formats import parse_payload
-from hubbub_schemas.posts import MAX_DESCRIPTION_LENGTH, MAX_LINKS, Link, Media, Post
+from hubbub.formats import json_line, parse_payload
+from hubbub.formats.languages import LanguageRouter
+from hubbub_schemas.posts import MAX_DESCRIPTION_LENGTH, MAX_LINKS, Deletion, Link, Media, Post
+from hubbub_schemas.sources import FileSettings
 from tests.support.wire_formats import (
     bluesky_uri,
+    jetstream_account,
+    jetstream_repost,
     jetstream_v1,
     json_lines,
     mastodon_status,
@@ -168,7 +172,7 @@ def test_a_status_that_is_not_public_is_never_read_boosted_or_quoted(visibility)
     hidden = mastodon_status(1, "secret", visibility=visibility)
     quote = mastodon_status(3, "look", quote={"state": "accepted", "quoted_status": hidden})
     items = parse_payload(json_lines(hidden, mastodon_status(2, "", reblog=hidden), quote))
-    assert [item.text for item in items if isinstance(item, Post)] == ["look"]
+    assert [item.text for item in items] == ["look"]
     assert "secret" not in str(items)
 
 
@@ -178,6 +182,33 @@ def test_noindex_and_content_warnings_follow_a_statuss_words():
     quote = parse(mastodon_status(3, "look", quote={"state": "accepted", "quoted_status": marked}))
     assert (parse(marked).noindex, boost.noindex, boost.sensitive) == (True, True, True)
     assert (quote.noindex, quote.quoted_text) == (False, None)
+
+
+@pytest.mark.parametrize(
+    ("event", "author"),
+    [
+        (jetstream_account("takendown"), "did:plc:otter"),
+        ({"user_suspend": {"id": 77, "timestamp_ms": "1772442900000"}}, "77"),
+        ({"data": {"user_protect": {"user": {"id": "77"}}}}, "77"),
+    ],
+)
+def test_an_authors_withdrawal_is_read_sent_on_and_routed(event, author):
+    withdrawal = parse(event)
+    assert withdrawal == Deletion(id=author, scope="author")
+    assert parse_payload(json_line(withdrawal)) == [withdrawal]
+    routed = LanguageRouter(FileSettings(route_languages=["de"])).route([withdrawal])
+    assert [(each.stream, each.scope) for each in routed] == [("de", "author"), ("default", "author")]
+
+
+def test_a_saved_repost_has_the_words_of_an_original_in_the_same_input():
+    _, repost = parse_payload(
+        json_lines(jetstream_v1(1, "one"), jetstream_repost(2, 1), jetstream_repost(3, 9))
+    )
+    assert (repost.text, repost.repost_of) == ("one", bluesky_uri(1))
+
+
+def test_a_name_alone_is_still_the_author():
+    assert parse({"text": "a", "author_name": "Ada"}).author == "Ada"
 
 
 def test_a_value_of_any_shape_in_any_place_raises_nothing():

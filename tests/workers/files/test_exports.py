@@ -12,8 +12,6 @@ from hubbub_workers.files import read_posts
 
 FOLDER = Path(__file__).parent / "exports"
 EXPECTED = json.loads((FOLDER / "expected.json").read_text(encoding="utf-8"))
-# A feed's items are by their publisher.
-AUTHORS = {"news_rss2.xml": "courier.example", "news_atom.xml": "today.example"}
 
 
 def asking_for(key):
@@ -33,7 +31,7 @@ def test_an_export_gives_its_posts_with_no_flags(name):
     parts = listed(known["text_has"])
     (post,) = [post for post in posts if all(part in " ".join(post.text.split()) for part in parts)]
     assert abs(post.time - datetime.fromisoformat(known["time"])).total_seconds() < 1
-    if authors := listed(AUTHORS.get(name) or known.get("author")):
+    if authors := listed(known.get("author")):
         assert post.author in authors
     assert not [part for part in listed(known.get("text_lacks")) if any(part in each.text for each in posts)]
     assert len(reader.understood) == 1

@@ -88,6 +88,9 @@ class Database:
             with self.engine.begin() as connection:
                 return work(connection)
         except exc.DBAPIError as error:
+            if isinstance(error, exc.ProgrammingError):
+                # PostgreSQL may have come back empty, and the tables must then be made again.
+                self._is_migrated = False
             # The driver's own message has no statement in it, and so no users' text.
             reason = str(error.orig).partition("\n")[0]
             raise UnavailableError(f"the archive cannot be used ({reason})") from error

@@ -2,24 +2,19 @@
 
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from pydantic import ValidationError
 from websockets.asyncio.client import connect
 from websockets.exceptions import InvalidStatus, WebSocketException
 
 from hubbub.formats.bluesky import (
     POST_COLLECTION,
     REPOST_COLLECTION,
-    FrameReader,
-    Withdrawal,
     frame_time,
     post_commit,
 )
-from hubbub.formats.json_values import Broken, parse_value
+from hubbub.formats.json_values import parse_value
 from hubbub.formats.post_parts import exact_time
-from hubbub.formats.records import Outcome
 from hubbub.formats.values import dig, first_text
-from hubbub_schemas.errors import InputError, explain
-from hubbub_schemas.posts import Deletion
+from hubbub_schemas.errors import InputError
 from hubbub_schemas.sources import SourceSettings
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.base import logger, one_line
@@ -42,7 +37,6 @@ class BlueskySource(LiveSource):
     def __init__(self, name: str, settings: SourceSettings, clock: Clock) -> None:
         super().__init__(name, settings, clock)
         self._address = urlsplit(settings.bluesky_url)
-        self._frames = FrameReader()
         self._time_us = 0
         self._resume_at = 0.0
 
@@ -90,7 +84,7 @@ class BlueskySource(LiveSource):
         sent = _seconds(frame_time(frame))
         if isinstance(frame, dict) and 0 < sent < self._resume_at:
             # A server may start up to an hour before the cursor. Those posts may yet be reposted.
-            self._frames.read(frame)
+            self._converter.frames.read(frame)
             return
         if sent:
             self._resume_at, self._time_us = 0, max(self._time_us, round(sent * 1e6))
@@ -101,17 +95,6 @@ class BlueskySource(LiveSource):
             await self._emit([], time_us=self._time_us)
         else:
             await self._deliver(frame, time_us=self._time_us)
-
-    def _convert(self, message: object) -> list[Outcome]:
-        if not isinstance(message, dict):
-            return super()._convert(message)
-        found = self._frames.read(message)
-        if not isinstance(found, Withdrawal):
-            return [self._converter.post(found)] if found else []
-        try:
-            return [Deletion.model_validate(found._asdict() | {"stream": self._settings.stream})]
-        except ValidationError as error:
-            return [Broken(f"delete.{explain(error)}")]
 
     def _refusal(self, error: InvalidStatus) -> Exception:
         status = error.response.status_code

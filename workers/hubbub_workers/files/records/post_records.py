@@ -74,7 +74,10 @@ class PostRecords:
         stream, encoding = self._settings.stream, self._settings.encoding
         try:
             return enumerate(
-                feed_posts(data, stream=stream, encoding=encoding, times=self._converter.times), 1
+                feed_posts(
+                    data, stream=stream, encoding=encoding, times=self._converter.times, by_writer=True
+                ),
+                1,
             )
         except InputError as error:
             raise UnreadableError(f"{self.name}: {error}.") from None
