@@ -54,6 +54,13 @@ def pages(api, route, field, **query):
         cursor = page["next"]
 
 
+def archived_part(story):
+    """The rest of an open story comes from the store, as it was when the detector last published it."""
+    if story["state"] == "ended":
+        return story
+    return {name: story[name] for name in ("id", "state", "started_at", "post_count", "importance", "peak")}
+
+
 def contents(api, stream):
     """All that the archive's routes show."""
     status = archived(api, stream)
@@ -61,7 +68,7 @@ def contents(api, stream):
     peaks = {story["peak"]["time"] for story in stories if story["peak"]}
     return {
         "lost": status["lost_changes"],
-        "stories": stories,
+        "stories": list(map(archived_part, stories)),
         "posts": {
             story["id"]: list(pages(api, f"/v1/stories/{story['id']}/posts", "posts", stream=stream))
             for story in stories
