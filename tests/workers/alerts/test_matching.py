@@ -74,6 +74,7 @@ async def test_the_overflow_is_one_message_and_the_next_waits_an_hour(hub, recei
     await hub.rank(*"78")
     await hub.deliver(after=3_000)
     sent = [each.json for each in receiver.received["/"]]
+    sent.sort(key=lambda each: each["type"])
     assert [each["type"] for each in sent] == ["story.alert"] * 3 + ["story.digest"]
     assert (sent[-1]["data"]["reason"], sent[-1]["data"]["count"]) == ("overflow", 3)
     await hub.deliver(after=600)

@@ -11,7 +11,7 @@ from hubbub_workers.alerts import outbox
 from hubbub_workers.alerts.notices import MAX_STORIES, Notice, StoryFinder, distinct
 from hubbub_workers.alerts.outbox import Claim, Outcome
 from hubbub_workers.alerts.sending import Failure, Sender
-from hubbub_workers.alerts.targets import digest_of, masked
+from hubbub_workers.alerts.targets import digest_of, is_webhook, masked
 from hubbub_workers.archive.batch import milliseconds
 from hubbub_workers.archive.database import Database
 from hubbub_workers.archive.reader import as_time
@@ -87,28 +87,32 @@ class Notifier:
 
     async def _deliver(self, claims: list[Claim]) -> None:
         """All are for one target. Those after a failure, or past the time for them, are given back."""
-        last_start = self._clock.monotonic() + STARTING_SECONDS
+        last_start, at_once = self._clock.monotonic() + STARTING_SECONDS, 1
+        while claims and self._clock.monotonic() < last_start:
+            taken, claims = claims[:at_once], claims[at_once:]
+            if not all(await asyncio.gather(*map(self._settle, taken))):
+                break
+            # A webhook that has taken one gets the rest together. Chats limit the rate, and show the order.
+            at_once = len(claims) if is_webhook(_url_of(taken[0]) or "") else 1
+        self._ended += [(claim, None) for claim in claims]
+        self._in_flight -= 1
+        self._one_has_ended.set()
+
+    async def _settle(self, claim: Claim) -> bool:
+        """False if it must be tried again."""
         try:
-            while claims and self._clock.monotonic() < last_start:
-                outcome = await self._attempt(claims[0])
-                metrics.ALERT_ATTEMPTS.labels(
-                    "retried" if outcome.state == "pending" else outcome.state
-                ).inc()
-                self._ended.append((claims.pop(0), outcome))
-                if outcome.state == "pending":
-                    break
-            self._ended += [(claim, None) for claim in claims]
+            outcome = await self._attempt(claim)
         except UnavailableError as error:
-            # The claims run out, and are then taken again.
+            # The claim runs out, and is then taken again.
             metrics.BACKEND_FAILURES.inc()
-            logger.warning("alert %s is waiting: %s", claims[0].alert, error)
-        finally:
-            self._in_flight -= 1
-            self._one_has_ended.set()
+            logger.warning("alert %s is waiting: %s", claim.alert, error)
+            return False
+        metrics.ALERT_ATTEMPTS.labels("retried" if outcome.state == "pending" else outcome.state).inc()
+        self._ended.append((claim, outcome))
+        return outcome.state != "pending"
 
     async def _attempt(self, claim: Claim) -> Outcome:
-        url = next((url for url in claim.watch.to if digest_of(url) == claim.target), None)
-        if url is None:
+        if (url := _url_of(claim)) is None:
             return Outcome("dropped", self._now(), "the watch no longer has this target")
         stories = distinct(claim.story_ids, await self._stories.find(claim.watch.stream, claim.story_ids))
         if not stories:
@@ -135,3 +139,7 @@ class Notifier:
 
     async def _retrying(self, call: Callable[[], Awaitable[Result]]) -> Result:
         return await retry_while_unavailable(call, self._health, _LOOP)
+
+
+def _url_of(claim: Claim) -> str | None:
+    return next((url for url in claim.watch.to if digest_of(url) == claim.target), None)
