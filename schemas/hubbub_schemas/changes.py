@@ -12,7 +12,10 @@ LIST_SECONDS = 120
 
 
 class PostCounted(BaseModel):
-    """A post was counted. It may join a story at once, while 100,000 more posts come, or never."""
+    """A post was counted. It may join a story at once, while 100,000 more posts come, or never.
+
+    A known id with a later `edited_at` replaces that post's text, in its reposts and quotes too.
+    """
 
     type: Literal["post"]
     post: Post
@@ -27,10 +30,20 @@ class PostAssigned(BaseModel):
 
 
 class PostWithdrawn(BaseModel):
-    """A post was deleted. Remove every copy of it, and take it no more if it comes again."""
+    """A post was deleted. Remove it, its reposts and `quoted_text` of it, and take it no more if it comes.
+
+    The id may be one of its `other_ids`.
+    """
 
     type: Literal["withdrawn"]
     id: str
+
+
+class AuthorWithdrawn(BaseModel):
+    """An account is gone. Remove all its posts so far, as if each were deleted. Later ones count again."""
+
+    type: Literal["author_withdrawn"]
+    author: str = Field(description="The posts' `author` or `author_number`.")
 
 
 class StoryChanged(BaseModel):
@@ -70,7 +83,9 @@ class ListTaken(BaseModel):
     stories: list[ListEntry] = Field(description="Best first.")
 
 
-Change: TypeAlias = PostCounted | PostAssigned | PostWithdrawn | StoryChanged | StoriesMerged | ListTaken
+Change: TypeAlias = (
+    PostCounted | PostAssigned | PostWithdrawn | AuthorWithdrawn | StoryChanged | StoriesMerged | ListTaken
+)
 
 
 class ChangesRecord(BaseModel):

@@ -11,6 +11,7 @@ from hubbub_workers.archive import tables
 from hubbub_workers.archive.database import Database, sqlite_engine
 from hubbub_workers.archive.writer import apply_records, progress_of
 from hubbub_workers.detector.changes import take_records
+from tests.simulation.posts import REPOST, withdrawn_post
 from tests.support.archive import contents, stories_of_posts
 
 
@@ -51,8 +52,14 @@ class SimulatedArchive:
     async def check_deleted(self, sent):
         ids = union(select(tables.posts.c.id), select(tables.unassigned.c.id))
         kept = {id_ for (id_,) in await self.real.read(lambda db: db.fetch(ids))}
-        deleted = {item.id for item in sent if isinstance(item, Deletion)} & kept
+        deleted = {withdrawn_post(item) for item in sent if isinstance(item, Deletion)}
+        deleted = (deleted | {id_ + REPOST for id_ in deleted}) & kept
         assert not deleted, f"the archive holds deleted posts: {sorted(deleted)}"
+        bodies = union(select(tables.posts.c.body), select(tables.unassigned.c.body))
+        held = [orjson.loads(body) for (body,) in await self.real.read(lambda db: db.fetch(bodies))]
+        edited = {item.id for item in sent if getattr(item, "edited_at", None)}
+        stale = [post["id"] for post in held if post["id"] in edited and "edited_at" not in post]
+        assert not stale, f"the archive holds posts as they were before an edit: {stale}"
 
     async def check_against(self, stream, detector):
         """It equals the archive of a detector that met no fault."""

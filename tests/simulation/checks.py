@@ -65,6 +65,8 @@ def check_against_one_detector(stream, feed, written):
                     seen.add((source, offset, index))
                     if isinstance(item, Post):
                         detector.add_posts([(item, found, received)])
+                    elif item.scope == "author":
+                        detector.delete_author(item.id, received)
                     else:
                         detector.delete_post(item.id)
             case DeletePost(id=post_id):
@@ -78,4 +80,6 @@ def check_against_one_detector(stream, feed, written):
 
 def _without_posts(event):
     """Readers are not shown the posts that were deleted later, nor titles from them."""
-    return event | {"story": event.get("story", {}) | dict.fromkeys(("posts", "title", "title_post_id"))}
+    return event | {
+        "story": event.get("story", {}) | dict.fromkeys(("posts", "title", "title_post_id", "links"))
+    }

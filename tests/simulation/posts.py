@@ -1,4 +1,4 @@
-"""What the senders send: small bursts about a few subjects, and deletions of some of their posts."""
+"""What the senders send: small bursts about a few subjects, with reposts, edits and withdrawals."""
 
 from datetime import timedelta
 
@@ -13,6 +13,7 @@ SUBJECTS = {
     "comet": (("Brisk", "Quennell", "comet"), ("Zenith", "Harrowby", "telescopes")),
 }
 SENDING_SECONDS = 8.0
+REPOST = "-repost"
 _SUBJECT_OF = {
     word.lower(): subject for subject, groups in SUBJECTS.items() for group in groups for word in group
 }
@@ -21,6 +22,11 @@ _SUBJECT_OF = {
 def subjects_of(story):
     words = (word for entity in story["entities"] for word in entity["name"].lower().split())
     return {_SUBJECT_OF[word] for word in words if word in _SUBJECT_OF}
+
+
+def withdrawn_post(deletion):
+    """An author who is withdrawn has one post."""
+    return deletion.id.removeprefix("by-")
 
 
 def batches(rng, stream):
@@ -39,7 +45,19 @@ def batches(rng, stream):
         text = "the " + " and the ".join(rng.sample(words, len(words)))
         text += "".join(f" of a {''.join(rng.choices('bdfgklmnprtvz', k=6))}o" for _ in range(2))
         id_, time = f"{stream}-{number}", START - timedelta(seconds=span * (1 - share))
-        items.append((share, Post(id=id_, stream=stream, text=text, author=f"author_{number}", time=time)))
+        post = Post(id=id_, stream=stream, text=text, author=f"by-{id_}", time=time)
+        items.append((share, post))
+        if rng.random() < 0.1:
+            repost = {"id": id_ + REPOST, "repost_of": id_, "author": f"fan-of-{id_}"}
+            items.append((share + rng.uniform(0, 0.1), post.model_copy(update=repost)))
+        elif rng.random() < 0.1:
+            edit = {"text": f"{text} (corrected)", "edited_at": time + timedelta(seconds=1)}
+            items.append((share + rng.uniform(-0.05, 0.3), post.model_copy(update=edit)))
+        elif rng.random() < 0.05:
+            items.append(
+                (share + rng.uniform(0.05, 0.3), Deletion(id=post.author, stream=stream, scope="author"))
+            )
+            continue
         if rng.random() < 0.1:
             items.append((share + rng.uniform(-0.05, 0.3), Deletion(id=id_, stream=stream)))
     items.sort(key=lambda pair: pair[0])

@@ -13,13 +13,13 @@ from hubbub_workers.reader.store_reader import StoreReader
 from hubbub_workers.runtime.errors import UnavailableError
 from tests.simulation.feed import FollowedFeed
 from tests.simulation.network import PARTITIONS
-from tests.simulation.posts import STREAMS
+from tests.simulation.posts import REPOST, STREAMS, withdrawn_post
 
 
 class Readers:
     def __init__(self, rng, network, sender):
         self._rng, self._network, self._sender = rng, network, sender
-        self._furthest = {}
+        self._furthest, self._published = {}, defaultdict(int)
         self.feeds = defaultdict(FollowedFeed)
         """By epoch and stream."""
 
@@ -62,17 +62,15 @@ class Readers:
                 )
 
     async def _deleted(self, epoch, stream):
-        """The deletions that this store has been told of.
-
-        One that is being rebuilt shows a deleted post until it reaches the deletion, as the runbook says.
-        """
+        """The deletions that this store has been told of, or that a store which was lost had published."""
         partition = partition_of(stream, PARTITIONS)
         position = (await self._network.real_store.positions()).get(partition, 0)
+        position = self._published[partition] = max(position, self._published[partition])
         deleted = {post_id for deleted_in, post_id in self._sender.tombstoned if deleted_in == epoch}
         for value in self._network.written[Topic.UPDATES, partition][:position]:
             match decode_detector_record(value):
                 case DeletePost(id=post_id):
                     deleted.add(post_id)
                 case UpdatesRecord(updates=updates):
-                    deleted |= {update[3].id for update in updates if isinstance(update[3], Deletion)}
-        return deleted
+                    deleted |= {withdrawn_post(each[3]) for each in updates if isinstance(each[3], Deletion)}
+        return deleted | {f"{id_}{REPOST}" for id_ in deleted}

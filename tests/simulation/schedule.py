@@ -105,7 +105,9 @@ class _Schedule:
         self.trace += map(str, feed.events)
         checks.check_counts(stream, await reader.status(stream), sent, written)
         await checks.check_stories(stream, reader, feed)
-        shown = await reader.posts(stream, [item.id for item in sent if isinstance(item, Deletion)])
+        shown = await reader.posts(
+            stream, [posts.withdrawn_post(item) for item in sent if isinstance(item, Deletion)]
+        )
         assert not shown, f"deleted posts are shown: {sorted(shown)}"
         archive = self._network.archive
         # Rules that change under one version are noticed only in the feed, and the changes may differ first.

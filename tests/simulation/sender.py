@@ -4,7 +4,6 @@ import asyncio
 from collections import deque
 from contextlib import suppress
 
-from hubbub_schemas.posts import Deletion
 from hubbub_schemas.records import DeletePost
 from hubbub_workers.backends.log import Outgoing, Topic, partition_of
 from hubbub_workers.intake.intake import Intake
@@ -37,7 +36,9 @@ class Sender:
                 self.acknowledged += self.unsent.popleft()[1]
 
     async def _send(self, intake, items):
-        by_command = [item for item in items if isinstance(item, Deletion) and self._rng.random() < 0.5]
+        by_command = [
+            item for item in items if getattr(item, "scope", None) == "post" and self._rng.random() < 0.5
+        ]
         receipt = await intake.submit([item for item in items if item not in by_command])
         assert not receipt.rejected, receipt.rejected[0].reason
         for deletion in by_command:

@@ -44,9 +44,9 @@ def test_it_fails_without_the_fencing_check(monkeypatch):
 def test_it_fails_without_the_high_water_marks(monkeypatch):
     add = StreamState.add
 
-    def add_without_marks(stream, record):
+    def add_without_marks(stream, *arguments):
         stream.marks.clear()
-        add(stream, record)
+        add(stream, *arguments)
 
     monkeypatch.setattr(StreamState, "add", add_without_marks)
     assert some_failure_says("duplicates")

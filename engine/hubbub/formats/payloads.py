@@ -9,14 +9,11 @@ import orjson
 
 from hubbub.formats.decoding import SAMPLE_SIZE, decode
 from hubbub.formats.json_values import Broken, json_values
-from hubbub.formats.mastodon import StatusIds
 from hubbub.formats.records import Converter, Outcome
 from hubbub.formats.times import AmbiguousDateError
 from hubbub_schemas.posts import DEFAULT_STREAM, Deletion, Item, Post, Rejection
 from hubbub_schemas.sources import FileSettings
 
-# A Mastodon deletion comes in a later payload than its status.
-_STATUS_IDS = StatusIds()
 # A larger array is read element by element, so that one with too many is refused early.
 _MAX_BYTES_PARSED_AT_ONCE = 2**20
 
@@ -27,7 +24,7 @@ def parse_payload(data: bytes, *, stream: str = DEFAULT_STREAM, limit: int | Non
     A missing or mangled id is left empty and a missing time None, for the caller to fill.
     Reading stops once there are more than `limit` items, so that a caller can refuse them quickly.
     """
-    converter = Converter(_settings_for(stream), _STATUS_IDS)
+    converter = Converter(_settings_for(stream))
     items: list[Item] = []
     index = 0
     for line, value in _values(data):

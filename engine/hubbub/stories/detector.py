@@ -13,6 +13,7 @@ from hubbub.stories.admission.blocked_names import BlockedNames
 from hubbub.stories.admission.boilerplate import MAX_ENTRIES, Boilerplate
 from hubbub.stories.admission.post_weight import post_weight
 from hubbub.stories.admission.recent import RecentPosts, pack
+from hubbub.stories.admission.references import authors_of
 from hubbub.stories.admission.replies import Parents, without_addressees
 from hubbub.stories.admission.rules import MAX_HELD
 from hubbub.stories.checkpoint import container
@@ -23,18 +24,20 @@ from hubbub.stories.cooccurrence._window import Window
 from hubbub.stories.cooccurrence.graph import NO_CHANGES, EntityGraph
 from hubbub.stories.maintenance import Maintenance
 from hubbub.stories.presentation.changes import ChangeLog
+from hubbub.stories.presentation.corrections import AuthorWithdrawal
 from hubbub.stories.presentation.feed import Feed
 from hubbub.stories.presentation.titles import TitleChooser
 from hubbub.stories.presentation.views import StoryViews
 from hubbub.stories.ranking.order import Ranker, Rated
 from hubbub.stories.ranking.rating import Rater
-from hubbub.stories.removal import Removal
+from hubbub.stories.removal.removal import Removal
+from hubbub.stories.removal.withdrawals import Withdrawals, without_quote
 from hubbub.stories.tracking._profiles import Profiles
 from hubbub.stories.tracking.births import Births
 from hubbub.stories.tracking.edits import Edits
 from hubbub.stories.tracking.lifecycle import Lifecycle, OnTag
 from hubbub.stories.tracking.story import LiveStory, as_datetime
-from hubbub.stories.tracking.subgraph_owners import SubgraphOwners
+from hubbub.stories.tracking.subgraph_owners import NO_STORY, SubgraphOwners
 from hubbub.text.attachments import count_attached
 from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange
 from hubbub_schemas.errors import InputError
@@ -109,6 +112,9 @@ class Detector:
             views,
             feed,
         )
+        self._withdrawals = Withdrawals(
+            recent, counts.names, window, lifecycle.sampler, titles, feed, changes, self._removal
+        )
         self._maintenance = Maintenance(
             settings,
             clock,
@@ -126,7 +132,7 @@ class Detector:
 
     def add_posts(self, items: Iterable[tuple[Post, Extraction, float]]) -> None:
         """Each item is a post with an id, its entities, and when it was received in seconds since 1970."""
-        self._add(self._admission.admit(items))
+        self._add(self._admission.admit(items, self._apply_edit))
 
     def _add(self, admitted: Iterable[Admitted]) -> None:
         self._ranked = None
@@ -136,27 +142,59 @@ class Detector:
                 self._recent.append(post.id, b"")
             else:
                 self._maintenance.do_what_is_due()
-                extraction = without_addressees(post, self._boilerplate.strip(post, extraction, time))
-                self._count(post, self._blocked.strip(post, extraction), time)
+                post, extraction = self._strip(post, extraction, time)
+                self._count(post, extraction, time)
 
-    def _count(self, post: Post, extraction: Extraction, time: float) -> None:
+    def _strip(self, post: Post, extraction: Extraction, time: float) -> tuple[Post, Extraction]:
+        """Leaves out a deleted post that it quotes, its boilerplate, its addressees and blocked names."""
+        if post.quoted_text and post.quote_of in self._recent.tombstones:
+            post, extraction = without_quote(post, extraction)
+        extraction = without_addressees(post, self._boilerplate.strip(post, extraction, time))
+        return post, self._blocked.strip(post, extraction)
+
+    def _apply_edit(self, post: Post, extraction: Extraction) -> bool:
+        """A recent post is taken back and counted again, at its first time. An older one keeps its counts."""
+        serial, shown = self._recent.ids.find(post.id), self._withdrawals.shown_version(post.id)
+        facts = self._window.facts(serial) if serial >= 0 else None
+        counted_at = facts.time if facts and facts.weight else None
+        time = shown.time if shown else as_datetime(counted_at) if counted_at else post.time or post.edited_at
+        post, extraction = self._strip(post.model_copy(update={"time": time}), extraction, self._clock.now)
+        self._recent.erase_text(serial)
+        showing = self._withdrawals.replace_text(post, extraction, is_counted_again=counted_at is not None)
+        if counted_at is not None:
+            story = self._profiles.story_of(serial)
+            self._removal.retract(serial, stays_shown=True)
+            self._count(post, extraction, counted_at, serial, story)
+            self._lifecycle.review_marked()
+        self._feed.send_updates_now([story.number for story in showing])
+        return shown is not None
+
+    def _count(
+        self, post: Post, extraction: Extraction, time: float, replaced: int = -1, its_story: int = NO_STORY
+    ) -> None:
+        """An edit comes with the serial of the version that it `replaced`, and the story that that was in."""
         # Count its entities and pairs, and weigh their edges again. Counts decay by memory time and rates by
         # ranking time, which are clocks that run slower than stream time in a sparse stream.
         clock = self._clock
         lateness = (clock.now - time) / clock.slowness if time < clock.now else 0.0
+        memory_time, ranking_time = clock.memory_time - lateness, clock.ranking_time - lateness
+        if replaced >= 0:
+            _, memory_time, ranking_time, *_ = self._window.facts(replaced)
         weight, conversational = self._window.add(
             extraction.lines,
             extraction.fingerprint,
             post.author,
             post_weight(post, extraction),
             time,
-            clock.memory_time - lateness,
-            clock.ranking_time - lateness,
+            memory_time,
+            ranking_time,
             count_attached(extraction) if post.links or post.media or post.quoted_text else 0,
+            replaced,
         )
-        self._traffic.add(weight, conversational)
         has_pairs = extraction.lines.find("\n", 0, -1) >= 0  # There is a line for each entity.
-        self._admission.totals.without_pairs += not has_pairs
+        if replaced < 0:
+            self._traffic.add(weight, conversational)
+            self._admission.totals.without_pairs += not has_pairs
         serial = self._recent.append(
             post.id, pack(post, extraction) if has_pairs and not post.noindex else b""
         )
@@ -172,7 +210,7 @@ class Detector:
         self._changes.add_post(post)
 
         # It joins a story that is similar enough, or that of the post that it answers.
-        has_joined = self._lifecycle.place_new_post(serial, self._parents.add(serial, post))
+        has_joined = self._lifecycle.place_new_post(serial, self._parents.add(serial, post), its_story)
         if has_joined and post.from_publisher:
             self._titles.offer_report(self._stories[self._profiles.story_of(serial)], serial)
 
@@ -201,12 +239,20 @@ class Detector:
             self._maintenance.do_what_is_due()
 
     def delete_post(self, post_id: str) -> None:
-        """The post is shown no more, and counts no more if it is recent or has yet to come."""
+        """The post and its reposts are shown no more, and count no more if they are recent or yet to come."""
         self._ranked = None
         self._admission.totals.deletions += post_id not in self._recent.tombstones
-        self._recent.add_tombstone(post_id)
-        self._changes.withdraw(post_id)
-        self._removal.remove_post(post_id)
+        self._withdrawals.delete_post(post_id)
+
+    def delete_author(self, author: str, received: float = 0.0) -> None:
+        """Deletes the posts so far with this `author` or `author_number`, and any received earlier."""
+        self._ranked, totals = None, self._admission.totals
+        totals.deletions += author not in self._recent.withdrawn_authors
+        totals.withdrawn_authors += 1
+        self._recent.note_withdrawn_author(author, received)
+        held = [each.post.id for each in self._admission.held if author in authors_of(vars(each.post))]
+        withdrawal = AuthorWithdrawal(totals.withdrawn_authors, self.time or 0.0)
+        self._withdrawals.delete_author(author, withdrawal, held)
 
     def set_blocklist(self, blocklist: Blocklist) -> None:
         """Replaces the list. What comes off it counts again from its next post."""
@@ -324,6 +370,8 @@ class Detector:
             "recent_texts": (min(len(self._window), recent_posts.MAX_TEXTS), recent_posts.MAX_TEXTS),
             "held_posts": (len(self._admission.held), MAX_HELD),
             "boilerplate": (len(self._boilerplate), MAX_ENTRIES),
+            "edited_posts": (len(self._recent.edited), recent_posts.MAX_EDITS),
+            "withdrawn_authors": (len(self._recent.withdrawn_authors), recent_posts.MAX_WITHDRAWN_AUTHORS),
             "tombstones": (len(self._recent.tombstones), recent_posts.MAX_TOMBSTONES),
         }
         return {name: TableSize(size=size, cap=cap) for name, (size, cap) in sizes.items()}

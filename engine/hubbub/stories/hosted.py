@@ -8,6 +8,7 @@ from hubbub.stories.admission.recent import unpack
 from hubbub.stories.checkpoint import container
 from hubbub.stories.detector import Detector
 from hubbub.stories.presentation.changes import ChangeLog
+from hubbub.stories.presentation.corrections import Corrections
 from hubbub.stories.presentation.feed import ChangedStories
 from hubbub.stories.presentation.graph_snapshot import MAX_STORIES, take_snapshot
 from hubbub.stories.presentation.quotes import quoted_posts
@@ -36,7 +37,7 @@ class HostedDetector(Detector):
         self, settings: DetectionSettings, stream: str = DEFAULT_STREAM, *, on_tag: OnTag | None = None
     ) -> None:
         super().__init__(settings, stream, on_tag=on_tag)
-        self._feed.keeps_closed_stories = True
+        self._feed.keeps_closed_stories = self._withdrawals.keeps_corrections = True
         self.on_list: Callable[[list[Rated]], None] | None = None
         """Gets the list once in every two minutes in which stream time moves."""
 
@@ -116,6 +117,23 @@ class HostedDetector(Detector):
     def take_changed_stories(self, among: Container[str] | None = None) -> ChangedStories:
         """The stories that changed since they were last taken. Open ones not `among` these stay marked."""
         return self._feed.take_changed_stories(among)
+
+    @property
+    def corrections(self) -> Corrections:
+        """The deletions and edits since `take_corrections`."""
+        return self._withdrawals.corrections
+
+    def take_corrections(self) -> Corrections:
+        taken, self._withdrawals.corrections = self.corrections, Corrections()
+        return taken
+
+    @property
+    def withdrawn_authors(self) -> int:
+        """How many withdrawals of an author there have been."""
+        return self._admission.totals.withdrawn_authors
+
+    def is_recent(self, post_id: str) -> bool:
+        return post_id in self._recent.ids
 
     def changed_ids(self) -> tuple[list[str], list[str]]:
         """The listed and the unlisted stories whose changes have not been taken, the earliest first."""

@@ -15,7 +15,7 @@ from hubbub.stories.cooccurrence.graph import EntityGraph
 from hubbub.stories.presentation.feed import UPDATE_STEPS, Feed
 from hubbub.stories.ranking.order import Ranker
 from hubbub.stories.ranking.rules import REVIEW_EVERY
-from hubbub.stories.removal import Removal
+from hubbub.stories.removal.removal import Removal
 from hubbub.stories.tracking import rules as story_rules
 from hubbub.stories.tracking.births import Births
 from hubbub.stories.tracking.lifecycle import Lifecycle

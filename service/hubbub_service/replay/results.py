@@ -7,17 +7,16 @@ from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import orjson
 from pydantic import BaseModel
 
-from hubbub.stories.presentation.quotes import fill_quotes, stored_link
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.feed import FeedEvent, StoryMerged, ThresholdChanged
-from hubbub_schemas.posts import Post
 from hubbub_schemas.replay import ReplayedStory, ReplaySummary
 from hubbub_schemas.stories import Edge, Story, StoryDetail, Subgraph
+from hubbub_service.replay.quoted_posts import QuotedPosts
 from hubbub_service.replay.recap import Recap
 from hubbub_service.replay.tags import Tags
 
@@ -48,18 +47,17 @@ class Results:
             name: files.enter_context((folder / name).open("wb")) for name in (EVENTS, STORIES, TOP)
         }
         self.tags = Tags(files.enter_context(tempfile.TemporaryFile(dir=folder)))  # noqa: SIM115
-        self.deleted: set[tuple[str, str]] = set()
+        self.quoted = defaultdict[str, QuotedPosts](QuotedPosts)
         self.recap = Recap(files.enter_context(tempfile.TemporaryFile(dir=folder)))  # noqa: SIM115
         self._merged: dict[tuple[str, str], str] = {}
         self._prominence: dict[tuple[str, str], float] = defaultdict(float)
         self._peaks: dict[tuple[str, str], _Peak] = {}
-        self._card_posts: dict[tuple[str, str, str], Post] = {}  # By stream, id and the link's address.
 
     def add_events(self, events: Iterable[FeedEvent]) -> None:
         for event in events:
             self._write(EVENTS, event)
             if not isinstance(event, ThresholdChanged):
-                self._keep_card_posts(event.stream, event.story)
+                self.quoted[event.stream].add(event.story)
             if isinstance(event, StoryMerged):
                 self._merged[event.stream, event.story.id] = event.into
                 self.recap.merge(event.stream, event.story.id, event.into)
@@ -71,7 +69,7 @@ class Results:
     def add_top(self, stream: str, time: datetime, stories: list[StoryDetail]) -> None:
         self._write(TOP, _Top(time=time, stream=stream, stories=[*stories]))
         for rank, story in enumerate(stories, 1):
-            self._keep_card_posts(stream, story)
+            self.quoted[stream].add(story)
             self._prominence[stream, story.id] += 1 / rank
             if story.score > self._peaks.get((stream, story.id), _Peak()).score:
                 self._peaks[stream, story.id] = _Peak(story.score, story.edges, story.subgraphs)
@@ -84,11 +82,8 @@ class Results:
             names = {entity.name for entity in story.entities}
             last.edges = [edge for edge in peak.edges if {edge.source, edge.target} <= names]
             last.subgraphs = list(peak.subgraphs)
-        self._keep_card_posts(stream, story)
+        self.quoted[stream].add(story)
         self.recap.add_last_state(last)
-
-    def _keep_card_posts(self, stream: str, story: Story) -> None:
-        self._card_posts |= {(stream, link.post_id, link.url): link.post for link in story.links if link.post}
 
     def leading_stories(self) -> list[ReplayedStory]:
         """The first of stories.jsonl, once `finish` has written it."""
@@ -100,9 +95,10 @@ class Results:
             self._files[STORIES].write(orjson.dumps(story, option=orjson.OPT_APPEND_NEWLINE))
         for name, file in self._files.items():
             file.close()
-            if self.deleted:
-                self._take_out_deleted_posts(self.folder / name)
-        self.tags.write(self.folder / "tags.csv", self._survivor, self.deleted, len(summary.streams) > 1)
+            if any(quoted.has_corrections for quoted in self.quoted.values()):
+                self._correct_posts(self.folder / name)
+        deleted = {(stream, id_) for stream, quoted in self.quoted.items() for id_ in quoted.deleted}
+        self.tags.write(self.folder / "tags.csv", self._survivor, deleted, len(summary.streams) > 1)
         (self.folder / "summary.json").write_text(summary.model_dump_json(indent=2) + "\n", encoding="utf-8")
 
     def _write(self, name: str, line: BaseModel) -> None:
@@ -113,27 +109,15 @@ class Results:
             story_id = self._merged[stream, story_id]
         return story_id
 
-    def _take_out_deleted_posts(self, path: Path) -> None:
-        """A post may have been written out before the notice of its deletion came."""
+    def _correct_posts(self, path: Path) -> None:
         draft = path.with_suffix(".tmp")
         with path.open("rb") as lines, draft.open("wb") as kept:
             for line in map(orjson.loads, lines):
                 for story in line.get("stories", [line.get("story", line)]):
                     if "posts" in story:
-                        self._take_out_of_story(line["stream"], story)
+                        self.quoted[line["stream"]].correct(story)
                 kept.write(orjson.dumps(line, option=orjson.OPT_APPEND_NEWLINE))
         draft.replace(path)
-
-    def _take_out_of_story(self, stream: str, story: dict[str, Any]) -> None:
-        developments = story.get("developments", [])
-        cards = [(self._card_posts[stream, link["post_id"], link["url"]], link) for link in story["links"]]
-        quoted = [*story["posts"], *(each["post"] for each in developments)]
-        quoted += [post.model_dump(mode="json") for post, _ in cards]
-        story["links"] = [stored_link(post, link["url"], link["count"]) for post, link in cards]
-        story["posts"] = [post["id"] for post in story["posts"]]
-        for development in developments:
-            development["post"] = development["post"]["id"]
-        fill_quotes(story, {post["id"]: post for post in quoted if (stream, post["id"]) not in self.deleted})
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from itertools import repeat
 
 from hubbub.stories.hosted import HostedDetector
 from hubbub.text import Extractor
-from hubbub_schemas.posts import Item, Post, Rejection
+from hubbub_schemas.posts import Deletion, Item, Post, Rejection
 from hubbub_schemas.replay import ReplaySummary
 from hubbub_schemas.settings import DetectionSettings
 from hubbub_service.replay.results import Results
@@ -37,10 +37,14 @@ class _StreamReplay:
         if len(self._batch) >= BATCH_POSTS:
             self._apply()
 
-    def delete(self, post_id: str) -> None:
-        self._add_batch()
-        self.detector.delete_post(post_id)
-        self._results.deleted.add((self._name, post_id))
+    def delete(self, deletion: Deletion) -> None:
+        if deletion.scope == "post":
+            self._add_batch()
+            self.detector.delete_post(deletion.id)
+        else:
+            self._apply()
+            self._results.quoted[self._name].withdraw_author(deletion.id)
+            self.detector.delete_author(deletion.id)
 
     def finish(self) -> None:
         self._add_batch()
@@ -62,6 +66,7 @@ class _StreamReplay:
 
     def _apply(self) -> None:
         self._add_batch()
+        self._results.quoted[self._name].add_corrections(self.detector.take_corrections())
         self._results.add_events(self.detector.take_events())
         for story in self.detector.take_changed_stories(among=()).stories:
             self._results.add_last_state(self._name, story)
@@ -92,8 +97,7 @@ class Replay:
                 reason = f"its stream would pass the limit of {self._max_streams}; raise --max-streams"
                 _reject(Rejection(index=index, place=f"post {item.id}", reason=reason), summary)
             elif not isinstance(item, Post):
-                if item.scope == "post":
-                    stream.delete(item.id)
+                stream.delete(item)
                 summary.deletions += 1
             elif posted := item.time:
                 first, last = first or posted, posted

@@ -185,7 +185,8 @@ def test_mastodon_is_stripped_of_html_and_deleted_by_its_local_id():
     (boost,) = parse({"event": "update", "payload": json.dumps(mastodon_status(42, "", reblog=original))})
     assert boost.text == "Water\n\nOne\ntwo <b> &amp;\n\n#Flood"
     assert (boost.author, boost.repost_of) == ("heron@birds.example", original["uri"])
-    assert parse({"event": "delete", "payload": "42"}) == [Deletion(id=boost.id)]
+    assert parse({"event": "delete", "payload": "42"}) == [Deletion(id="42")]
+    assert boost.other_ids == ["42"]
 
 
 def test_a_networks_overlong_post_is_clipped_not_lost():

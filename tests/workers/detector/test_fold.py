@@ -45,7 +45,7 @@ def outcome(state):
 def test_an_authors_withdrawal_is_not_the_deletion_of_a_post_with_that_id(updates):
     withdrawal = (99, 0, RECEIVED, Deletion(id=updates[0][3].id, scope="author"), None)
     state = fold(record([*updates, withdrawal]))
-    assert updates[0][3].id not in state.stream("default").deleted
+    assert updates[0][3].id not in state.stream("default").detector.corrections.deleted
     assert state.stream("default").marks == {"posts:0": (99, 0)}
 
 

@@ -34,7 +34,8 @@ class Batch:
     progress: Progress
     posts: dict[str, tuple[int, Json]] = field(default_factory=dict)  # Each with its serial.
     assigned: dict[str, str | None] = field(default_factory=dict)
-    withdrawn: dict[str, int] = field(default_factory=dict)  # Each with the time.
+    withdrawn: dict[str, int] = field(default_factory=dict)  # By id as given, each with the time.
+    withdrawn_authors: dict[str, int] = field(default_factory=dict)  # Each with the last serial before it.
     stories: dict[str, Json] = field(default_factory=dict)
     categories: dict[str, str | None] = field(default_factory=dict)
     merged: dict[str, str] = field(default_factory=dict)
@@ -66,7 +67,9 @@ class Batch:
             case "assigned":
                 self.assigned[stored_text(change["id"])] = change["story"]
             case "withdrawn":
-                self.withdrawn[stored_text(change["id"])] = self.progress.time
+                self.withdrawn[change["id"]] = self.progress.time
+            case "author_withdrawn":
+                self.withdrawn_authors[change["author"]] = self.progress.posts
             case "story":
                 story = change["story"]
                 self.stories[story["id"]], self.categories[story["id"]] = story, story["category"]

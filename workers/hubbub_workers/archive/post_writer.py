@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import orjson
 
-from hubbub.text.words import search_words
-from hubbub_workers.archive.batch import Batch, Json, json_text, time_of
+from hubbub_workers.archive.batch import Batch, time_of
+from hubbub_workers.archive.post_corrections import correct_posts
+from hubbub_workers.archive.post_rows import COLUMNS, columns_of, words_of
 from hubbub_workers.archive.tables import posts, unassigned, withdrawn
 from hubbub_workers.archive.transaction import Transaction, stored_text
 
@@ -18,9 +19,11 @@ def write_posts(
     Returns the story and time of each post that joined one, and the story of each post that left one.
     """
     stream = batch.progress.stream
-    db.insert(withdrawn, ["stream", "id", "time"], [(stream, *each) for each in batch.withdrawn.items()])
-    ids = batch.posts.keys() | story_of.keys() | batch.withdrawn.keys()
-    gone = {id_ for (id_,) in db.look_up(withdrawn, stream, ["id"], ids)}
+    deletions = [(stream, stored_text(id_), time) for id_, time in batch.withdrawn.items()]
+    db.insert(withdrawn, ["stream", "id", "time"], deletions)
+    gone = correct_posts(db, batch)
+    ids = batch.posts.keys() | story_of.keys() | gone
+    gone |= {id_ for (id_,) in db.look_up(withdrawn, stream, ["id"], ids)}
     held = {id_: rest for id_, *rest in db.look_up(posts, stream, ["id", "key", "story", "time"], ids)}
     settled = story_of.keys() | gone
     texts = {id_: orjson.loads(body) for id_, body in db.look_up(unassigned, stream, ["id", "body"], settled)}
@@ -36,22 +39,18 @@ def write_posts(
             moved.append((key, story))
             joined.append((story, time))
         elif post := texts.get(id_):
-            time, author, body = _columns_of(post)
-            added.append((stream, id_, story, time, author, body, db.indexed(search_words(post["text"]))))
+            time = time_of(post["time"])
+            added.append((stream, id_, story, time, *columns_of(post), words_of(db, post)))
             joined.append((story, time))
     leaving = held.keys() & settled
     db.delete(posts, stream, "id", [id_ for id_ in leaving if id_ in gone or story_of[id_] is None])
     db.update(posts, ["key", "story"], moved)
-    db.insert(posts, ["stream", "id", "story", "time", "author", "body", "words"], added)
+    db.insert(posts, ["stream", "id", "story", "time", *COLUMNS, "words"], added)
     waiting = [
-        (stream, id_, serial, *_columns_of(post))
+        (stream, id_, serial, time_of(post["time"]), *columns_of(post))
         for id_, (serial, post) in batch.posts.items()
-        if id_ not in settled and id_ not in held
+        # An edit may take a post out of its story, and it may join another later.
+        if id_ not in gone and (story_of[id_] is None if id_ in story_of else id_ not in held)
     ]
-    db.insert(unassigned, ["stream", "id", "serial", "time", "author", "body"], waiting)
+    db.insert(unassigned, ["stream", "id", "serial", "time", *COLUMNS], waiting)
     return joined, [held[id_][1] for id_ in leaving]
-
-
-def _columns_of(post: Json) -> tuple[int, str | None, str]:
-    author = post.get("author")
-    return time_of(post["time"]), author and stored_text(author), json_text(post)

@@ -3,13 +3,25 @@
 Times are stream time, in milliseconds since 1970. A `body` is JSON. `words` has a full-text index.
 """
 
-from sqlalchemy import BigInteger, Column, Double, Index, Integer, MetaData, Table, Text
+from sqlalchemy import BigInteger, Column, Double, Index, Integer, MetaData, Table, Text, text
 from sqlalchemy.dialects.postgresql import TSVECTOR
 
 metadata = MetaData()
 # SQLite numbers rows by itself only for a column of the type INTEGER.
 _KEY = BigInteger().with_variant(Integer, "sqlite")
 _WORDS = Text().with_variant(TSVECTOR, "postgresql")
+
+
+def _names(table: str) -> list[Column[str] | Index]:
+    """The columns by which withdrawals and edits find a post. The indexes leave out the many nulls."""
+    names = ("author", "other_author", "other_id", "repost_of", "quote_of")
+    given = {name: text(f"{name} IS NOT NULL") for name in names}
+    indexes = [
+        Index(f"{table}_by_{name}", "stream", name, sqlite_where=where, postgresql_where=where)
+        for name, where in given.items()
+    ]
+    return [*(Column(name, Text) for name in names), *indexes]
+
 
 # For each partition of the changes log, the offset of the next record to apply.
 positions = Table(
@@ -63,7 +75,7 @@ posts = Table(
     Column("id", Text, nullable=False),
     Column("story", BigInteger, nullable=False),
     Column("time", BigInteger, nullable=False),
-    Column("author", Text),
+    *_names("posts"),
     Column("body", Text, nullable=False),
     Column("words", _WORDS, nullable=False),
     Index("posts_by_id", "stream", "id", unique=True),
@@ -79,7 +91,7 @@ unassigned = Table(
     Column("id", Text, primary_key=True),
     Column("serial", BigInteger, nullable=False),
     Column("time", BigInteger, nullable=False),
-    Column("author", Text),
+    *_names("unassigned"),
     Column("body", Text, nullable=False),
     Index("unassigned_by_serial", "stream", "serial"),
 )

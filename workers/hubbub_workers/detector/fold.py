@@ -44,8 +44,6 @@ class StreamState:
     """For each partition of the posts log, the offset and index of the last item applied."""
     set_aside: int = 0
     actions: list[Action] = field(default_factory=list)
-    deleted: list[str] = field(default_factory=list)
-    """Posts whose text the store has yet to remove."""
     applying: Update | None = None
 
     def add(self, record: UpdatesRecord, skipped: Collection[Place]) -> None:
@@ -59,6 +57,8 @@ class StreamState:
                     self.applying = update
                     if isinstance(deletion := update[3], Deletion) and deletion.scope == "post":
                         self.delete(deletion.id, in_store_only=update[:2] in skipped)
+                    elif update[:2] not in skipped:
+                        self.detector.delete_author(deletion.id, update[2])
         self.applying = None
         if new:
             self.marks[record.source] = new[-1][:2]
@@ -87,9 +87,10 @@ class StreamState:
                 self.detector.set_threshold(command.change)
 
     def delete(self, post_id: str, *, in_store_only: bool = False) -> None:
-        if not in_store_only:
+        if in_store_only:
+            self.detector.corrections.deleted.append(post_id)
+        else:
             self.detector.delete_post(post_id)
-        self.deleted.append(post_id)
 
 
 @dataclass

@@ -34,6 +34,7 @@ from hubbub_workers.detector.idle_clock import IdleClock
 from hubbub_workers.detector.publisher import StreamPublisher
 from hubbub_workers.detector.recovery import FeedRecovery
 from hubbub_workers.logs.dead_letters import dead_letter, set_aside
+from hubbub_workers.reader.stored_posts import is_being_rebuilt
 from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.engine_thread import compute
 from hubbub_workers.runtime.retry import retry_while_unavailable
@@ -59,7 +60,7 @@ class PartitionWorker:
         self._publishers: dict[str, StreamPublisher] = {}
         self._recoveries: dict[str, FeedRecovery] = {}
         self._is_recovering = True
-        self._published_position = self._end_at_takeover = 0
+        self._published_position = self._end_at_takeover = self._rebuilt_at = 0
         self._publish_due = self._full_due = self._changes_due = self._list_due = 0.0
         self._writes_changes = context.settings.archive and context.log.partitions(Topic.CHANGES) > 0
         self._has_checked_settings = False
@@ -102,7 +103,12 @@ class PartitionWorker:
         self._end_at_takeover = span.end if span.first < span.end else 0
         for name in [*self._state.streams, DEFAULT_STREAM]:
             if self._owns(name):
-                self._publisher(name)
+                self._publisher(name).store_is_rebuilding = await is_being_rebuilt(store, name)
+        # A store that starts from nothing may have been lost, and the log's tail may withdraw what it shows.
+        if not self._published_position or any(
+            each.store_is_rebuilding for each in self._publishers.values()
+        ):
+            self._rebuilt_at = self._end_at_takeover
 
     async def _follow_log(self) -> None:
         context = self._context
@@ -253,9 +259,13 @@ class PartitionWorker:
         Readers rely on seeing the effect of every record before that position.
         """
         state, started = self._state, self._clock.monotonic()
+        for publisher in self._publishers.values():
+            publisher.is_rebuilding = state.position < self._rebuilt_at
+            full |= publisher.needs_full
         position = state.position if full else self._published_position
         changed = [publisher for publisher in self._publishers.values() if publisher.has_changes(full=full)]
-        if not changed and position == self._published_position:
+        # A position with no notice beside it would tell the next owner that the rebuilding is over.
+        if not changed and (position == self._published_position or position < self._rebuilt_at):
             return
 
         def collect() -> tuple[list[Publication], float]:

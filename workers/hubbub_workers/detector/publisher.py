@@ -5,6 +5,8 @@ from collections.abc import Iterable
 import cramjam
 import orjson
 
+from hubbub.stories.admission.references import authors_of
+from hubbub.stories.presentation.corrections import Corrections
 from hubbub.stories.presentation.feed import ChangedStories
 from hubbub.stories.presentation.quotes import quoted_posts, without_quotes
 from hubbub_schemas.changes import VERSION, CurrentList
@@ -14,6 +16,7 @@ from hubbub_schemas.published import Editorial, MergedStory, Ranking, StoredStat
 from hubbub_workers.backends.store import Document, Event, Publication
 from hubbub_workers.detector.fold import StreamState
 from hubbub_workers.detector.stream_metrics import StreamMetrics
+from hubbub_workers.reader.stored_posts import NOTICE, encode_post, notices
 from hubbub_workers.runtime.clock import Clock
 
 MAX_GRAPH_AGE_SECONDS = 3.0
@@ -35,6 +38,9 @@ class StreamPublisher:
         """Set when the list changes in a way that a watch may care about, until it is in the changes log."""
         self._listed: list[object] = []
         self._stored_posts: set[str] = set()
+        self._corrections = Corrections()  # Those of the publication that is being made.
+        self.is_rebuilding = self.store_is_rebuilding = False
+        """Whether readers must be shown no posts yet, and whether the store now says so."""
         self._changed = self._graph_changed = self._is_urgent = True
         self._graph_due = 0.0
         self.metrics = StreamMetrics(name, stream.detector.status())
@@ -46,9 +52,16 @@ class StreamPublisher:
             self._is_urgent, self._graph_due = True, 0.0
         self.events += self._stream.detector.take_events()
 
+    @property
+    def needs_full(self) -> bool:
+        """A recovery may stop at the position of a full publication, and must not undo these."""
+        has_caught_up = self.store_is_rebuilding and not self.is_rebuilding
+        return has_caught_up or bool(self._stream.detector.corrections.edited)
+
     def has_changes(self, *, full: bool) -> bool:
         """Events and deletions cannot wait for a full publication, since no checkpoint holds them."""
-        return bool(self.events or self._stream.deleted) or (full and (self._changed or self._graph_is_due))
+        is_due = bool(self.events or self._stream.detector.corrections) or self.needs_full
+        return is_due or (full and (self._changed or self._graph_is_due))
 
     @property
     def _graph_is_due(self) -> bool:
@@ -60,11 +73,11 @@ class StreamPublisher:
         if len(self._stored_posts) > MAX_REMEMBERED_POSTS:
             self._stored_posts.clear()
         events, self.events = self.events, []
+        self._corrections = self._stream.detector.take_corrections()
         publication.events = [Event(event.seq, encode_event(event)) for event in events]
         for event in events:
             if not isinstance(event, ThresholdChanged):
                 self._add_posts(quoted_posts(event.story), publication)
-        publication.deleted, self._stream.deleted = self._stream.deleted, []
         started = {event.story.id for event in events if isinstance(event, StoryStarted)}
         if full and self._changed:
             self._add_changed_stories(started, publication)
@@ -73,7 +86,20 @@ class StreamPublisher:
             self._add_stories(self._stream.detector.take_changed_stories(started), publication)
         if full and self._graph_is_due:
             self._add_graph(publication)
+        self._add_corrections(publication)
         return publication
+
+    def _add_corrections(self, publication: Publication) -> None:
+        """They come last, since the events and the ended stories may be older than they are."""
+        corrections = self._corrections
+        publication.deleted = corrections.deleted
+        self._stored_posts.difference_update(corrections.edited)
+        self._add_posts(corrections.edited.values(), publication)
+        if corrections or self.is_rebuilding or self.store_is_rebuilding:
+            entries = notices(corrections, is_rebuilding=self.is_rebuilding)
+            publication.posts |= entries
+            self._stored_posts.update(entries)
+        self.store_is_rebuilding = self.is_rebuilding
 
     def _add_changed_stories(self, started: set[str], publication: Publication) -> None:
         detector = self._stream.detector
@@ -130,10 +156,14 @@ class StreamPublisher:
         self._graph_due = started + min(cost / GRAPH_TIME_SHARE, MAX_GRAPH_AGE_SECONDS)
 
     def _add_posts(self, posts: Iterable[Post], publication: Publication) -> None:
+        detector, withdrawn = self._stream.detector, self._corrections.authors.keys()
         for post in posts:
-            if post.id not in self._stored_posts:
+            if post.id in self._stored_posts or post.id.startswith(NOTICE):
+                continue
+            # A withdrawn author's later posts are recent, and the earlier recent ones get tombstones.
+            if not withdrawn or withdrawn.isdisjoint(authors_of(vars(post))) or detector.is_recent(post.id):
                 self._stored_posts.add(post.id)
-                publication.posts[post.id] = post.model_dump_json(exclude_defaults=True).encode()
+                publication.posts[post.id] = encode_post(post, detector.withdrawn_authors)
 
 
 def encode_event(event: FeedEvent) -> bytes:

@@ -15,6 +15,7 @@ from hubbub_schemas.published import Editorial, Ranking, StoredStatus
 from hubbub_schemas.state import GraphSnapshot
 from hubbub_schemas.stories import RankedStory, Standing, StoryDetail
 from hubbub_workers.backends.store import Document, Event, Store
+from hubbub_workers.reader.stored_posts import correct_archived, read_posts
 
 Decoded = TypeVar("Decoded")
 Json: TypeAlias = dict[str, Any]
@@ -83,8 +84,7 @@ class StoreReader:
 
     async def without_withdrawn(self, stream: str, posts: dict[str, Json]) -> dict[str, Json]:
         """For posts from the archive, which may not have heard of a deletion yet."""
-        deleted = await self._store.tombstones(stream, list(posts))
-        return await self._without_blocked(stream, {id_: posts[id_] for id_ in posts if id_ not in deleted})
+        return await self._without_blocked(stream, await correct_archived(self._store, stream, posts))
 
     async def with_quotes(self, stream: str, stored: list[Json], posts: dict[str, Json]) -> list[StoryDetail]:
         """For stories from the archive, whose words may be older than the blocklist."""
@@ -120,12 +120,9 @@ class StoreReader:
                 story |= {"title": edits.title, "title_post_id": None, "retitled": True}
 
     async def _shown_posts(self, stream: str, ids: Iterable[str]) -> dict[str, Json]:
-        if not (wanted := list(set(ids))):
+        if not (wanted := set(ids)):
             return {}
-        stored = await self._store.posts(stream, wanted)
-        return await self._without_blocked(
-            stream, {id_: orjson.loads(value) for id_, value in stored.items()}
-        )
+        return await self._without_blocked(stream, await read_posts(self._store, stream, wanted))
 
     async def _without_blocked(self, stream: str, posts: dict[str, Json]) -> dict[str, Json]:
         status = await self.status(stream)

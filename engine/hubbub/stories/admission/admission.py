@@ -1,7 +1,7 @@
 """Decides whether each post counts and at what time, and moves stream time by the posts that do."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import NamedTuple, TypeAlias
@@ -12,12 +12,15 @@ from hubbub.stories.admission import rules
 from hubbub.stories.admission._clock import Clock
 from hubbub.stories.admission._traffic import Traffic
 from hubbub.stories.admission.recent import RecentPosts
+from hubbub.stories.admission.references import authors_of
 from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.posts import Post
 from hubbub_schemas.settings import DetectionSettings
 
 Admitted: TypeAlias = tuple[Post, Extraction, float | None]
 """A new post with the time at which it counts, or with None if only its id is to be kept."""
+ApplyEdit: TypeAlias = Callable[[Post, Extraction], bool]
+"""Replaces a post's text wherever it may be, and returns whether a story shows that post."""
 
 
 class HeldPost(NamedTuple):
@@ -34,6 +37,7 @@ class Totals:
     late: int = 0
     blocked: int = 0
     deletions: int = 0
+    withdrawn_authors: int = 0
     without_pairs: int = 0  # Posts with fewer than two entities.
 
 
@@ -55,12 +59,17 @@ class Admission:
         # Posts dated far ahead of stream time wait here, until the next posts confirm that time or do not.
         self.held: list[HeldPost] = []
 
-    def admit(self, items: Iterable[tuple[Post, Extraction, float]]) -> Iterator[Admitted]:
+    def admit(
+        self, items: Iterable[tuple[Post, Extraction, float]], apply_edit: ApplyEdit
+    ) -> Iterator[Admitted]:
         """The caller adds each post to the recent posts before it asks for the next."""
         clock, recent, totals = self._clock, self._recent, self.totals
         for post, extraction, received in items:
             post_id = post.id
-            if post_id in recent.ids or (self.held and any(held.post.id == post_id for held in self.held)):
+            is_known = post_id in recent.ids or post_id in recent.edited
+            if post.edited_at and not self._is_withdrawn(post, received):
+                is_known |= self._take_edit(post, extraction, post.edited_at.timestamp(), apply_edit)
+            if is_known or (self.held and any(held.post.id == post_id for held in self.held)):
                 totals.duplicates += 1
                 continue
             totals.posts += 1
@@ -69,7 +78,7 @@ class Admission:
             if is_undated:
                 post = post.model_copy(update={"time": datetime.fromtimestamp(received, UTC)})
             time = stated if stated < received else received
-            if self._is_withdrawn(post):
+            if self._is_withdrawn(post, received):
                 totals.blocked += 1
                 yield post, extraction, None
             elif is_undated and self._is_reading_history(received):
@@ -108,8 +117,24 @@ class Admission:
         clock = self._clock
         return clock.time is not None and not clock.is_live and now - clock.last_receipt < rules.HISTORY_PAUSE
 
-    def _is_withdrawn(self, post: Post) -> bool:
-        return post.id in self._recent.tombstones or post.author in self.blocked_authors
+    def _take_edit(self, post: Post, extraction: Extraction, time: float, apply_edit: ApplyEdit) -> bool:
+        if time <= self._recent.edited.get(post.id, -1.0):
+            return True
+        self._recent.note_edit(post.id, time)
+        for place, held in enumerate(self.held):
+            if held.post.id == post.id:
+                edit = post.model_copy(update={"time": held.post.time})
+                self.held[place] = held._replace(post=edit, extraction=extraction)
+                return True
+        return apply_edit(post, extraction)
+
+    def _is_withdrawn(self, post: Post, received: float) -> bool:
+        deleted, authors = self._recent.tombstones, self._recent.withdrawn_authors
+        if deleted and not deleted.isdisjoint((post.id, post.repost_of, *(post.other_ids or ()))):
+            return True
+        if authors and any(received < authors.get(each, 0.0) for each in authors_of(vars(post))):
+            return True
+        return post.author in self.blocked_authors
 
     def _posts_to_confirm(self, last: HeldPost) -> float:
         is_live = last.received - last.time < rules.LIVE_SECONDS
@@ -139,7 +164,7 @@ class Admission:
 
     def _admit_held(self, held: HeldPost, time: float) -> Admitted:
         # The post may have been deleted, or its author blocked, while it was held.
-        if self._is_withdrawn(held.post):
+        if self._is_withdrawn(held.post, held.received):
             self.totals.blocked += 1
             return held.post, held.extraction, None
         return held.post, held.extraction, self._counted_time(time)

@@ -3,19 +3,20 @@
 Posts are numbered from 0 as they are admitted, and every table knows a post by that serial number.
 """
 
-from collections import deque
+from collections import OrderedDict, deque
 from collections.abc import Mapping
 
 import orjson
 
 from hubbub.stories.admission._post_ids import PostIds
-from hubbub.stories.admission.references import References
+from hubbub.stories.admission.references import POST, References
 from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.posts import Post
 
 MAX_POSTS = 100_000
 MAX_TEXTS = 10_000
 MAX_TOMBSTONES = 100_000
+MAX_EDITS, MAX_WITHDRAWN_AUTHORS = 100_000, 10_000
 
 
 class RecentPosts:
@@ -25,6 +26,10 @@ class RecentPosts:
         self.references = References(MAX_POSTS)
         self.tombstones: set[str] = set()
         self._tombstone_order: deque[str] = deque()
+        # By id, the time of a post's latest edit. Edits are few, so this outlasts the recent ids.
+        self.edited: OrderedDict[str, float] = OrderedDict()
+        # When each one's withdrawal was received. A post that was received before it may be applied after it.
+        self.withdrawn_authors: OrderedDict[str, float] = OrderedDict()
 
     @property
     def first_with_text(self) -> int:
@@ -43,9 +48,28 @@ class RecentPosts:
         """What `pack` made of the post; empty once it is old or erased."""
         return self._texts[serial % MAX_TEXTS] if serial >= self.ids.end - MAX_TEXTS else b""
 
+    def named(self, name: str) -> list[int]:
+        return self.references.named(name, self.ids.end)
+
+    def find(self, post_id: str) -> int:
+        """The serial of the post with this id, or with it among its other ids. -1 if there is none."""
+        serial = self.ids.find(post_id)
+        return (
+            serial if serial >= 0 or not self.references.of else max(self.named(POST + post_id), default=-1)
+        )
+
+    def replace_text(self, serial: int, text: bytes) -> None:
+        if serial >= 0 and self.text_of(serial):
+            self._texts[serial % MAX_TEXTS] = text
+
     def erase_text(self, serial: int) -> None:
-        if self.text_of(serial):
-            self._texts[serial % MAX_TEXTS] = b""
+        self.replace_text(serial, b"")
+
+    def note_edit(self, post_id: str, time: float) -> None:
+        _remember(self.edited, post_id, time, MAX_EDITS)
+
+    def note_withdrawn_author(self, author: str, received: float) -> None:
+        _remember(self.withdrawn_authors, author, received, MAX_WITHDRAWN_AUTHORS)
 
     def add_tombstone(self, post_id: str) -> None:
         """Remembers a deletion, in case the post comes later or is sent again."""
@@ -61,6 +85,7 @@ class RecentPosts:
             "ids": orjson.dumps([self.ids.ring, list(self._tombstone_order)]),
             "texts": b"".join([text or b"\n" for text in self._texts]),
             "references": self.references.dump(),
+            "times": orjson.dumps([list(self.edited.items()), list(self.withdrawn_authors.items())]),
         }
 
     def restore(self, sections: Mapping[str, bytes]) -> None:
@@ -69,8 +94,16 @@ class RecentPosts:
         self._texts = [line and line + b"\n" for line in sections["texts"].split(b"\n")[:-1]]
         self._tombstone_order, self.tombstones = deque(deleted), set(deleted)
         self.references.restore(sections["references"])
+        self.edited, self.withdrawn_authors = map(OrderedDict, orjson.loads(sections["times"]))
         if len(self._texts) != min(self.ids.end, MAX_TEXTS):
             raise ValueError("the recent posts and their texts differ in number")
+
+
+def _remember(times: OrderedDict[str, float], key: str, time: float, cap: int) -> None:
+    times[key] = time
+    times.move_to_end(key)
+    if len(times) > cap:
+        times.popitem(last=False)
 
 
 def pack(post: Post, extraction: Extraction) -> bytes:

@@ -1,7 +1,8 @@
 """What the recent posts refer to, and what else they are known by. Plain posts have no entry."""
 
 from collections import OrderedDict
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 import orjson
 
@@ -21,6 +22,12 @@ class Entry(NamedTuple):
 def other_author(author_number: str | None, repost_of: str | None) -> str | None:
     """Whose withdrawal also takes a post. On Bluesky, the id of a repost's original names its author."""
     return author_number or (repost_of.split("/")[2] if repost_of and repost_of.startswith("at://") else None)
+
+
+def authors_of(post: Mapping[str, Any]) -> list[str]:
+    """The withdrawal of any of these takes the post with these fields."""
+    other = other_author(post.get("author_number"), post.get("repost_of"))
+    return [author for author in (post.get("author"), other) if author]
 
 
 def other_names(post: Post) -> list[str]:

@@ -20,7 +20,7 @@ class Parents:
     def add(self, serial: int, post: Post) -> int | None:
         """Returns the serial of the post's parent, if that is a recent post."""
         parent_id, ids = post.repost_of or post.reply_to, self._recent.ids
-        if not parent_id or not 0 <= (parent := ids.find(parent_id)) < serial:
+        if not parent_id or not 0 <= (parent := self._recent.find(parent_id)) < serial:
             return None
         self.of[serial] = parent
         if serial - self._pruned_at > len(ids.ring) // 4 + 1_000:

@@ -64,6 +64,7 @@ def _from_version_1(sections: Sections) -> None:
         "traffic.state": old["traffic"],
         "recent.end": first_serial + len(sections["window.posts"]) // _POST_BYTES_OF_VERSION_1,
         "recent.references": [],
+        "recent.times": [[], []],
         "admission.held": old["gate"]["held"],
         "admission.totals": renamed(old["totals"]),
         "graph.state": {

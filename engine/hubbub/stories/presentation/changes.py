@@ -74,6 +74,12 @@ class ChangeLog:
         elif self.state.origin:
             self._pending.append({"type": "withdrawn", "id": post_id})
 
+    def withdraw_author(self, author: str) -> None:
+        if not self.is_on:
+            self.state.is_complete = False
+        elif self.state.origin:
+            self._pending.append({"type": "author_withdrawn", "author": author})
+
     def add_story(self, story: StoryDetail) -> None:
         if self.is_on:
             self._pending.append({"type": "story", "story": without_quotes(story)})
@@ -101,7 +107,8 @@ class ChangeLog:
 
     def start_series(self, series: int) -> None:
         """Numbers the changes afresh. Of those not yet taken, only the ones that name no story stay."""
-        self._pending = [change for change in self._pending if change["type"] in ("post", "withdrawn")]
+        kept = ("post", "withdrawn", "author_withdrawn")
+        self._pending = [change for change in self._pending if change["type"] in kept]
         self.state.series, self.state.count, self.state.is_complete = series, 0, True
 
     @property

@@ -13,6 +13,7 @@ from hubbub.stories.presentation.changes import ChangeLog
 from hubbub.stories.presentation.titles import TitleChooser
 from hubbub.stories.presentation.views import StoryViews, search_terms
 from hubbub.stories.ranking.rating import Rater, Rating
+from hubbub.stories.tracking.shown_posts import ShownPosts
 from hubbub.stories.tracking.story import LiveStory, as_datetime
 from hubbub_schemas.feed import (
     FeedEvent,
@@ -63,6 +64,7 @@ class Feed:
         self.stream, self._clock, self._graph, self._changes = stream, clock, graph, changes
         self._stories, self._rater, self._titles, self._views = stories, rater, titles, views
         self.seq = 0
+        self.shown = ShownPosts(stories)
         self.last_ended: deque[RankedStory] = deque(maxlen=MAX_ENDED)
         self.keeps_closed_stories = False
         self.changed: dict[
@@ -87,6 +89,13 @@ class Feed:
         self._views.mark_stale(story)
         self.changed[story] = None
         self._unannounced.add(story)
+        self.shown.changed.add(story)
+
+    def texts_changed(self, story: int) -> None:
+        """What is kept of a story's posts is known by their ids, which an edit leaves as they were."""
+        self._views.discard(story)
+        self._rater.forget(story)
+        self.posts_changed(story)
 
     def updated(self, story: LiveStory) -> None:
         self._events.append(StoryUpdated(**self._header(), story=self._announce(story)))
@@ -121,6 +130,7 @@ class Feed:
         for story in self._stories.values():
             if self._rater.is_credible(story) and self._titles.review_if_due(story):
                 self._views.mark_stale(story.number)
+                self.shown.changed.add(story.number)
                 self.changed[story.number] = None
 
     def send_due_updates(self) -> None:
@@ -194,6 +204,7 @@ class Feed:
     def _forget(self, story: LiveStory) -> None:
         self._views.discard(story.number)
         self._rater.forget(story.number)
+        self.shown.forget(story.number)
         self.changed.pop(story.number, None)
         self._unannounced.discard(story.number)
 
@@ -209,6 +220,7 @@ class Feed:
             raise ValueError("the feed waits to announce an unknown story")
         # A checkpoint does not say which changes had been taken, so every story counts as changed.
         self.changed = dict.fromkeys(self._stories)
+        self.shown.changed.update(self._stories)
 
 
 def _ranked(story: Story) -> RankedStory:

@@ -84,6 +84,14 @@ class TitleChooser:
         elif not to_beat:
             story.title = None
 
+    def review_edited(self, story: LiveStory) -> None:
+        """The text of its title or of a development may have changed."""
+        story.developments = [
+            (time, each) for time, each in story.developments if each.title_keys and not each.post.sensitive
+        ]
+        self.drop_blocked(story)
+        self.choose(story)
+
     def drop_blocked(self, story: LiveStory) -> bool:
         """Returns whether its title or a development held a blocked name."""
         before = story.title, len(story.developments)

@@ -82,7 +82,7 @@ class Lifecycle:
             if number == story:
                 self.assign_to_story(serial, number)
 
-    def assign_to_story(self, serial: int, number: int) -> None:
+    def assign_to_story(self, serial: int, number: int, *, stays_shown: bool = False) -> None:
         """Moves a recent post into a story, or with `NO_STORY` out of any."""
         facts, is_reply = self._window.facts(serial), serial in self._parents.of
         former, story = self._stories.get(self._profiles.story_of(serial)), self._stories.get(number)
@@ -90,7 +90,8 @@ class Lifecycle:
         post_id = self._recent.ids[serial]
         if former:
             former.count(facts, -1, is_reply=is_reply)
-            former.stop_showing(lambda sample: sample.id == post_id)
+            if not stays_shown:
+                former.stop_showing(lambda sample: sample.id == post_id)
             self._listener.posts_changed(former.number)
             self._to_review.add(former.number)
         if story:
@@ -118,9 +119,9 @@ class Lifecycle:
         if former and keys:
             self.sampler.find_cards(former)
 
-    def place_new_post(self, serial: int, parent: int | None) -> bool:
-        """It joins the most similar story, or else that of its parent. False if it joins none."""
-        inherited = NO_STORY if parent is None else self._profiles.story_of(parent)
+    def place_new_post(self, serial: int, parent: int | None, before_edit: int = NO_STORY) -> bool:
+        """It joins the most similar story, or else the one that it or its parent was in. False if none."""
+        inherited = before_edit or (NO_STORY if parent is None else self._profiles.story_of(parent))
         story = (
             self._profiles.match_new_post(serial, rules.LEAVE_PARENT if inherited else rules.JOIN)
             or inherited

@@ -42,7 +42,10 @@ class Sampler:
                 link.source = sample
 
     def find_cards(self, story: LiveStory) -> None:
-        """For the links whose card has gone with its post."""
+        """For the links whose card has gone with its post, or with an edit of it."""
+        for key, link in story.links.items():
+            if link.source and not card_quality(link.source.post, key):
+                link.source = None
         if not (lacking := {key for key, link in story.links.items() if not link.source}):
             return
         for key in lacking:

@@ -9,6 +9,7 @@ from operator import itemgetter
 
 from hubbub.stories.admission._traffic import style_weight
 from hubbub.stories.admission.recent import unpack
+from hubbub.stories.admission.references import AUTHOR, POST, other_names
 from hubbub.stories.cooccurrence.facts import PostFacts
 from hubbub.stories.tracking.summaries import DistinctCount, Histogram, RecentWeight, Size
 from hubbub.text.attachments import lead_text
@@ -50,6 +51,11 @@ class Sample:
     @cached_property
     def found(self) -> tuple[FoundEntity, ...]:
         return self.extraction.entities
+
+    @cached_property
+    def names(self) -> list[str]:
+        post = self.post
+        return [POST + post.id, *([AUTHOR + post.author] if post.author else []), *other_names(post)]
 
     @cached_property
     def lead(self) -> str:
@@ -156,6 +162,13 @@ class LiveStory:
         for link in self.links.values():
             if link.source and is_removed(link.source):
                 link.source = None
+
+    def revise_shown(self, revised: Callable[[Sample], Sample]) -> None:
+        self.samples = list(map(revised, self.samples))
+        self.developments = [(time, revised(sample)) for time, sample in self.developments]
+        self.title = self.title and revised(self.title)
+        for link in self.links.values():
+            link.source = link.source and revised(link.source)
 
     def shown(self) -> Iterator[Sample]:
         """Every post whose text it holds. One may come several times."""

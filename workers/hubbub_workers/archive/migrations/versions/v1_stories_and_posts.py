@@ -1,12 +1,13 @@
 """Stories, their posts, and the lists."""
 
 from alembic import op
-from sqlalchemy import BigInteger, Column, Double, Index, Integer, Text
+from sqlalchemy import BigInteger, Column, Double, Index, Integer, Text, text
 from sqlalchemy.dialects.postgresql import TSVECTOR
 
 revision, down_revision = "1", None
 _KEY = BigInteger().with_variant(Integer, "sqlite")
 _WORDS = Text().with_variant(TSVECTOR, "postgresql")
+_NAMES = "author other_author other_id repost_of quote_of"
 
 
 def upgrade() -> None:
@@ -39,7 +40,7 @@ def upgrade() -> None:
         Column("key", _KEY, primary_key=True),
         *_numbers("story time"),
         *_texts("stream id body"),
-        *_texts("author", nullable=True),
+        *_texts(_NAMES, nullable=True),
         Column("words", _WORDS, nullable=False),
         Index("posts_by_id", "stream", "id", unique=True),
         Index("posts_by_story", "story", "time", "key"),
@@ -49,7 +50,7 @@ def upgrade() -> None:
         "unassigned",
         *_texts("stream id", primary_key=True),
         *_numbers("serial time"),
-        *_texts("author", nullable=True),
+        *_texts(_NAMES, nullable=True),
         *_texts("body"),
         Index("unassigned_by_serial", "stream", "serial"),
     )
@@ -75,6 +76,12 @@ def upgrade() -> None:
     )
     for table in ("stories", "posts"):
         _index_words(table)
+    for table in ("posts", "unassigned"):
+        for name in _NAMES.split():
+            given = text(f"{name} IS NOT NULL")
+            op.create_index(
+                f"{table}_by_{name}", table, ["stream", name], sqlite_where=given, postgresql_where=given
+            )
 
 
 def _numbers(names: str, *, nullable: bool = False, primary_key: bool = False) -> list[Column[int]]:

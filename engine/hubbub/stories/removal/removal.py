@@ -39,17 +39,20 @@ class Removal:
     _views: StoryViews
     _feed: Feed
 
-    def remove_post(self, post_id: str) -> None:
-        serials = [self._recent.ids.find(post_id)] if post_id in self._recent.ids else []
-        self._remove_posts(serials, lambda sample: sample.id == post_id)
-
     def remove_authors(self, authors: frozenset[str]) -> None:
         numbers = {author_number(author) for author in authors} - {0}
-        self._remove_posts(self._window.posts_by(authors), lambda sample: sample.author in numbers)
+        showing = [
+            story for story in self._stories.values() if any(each.author in numbers for each in story.shown())
+        ]
+        self.remove_posts(self._window.posts_by(authors), showing, lambda sample: sample.author in numbers)
 
-    def _remove_posts(self, serials: list[int], is_removed: Callable[[Sample], bool]) -> None:
+    def remove_posts(
+        self, serials: list[int], showing: list[LiveStory], is_removed: Callable[[Sample], bool]
+    ) -> None:
         """Recent posts leave the counts and their stories. Older ones can only stop being shown."""
-        showing = [story for story in self._stories.values() if any(map(is_removed, story.shown()))]
+        # First, so that no story turns to one of them in place of another.
+        for serial in serials:
+            self._recent.erase_text(serial)
         for story in showing:
             story.stop_showing(is_removed)
             if not story.title:
@@ -57,15 +60,18 @@ class Removal:
             story.min_sample_coverage = 0.0
             self._feed.posts_changed(story.number)
         for serial in serials:
-            if self._profiles.story_of(serial):
-                self._lifecycle.assign_to_story(serial, NO_STORY)
-            self._window.retract(serial)
-            self._recent.erase_text(serial)
+            self.retract(serial)
         for story in showing:
             self._lifecycle.sampler.find_cards(story)
         self._births.apply(self._graph.update())
         self._lifecycle.review_marked()
         self._feed.send_updates_now([story.number for story in showing])
+
+    def retract(self, serial: int, *, stays_shown: bool = False) -> None:
+        if self._profiles.story_of(serial):
+            self._lifecycle.assign_to_story(serial, NO_STORY, stays_shown=stays_shown)
+        self._window.retract(serial)
+        self._recent.references.remove(serial)
 
     def block_entities(self, names: Sequence[str]) -> None:
         blocked, names_before = self._blocked, self._blocked.names

@@ -1,0 +1,1 @@
+"""Taking things back: deleted and edited posts, withdrawn accounts, and the blocklist."""

@@ -1,0 +1,28 @@
+"""The columns that an archived post has, whether it is in a story or waits for one."""
+
+from hubbub.stories.admission.references import other_author
+from hubbub.text.attachments import whole_text
+from hubbub.text.words import search_words
+from hubbub_schemas.posts import Post
+from hubbub_workers.archive.batch import Json, json_text
+from hubbub_workers.archive.transaction import Transaction, stored_text
+
+COLUMNS = ["author", "other_author", "other_id", "repost_of", "quote_of", "body"]
+
+
+def columns_of(post: Json) -> list[str | None]:
+    """Of a post's other ids only the latest has a column. The detector resolves the rest while it can."""
+    repost_of = post.get("repost_of")
+    names = (
+        post.get("author"),
+        other_author(post.get("author_number"), repost_of),
+        (post.get("other_ids") or [None])[-1],
+        repost_of,
+        post.get("quoted_text") and post.get("quote_of"),
+    )
+    return [*(stored_text(name) if name else None for name in names), json_text(post)]
+
+
+def words_of(db: Transaction, post: Json) -> str:
+    has_more = "links" in post or "media" in post or "quoted_text" in post
+    return db.indexed(search_words(whole_text(Post.model_validate(post)) if has_more else post["text"]))
