@@ -1,3 +1,17 @@
 """Everything that crosses a process boundary, and the settings."""
 
-__all__ = ["controls", "errors", "extraction", "feed", "posts", "responses", "settings", "sources", "stories"]
+__all__ = [
+    "alerts",
+    "archive",
+    "controls",
+    "editing",
+    "errors",
+    "extraction",
+    "feed",
+    "posts",
+    "responses",
+    "settings",
+    "sources",
+    "stories",
+    "tokens",
+]

@@ -17,6 +17,7 @@ from hubbub.formats import json_line
 from hubbub_schemas.alerts import Alert, AlertList, NewWatch, Trial, Watch, WatchList, WatchPreview
 from hubbub_schemas.archive import ArchivePage, PostPage
 from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange, ThresholdPreview
+from hubbub_schemas.editing import Action, ActionList
 from hubbub_schemas.errors import HubbubError, InputError
 from hubbub_schemas.feed import FeedEvent, FeedMessage, FeedSnapshot
 from hubbub_schemas.posts import DEFAULT_STREAM, Deletion, Post, Receipt
@@ -112,6 +113,31 @@ class Client:
     def story_posts_csv(self, story_id: str, *, order: PostOrder = "first") -> bytes:
         """All of them, as a file for a spreadsheet."""
         return self._get(f"stories/{quote(story_id, safe='')}/posts", order=order, format="csv")
+
+    def edit_story(
+        self,
+        story_id: str,
+        *,
+        title: str | None = None,
+        hidden: bool | None = None,
+        pinned: bool | None = None,
+    ) -> StoryDetail | None:
+        """What is None stays as it is. An empty title, or False, undoes an edit."""
+        edit = {"title": title, "hidden": hidden, "pinned": pinned}
+        body = orjson.dumps({name: value for name, value in edit.items() if value is not None})
+        response = self._call("PATCH", f"stories/{quote(story_id, safe='')}", body)
+        return StoryDetail.model_validate_json(response.content) if response.status_code == 200 else None
+
+    def merge_stories(self, story_id: str, into: str) -> StoryDetail | None:
+        """Returns the story that survives. It cannot be undone."""
+        response = self._call(
+            "POST", f"stories/{quote(story_id, safe='')}/merge", orjson.dumps({"into": into})
+        )
+        return StoryDetail.model_validate_json(response.content) if response.status_code == 200 else None
+
+    def actions(self) -> list[Action]:
+        """Who did what, the latest first."""
+        return ActionList.model_validate_json(self._get("actions")).actions
 
     def status(self) -> Status:
         return Status.model_validate_json(self._get("status"))

@@ -37,6 +37,8 @@ def test_generated_requests_get_only_documented_answers(serve, tmp_path):
             "--phases": "examples,fuzzing",
             "--seed": os.environ.get("FUZZ_SEED", "1"),
             "--max-examples": os.environ.get("FUZZ_EXAMPLES", "8"),
+            # This route sends a message to whatever address was made up for a watch.
+            "--exclude-path": "/v1/watches/{id}/test",
             "--suppress-health-check": "all",
         }
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{server.url}/openapi.json"]

@@ -12,6 +12,7 @@ from hubbub_service.api.routes import (
     archive,
     atom,
     controls,
+    editing,
     feed,
     graph,
     posts,
@@ -38,7 +39,8 @@ def create_app(services: Services) -> FastAPI:
     # A script from another host would run beside the page, which may hold the admin token.
     app = FastAPIOffline(title="Hubbub", version=version("hubbub"), description=DESCRIPTION, redoc_url=None)
     app.state.services = services
-    for module in (stories, archive, atom, feed, posts, watches, controls, graph, snapshots, status, tokens):
+    reading = stories, archive, atom, feed
+    for module in (*reading, posts, watches, editing, controls, graph, snapshots, status, tokens):
         app.include_router(module.router, responses=documented(401, 403, 404, 422, 503))
     app.include_router(probes(services.health))
     app.router.routes.extend(page_routes())

@@ -9,7 +9,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, HTTPConnection
 from starlette.responses import JSONResponse
 
-from hubbub_schemas.errors import InputError, NewerFormatError
+from hubbub_schemas.errors import HubbubError, InputError
 from hubbub_schemas.responses import Problem
 from hubbub_workers.alerts.errors import NoSuchWatchError
 from hubbub_workers.intake.intake import BusyError
@@ -22,6 +22,7 @@ CODES = {
     403: "forbidden",
     404: "not_found",
     405: "method_not_allowed",
+    409: "conflict",
     413: "too_large",
     415: "unsupported_encoding",
     422: "invalid",
@@ -51,7 +52,7 @@ def answer_errors(app: FastAPI) -> None:
         NoSuchWatchError,
         BusyError,
         UnavailableError,
-        NewerFormatError,
+        HubbubError,
         Exception,
     ):
         app.add_exception_handler(kind, _answer)
@@ -76,7 +77,7 @@ async def _answer(connection: HTTPConnection, error: Exception) -> JSONResponse:
         case UnavailableError():
             metrics.BACKEND_FAILURES.inc()
             return problem(503, f"Try again shortly: {error}")
-        case NewerFormatError():
+        case HubbubError():
             return problem(503, str(error))
     return problem(500, "The server failed; its log has the details.")
 

@@ -52,5 +52,5 @@ def redact(story: StoryDetail, blocked: BlockedNames) -> None:
     ]
     if blocked.occur_in(story.headline) or any(name in story.headline for name in gone):
         story.headline = ", ".join(entity.name for entity in story.entities[:HEADLINE_ENTITIES])
-    if not story.title_post_id or blocked.occur_in(story.title):
+    if not story.retitled and (not story.title_post_id or blocked.occur_in(story.title)):
         story.title, story.title_post_id = story.headline, None

@@ -1,6 +1,6 @@
 """What an operator can change: the threshold and the blocklist."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 
@@ -9,18 +9,14 @@ from hubbub_schemas.controls import Blocklist, Threshold, ThresholdChange, Thres
 from hubbub_schemas.posts import DEFAULT_STREAM
 from hubbub_schemas.published import StreamStatus
 from hubbub_schemas.records import SetBlocklist, SetThreshold
-from hubbub_schemas.responses import Pending
 from hubbub_service.api import commands
+from hubbub_service.api.access import CurrentCaller
 from hubbub_service.api.json_route import JsonRoute
 from hubbub_service.api.problems import documented
 from hubbub_service.api.routes.status import NO_DETECTOR
 from hubbub_service.api.services import Api, Services, Stream, StreamQuery
 
 router = APIRouter(tags=["controls"], route_class=JsonRoute)
-_CHANGE_RESPONSES: dict[int | str, dict[str, Any]] = {
-    202: {"model": Pending, "description": "Not applied within 5 seconds."},
-    **documented(400, 413),
-}
 
 
 @router.get("/v1/threshold")
@@ -29,14 +25,14 @@ async def get_threshold(api: Api, stream: Stream) -> Threshold:
     return (await _status(api, stream)).threshold
 
 
-@router.put("/v1/threshold", response_model=Threshold, responses=_CHANGE_RESPONSES)
+@router.put("/v1/threshold", response_model=Threshold, responses=commands.RESPONSES)
 async def set_threshold(
-    api: Api, change: ThresholdChange, stream: StreamQuery = DEFAULT_STREAM
+    api: Api, caller: CurrentCaller, change: ThresholdChange, stream: StreamQuery = DEFAULT_STREAM
 ) -> Threshold | Response:
     """Sets a value, or bounds on the number of subgraphs. Raising it fades stories; lowering revives them."""
-    if await commands.send(api, SetThreshold(stream=stream, change=change)):
+    if await commands.send_as(api, caller, SetThreshold(stream=stream, change=change)):
         return await get_threshold(api, stream)
-    return _pending()
+    return commands.pending()
 
 
 @router.get("/v1/threshold/preview", responses=documented(429))
@@ -65,21 +61,17 @@ async def get_blocklist(api: Api, stream: Stream) -> Blocklist:
     return (await _status(api, stream)).blocklist
 
 
-@router.put("/v1/blocklist", response_model=Blocklist, responses=_CHANGE_RESPONSES)
+@router.put("/v1/blocklist", response_model=Blocklist, responses=commands.RESPONSES)
 async def set_blocklist(
-    api: Api, blocklist: Blocklist, stream: StreamQuery = DEFAULT_STREAM
+    api: Api, caller: CurrentCaller, blocklist: Blocklist, stream: StreamQuery = DEFAULT_STREAM
 ) -> Blocklist | Response:
     """Replaces the whole list. To undo a block, put the list again without it."""
-    if await commands.send(api, SetBlocklist(stream=stream, blocklist=blocklist)):
+    if await commands.send_as(api, caller, SetBlocklist(stream=stream, blocklist=blocklist)):
         return await get_blocklist(api, stream)
-    return _pending()
+    return commands.pending()
 
 
 async def _status(api: Services, stream: str) -> StreamStatus:
     if status := await api.reader.status(stream):
         return status
     raise HTTPException(503, NO_DETECTOR)
-
-
-def _pending() -> Response:
-    return Response(Pending().model_dump_json(), 202, media_type="application/json")
