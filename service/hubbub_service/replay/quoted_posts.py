@@ -16,7 +16,7 @@ class QuotedPosts:
         self.deleted: set[str] = set()
         self._edited: dict[str, Json] = {}
         self._by_author: defaultdict[str, set[str]] = defaultdict(set)
-        self._cards: dict[tuple[str, str], Post] = {}  # By id and address. The files name these only by id.
+        self._cards: dict[str, Post] = {}  # The posts that gave a link its card, which the files name by id.
 
     @property
     def has_corrections(self) -> bool:
@@ -24,7 +24,7 @@ class QuotedPosts:
 
     def add(self, story: Story) -> None:
         """Call it for each story that is written."""
-        self._cards |= {(link.post_id, link.url): link.post for link in story.links if link.post}
+        self._cards |= {link.post_id: link.post for link in story.links if link.post}
         for post in quoted_posts(story):
             for author in authors_of(vars(post)):
                 self._by_author[author].add(post.id)
@@ -38,10 +38,9 @@ class QuotedPosts:
 
     def correct(self, story: Json) -> None:
         developments = story.get("developments", [])
-        cards = [(self._cards[link["post_id"], link["url"]], link) for link in story["links"]]
         quoted = [*story["posts"], *(each["post"] for each in developments)]
-        quoted += [post.model_dump(mode="json") for post, _ in cards]
-        story["links"] = [stored_link(post, link["url"], link["count"]) for post, link in cards]
+        quoted += [self._cards[link["post_id"]].model_dump(mode="json") for link in story["links"]]
+        story["links"] = list(map(stored_link, story["links"]))
         story["posts"] = [post["id"] for post in story["posts"]]
         for development in developments:
             development["post"] = development["post"]["id"]

@@ -6,9 +6,9 @@ from typing import Any
 
 from hubbub.stories.tracking.cards import card_quality, shared_link
 from hubbub.text.attachments import lead_text
-from hubbub.text.links import key_of_link, without_tracking
+from hubbub.text.links import key_of_link
 from hubbub.text.titles import title_of
-from hubbub_schemas.posts import Post
+from hubbub_schemas.posts import Link, Post
 from hubbub_schemas.stories import Story, StoryDetail
 
 
@@ -21,14 +21,14 @@ def without_quotes(story: Story) -> dict[str, Any]:
     if isinstance(story, StoryDetail):
         for stored, development in zip(fields["developments"], story.developments, strict=True):
             stored["post"] = development.post.id
-    links = [stored_link(link.post, link.url, link.count) for link in story.links if link.post]
+    links = [stored_link(vars(link)) for link in story.links]
     return fields | {"posts": [post.id for post in story.posts], "links": links}
 
 
-def stored_link(post: Post, url: str, count: int) -> dict[str, Any]:
+def stored_link(link: Mapping[str, Any]) -> dict[str, Any]:
     """Even the address is the post's, so only a checksum says which of its links is meant."""
-    link = next(link for link in post.links or () if without_tracking(link.url) == url)
-    return {"post_id": post.id, "page": _checksum(key_of_link(link)), "count": count}
+    key = key_of_link(Link(url=link["url"], title=link["title"]))
+    return {"post_id": link["post_id"], "page": _checksum(key), "count": link["count"]}
 
 
 def quoted_posts(story: Story) -> Iterator[Post]:
@@ -76,7 +76,7 @@ def _card(stored: dict[str, Any], sharing: list[Post]) -> dict[str, Any] | None:
         (post.id == stored["post_id"], card_quality(post, key), post, key)
         for post in sharing
         for key in map(key_of_link, post.links or ())
-        if _checksum(key) == stored["page"]
+        if key and _checksum(key) == stored["page"]
     ]
     if not choices:
         return None
