@@ -92,7 +92,7 @@ class Columns:
     def fields(self, row: Row) -> Record | None:
         """None for a notice, and for what only stands in for a post."""
         for at, notice in self._notices:
-            if row[at] is not None and notice.fullmatch(str(row[at])[:200]):
+            if row[at] is not None and notice.fullmatch(str(row[at])[:200].strip()):
                 return None
         text = self._text(row, self._texts)
         if self._titles:

@@ -125,16 +125,15 @@ def _parse_leniently(text: str) -> object:
         return _broken(error)
 
 
-def _broken(error: Exception) -> Broken:
+def _broken(error: Exception, place: str = "") -> Broken:
     if isinstance(error, RecursionError):
         return Broken(_TOO_DEEP)
     if not isinstance(error, json.JSONDecodeError):
         return Broken("not valid JSON: a number has too many digits")
     if error.pos >= len(error.doc.rstrip()) or error.msg.startswith("Unterminated"):
         return Broken("not valid JSON: it is cut short")
-    return Broken(
-        f"not valid JSON: {error.msg.removesuffix(' at').lower()} at {error.doc[error.pos :][:20]!r}"
-    )
+    problem, found = error.msg.removesuffix(" at").lower(), error.doc[error.pos : error.pos + 20]
+    return Broken(f"not valid JSON: {problem} at {found!r}{place}")
 
 
 _Parts: TypeAlias = Generator[tuple[int, object], None, bool]
@@ -218,7 +217,9 @@ class _Scanner:
                 value, end = _LENIENT.raw_decode(self._text, self._at)
                 is_whole = end < len(self._text) or isinstance(value, dict)
             except (ValueError, RecursionError) as error:
-                value, end = _broken(error), self._end_of_broken_value()
+                lines_down = self._text.count("\n", self._at, getattr(error, "pos", 0))
+                place = f", on line {self._line + lines_down}" if lines_down else ""
+                value, end = _broken(error, place), self._end_of_broken_value()
                 is_whole = end < len(self._text)
             if end - self._at > MAX_LINE_LENGTH:
                 return self._give_up(

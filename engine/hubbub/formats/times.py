@@ -38,11 +38,18 @@ _MAX_LENGTH = 100
 _NUMBER = re.compile(r"\d+([.,]\d*)?(e\+?\d+)?")
 _COMPACT = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?")
 _ISO = re.compile(r"\d{8}[t ].*|\d{4}-\d\d-\d\dt\d\d:[\d:.,]+(z|[+-][\d:]+)?")
+# AM and PM, also as Spanish, Chinese, Japanese, Korean, Greek and Arabic write them. In lower case.
+HALF_OF_DAY = r"(?:[ap]\.?\s?m\b\.?|午[前後]|[上中下]午|[早晚]上|[凌清]晨|傍晚|오[전후]|[πμ]\.?μ\.?|[صم]\b)"
+_AFTERNOON = ("p", "午後", "中午", "下午", "晚上", "傍晚", "오후", "μ", "م")
 _CLOCK = re.compile(
+    # Before the clock, Arabic's letter for PM belongs to the year, where it means AD.
+    rf"(?:(?<![a-z])(?!م)(?P<half_before>{HALF_OF_DAY}) ?)?"
     r"(?<![\d:])t?(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]m\b))"
-    r" ?(?:(?P<half>[ap])\.?m\b\.?)?"
+    rf" ?(?P<half_after>{HALF_OF_DAY})?"
     r"(?: ?(?:utc|gmt)? ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?![\d/.-]))?"
 )
+# A clock such as 21.05 is told from a date only by standing after one.
+_DOTTED_CLOCK = re.compile(r"(\d+[./-]\d+[./-]\d+,? )(?:klo |kl\. )?(\d\d?\.\d\d(?:\.\d\d)?)")
 _FILLER = re.compile(
     r"\(.*\)|\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of|de|um|uhr)\b|(?<=\d)(?:st|nd|rd|th)\b"
 )
@@ -140,6 +147,8 @@ class TimeReader:
 
     def _from_words(self, text: str, written: str, *, has_zone: bool) -> datetime:
         since_midnight, zone = timedelta(), None
+        if dotted := _DOTTED_CLOCK.fullmatch(text):
+            text = dotted[1] + dotted[2].replace(".", ":")
         if clock := _CLOCK.search(text):
             since_midnight, zone = _clock_time(clock), _clock_zone(clock)
             text = f"{text[: clock.start()]} {text[clock.end() :]}"
@@ -191,10 +200,13 @@ def zone_of(name: str) -> tzinfo | None:
 def _clock_time(clock: re.Match[str]) -> timedelta:
     hour, minute = int(clock["hour"]), int(clock["minute"] or 0)
     second = float((clock["second"] or "0").replace(",", "."))
-    if hour > (12 if clock["half"] else 24) or minute > 59 or second >= 61:
+    if half := clock["half_before"] or clock["half_after"]:
+        is_afternoon = half.startswith(_AFTERNOON)
+        if hour > (23 if is_afternoon else 12):
+            raise ValueError
+        hour = hour % 12 + 12 * is_afternoon
+    if hour > 24 or minute > 59 or second >= 61:
         raise ValueError
-    if clock["half"]:
-        hour = hour % 12 + (12 if clock["half"] == "p" else 0)
     return timedelta(hours=hour, minutes=minute, seconds=second)
 
 

@@ -18,6 +18,17 @@ EVENING = datetime(2024, 3, 25, 21, 5, tzinfo=UTC)
         "2024-3-25 21:05",
         "2024/03/25 21:05:00",
         "2024年3月25日 21:05",
+        "2024/03/25 午後9:05",
+        "2024/03/25 9:05:00 午後",
+        "2024/3/25 晚上9:05",
+        "2024/3/25 下午21:05",
+        "2024. 3. 25. 오후 9:05",
+        "2024-03-25 PM 9:05",
+        "25/3/24, 9:05 p.\u00a0m.",
+        "25/3/2024 9:05 μ.μ.",
+        "25/3/2024 9:05 م",
+        "25.3.2024 klo 21.05",
+        "25/03/24 21.05.00",
         "20240325210500",
         "20240325T210500Z",
         "Mon Mar 25 21:05:00 +0000 2024",
@@ -56,6 +67,11 @@ def test_spellings_of_one_time(written):
 def test_what_is_no_time_is_refused(written):
     with pytest.raises(ValueError, match=r"is not a date|was rounded by a spreadsheet"):
         TimeReader().read(written)
+
+
+@pytest.mark.parametrize("written", ["2024/03/25 午前9:05", "25/3/24 9:05 a. m.", "2024/3/25 م 9:05"])
+def test_a_morning_stays_one(written):
+    assert TimeReader().read(written) == EVENING.replace(hour=9)
 
 
 def test_the_order_of_day_and_month_is_learnt_never_guessed():

@@ -240,6 +240,44 @@ def test_a_chat_log(read):
     assert posts[0].time == NOON
 
 
+@pytest.mark.parametrize("time", ["14/3/24, 12:00 p.\u00a0m.", "14.03.2024 12.00", "2024. 3. 14. 오후 12:00"])
+def test_a_chat_log_from_another_country(read, time):
+    posts = read(f"{time} - Ada: {ONE}\n{time} - Bo: {TWO}\n")
+    assert [(post.time, post.author, post.text) for post in posts] == [(NOON, "Ada", ONE), (NOON, "Bo", TWO)]
+
+
+def test_a_clock_column_in_another_language(read):
+    assert [post.time for post in read(f"date,time,text\n2024/03/14,午後0:00,{ONE}\n")] == [NOON]
+
+
+def test_a_full_name_is_a_display_name(read):
+    def authors(*names):
+        rows = "".join(f"{number},{name},{ISO},{ONE}\n" for number, name in enumerate(names, 5))
+        return [post.author for post in read(f"sender_id,sender_full_name,timestamp,content\n{rows}")]
+
+    assert authors("Ada Quill", "Bo Marsh") == ["Ada Quill", "Bo Marsh"]
+    assert authors("Ada Quill", "Ada Quill") == ["5", "6"]
+
+
+def test_spaces_around_its_kind_do_not_make_a_post_a_notice(read):
+    message = {"type": " Default ", "timestamp": ISO, "timestampEdited": None, "content": ONE}
+    assert summary(read([message])) == [ONE]
+
+
+def test_a_fault_in_a_json_document_is_given_its_own_line(read):
+    (rejection,) = read('{\n"messages": [\n{"text": "Tugs"},\n{"text": Soup}\n]\n}\n')
+    assert rejection.reason.endswith("on line 4")
+
+
+def test_an_office_document_in_a_folder_is_passed_over(tmp_path):
+    with zipfile.ZipFile(tmp_path / "about.docx", "w") as document:
+        document.writestr("[Content_Types].xml", "<Types/>")
+    (tmp_path / "posts.txt").write_text(ONE)
+    reader = read_posts([tmp_path])
+    assert summary(reader) == [ONE]
+    assert "about.docx" in reader.notes[0]
+
+
 def test_a_workbooks_other_sheets_are_passed_over(read):
     posts = [["Date", "Time", "Message"], [NOON.date(), NOON.time(), ONE]]
     (post,) = read(workbook(Summary=[["Mentions this week"], ["Total", 1]], Posts=posts))

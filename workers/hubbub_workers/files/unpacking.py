@@ -20,7 +20,7 @@ from typing import IO, Any, Literal
 
 from hubbub.formats.decoding import Warn, peek
 from hubbub_schemas.errors import InputError
-from hubbub_workers.files.choosing import is_clutter, worth_reading
+from hubbub_workers.files.choosing import UnreadableError, is_clutter, worth_reading
 from hubbub_workers.files.containers.parquet import PARQUET_MARK, parquet_lines
 from hubbub_workers.files.containers.workbooks import is_workbook, sheets_as_csv
 from hubbub_workers.files.containers.zip_stream import zip_members
@@ -140,7 +140,7 @@ class Unpacker:
 
     def _zip_members(self, name: str, archive: zipfile.ZipFile) -> Iterator[Member]:
         if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
-            raise InputError(f"{name} is a document or a spreadsheet other than .xlsx. Save it as CSV.")
+            raise UnreadableError(f"{name} is a document or a spreadsheet other than .xlsx. Save it as CSV.")
         for inner in worth_reading(archive.namelist()):
             entry = archive.getinfo(inner)
             _refuse_bomb(f"{name}/{inner}", entry.compress_size, entry.file_size)

@@ -77,13 +77,9 @@ def _kind_by_name(name: Name) -> _Kind | None:
         if _ID.search(name.key):
             return _Kind.ID
         if _DISPLAY_NAME.search(name.last_key):
-            is_of_another = name.last_key.endswith("title") or name.words & {
-                "country",
-                "city",
-                "full",
-                "real",
-            }
-            return _Kind.SHARED_NAME if is_of_another else _Kind.SHORT_NAME
+            if name.last_key.endswith("title") or name.words & {"country", "city"}:
+                return _Kind.SHARED_NAME
+            return _Kind.DISPLAY_NAME if name.words & {"full", "real"} else _Kind.SHORT_NAME
         is_bare = "author" in name.ranks or name.key == "profile" or _PERSON.search(name.last_key)
         return _Kind.HANDLE if is_bare else None
     if name.words & (PUBLISHERS - {"media"} | {"chat"}) and _DISPLAY_NAME.search(name.last_key):

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from hubbub.formats.layouts.names import ENDS_WITH_NAME, OF_LATER_EVENT, UNNAMED
 from hubbub.formats.layouts.sample import MOST, Sample
-from hubbub.formats.times import TimeReader, zone_of
+from hubbub.formats.times import HALF_OF_DAY, TimeReader, zone_of
 
 CLOCK_ALONE = re.compile(
-    r"\s*\d\d?:\d\d[\d:.,]*\s*([ap]\.?m\.?)?\s*([a-z]{1,4}|[+-][\d:]+)?\s*", re.IGNORECASE
+    rf"\s*(?:{HALF_OF_DAY}\s?)?\d\d?:\d\d[\d:.,]*\s*{HALF_OF_DAY}?\s*([a-z]{{1,4}}|[+-][\d:]+)?\s*",
+    re.IGNORECASE,
 )
 _SHORT_DATE = re.compile(r"\d\d[/-]\d\d[/-]\d\d(?!\d)")
 _NAMED_ZONE = re.compile(r"\(([^()]+)\)|[_ ](utc|gmt)$", re.IGNORECASE)
