@@ -44,7 +44,8 @@ _AFTERNOON = ("p", "午後", "中午", "下午", "晚上", "傍晚", "오후", "
 _CLOCK = re.compile(
     # Before the clock, Arabic's letter for PM belongs to the year, where it means AD.
     rf"(?:(?<![a-z])(?!م)(?P<half_before>{HALF_OF_DAY}) ?)?"
-    r"(?<![\d:])t?(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]m\b))"
+    r"(?<![\d:])t?(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"|(?= ?[ap]m\b(?! \d\d?:)))"
     rf" ?(?P<half_after>{HALF_OF_DAY})?"
     r"(?: ?(?:utc|gmt)? ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?![\d/.-]))?"
 )
