@@ -20,7 +20,7 @@ _POST_URI = re.compile(r"at://([\w:.%-]{1,256})/app\.bsky\.feed\.post/([\w:.~-]{
 _ADULT_LABELS = ("porn", "sexual", "nudity", "graphic-media", "gore", "!warn", "!hide")
 _ONLY_WHEN_SIGNED_IN = "!no-unauthenticated"
 # These say that a server has trouble with the account's data, and not that the account is gone.
-_PASSING_STATUSES = ("desynchronized", "throttled")
+_TEMPORARY_STATUSES = ("desynchronized", "throttled")
 
 
 class Commit(NamedTuple):
@@ -60,7 +60,7 @@ class Withdrawal(NamedTuple):
 
 
 class FrameReader:
-    """Reads the frames of one input. A repost has no text and a post no name, so it remembers both."""
+    """Reads the frames of one input. It remembers posts and handles, as later frames only refer to them."""
 
     def __init__(self) -> None:
         self._posts: OrderedDict[str, bytes] = OrderedDict()
@@ -78,7 +78,7 @@ class FrameReader:
         if author and isinstance(identity := dig(event, "identity"), dict):
             _remember(self._handles, author, author_name(identity.get("handle")) or "")
         account = dig(event, "account")
-        if author and dig(account, "active") is False and dig(account, "status") not in _PASSING_STATUSES:
+        if author and dig(account, "active") is False and dig(account, "status") not in _TEMPORARY_STATUSES:
             start = f"at://{author}/"
             for uri in [uri for uri in self._posts if uri.startswith(start)]:
                 del self._posts[uri]
@@ -87,7 +87,7 @@ class FrameReader:
 
     def _post(self, commit: Commit) -> Record:
         fields = commit_fields(commit)
-        # As JSON, which takes a third of the memory.
+        # Remembered as JSON, which takes a third of the memory of a dictionary.
         with suppress(orjson.JSONEncodeError):
             content = orjson.dumps({key: value for key, value in fields.items() if value or key == "text"})
             if len(content) <= _MAX_REMEMBERED_BYTES:
@@ -121,11 +121,13 @@ def _remember(recent: OrderedDict[str, Value], key: str, value: Value) -> None:
 def commit_fields(commit: Commit) -> Record:
     record = commit.record
     text, languages, plain_tags = dig(record, "text"), dig(record, "langs"), dig(record, "tags")
-    marked = [feature for facet in records_at(record, "facets") for feature in records_at(facet, "features")]
-    tags = [feature.get("tag") for feature in marked] + (plain_tags if isinstance(plain_tags, list) else [])
+    features = [
+        feature for facet in records_at(record, "facets") for feature in records_at(facet, "features")
+    ]
+    tags = [feature.get("tag") for feature in features] + (plain_tags if isinstance(plain_tags, list) else [])
     address = _POST_URI.fullmatch(commit.uri)
     embed = dig(record, "embed")
-    # A quote that also has a picture or a card holds each one level down.
+    # A post with both a quote and a picture or card nests each of them one level deeper.
     attached = dig(embed, "media") if isinstance(dig(embed, "media"), dict) else embed
     quoted = first_text(dig(embed, "record", "record", "uri"), dig(embed, "record", "uri"))
     card = [dig(attached, "external", key) for key in ("uri", "title", "description")]
@@ -141,7 +143,7 @@ def commit_fields(commit: Commit) -> Record:
         "quote_of": quoted if quoted and _POST_URI.fullmatch(quoted) else None,
         "tags": tag_list(tags),
         "url": address and f"https://bsky.app/profile/{address[1]}/post/{address[2]}",
-        "links": link_list([link(*card), *(link(feature.get("uri")) for feature in marked)]),
+        "links": link_list([link(*card), *(link(feature.get("uri")) for feature in features)]),
         "media": _media(commit.author, attached),
         "sensitive": _has_label(records_at(record, "labels", "values"), *_ADULT_LABELS),
     }

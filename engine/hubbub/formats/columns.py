@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from hubbub.formats.layouts.choice import Choice, choose_by_names, choose_by_values, notice_patterns
 from hubbub.formats.layouts.known import known_layout
-from hubbub.formats.layouts.markup import STUMP, Markup, is_placeholder
+from hubbub.formats.layouts.markup import TRUNCATION_MARK, Markup, is_placeholder
 from hubbub.formats.layouts.names import column_key
 from hubbub.formats.layouts.sample import BLANKS, Sample, text_of
 from hubbub.formats.layouts.time_columns import CLOCK_ALONE, zone_in_name
@@ -22,6 +22,7 @@ NO_COLUMN = "none"
 _TWITTER_KEY = re.compile(r"tweet|statusid|screenname|fulltext|createdat|rawcontent")
 # rtweet and spreadsheet users put something before an id to keep it from becoming a number.
 _GUARDED_ID = re.compile(r"""x(\d{7,})|'(\d+)'?|="(\d+)\"""")
+# A long id that a spreadsheet rounded, and then wrote out with zeros.
 _PADDED_ID = re.compile(r"\d{7,}0{9}(\.0+)?")
 _REDDIT_KIND = re.compile(r"^t[13]_")
 _TAG_SEPARATORS = re.compile(r"""[\s,;|\[\]'"]+""")
@@ -67,7 +68,7 @@ class Columns:
         self.choice: Choice = choose_by_values(sample, self.known) if sample else choose_by_names(names)
         self.absent: dict[str, str] = {}
         for field, name in chosen.items():
-            self._obey(field, name, chosen)
+            self._take_chosen(field, name, chosen)
         self._notices = notice_patterns(sample, self.known) if sample and not keep_markup else []
         self._texts = self.choice.get("original_text", []) + self.choice.get("text", [])
         self._titles = self.choice.get("title", [])
@@ -80,26 +81,28 @@ class Columns:
         ]
         self._take_own_fields()
         self._zone = zone_in_name(names[self.choice["time"][0]]) if sample and "time" in self.choice else None
-        self._has_more_time = self._zone or "zone" in self.choice or {"date", "clock"} <= self.choice.keys()
-        self._is_cut = bool(sample and (self.known or self._titles))
+        self._has_time_in_parts = (
+            self._zone or "zone" in self.choice or {"date", "clock"} <= self.choice.keys()
+        )
+        self._cuts_long_texts = bool(sample and (self.known or self._titles))
 
     @property
     def used(self) -> set[int]:
         """The positions that `fields` reads."""
-        read = {at for _, ats, _ in self._readers for at in ats} | {at for at, _ in self._notices}
+        read = {at for _, positions, _ in self._readers for at in positions} | {at for at, _ in self._notices}
         return read.union(*self.choice.values())
 
     def fields(self, row: Row) -> Record | None:
-        """None for a notice, and for what only stands in for a post."""
+        """None for a notice, and for a placeholder such as `[deleted]`."""
         for at, notice in self._notices:
             if row[at] is not None and notice.fullmatch(str(row[at])[:200].strip()):
                 return None
         text = self._text(row, self._texts)
         if self._titles:
-            text = _joined(self._text(row, self._titles), text)
+            text = _title_and_body(self._text(row, self._titles), text)
         if text is _PLACEHOLDER or (self.known and not text):
             return None
-        fields = {"text": text[:MAX_TEXT_LENGTH] if self._is_cut and type(text) is str else text}
+        fields = {"text": text[:MAX_TEXT_LENGTH] if self._cuts_long_texts and type(text) is str else text}
         for field, positions, read in self._readers:
             for at in positions:
                 value = row[at]
@@ -108,14 +111,14 @@ class Columns:
                 if (value := read(value)) is not None:
                     fields[field] = value
                     break
-        if self._has_more_time:
-            self._complete_time(fields, row)
+        if self._has_time_in_parts:
+            self._join_time_parts(fields, row)
         if not fields.get("author", "").isascii() and self._texts:
-            fields["author"] = self.markup[self._texts[0]].mended(fields["author"])
+            fields["author"] = self.markup[self._texts[0]].ungarbled(fields["author"])
         return fields
 
     def _text(self, row: Row, positions: list[int]) -> Any:
-        """The first text, or failing that the first value, which is then rejected for what it is."""
+        """The first usable text. Failing that, an unusable value, so that the rejection can say why."""
         unusable = None
         for at in positions:
             value = row[at]
@@ -126,18 +129,18 @@ class Columns:
                 unusable = text if unusable is None or at == self.choice["text"][0] else unusable
             elif len(stripped) < 80 and self._skips_placeholders and is_placeholder(stripped):
                 return _PLACEHOLDER
-            elif not (self._titles and STUMP.search(stripped[-30:])):
+            elif not (self._titles and TRUNCATION_MARK.search(stripped[-30:])):
                 return self.markup[at].undo(text) or _PLACEHOLDER
         return unusable
 
-    def _complete_time(self, fields: Record, row: Row) -> None:
+    def _join_time_parts(self, fields: Record, row: Row) -> None:
         date, clock, zone = (row[self.choice[key][0]] if key in self.choice else None for key in _TIME_PARTS)
         if isinstance(date, str) and isinstance(clock, str) and CLOCK_ALONE.fullmatch(clock[:40]):
             fields["time"] = f"{_MIDNIGHT.sub('', date.strip())} {clock.strip()}"
         if (zone := zone or self._zone) and isinstance(zone, str) and "time" in fields:
             fields["time"] = ZonedTime(fields["time"], zone.strip())
 
-    def _obey(self, field: str, name: str, chosen: Mapping[str, str]) -> None:
+    def _take_chosen(self, field: str, name: str, chosen: Mapping[str, str]) -> None:
         before = self.choice.pop(field, None)
         if (at := _position(name, self.names)) is not None:
             self.choice[field] = [at]
@@ -146,6 +149,7 @@ class Columns:
         if field == "text" and "title" not in chosen:
             self.choice.pop("title", None)
         if field == "time" and self.choice.get("time") != (before or [])[:1]:
+            # Naming `date` or `time` still joins the two. Longer names would outrank both.
             pair = choose_by_names([label if len(label) < 9 else "" for label in self.names])
             if self.choice.get("time") in (pair.get("date", []), pair.get("clock", [])):
                 self.choice |= {key: pair[key] for key in ("date", "clock") if key in pair}
@@ -166,15 +170,15 @@ class Columns:
         return Markup(kinds, self.sample.texts(at) or [""], plain=is_plain)
 
     def _take_own_fields(self) -> None:
-        """A post in Hubbub's own form keeps all its fields, even with some more of its sender's."""
+        """A post in Hubbub's own form keeps all its fields, even if its sender added unknown ones."""
         labels = {self.names[self.choice[field][0]] for field in ("text", "time") if field in self.choice}
         if labels <= {"text", "time"} and not self.known:
-            own = _LATER_FIELDS.intersection(self.names)
+            own = _FIELDS_WITHOUT_READERS.intersection(self.names)
             self._readers += [(field, [self.names.index(field)], _as_it_is) for field in own]
             # Only here does an empty list mean that the sender found no entities.
             self._readers = [
-                (field, ats, _own_entities if field == "entities" else read)
-                for field, ats, read in self._readers
+                (field, positions, _own_entities if field == "entities" else read)
+                for field, positions, read in self._readers
             ]
 
 
@@ -188,8 +192,8 @@ def _position(name: str, names: Sequence[str]) -> int | None:
     return next(whole, next(ending, None))
 
 
-def _joined(title: Any, body: Any) -> Any:
-    """Many tools fill the title of a post that has none with the start of its text."""
+def _title_and_body(title: Any, body: Any) -> Any:
+    """A title that the body repeats is left out, since many tools make one from the start of the text."""
     if type(title) is not str or title.strip() in BLANKS:
         return _PLACEHOLDER if title is _PLACEHOLDER and not (body and type(body) is str) else body
     if type(body) is not str or body.strip() in BLANKS:
@@ -237,7 +241,7 @@ def _tags(value: object) -> list[str] | None:
 
 
 def are_own_entities(value: object) -> bool:
-    """Other tools give that name to links and formatting."""
+    """Whether an `entities` field lists names. Other tools use that field for links and formatting."""
     return isinstance(value, list) and all(
         isinstance(each, str) or (dig(each, "name") and "offset" not in each) for each in value
     )
@@ -251,7 +255,7 @@ def _as_it_is(value: object) -> object:
     return value
 
 
-_PLACEHOLDER = object()
+_PLACEHOLDER = object()  # In place of a text such as `[deleted]`.
 _TIME_PARTS = ("date", "clock", "zone")
 _READERS: dict[str, Callable[[Any], object]] = {
     "id": _id,
@@ -267,4 +271,4 @@ _READERS: dict[str, Callable[[Any], object]] = {
     "stream": _as_it_is,
     "channel": _id,
 }
-_LATER_FIELDS = frozenset(Post.model_fields) - {"text", *_READERS}
+_FIELDS_WITHOUT_READERS = frozenset(Post.model_fields) - {"text", *_READERS}

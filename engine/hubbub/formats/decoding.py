@@ -38,7 +38,7 @@ codecs.register_error(_STRAY_BYTES, _as_western)
 
 
 def peek(chunks: Iterable[AnyStr], empty: AnyStr, size: int) -> tuple[AnyStr, Iterator[AnyStr]]:
-    """The first `size` or more of the input, or all that has come, and the input whole."""
+    """At least `size` of the input's start, or all that has come so far, and the whole input again."""
     rest, taken, length = iter(chunks), [], 0
     for chunk in rest:
         if chunk or length:
@@ -105,7 +105,9 @@ class _Decoder:
         return codecs.getincrementaldecoder(code_page)("replace")
 
 
-def split_lines(chunks: Iterable[str], was_cut_short: Callable[[], bool] = bool) -> Iterator[str | None]:
+def split_lines(
+    chunks: Iterable[str], was_cut_short: Callable[[], bool] = lambda: False
+) -> Iterator[str | None]:
     """Each line without its end, or None in place of one that passes the limit."""
     pieces: list[str] = []
     length = 0

@@ -24,9 +24,10 @@ from hubbub_schemas.posts import DEFAULT_STREAM, MAX_TEXT_LENGTH, Post
 MAX_FEED_BYTES = 10 * 2**20
 FEED_TOO_LARGE = f"the feed is larger than the limit of {MAX_FEED_BYTES // 2**20} MiB"
 
-_PROLOG = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+"
+XML_PROLOG = r"(?:\s|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+"
 _XML_FEED = re.compile(
-    _PROLOG + r"(?=<(rss|(?:\w+:)?feed|\w+:RDF(?=.*?(?:purl\.org/rss/|netscape\.com/rdf/)))[\s>])", re.DOTALL
+    XML_PROLOG + r"(?=<(rss|(?:\w+:)?feed|\w+:RDF(?=.*?(?:purl\.org/rss/|netscape\.com/rdf/)))[\s>])",
+    re.DOTALL,
 )
 _JSON_FEED = re.compile(r'\s*\{.*?(?<!\\)"version"\s*:\s*"https?:\\?/\\?/jsonfeed\.org', re.DOTALL)
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
@@ -67,7 +68,7 @@ def feed_posts(
     times: TimeReader | None = None,
     by_writer: bool = False,
 ) -> list[Post | Broken]:
-    """One for each item, in the feed's order. Raises InputError, which names no file, if it is no feed.
+    """One for each item, in the feed's order. Raises InputError, which names no file, if it is not a feed.
 
     `address` is where the feed was fetched, and `encoding` what its server or the user says it is in.
     With `by_writer` the author is the writer that an item names, which tells the posts of one site apart.
@@ -97,7 +98,7 @@ def feed_posts(
 
 
 def document_text(data: bytes, encoding: str | None = None) -> str:
-    """Bytes that are valid UTF-8 are taken as that, since wrong labels are common and such luck is not."""
+    """Valid UTF-8 wins over any label, since labels are often wrong and other text is seldom valid UTF-8."""
     declared = _DECLARED_ENCODING.match(data)
     labels = [encoding, declared and declared[1].decode()]
     if b"\x1b" not in data:  # ISO-2022 is ASCII with escapes, and so valid UTF-8 too.
@@ -110,8 +111,8 @@ def document_text(data: bytes, encoding: str | None = None) -> str:
 
 
 def _xml_items(body: str, times: TimeReader) -> list[_Item]:
-    # Imported here, since that takes long and most inputs are no feeds.
-    import feedparser  # type: ignore[import-untyped, unused-ignore]
+    # Imported here, since that takes long and most inputs are not feeds.
+    import feedparser
 
     try:
         # Given anything but a stream, feedparser would take it for an address or a path to open.
@@ -132,23 +133,23 @@ def _xml_item(entry: Record, feed: Record, times: TimeReader) -> _Item:
         guid=guid,
         # feedparser gives the guid as the link if there is none, even if it is no address.
         url=web_address(url) if url == guid else url,
-        title=_words(entry.get("title_detail")),
-        summary=next(filter(None, map(_words, bodies)), None),
+        title=_detail_text(entry.get("title_detail")),
+        summary=next(filter(None, map(_detail_text, bodies)), None),
         image=_xml_image(entry, bodies),
         time=_time(times, entry.get("published"), entry.get("published_parsed"))
         or _time(times, entry.get("updated"), entry.get("updated_parsed")),
         site=source_site or first_text(feed.get("link")),
-        publisher=first_text(dig(source, "title")) if source_site else _words(feed.get("title_detail")),
+        publisher=first_text(dig(source, "title")) if source_site else _detail_text(feed.get("title_detail")),
         lang=language(dig(entry, "title_detail", "language")) or language(feed.get("language")),
         sensitive=any(dig(each, "media_rating", "content") == "adult" for each in (entry, feed)),
         byline=author_name(dig(entry, "author_detail", "name"), entry.get("author")),
     )
 
 
-def _words(detail: object) -> str | None:
+def _detail_text(detail: object) -> str | None:
     text = first_text(dig(detail, "value")) or ""
     if dig(detail, "type") == "text/plain":
-        # Many publishers escape their titles twice. Escaping the brackets keeps what looks like a tag.
+        # Plain text is unescaped too, since many publishers escape twice. But a `<` in it starts no tag.
         text = text.replace("<", "&lt;")
     return single_line(plain_text(text), MAX_TEXT_LENGTH)
 

@@ -22,14 +22,14 @@ _BETWEEN_VALUES = re.compile(r"[\s,;\x1e]*")
 _STRUCTURE = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?|[\[\]{}]')
 _BARE_WORD = re.compile(r"[^,\]\n]*")
 _BEFORE_VALUE = re.compile(r"[\s:]*")
-# A page of Twitter's has its authors after its tweets, and pandas writes a column at a time.
+# These cannot be read in parts: Twitter's pages list authors after the tweets, and pandas writes by column.
 _READ_WHOLE = re.compile(
     r'[\s\[]*\{\s*(?:"(?:data|includes|meta|errors|__twarc)".*?"(?:author_id|edit_history_\w+|public_metrics)"'
     r'|"columns"|"[^"]*"\s*:\s*\{\s*"0")',
     re.DOTALL,
 )
 _LIST_OF_OBJECTS = re.compile(r":\s*\[\s*\{")
-_IN_PARTS = object()
+_IN_PARTS = object()  # In place of a value that must be read in parts.
 _TOO_DEEP = f"nested too deeply (the limit is at most {MAX_DEPTH:,} levels)"
 # More lenient than orjson: it takes NaN, halves of emoji and control characters, which exports do hold.
 _LENIENT = json.JSONDecoder(strict=False)
@@ -42,9 +42,9 @@ class Broken(NamedTuple):
 
 
 class Part(NamedTuple):
-    """An element of an array inside a long object, or else what the object holds besides such arrays.
+    """A piece of a long document: an array's element, or an object without its long arrays.
 
-    `path` is the keys that lead to it, and `parents` what was read before it of the objects around it.
+    `path` is the keys that lead to it. `parents` are the objects around it, as far as they have been read.
     """
 
     path: tuple[str, ...]
@@ -103,7 +103,7 @@ def _line_values(chunks: Iterable[str]) -> Iterator[tuple[int, object]]:
             value = orjson.loads(line)
         except orjson.JSONDecodeError:
             if line.strip():
-                yield from ((number, value) for value in _values_of_odd_line(line))
+                yield from ((number, value) for value in _values_of_invalid_line(line))
             continue
         if type(value) is list:
             yield from ((number, element) for element in value)
@@ -111,7 +111,7 @@ def _line_values(chunks: Iterable[str]) -> Iterator[tuple[int, object]]:
             yield number, value
 
 
-def _values_of_odd_line(line: str) -> Iterator[object]:
+def _values_of_invalid_line(line: str) -> Iterator[object]:
     value = _parse_leniently(line.strip("\x00\x1a\x1e\ufeff \t").removesuffix(","))
     if isinstance(value, Broken) and line.startswith("{") and "}{" in line:
         return (value for _, value in _Scanner([line]).values(0))

@@ -5,7 +5,15 @@ import re
 import threading
 from collections import OrderedDict
 
-from hubbub.formats.post_parts import author_name, link, link_list, media_list, plain_text, single_line
+from hubbub.formats.post_parts import (
+    MAX_MARKUP_LENGTH,
+    author_name,
+    link,
+    link_list,
+    media_list,
+    plain_text,
+    single_line,
+)
 from hubbub.formats.values import (
     Record,
     clipped,
@@ -17,7 +25,7 @@ from hubbub.formats.values import (
     tag_list,
     web_address,
 )
-from hubbub_schemas.posts import MAX_ID_LENGTH, MAX_TEXT_LENGTH
+from hubbub_schemas.posts import MAX_ID_LENGTH
 
 REMEMBERED_STATUSES = 100_000
 # Any other visibility, such as `private`, `direct` or one that a fork adds, limits who may read a status.
@@ -94,7 +102,7 @@ def status_fields(status: Record, ids: StatusIds) -> Record:
 
 
 def _content(status: object) -> str:
-    content = (first_text(dig(status, "content")) or "")[: 20 * MAX_TEXT_LENGTH]
+    content = (first_text(dig(status, "content")) or "")[:MAX_MARKUP_LENGTH]
     return _QUOTE_LINK.sub("", content) if dig(status, "quote") else content
 
 

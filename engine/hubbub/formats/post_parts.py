@@ -17,7 +17,9 @@ from hubbub_schemas.posts import (
     MAX_TITLE_LENGTH,
 )
 
-# Only the words are wanted, so patterns do what a parser would.
+MAX_MARKUP_LENGTH = 20 * MAX_TEXT_LENGTH
+
+# Only the words of HTML are wanted, so patterns are enough and no parser is needed.
 _UNSEEN = re.compile(r"<!--.*?(?:-->|\Z)|<(script|style)\b.*?(?:</\1>|\Z)", re.IGNORECASE | re.DOTALL)
 _LINE_BREAK = re.compile(r"<br\s*/?>|</(?:li|div|t[dhr]|figcaption)>", re.IGNORECASE)
 _PARAGRAPH_END = re.compile(r"</(?:p|blockquote|pre|h\d)>", re.IGNORECASE)
@@ -28,7 +30,7 @@ _NO_NAME = re.compile(r"did:\w+:\S+|\d+|handle\.invalid")
 
 
 def plain_text(markup: str) -> str:
-    markup = _UNSEEN.sub("", _HUGE_REFERENCE.sub("", markup[: 20 * MAX_TEXT_LENGTH]))
+    markup = _UNSEEN.sub("", _HUGE_REFERENCE.sub("", markup[:MAX_MARKUP_LENGTH]))
     markup = _PARAGRAPH_END.sub("\n\n", _LINE_BREAK.sub("\n", markup))
     return html.unescape(_TAG.sub("", markup)).strip()
 

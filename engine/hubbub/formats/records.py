@@ -9,6 +9,7 @@ from hubbub.formats import bluesky, mastodon, twitter
 from hubbub.formats.columns import Columns, are_own_entities, chosen_columns
 from hubbub.formats.json_values import Broken, parse_value
 from hubbub.formats.layouts.names import UNNAMED, name_of
+from hubbub.formats.layouts.objects import LISTS_OF_POSTS
 from hubbub.formats.times import AmbiguousDateError, TimeReader
 from hubbub.formats.values import Record, dig, first_text, identifier
 from hubbub_schemas.errors import explain
@@ -24,7 +25,6 @@ OWN_KEYS = frozenset(Post.model_fields)
 _V1_KEYS = ("id_str", "extended_tweet", "retweeted_status", "in_reply_to_status_id")
 _V2_KEYS = ("author_id", "edit_history_tweet_ids", "edit_history_post_ids", "note_tweet", "note_post")
 _V2_REFERENCE_KEYS = ("referenced_tweets", "referenced_posts")
-_LIST_KEYS = ("posts", "tweets", "statuses", "results", "items", "feed", "records", "messages")
 _NOTICE_KEYS = frozenset(
     {"limit", "scrub_geo", "status_withheld", "user_withheld", "disconnect", "warning", "friends"}
     | {"errors", "meta", "__twarc", "timestamp_ms"}
@@ -104,7 +104,7 @@ class Converter:
         return self._columns(record).fields(list(record.values())) or {}
 
     def _event(self, record: Record) -> list[Outcome] | None:
-        """What a stream's message comes to, or None if the record is no such message."""
+        """The outcomes of a stream's message, or None if the record is not one."""
         if "delete" in record:
             notice = record["delete"]
             target = identifier(notice) or identifier(dig(notice, "id") or dig(notice, "tweet", "id"))
@@ -153,7 +153,7 @@ class Converter:
 
 
 def form_of(record: Record) -> str | None:
-    """The name of the record's form, if it has a reader of its own. For files, which may hold anything."""
+    """The name of the record's form, if it has its own reader. Strict, since a file may hold anything."""
     if "text" in record:
         is_own = OWN_KEYS.issuperset(record) and type(record["text"]) is not list
         if is_own and (record.get("entities") is None or are_own_entities(record["entities"])):
@@ -224,11 +224,11 @@ def _unwrapped(record: Record) -> list[object] | None:
     for key in ("tweet", "post"):
         if isinstance(record.get(key), dict):
             return [record[key]]
-    return next((record[key] for key in _LIST_KEYS if isinstance(record.get(key), list)), None)
+    return next((record[key] for key in LISTS_OF_POSTS if isinstance(record.get(key), list)), None)
 
 
 def _as_v2(tweet: object) -> object:
-    """With only its default fields a v2 tweet would pass for one of Hubbub's own, which are not escaped."""
+    """With only its default fields a v2 tweet would pass for one of Hubbub's own, and keep its escapes."""
     is_bare = isinstance(tweet, dict) and tweet.keys() == {"id", "text"}
     return {"author_id": None, **tweet} if isinstance(tweet, dict) and is_bare else tweet
 

@@ -17,7 +17,7 @@ from hubbub.formats.values import (
 )
 from hubbub_schemas.posts import MAX_OTHER_IDS
 
-# A quoted tweet and an attached picture are among a tweet's links, but are no pages that it shares.
+# A quoted tweet and an attached picture are among a tweet's links, but are not pages that it shares.
 _OWN_ADDRESS = re.compile(
     r"https?://(?:(?:\w+\.)?(?:twitter|x)\.com/(?:\w+/)+status(?:es)?|pic\.(?:twitter|x)\.com)/"
 )
@@ -87,7 +87,7 @@ def v2_tweets(response: Record) -> Iterator[object]:
             whole["author"] = author
         if media and isinstance(keys := dig(tweet, "attachments", "media_keys"), list):
             whole["attachments"] = {"media": [media.get(identifier(key)) for key in keys]}
-        # Two levels reach the tweet that a retweeted tweet quotes. A tweet has at most one of three kinds.
+        # Two levels reach the tweet that a retweeted tweet quotes. A tweet has at most three references.
         if depth < 2 and (references := _references(tweet)):
             whole["referenced_tweets"] = [
                 joined(included.get(identifier(reference.get("id")), {}), depth + 1) | reference

@@ -32,7 +32,7 @@ def read_edges(path: Path | str, *, signed: bool = False, encoding: str | None =
     document = open_document(path, encoding)
     try:
         layout = find_layout(
-            document.sample(), lambda doubt: _logger.warning("%s: %s.", document.name, doubt)
+            document.sample(), lambda warning: _logger.warning("%s: %s.", document.name, warning)
         )
     except ValueError as error:
         raise InputError(f"{document.name}: {error}.") from None

@@ -184,7 +184,7 @@ def _plainly_in_order(files: Sequence[Path]) -> bool:
 
 
 def _members(file: Path) -> Iterator[Member]:
-    """A file that is refused gives a line that fails the look, and the reader then says why."""
+    """A workbook, Parquet or a refused file gives one line with no time, which leaves it to the reader."""
     try:
         for member in Unpacker(lambda _: None).members_of_file(file):
             yield Member(member.name, iter([b"?\n"])) if member.origin else member
@@ -199,6 +199,6 @@ def _whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
         block, line_feed, tail = (rest + chunk).rpartition(b"\n")
         rest = line_feed + tail[:1024]
         if b"\r" in chunk and chunk.count(b"\r") > chunk.count(b"\n") + 1:
-            yield b"\n"  # Lines end in carriage returns alone, and this cannot see them.
+            yield b"\n"  # Lines end in carriage returns alone, so fail the check with an empty line.
         yield block
     yield rest.rstrip()

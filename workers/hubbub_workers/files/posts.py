@@ -22,7 +22,7 @@ from hubbub_workers.files.made_up_ids import IdMaker
 from hubbub_workers.files.pipes import STANDARD_INPUT
 from hubbub_workers.files.records.channel_ids import ChannelIds
 from hubbub_workers.files.records.post_records import Numbered, PostRecords
-from hubbub_workers.files.records.understanding import Understanding, zone_assumed
+from hubbub_workers.files.records.summary import Summary, describe_zone
 from hubbub_workers.files.unpacking import Member, Unpacker
 
 Progress: TypeAlias = Callable[[int, int], None]
@@ -53,6 +53,7 @@ class PostReader:
         self, paths: Sequence[Path], settings: FileSettings, progress: Progress | None = None
     ) -> None:
         self.notes: list[str] = []
+        # Each with whether it was found in a folder, and not named by the user.
         self.files = [
             (file, file != path)
             for path in map(Path, paths)
@@ -66,7 +67,8 @@ class PostReader:
         self._progress = progress
         self._status_ids = StatusIds()
         self._channel_ids = ChannelIds()
-        self._understanding = Understanding(settings.time_zone)
+        self._summary = Summary(settings.time_zone)
+        # By message: the first file, the total, the number of files, and the note as it now reads.
         self._counts: dict[str, tuple[str, int, int, str]] = {}
         self._index = 0
 
@@ -76,12 +78,12 @@ class PostReader:
     @property
     def understood(self) -> list[str]:
         """A line for each layout that was read: its columns, the zone assumed and the span of dates."""
-        return self._understanding.lines()
+        return self._summary.lines()
 
     def _items_by_file(self) -> Iterator[Iterator[Item]]:
         self._index = done = 0
         self._counts.clear()
-        self._channel_ids, self._understanding = ChannelIds(), Understanding(self._settings.time_zone)
+        self._channel_ids, self._summary = ChannelIds(), Summary(self._settings.time_zone)
         first_posts: Counter[str] = Counter()
         for path, is_in_folder in self.files:
             unpacker = Unpacker(self.note)
@@ -106,14 +108,15 @@ class PostReader:
         for member in members_of(path, unpacker):
             if self._progress:
                 member.chunks = self._reported(member.chunks, done, unpacker, self._progress)
-            is_alone, member.is_one_of_many = not member.is_one_of_many, member.is_one_of_many or is_in_folder
+            is_whole_file = not member.is_one_of_many
+            member.is_one_of_many |= is_in_folder
             converter = Converter(self._settings, self._status_ids)
             try:
                 file = PostRecords(member, unpacker, self._settings, converter, self._channel_ids, self.note)
                 yield self._items(file, converter, IdMaker(first_posts), MAX_UNSETTLED_ROWS)
                 was_read = True
             except UnreadableError as error:
-                if is_alone:
+                if is_whole_file:
                     raise
                 first_refusal = first_refusal or error
                 self.note(f"Passed over: {error}")
@@ -124,17 +127,15 @@ class PostReader:
         if len(self.notes) < _MAX_NOTES and message not in self.notes:
             self.notes.append(message)
 
-    def items_of(
-        self, member: Member, unpacker: Unpacker, ids: IdMaker, max_waiting_rows: int = MAX_UNSETTLED_ROWS
-    ) -> Iterator[Item]:
-        """For an input that is still being written. `max_waiting_rows` may wait for the order of dates."""
+    def live_items(self, member: Member, unpacker: Unpacker, ids: IdMaker) -> Iterator[Item]:
+        """For an input that is still being written, where no row can wait for the order of dates."""
         converter = Converter(self._settings, self._status_ids)
         file = PostRecords(member, unpacker, self._settings, converter, self._channel_ids, self.note)
-        items = self._items(file, converter, ids, max_waiting_rows)
+        items = self._items(file, converter, ids, max_waiting_rows=0)
         for first in islice(items, 1):
             # A followed file never ends, so its span of dates cannot be waited for.
             if file.name != STANDARD_INPUT:
-                zone = zone_assumed(converter.times.has_assumed_zone, self._settings.time_zone)
+                zone = describe_zone(converter.times.has_assumed_zone, self._settings.time_zone)
                 _log(f"{file.name}: {file.layout()}; {zone}.")
             yield first
         yield from items
@@ -145,12 +146,12 @@ class PostReader:
         self, file: PostRecords, converter: Converter, ids: IdMaker, max_waiting_rows: int
     ) -> Iterator[Item]:
         outcomes = _with_dates_settled(file, converter, max_waiting_rows)
-        return self.router.route(self._placed(outcomes, file, converter, ids))
+        return self.router.route(self._finished(outcomes, file, converter, ids))
 
-    def _placed(
+    def _finished(
         self, outcomes: Numbered, file: PostRecords, converter: Converter, ids: IdMaker
     ) -> Iterator[Item]:
-        """Gives rejections their place, and posts that have no id one that only this record would get."""
+        """Gives rejections their place and makes up missing ids. At the end, notes what the file held."""
         name, first_index, shared_before = file.name, self._index, self._channel_ids.count
         first, last, has_posts, notices = _LATEST, _EARLIEST, False, 0
         faults: Counter[str] = Counter()
@@ -176,7 +177,7 @@ class PostReader:
                 self._index += 1
         if has_posts:
             span = [first, last] if first <= last else []
-            self._understanding.add(name, file.layout(), converter.times.has_assumed_zone, span)
+            self._summary.add(name, file.layout(), converter.times.has_assumed_zone, span)
         elif self._index == first_index and not file.is_one_of_many:
             self.note(f"{name}: no posts were found in it.")
         counts = {_MADE_UP: ids.count, _SHARED: self._channel_ids.count - shared_before, _SKIPPED: notices}
@@ -214,7 +215,7 @@ def read_posts(
 
 
 def _log(line: str) -> None:
-    """The commands that send posts on show their log."""
+    """`publish` and `serve` say what was understood through their log."""
     _logger.info("%s", "".join(each if each.isprintable() else " " for each in line))
 
 

@@ -73,12 +73,12 @@ class Member:
 
 
 class Unpacker:
-    """Unpacks one input, and keeps count of how far it has come and how much that gave."""
+    """Unpacks one input, and counts its packed and unpacked bytes."""
 
     def __init__(self, warn: Warn) -> None:
         self.bytes_read = 0
         self.is_damaged = False
-        self._bytes_given = 0
+        self._bytes_unpacked = 0
         self._warn = warn
 
     def members_of_file(self, path: Path) -> Iterator[Member]:
@@ -87,7 +87,7 @@ class Unpacker:
             if archive and not is_workbook(archive):
                 yield from self._zip_members(str(path), archive)
             elif archive or (file.seekable() and os.pread(file.fileno(), 5, 0) == PARQUET_MARK):
-                yield from self._tables(Member(str(path), iter(())), file)
+                yield from self._sheets_or_parquet(Member(str(path), iter(())), file)
             else:
                 yield from self.members(str(path), _chunks_of(file), is_live=not file.seekable())
 
@@ -107,7 +107,7 @@ class Unpacker:
             with tempfile.TemporaryFile(prefix="hubbub-") as file:
                 file.writelines(member.chunks)
                 file.seek(0)
-                yield from self._tables(member, file, is_counted=True)
+                yield from self._sheets_or_parquet(member, file, is_counted=True)
         elif head.startswith(_ZIP_MARKS) or _TAR_MARK.match(head):
             read_members = zip_members if head.startswith(_ZIP_MARKS) else _tar_members
             with self._surviving_damage(member.name):
@@ -117,14 +117,16 @@ class Unpacker:
         else:
             yield member
 
-    def _tables(self, whole: Member, file: IO[bytes], *, is_counted: bool = False) -> Iterator[Member]:
+    def _sheets_or_parquet(
+        self, whole: Member, file: IO[bytes], *, is_counted: bool = False
+    ) -> Iterator[Member]:
         name, size, before = whole.name, os.fstat(file.fileno()).st_size, self.bytes_read
 
         def measured(chunks: Iterable[tuple[bytes, float]]) -> Iterator[bytes]:
             for chunk, share in chunks:
-                self._bytes_given += len(chunk)
+                self._bytes_unpacked += len(chunk)
                 self.bytes_read = max(self.bytes_read, before + (0 if is_counted else round(share * size)))
-                _refuse_bomb(name, before + size, self._bytes_given)
+                _refuse_bomb(name, before + size, self._bytes_unpacked)
                 yield chunk
 
         if file.read(len(PARQUET_MARK)) == PARQUET_MARK:
@@ -155,14 +157,14 @@ class Unpacker:
     def _guarded(self, name: str, chunks: Iterator[bytes]) -> Iterator[bytes]:
         """Unpacks all that one read gives before passing any on, so that a bomb is refused unparsed."""
         held: list[bytes] = []
-        read_before, given_before = self.bytes_read, self._bytes_given
+        read_before, unpacked_before = self.bytes_read, self._bytes_unpacked
         with self._surviving_damage(name):
             for chunk in chunks:
-                self._bytes_given += len(chunk)
-                _refuse_bomb(name, self.bytes_read, self._bytes_given)
-                if self.bytes_read > read_before or self._bytes_given - given_before > _MAX_HELD_BYTES:
+                self._bytes_unpacked += len(chunk)
+                _refuse_bomb(name, self.bytes_read, self._bytes_unpacked)
+                if self.bytes_read > read_before or self._bytes_unpacked - unpacked_before > _MAX_HELD_BYTES:
                     yield from held
-                    held, read_before, given_before = [], self.bytes_read, self._bytes_given
+                    held, read_before, unpacked_before = [], self.bytes_read, self._bytes_unpacked
                 held.append(chunk)
         yield from held
 

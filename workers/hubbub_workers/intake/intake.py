@@ -77,7 +77,7 @@ class Intake:
         rejected = []
         admitted: set[str] = set()
         for index, item in enumerate(items):
-            if type(item) is not Post and isinstance(item, Rejection):  # a failing `isinstance` is slow
+            if type(item) is not Post and isinstance(item, Rejection):  # `isinstance` is slow for a post.
                 rejected.append(item)
             elif item.stream not in admitted and self._streams and not await self._streams.admit(item.stream):
                 reason = self._streams.refusal(item.stream)

@@ -83,7 +83,7 @@ class BlueskySource(LiveSource):
             raise DisconnectedError(f"the server ended the stream with {one_line(said)[:100]}")
         sent = _seconds(frame_time(frame))
         if isinstance(frame, dict) and 0 < sent < self._resume_at:
-            # A server may start up to an hour before the cursor. Those posts may yet be reposted.
+            # A server may start up to an hour early. Those posts are only remembered, for their reposts.
             self._converter.frames.read(frame)
             return
         if sent:

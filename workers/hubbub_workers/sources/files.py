@@ -139,8 +139,7 @@ class FileSource(Source):
         members = unpacker.members(self._label, chunks)
         first_posts: Counter[str] = Counter()
         return chain.from_iterable(
-            self._reader.items_of(each, unpacker, IdMaker(first_posts, salt), max_waiting_rows=0)
-            for each in members
+            self._reader.live_items(each, unpacker, IdMaker(first_posts, salt)) for each in members
         )
 
     def _skip_sent(self, items: Iterator[Item], cursor: dict[str, int]) -> _Position | None:

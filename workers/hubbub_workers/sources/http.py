@@ -1,4 +1,4 @@
-"""The HTTP that Mastodon and X have in common."""
+"""The HTTP that the live sources have in common."""
 
 from collections.abc import AsyncIterator, Awaitable, Callable, Mapping
 from contextlib import asynccontextmanager, suppress
@@ -46,7 +46,7 @@ async def json_body(response: httpx.Response) -> object:
     return parse_value(body.decode("utf-8", "replace"))
 
 
-def complaint(body: object) -> str:
+def error_text(body: object) -> str:
     """What a service's JSON error says."""
     problem = next(iter(records_at(body, "errors")), body)
     details = dig(problem, "details")

@@ -70,7 +70,7 @@ class LiveSource(Source):
         self._sent: OrderedDict[tuple[str, datetime | None], None] = OrderedDict()
         self._failures: Counter[Trouble] = Counter()
         self._messages = 0
-        self._greeting = ""
+        self._connected_detail = ""
         self._last_post = 0.0
 
     @abstractmethod
@@ -100,9 +100,9 @@ class LiveSource(Source):
         await asyncio.sleep(seconds)
 
     def _connected(self, host: str | None, remark: str = "") -> None:
-        self._greeting = f"Connected to {self.SERVICE} at {host}. {remark}".rstrip()
+        self._connected_detail = f"Connected to {self.SERVICE} at {host}. {remark}".rstrip()
         self._last_post = self._clock.monotonic()
-        self._set_state("running", self._greeting)
+        self._set_state("running", self._connected_detail)
 
     async def _unless_stalled(self, arrival: Awaitable[Result]) -> Result:
         """Only time spent waiting for the service counts, not time spent waiting for the consumer."""
@@ -112,7 +112,7 @@ class LiveSource(Source):
         except TimeoutError:
             raise DisconnectedError(f"nothing arrived for {self._stall_seconds:g}s") from None
         if self._clock.monotonic() - self._last_post > NO_POSTS_SECONDS:
-            detail = f"{self._greeting} No post has come for over a minute. {self.NO_POSTS_HINT}"
+            detail = f"{self._connected_detail} No post has come for over a minute. {self.NO_POSTS_HINT}"
             self._set_state("running", detail.rstrip(), logging.WARNING)
         return result
 
@@ -120,6 +120,7 @@ class LiveSource(Source):
         return self._converter.convert(message)
 
     def _worth_remembering(self, items: list[Item]) -> dict[str, str]:
+        """What to store with these items, to be `_remembered` after a restart."""
         return {}
 
     async def _deliver(self, message: object, **cursor: int) -> None:
@@ -150,5 +151,5 @@ class LiveSource(Source):
             self._sent.popitem(last=False)
         self._failures.clear()
         self._last_post = self._clock.monotonic()
-        self._set_state("running", self._greeting)
+        self._set_state("running", self._connected_detail)
         return True

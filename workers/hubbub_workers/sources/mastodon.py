@@ -17,7 +17,7 @@ from hubbub_workers.sources.http import (
     arriving_lines,
     asked_wait,
     bearer_header,
-    complaint,
+    error_text,
     http_answer,
     http_client,
     json_body,
@@ -73,7 +73,7 @@ class MastodonSource(LiveSource):
             query = {} if path else {"tag": self._timeline.removeprefix("#")}
             async with client.stream("GET", url, params=query, headers=self._authorisation) as response:
                 if response.status_code != httpx.codes.OK:
-                    raise self._refusal(response, complaint(await json_body(response)))
+                    raise self._refusal(response, error_text(await json_body(response)))
                 self._connected(response.url.host)
                 await self._take_events(response)
 
@@ -81,7 +81,7 @@ class MastodonSource(LiveSource):
         async with client.stream("GET", f"{self._server}/api/v2/instance") as response:
             instance = await json_body(response)
         if trouble := temporary_refusal(
-            response.status_code, asked_wait(response.headers, self._clock.time()), complaint(instance)
+            response.status_code, asked_wait(response.headers, self._clock.time()), error_text(instance)
         ):
             raise trouble
         self._check_timeline_is_open(dig(instance, "configuration", "timelines_access"))

@@ -17,7 +17,7 @@ from hubbub_workers.sources.http import (
     arriving_lines,
     asked_wait,
     bearer_header,
-    complaint,
+    error_text,
     http_answer,
     http_client,
     json_body,
@@ -93,7 +93,7 @@ class XSource(LiveSource):
         if dig(message, "data"):
             self._bought += 1
         elif any(map(_ends_the_stream, [message, *records_at(message, "errors")])):
-            raise DisconnectedError(f"the server ended the stream ({complaint(message)})")
+            raise DisconnectedError(f"the server ended the stream ({error_text(message)})")
         await self._deliver(message, month=self._month, bought=self._bought)
 
     def _convert(self, message: object) -> list[Outcome]:
@@ -122,7 +122,7 @@ class XSource(LiveSource):
         if stale:
             await self._ask_about_rules(client, {"delete": {"ids": stale}})
         if new and records_at(answer := await self._ask_about_rules(client, {"add": new}), "errors"):
-            raise InputError(f"X refused a rule ({complaint(answer)}). Correct --x-rules.")
+            raise InputError(f"X refused a rule ({error_text(answer)}). Correct --x-rules.")
         return len(existing) - len(stale) + len(new)
 
     async def _ask_about_rules(self, client: httpx.AsyncClient, change: Record | None) -> object:
@@ -140,7 +140,7 @@ def _ends_the_stream(problem: object) -> bool:
 
 
 def _refusal(response: httpx.Response, body: object, now: float) -> Exception:
-    status, said = response.status_code, complaint(body)
+    status, said = response.status_code, error_text(body)
     answer = http_answer(status, said)
     if status == httpx.codes.PAYMENT_REQUIRED or "UsageCapExceeded" in said:
         return InputError(f"Your X account's credit or monthly allowance is used up ({answer}). Top it up.")

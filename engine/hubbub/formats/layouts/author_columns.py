@@ -16,7 +16,7 @@ _MAX_COLUMNS = 3
 
 
 class _Kind(IntEnum):
-    """The best first. A handle belongs to one account, and a display name may be shared."""
+    """The best first. A short name has no spaces, and so is probably a handle. A shared name fits many."""
 
     HANDLE = 0
     SHORT_NAME = 1
@@ -28,9 +28,10 @@ class _Kind(IntEnum):
 
 
 def author_columns(sample: Sample) -> list[int]:
-    """The first of them that is filled counts."""
+    """The best first. In each row, the first of them that is filled counts."""
     kinds = {at: kind for at in range(len(sample.names)) if (kind := _kind(sample, at)) is not None}
     ids = [at for at, kind in kinds.items() if kind == _Kind.ID]
+    # Names lose to ids if accounts share a name, or if only the column of ids has a usual label.
     has_listed_id = any(
         "author" in sample.names[at].ranks and sample.names[at].last_key != "id" for at in ids
     )

@@ -25,7 +25,7 @@ _BY_NAME_ALONE = (
     "bot",
     "stream",
 )
-_LISTED_AS = {
+_RANKS_BY_KEY = {
     key: [(field, keys.index(key)) for field, keys in KEYS.items() if key in keys]
     for names in KEYS.values()
     for key in names
@@ -36,7 +36,7 @@ _KIND_KEYS = frozenset(
 _PARENT = re.compile("post|video|submission|article|story|thread")
 _NOTICE_WORD = r"(join(ed)?|leave|left|pin(ned)?|system(event)?|add(ed)?|removed?)"
 _CHAT_WORD = r"(message|msg|member|members|user|channel|chat|group|guild|room|recipient)"
-# Two words are asked for, since `service` alone may be what a customer's post is about.
+# A notice needs both words, since `service` alone may be what a customer's post is about.
 _NOTICE = rf"(?i).{{0,20}}({_CHAT_WORD}[\W_]?{_NOTICE_WORD}|{_NOTICE_WORD}[\W_]?{_CHAT_WORD}).{{0,20}}"
 _NOTICE_AMONG_MESSAGES = rf"{_NOTICE}|join(ed)?|leave|part|quit|system|service|notification"
 _MESSAGE_KINDS = frozenset({"message", "default", "text", "chat", "regular", "msg", "privmsg"})
@@ -45,19 +45,25 @@ _MESSAGE_KINDS = frozenset({"message", "default", "text", "chat", "regular", "ms
 def choose_by_names(labels: Sequence[str]) -> Choice:
     best: dict[str, tuple[int, int]] = {}
     for at, label in enumerate(labels):
-        for field, rank in _LISTED_AS.get(column_key(label), ()):
+        for field, rank in _RANKS_BY_KEY.get(column_key(label), ()):
             best[field] = min(best.get(field, (rank, at)), (rank, at))
     choice = {field: [at] for field, (_, at) in best.items()}
     if (title := choice.pop("title", None)) and "text" not in choice:
         choice["text"] = title
     if choice.get("time") not in (choice.get("date"), choice.get("clock")):
         choice.pop("date", None)
-    return {field: ats for field, ats in choice.items() if field not in ("summary", "zone", "channel")}
+    return {
+        field: positions for field, positions in choice.items() if field not in ("summary", "zone", "channel")
+    }
 
 
 def choose_by_values(sample: Sample, known: KnownLayout | None) -> Choice:
     named = known.columns if known else {}
-    given = {field: ats for field, keys in named.items() if (ats := _known_columns(sample, keys)) or not keys}
+    given = {
+        field: positions
+        for field, keys in named.items()
+        if (positions := _known_columns(sample, keys)) or not keys
+    }
     bodies = given.get("text") or text_columns(sample)
     titles = given["title"] if "title" in given else title_columns(sample, bodies)
     if not any(map(sample.values, bodies + titles)):
@@ -66,20 +72,20 @@ def choose_by_values(sample: Sample, known: KnownLayout | None) -> Choice:
     if not bodies:
         bodies, titles = titles, []
     if bodies and "comment" in sample.names[bodies[0]].words:
-        _set_aside_parent(sample)
-    own_keys = _own_keys(sample.labels, sample.labels[bodies[0]] if bodies else "")
-    choice = {field: _listed(field, own_keys)[:1] for field in _BY_NAME_ALONE}
+        _demote_parent_columns(sample)
+    levels = _keys_by_level(sample.labels, sample.labels[bodies[0]] if bodies else "")
+    choice = {field: _columns_named(field, levels)[:1] for field in _BY_NAME_ALONE}
     choice |= time_columns(sample) | {"author": author_columns(sample)}
-    choice["channel"] = [at for at in _listed("channel", own_keys) if sample.values(at)][:1]
-    choice["id"] = _id_columns(sample, _listed("id", own_keys), bodies)
+    choice["channel"] = [at for at in _columns_named("channel", levels) if sample.values(at)][:1]
+    choice["id"] = _id_columns(sample, _columns_named("id", levels), bodies)
     choice |= given | {"text": bodies, "title": [at for at in titles if at not in bodies]}
-    return {field: ats for field, ats in choice.items() if ats}
+    return {field: positions for field, positions in choice.items() if positions}
 
 
 def notice_patterns(sample: Sample, known: KnownLayout | None) -> list[tuple[int, re.Pattern[str]]]:
     """The columns that tell a notice from a post, each with the pattern of a notice."""
     patterns = [
-        (at, text) for key, text in (known.notices if known else ()) for at in _shallowest(sample, key)
+        (at, text) for key, text in (known.notices if known else ()) for at in _known_columns(sample, key)[:1]
     ]
     for at, name in enumerate(sample.names):
         if name.last_key in _KIND_KEYS and name.is_of_the_post and sample.labels[at].strip():
@@ -91,7 +97,7 @@ def notice_patterns(sample: Sample, known: KnownLayout | None) -> list[tuple[int
     return [(at, re.compile(text)) for at, text in patterns]
 
 
-def _set_aside_parent(sample: Sample) -> None:
+def _demote_parent_columns(sample: Sample) -> None:
     """Beside `comment_author` and `comment_date`, `post_author` and `post_date` are not the comment's."""
     endings = {name.key.removeprefix("comment") for name in sample.names if name.key.startswith("comment")}
     for at, name in enumerate(sample.names):
@@ -99,18 +105,15 @@ def _set_aside_parent(sample: Sample) -> None:
             sample.names[at] = name._replace(words=name.words | {"parent"}, ranks={})
 
 
-def _shallowest(sample: Sample, key: str) -> list[int]:
-    return _known_columns(sample, key)[:1]
-
-
 def _known_columns(sample: Sample, keys: str) -> list[int]:
+    """The columns that a known layout names: filled ones first, then by key, then the least nested."""
     endings = [path_endings(label) for label in sample.labels]
     by_depth = sorted(range(len(endings)), key=lambda at: len(endings[at]))
     found = [at for key in keys.split() for at in by_depth if key in endings[at]]
     return sorted(found, key=lambda at: not sample.values(at))
 
 
-def _own_keys(labels: Sequence[str], text_label: str) -> list[dict[str, int]]:
+def _keys_by_level(labels: Sequence[str], text_label: str) -> list[dict[str, int]]:
     """The columns by key, for the object that holds the text and then for each one around it."""
     steps = text_label.split(".")[:10]
     prefixes = [".".join([*steps[:depth], ""]) for depth in reversed(range(len(steps)))]
@@ -124,8 +127,8 @@ def _own_keys(labels: Sequence[str], text_label: str) -> list[dict[str, int]]:
     ]
 
 
-def _listed(field: str, own_keys: list[dict[str, int]]) -> list[int]:
-    return list(dict.fromkeys(level[key] for level in own_keys for key in KEYS[field] if key in level))
+def _columns_named(field: str, levels: list[dict[str, int]]) -> list[int]:
+    return list(dict.fromkeys(level[key] for level in levels for key in KEYS[field] if key in level))
 
 
 def _id_columns(sample: Sample, candidates: list[int], bodies: list[int]) -> list[int]:
@@ -138,9 +141,9 @@ def _id_columns(sample: Sample, candidates: list[int], bodies: list[int]) -> lis
     filled = [at for at in candidates if sample.values(at)] or candidates
     if not filled or not bodies:
         return []
-    is_better = (
+    unshared = (
         at for at in filled if not is_shared(at) and len(sample.values(at)) >= len(sample.values(filled[0]))
     )
-    best = next(is_better, filled[0])
+    best = next(unshared, filled[0])
     # Records of several shapes in one file may each have their own name for it.
     return [best, *(at for at in filled if at != best and not sample.pairs(at, best))]

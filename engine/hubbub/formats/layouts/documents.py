@@ -19,7 +19,7 @@ _PLAIN_KEYS = OWN_KEYS - {"entities"}
 
 
 class DocumentReader:
-    """`forms` names the known forms that it met. `finish` makes a post of any other record's fields."""
+    """`forms` names the forms it met that have their own readers. `finish` makes a post of any other."""
 
     def __init__(
         self, converter: Converter, settings: FileSettings, finish: Callable[[Record, Columns], Outcome]
@@ -28,7 +28,7 @@ class DocumentReader:
         self._converter = converter
         self._post, self._has_chosen = converter.post, bool(converter.chosen)
         self._finish = finish
-        self._flat_posts: set[Path] = set()
+        self._flat_post_keys: set[Path] = set()
         self._finder = RecordFinder(form_of, settings.text_column)
         # The replies inside a post seldom have the same fields as it has.
         self._posts, self._replies = _Layout(settings), _Layout(settings)
@@ -39,7 +39,7 @@ class DocumentReader:
         return self._posts.columns or self._replies.columns
 
     def study(self, values: Iterable[object]) -> None:
-        """Takes values until it has seen enough records."""
+        """Chooses the columns, taking only as many values as give a sample of records."""
         unknown: list[Found] = []
         count = 0
         for value in values:
@@ -60,12 +60,11 @@ class DocumentReader:
             if type(value.get("text")) is str and _PLAIN_KEYS.issuperset(value):
                 return [self._post(value.copy())]
             # Where nothing is nested, records with the same keys are the same kind of thing.
-            if (keys := tuple(value)) in self._flat_posts and CONTAINERS.isdisjoint(
-                map(type, value.values())
-            ):
-                return [self._outcome(value, self._posts)]
-            if CONTAINERS.isdisjoint(map(type, value.values())) and len(self._flat_posts) < _MAX_SHAPES:
-                self._flat_posts.update(() if form_of(value) or "$type" in value else [keys])
+            if CONTAINERS.isdisjoint(map(type, value.values())):
+                if (keys := tuple(value)) in self._flat_post_keys:
+                    return [self._outcome(value, self._posts)]
+                if len(self._flat_post_keys) < _MAX_SHAPES and not form_of(value) and "$type" not in value:
+                    self._flat_post_keys.add(keys)
         outcomes = []
         for found in self._finder.records_in(value):
             outcomes += self._outcomes(found)
@@ -97,7 +96,7 @@ class DocumentReader:
 
 
 class _Layout:
-    """Sees records as rows, with a column for each path. New paths have the columns chosen again."""
+    """Sees records as rows, with a column for each path. A new path revises the choice of columns."""
 
     def __init__(self, settings: FileSettings) -> None:
         self.columns: Columns | None = None
@@ -114,8 +113,8 @@ class _Layout:
             self.revise([record])
         fields = self._read(record)
         # Looking for new nested paths takes long, so it is done only if they may matter.
-        is_lacking = fields is None or not fields["text"]
-        if is_lacking and self._revisions_left and not leaves(record).keys() <= self._paths.keys():
+        lacks_text = fields is None or not fields["text"]
+        if lacks_text and self._revisions_left and not leaves(record).keys() <= self._paths.keys():
             self.revise([record])
             return self._read(record)
         return fields

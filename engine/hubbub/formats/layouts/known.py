@@ -7,12 +7,12 @@ from hubbub.formats.layouts.names import name_of
 
 
 class KnownLayout(NamedTuple):
-    """Columns are named as `column_key` gives them, and may lie at the end of a longer path."""
+    """Columns are separated by spaces, named as `column_key` gives them, and may end a longer path."""
 
     name: str
     # A layout is recognised by all the columns of any one of these groups, which `|` separates.
     marks: str
-    # For a field, the columns to take the first filled one of. An empty string means that there is none.
+    # A field's columns, of which the first that is filled counts. An empty string means that it has none.
     columns: Mapping[str, str] = {}
     # Any of `html`, `escapes`, `markdown`, `brackets` (links and mentions in <>) and `latin-1`.
     markup: str = ""

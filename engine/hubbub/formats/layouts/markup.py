@@ -9,13 +9,11 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from hubbub.formats.post_parts import plain_text
+from hubbub.formats.post_parts import MAX_MARKUP_LENGTH, plain_text
 from hubbub.formats.values import unescaped
-from hubbub_schemas.posts import MAX_TEXT_LENGTH
 
 # A column is in some markup if this share of its sample shows it. One post may just be about markup.
-_LEAST_SHARE = 0.3
-_MAX_LENGTH = 20 * MAX_TEXT_LENGTH
+_MIN_SHARE = 0.3
 
 _TAG_NAMES = "p|div|span|a|b|i|u|s|em|strong|code|pre|blockquote|ul|ol|li|h[1-6]|font|table|figure"
 _TAG = re.compile(
@@ -30,6 +28,7 @@ _BARE_SIGN = re.compile(rf"(?!{_ENTITY.pattern})&|<(?![A-Za-z/!])")
 _BYTES = re.compile(r"""b'(?:[^'\\]|\\.)*+'|b"(?:[^"\\]|\\.)*+\"""")
 _ESCAPED_TAG = re.compile(r"^&lt;(?:p|div)\b.*&lt;/(?:p|div)&gt;|&lt;a href=", re.DOTALL)
 _CODE_ESCAPES = re.compile(r"(?:\\(?:x[89a-f][0-9a-f]|u[0-9a-f]{4}|U000[0-9a-f]{5}))+")
+# As the language R prints a character that its locale lacks.
 _R_ESCAPE = re.compile(r"<U\+(000[0-9A-F]{5}|[0-9A-F]{4})>")
 # How UTF-8 looks when it is read as Windows-1252 or Latin-1, as Mac Roman, or as Windows-1251.
 _GARBLED = re.compile(r"[Â-ô][\x80-¿ŒœŠšŸŽžƒˆ˜–-›€™]|‚Ä|√[^\s\d(]|ü[òáåéëíîôö§•]|вЂ|Р[°±µ»ѕЅё]")
@@ -59,7 +58,7 @@ _PLACEHOLDER = re.compile(
     re.IGNORECASE,
 )
 # NewsAPI and GNews give the start of a page, and the count of what they left out.
-STUMP = re.compile(r"\[\+?\d+ chars\]$")
+TRUNCATION_MARK = re.compile(r"\[\+?\d+ chars\]$")
 
 
 def is_placeholder(text: str) -> bool:
@@ -68,8 +67,9 @@ def is_placeholder(text: str) -> bool:
 
 
 class Markup:
-    """The markup of one column. `kinds` are those of a known layout, or `twitter` or `backslashes`.
+    """The markup of one column: the `kinds` that its layout is known to have, and those its `sample` shows.
 
+    The kinds are KnownLayout's, `twitter` (its few escapes) and `backslashes` (before n, for a line break).
     A table with nothing but a post's own columns is `plain`. Its text is changed only if much of it
     is marked up, whereas in a tool's export one text that is surely HTML is read as HTML.
     """
@@ -80,12 +80,12 @@ class Markup:
         self._is_sampled = bool(sample)
         self._may_be_garbled = False
         if sample:
-            self._study([text[:2000] for text in sample])
+            self._detect_kinds([text[:2000] for text in sample])
         self._is_encoded = bool(self.kinds & {"code escapes", "escaped html"})
-        self._has_rarer_kind = bool(self.kinds & {"markdown", "bbcode", "brackets", "backslashes"})
+        self._has_inline_markup = bool(self.kinds & {"markdown", "bbcode", "brackets", "backslashes"})
 
-    def _study(self, texts: list[str]) -> None:
-        shown: dict[str, Callable[[str], object]] = {
+    def _detect_kinds(self, texts: list[str]) -> None:
+        tests: dict[str, Callable[[str], object]] = {
             "bytes": _BYTES.fullmatch,
             "markdown": lambda text: _MARKDOWN_LINK.search(text) or _MARKDOWN_EMPHASIS.search(text),
             "bbcode": _BBCODE_END.search,
@@ -95,12 +95,12 @@ class Markup:
             ),
         }
         if self.kinds & {"escapes", "markdown"}:
-            del shown["html"], shown["escaped html"]
+            del tests["html"], tests["escaped html"]
         if self._plain:
-            del shown["markdown"]  # People type it themselves.
-        for kind, shows in shown.items():
+            del tests["markdown"]  # People type it themselves.
+        for kind, shows in tests.items():
             count = sum(1 for text in texts if shows(text))
-            if count >= max(2, _LEAST_SHARE * len(texts)):
+            if count >= max(2, _MIN_SHARE * len(texts)):
                 self.kinds.add(kind)
         if all(map(str.isascii, texts)) and sum(1 for text in texts if _CODE_ESCAPES.search(text)) > 1:
             self.kinds |= {"bytes" if "bytes" in self.kinds else "code escapes"}
@@ -116,25 +116,25 @@ class Markup:
             text = _CODE_ESCAPES.sub(_escaped_letters, text) if "code escapes" in self.kinds else text
             text = unescaped(text) if "escaped html" in self.kinds else text
         if not text.isascii():
-            text = self.mended(text)
+            text = self.ungarbled(text)
         if "<" in text:
-            text = self._without_brackets(text[:_MAX_LENGTH])
+            text = self._without_angle_markup(text[:MAX_MARKUP_LENGTH])
         elif "&" in text:
             text = self._unescaped(text)
         if "[" in text and not self._plain:
             text = _VK_MENTION.sub(r"\1", text)
-        return self._without_rarer_kinds(text[:_MAX_LENGTH]) if self._has_rarer_kind else text
+        return self._without_inline_markup(text[:MAX_MARKUP_LENGTH]) if self._has_inline_markup else text
 
-    def mended(self, text: str) -> str:
+    def ungarbled(self, text: str) -> str:
         """Undoes a reading of UTF-8 as some other encoding."""
         if "latin-1" in self.kinds:
             with suppress(UnicodeError):
                 return text.encode("latin-1").decode()
         if self._may_be_garbled and _GARBLED.search(text):
-            return str(_encoding_fixer()(text[:_MAX_LENGTH]))
+            return str(_encoding_fixer()(text[:MAX_MARKUP_LENGTH]))
         return text
 
-    def _without_brackets(self, text: str) -> str:
+    def _without_angle_markup(self, text: str) -> str:
         if "<U+" in text:
             text = _R_ESCAPE.sub(lambda escape: chr(int(escape[1], 16)), text)
         if self._is_sampled:
@@ -153,8 +153,9 @@ class Markup:
     def _is_html(self, text: str) -> bool:
         if "html" in self.kinds:
             return bool(_TAG.search(text))
-        is_other = self._plain or bool(self.kinds & {"escapes", "markdown"})
-        return not is_other and bool(_SURE_HTML.search(text)) and not _BARE_SIGN.search(text)
+        if self._plain or self.kinds & {"escapes", "markdown"}:
+            return False
+        return bool(_SURE_HTML.search(text)) and not _BARE_SIGN.search(text)
 
     def _unescaped(self, text: str) -> str:
         is_escaped = not self.kinds.isdisjoint(("html", "escapes"))
@@ -165,7 +166,7 @@ class Markup:
             return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text).replace("&#x200B;", "")
         return text
 
-    def _without_rarer_kinds(self, text: str) -> str:
+    def _without_inline_markup(self, text: str) -> str:
         if "backslashes" in self.kinds:
             text = text.replace("\\n", "\n")
         if "markdown" in self.kinds:
@@ -177,7 +178,7 @@ class Markup:
 
 def _from_bytes(text: str) -> str:
     """Reads what Python 3 prints for bytes."""
-    if len(text) <= _MAX_LENGTH and _BYTES.fullmatch(text):
+    if len(text) <= MAX_MARKUP_LENGTH and _BYTES.fullmatch(text):
         with suppress(SyntaxError, ValueError), warnings.catch_warnings(action="ignore"):
             return bytes(ast.literal_eval(text)).decode("utf-8", "replace")
     return text
@@ -196,6 +197,6 @@ def _encoding_fixer() -> Any:
     # Imported here, since few files need it.
     import ftfy
 
-    # Only a text that is garbled throughout is mended, so that one which quotes garbled text is not.
+    # Only a text that is garbled throughout is repaired, so that one which quotes garbled text is not.
     config = ftfy.TextFixerConfig(decode_inconsistent_utf8=False, fix_c1_controls=False, explain=False)
     return lambda text: ftfy.fix_encoding(text, config)

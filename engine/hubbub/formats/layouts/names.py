@@ -45,29 +45,32 @@ KNOWN_KEYS = frozenset(
 )
 TEXT_FIELDS = ("text", "summary", "title")
 
-# A name that is on the list ranks by its place there. These are added for the lesser kinds of match.
+# A name that is listed above ranks by its place in the list. Weaker matches rank from these numbers on:
+# it ends with a listed name, holds a telling word, says nothing, or is of a later event such as an edit.
 ENDS_WITH_NAME, HOLDS_NAME, UNNAMED, OF_LATER_EVENT = 1_000, 10_000, 20_000, 30_000
 
 
-def _set(words: str) -> frozenset[str]:
+def _word_set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
 # A column with one of these words describes something that the post only refers to.
-OTHER_THINGS = _set(
+OTHER_THINGS = _word_set(
     "quoted quote retweeted retweet rt reposted repost reblog reply replied replies parent root forward "
     "forwarded fwd referenced reference mentions mentioned to link links urls attachment attachments embed "
     "embeds card preview sponsor place location reactions reaction flair topic purpose shared crosspost last "
     "poll music thumbnail entities hashtags tags alt query error errors surface pinned job awardings "
     "stickers files includes accessibility category labels tagged recipient participants contacts via"
 )
-PEOPLE = _set(
+PEOPLE = _word_set(
     "user author account profile owner sender from creator poster actor member influencer by byline "
     "commenter reviewer attributed"
 )
-PUBLISHERS = _set("page channel source publisher site blog feed media outlet publication")
-_PLACES = _set("chat group guild subreddit community room forum") | (PUBLISHERS - {"media", "publication"})
-_TIME_WORDS = _set(
+PUBLISHERS = _word_set("page channel source publisher site blog feed media outlet publication")
+_PLACES = _word_set("chat group guild subreddit community room forum") | (
+    PUBLISHERS - {"media", "publication"}
+)
+_TIME_WORDS = _word_set(
     "date time timestamp datetime created creation create published publish publication posted sent ts "
     "unixtime unix epoch utc gmt at ctime dt"
 )
@@ -75,7 +78,9 @@ _LATER_EVENT = re.compile(
     r"edit|updat|modif|retriev|collect|crawl|scrap|fetch|index|export|added|insert|import|download|process"
     r"|delet|expir|archiv|approv|banned|ingest|ended|generat|captur"
 )
-_MEASURES = _set("id ids count length len type url lang language score sentiment format range hash label")
+_MEASURES = _word_set(
+    "id ids count length len type url lang language score sentiment format range hash label"
+)
 _WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[A-Z]?[^\W\dA-Z_]+")
 # Two words with nothing to show where the second starts, as in `VIDEOTITLE`.
 _RUN_ON = re.compile(
@@ -161,9 +166,9 @@ def _text_rank(words: list[str]) -> dict[str, int]:
     for field in TEXT_FIELDS:
         if rank := _ending_rank(field, words):
             return {field: rank}
-    marked = {"title": "title", "description": "summary", "text": "text", "body": "text", "content": "text"}
+    telling = {"title": "title", "description": "summary", "text": "text", "body": "text", "content": "text"}
     # Only the last two words, since `content.thumbnail.name` is no text.
-    return next(({field: HOLDS_NAME} for word, field in marked.items() if word in words[-2:]), {})
+    return next(({field: HOLDS_NAME} for word, field in telling.items() if word in words[-2:]), {})
 
 
 def _ending_rank(field: str, words: list[str]) -> int | None:

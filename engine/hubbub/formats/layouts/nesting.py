@@ -5,12 +5,7 @@ from typing import Any, NamedTuple
 
 from hubbub.formats.json_values import Part
 from hubbub.formats.layouts.known import KNOWN_TEXT_KEYS
-from hubbub.formats.layouts.names import (
-    HOLDS_NAME,
-    TEXT_FIELDS,
-    UNNAMED,
-    name_of,
-)
+from hubbub.formats.layouts.names import HOLDS_NAME, TEXT_FIELDS, UNNAMED, name_of
 from hubbub.formats.layouts.objects import (
     CONTAINERS,
     LISTS_OF_POSTS,
@@ -38,7 +33,7 @@ class Found(NamedTuple):
     is_reply: bool = False
 
 
-class _Has(NamedTuple):
+class _Contents(NamedTuple):
     """What an object has at any depth. A `body` is a text other than a title or a description."""
 
     text: bool = False
@@ -47,7 +42,7 @@ class _Has(NamedTuple):
 
 
 class RecordFinder:
-    """`is_known` tells the records of a form that has a reader of its own. `text_label` is the user's."""
+    """`is_known` tells the records whose form has its own reader. `text_label` is --text-column."""
 
     def __init__(self, is_known: Callable[[Record], object], text_label: str | None) -> None:
         self._is_known = is_known
@@ -71,8 +66,10 @@ class RecordFinder:
 
     def _likeliest_lists(self, document: Record) -> list[list[Any]]:
         """With no times to go by: the lists of records with a text, or else the longest list."""
-        lists = [(each, self._has(each[0], through_lists=False)) for each in _lists_at_any_depth(document)]
-        own = self._has(document, through_lists=False)
+        lists = [
+            (each, self._contents(each[0], through_lists=False)) for each in _lists_at_any_depth(document)
+        ]
+        own = self._contents(document, through_lists=False)
         longest = sorted((each for each, _ in lists if len(each) > 1 and not own.text), key=len)[-1:]
         with_text = [each for each, has in lists if has.text and not own.body]
         return [each for each, has in lists if has.body] or with_text or longest
@@ -85,14 +82,14 @@ class RecordFinder:
         found = self._search(part.value, channel, 1)
         if not part.is_element:
             # What is left of a chat or a thread is no post, though it may have a title and a time.
-            own = self._has(part.value, through_lists=False)
+            own = self._contents(part.value, through_lists=False)
             is_post = own.body and (own.time or "text" in part.value)
             others = [each for each in found or [] if each.record is not part.value]
             return [Found(part.value, channel), *others] if is_post and not is_keyed(part.value) else others
         if found is not None:
             return found
         is_listed = bool(part.path) and part.path[-1] in LISTS_OF_POSTS
-        return [Found(part.value, channel)] if is_listed or self._has(part.value).text else []
+        return [Found(part.value, channel)] if is_listed or self._contents(part.value).text else []
 
     def _search(self, node: object, channel: str | None, depth: int) -> list[Found] | None:
         """The posts in an object, itself among them, or None if it neither is one nor holds any."""
@@ -109,7 +106,7 @@ class RecordFinder:
 
     def _among_lists(self, node: Record, channel: str | None, depth: int) -> list[Found] | None:
         """An object with lists may be a post with replies, or a page, a chat or a thread with posts."""
-        own = _Has() if is_keyed(node) else self._has(node, through_lists=False)
+        own = _Contents() if is_keyed(node) else self._contents(node, through_lists=False)
         may_be_post = is_post = own.text and own.time
         has_text = type(node.get("text")) is str
         lists = list(lists_in(node))
@@ -121,33 +118,34 @@ class RecordFinder:
             if not (is_page or words & REPLIES) and (may_be_post or _is_attached(words, elements)):
                 continue
             # Lists side by side, under names that mean nothing here, are named after their channels.
-            named = path[-1] if len(lists) > 1 and path and not is_listed else None
-            place = channel if may_be_post and not is_page else _channel_of(node) or named or channel
-            is_sure = is_page and len(path) == 1 and depth == 0 and not may_be_post
-            if (found := self._in_list(elements, place, depth, is_sure)) is not None:
+            list_name = path[-1] if len(lists) > 1 and path and not is_listed else None
+            is_reply_list = may_be_post and not is_page
+            list_channel = channel if is_reply_list else _channel_of(node) or list_name or channel
+            is_top_page = is_page and len(path) == 1 and depth == 0 and not may_be_post
+            if (found := self._in_list(elements, list_channel, depth, is_top_page)) is not None:
                 is_post = is_post and not is_page and (own.body or shape_of(tuple(node)).has_text)
                 inner = inner or []
                 inner += [each._replace(is_reply=True) for each in found] if is_post else found
-        if is_post or (inner is None and (whole := self._has(node)).text and whole.time):
+        if is_post or (inner is None and (whole := self._contents(node)).text and whole.time):
             return [Found(node, channel), *(inner or [])]
         return inner
 
     def _is_thread(self, path: Path, elements: list[Any]) -> bool:
-        """Whether a list holds the posts of which its owner has only the title."""
+        """Whether a list holds the posts of a thread, and the object that has it only the thread's title."""
         words = words_of(path)
         if len(elements) < 2 or words & REPLIES or _is_attached(words, elements):
             return False
-        first = self._has(elements[0])
+        first = self._contents(elements[0])
         return first.time and (first.body or (first.text and not words.isdisjoint(("entries", "articles"))))
 
     def _in_list(
-        self, elements: list[Any], channel: str | None, depth: int, is_sure: bool
+        self, elements: list[Any], channel: str | None, depth: int, are_surely_posts: bool
     ) -> list[Found] | None:
         """Records with no text are kept if their neighbours are posts, so that they are counted."""
         searched = [self._search(element, channel, depth + 1) for element in elements]
-        if not is_sure and not any(searched):
+        if not are_surely_posts and not any(searched):
             return None
-        are_posts = is_sure or any(
+        are_posts = are_surely_posts or any(
             found and found[0].record is element for element, found in zip(elements, searched, strict=True)
         )
         return [
@@ -164,7 +162,7 @@ class RecordFinder:
                 return dict(child)
         return None
 
-    def _has(self, node: object, *, through_lists: bool = True) -> _Has:
+    def _contents(self, node: object, *, through_lists: bool = True) -> _Contents:
         text = body = time = False
         for path, value in leaves(node, through_lists=through_lists).items():
             if not value:
@@ -176,7 +174,7 @@ class RecordFinder:
                 )
                 text = text or body or any(name.ranks.get(each, UNNAMED) < HOLDS_NAME for each in TEXT_FIELDS)
             time = time or name.ranks.get("time", UNNAMED) < UNNAMED
-        return _Has(text, body, time)
+        return _Contents(text, body, time)
 
 
 def _is_plainly_a_post(node: Record, shape: Shape) -> bool:

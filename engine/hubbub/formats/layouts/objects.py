@@ -20,19 +20,20 @@ Path: TypeAlias = tuple[str, ...]
 MAX_DEPTH = 12
 _ELEMENTS_TRIED = 5
 _MAX_LEAVES = 1000
-LISTS_OF_POSTS = frozenset({"posts", "tweets", "statuses", "results", "items", "feed", "records", "messages"})
+LISTS_OF_POSTS = ("posts", "tweets", "statuses", "results", "items", "feed", "records", "messages")
 REPLIES = frozenset({"replies", "comments", "children", "answers", "subcomments", "responses"})
 # Lists that belong to a post, or describe the people who wrote them.
 NOT_POSTS = (OTHER_THINGS - {"topic", "query", "last"}) | {"users", "members", "edits", "history", "blocks"}
 _PIECES = frozenset({"runs", "parts", "fragments"})
 CONTAINERS = frozenset({dict, list})
+# MongoDB's exports wrap a single value in an object with such a key.
 _WHOLE_VALUES = frozenset({"$date", "$numberLong"})
 # Fields of Hubbub's own posts that are lists of objects.
 _OWN_LISTS = frozenset({"entities", "links", "media"})
 
 
 class Shape(NamedTuple):
-    """What the keys of an object say. Posts are likely under `list_keys`, and possible under `open_keys`."""
+    """What an object's keys say. It likely holds posts under `list_keys`, and may under `open_keys`."""
 
     has_text: bool
     has_body: bool
@@ -101,6 +102,7 @@ def lists_in(node: Record, path: Path = ()) -> Iterator[tuple[Path, list[Any]]]:
 
 
 def is_keyed(node: Record) -> bool:
+    """Whether an object is really a list of records, with their ids for keys."""
     if not node or not all(type(child) is dict for child in node.values()):
         return False
     return all(any(map(str.isdigit, key)) for key in node) or (

@@ -7,7 +7,7 @@ from statistics import fmean
 from hubbub.formats.layouts.names import name_of
 
 BLANKS = frozenset({"", "NA", "N/A", "NaN", "nan", "NaT", "NULL", "null", "None"})
-MOST = 0.8
+MOST = 0.8  # The share of a column's values that must agree for a rule to hold.
 SAMPLE_ROWS = 100
 
 _NO_WORDS = re.compile(

@@ -1,12 +1,12 @@
 """Chooses the columns of a post's text and title."""
 
-from hubbub.formats.layouts.markup import STUMP
+from hubbub.formats.layouts.markup import TRUNCATION_MARK
 from hubbub.formats.layouts.names import ENDS_WITH_NAME, HOLDS_NAME, TEXT_FIELDS
 from hubbub.formats.layouts.sample import Sample
 
-_WORDS_OF_PROSE = 4
+_MIN_PROSE_WORDS = 4
 # Less variety than this marks the title of the thread or video that the posts are under.
-_LEAST_VARIETY = 0.6
+_MIN_VARIETY = 0.6
 _MAX_COLUMNS = 4
 
 
@@ -36,18 +36,18 @@ def column_of_prose(sample: Sample) -> int | None:
         for at, name in enumerate(sample.names)
         if name.is_of_the_post
         and len(sample.values(at)) > max(1, sample.size / 2)
-        and sample.variety(at) >= _LEAST_VARIETY
+        and sample.variety(at) >= _MIN_VARIETY
         and sample.holds_words(at)
         and not all(sum(map(str.isdigit, text[:60])) > len(text) / 4 for text in sample.texts(at))
     )
-    if not lengths or lengths[-1][0] < _WORDS_OF_PROSE:
+    if not lengths or lengths[-1][0] < _MIN_PROSE_WORDS:
         return None
-    is_tie = len(lengths) > 1 and lengths[-2][0] > max(_WORDS_OF_PROSE, lengths[-1][0] / 1.5)
+    is_tie = len(lengths) > 1 and lengths[-2][0] > max(_MIN_PROSE_WORDS, lengths[-1][0] / 1.5)
     return None if is_tie else lengths[-1][1]
 
 
 def _usable(sample: Sample, field: str) -> list[int]:
-    """A column that is empty so far may be filled later, but only a name from the list is trusted then."""
+    """A column that is empty so far may be filled later, so it counts if its name is exactly a usual one."""
     return [
         at
         for at in sample.named(field)
@@ -60,14 +60,14 @@ def _usable(sample: Sample, field: str) -> list[int]:
 
 
 def _holds_text(sample: Sample, at: int, field: str) -> bool:
-    if not sample.holds_words(at) or any(STUMP.search(text[-30:]) for text in sample.texts(at)):
+    if not sample.holds_words(at) or any(TRUNCATION_MARK.search(text[-30:]) for text in sample.texts(at)):
         return False
     if sample.mean_words(at) >= 2:
         return True
     # Single words are a category or a code, unless the name says otherwise and nothing else has more.
     others = (other for each in TEXT_FIELDS for other in sample.named(each) if other != at)
-    is_code = sample.variety(at) < _LEAST_VARIETY or not any(map(str.isalpha, sample.texts(at)))
-    has_rival = is_code and any(sample.mean_words(other) >= _WORDS_OF_PROSE for other in others)
+    is_code = sample.variety(at) < _MIN_VARIETY or not any(map(str.isalpha, sample.texts(at)))
+    has_rival = is_code and any(sample.mean_words(other) >= _MIN_PROSE_WORDS for other in others)
     return sample.names[at].ranks[field] < ENDS_WITH_NAME and (
         sample.names[at].key == "text" or not has_rival
     )
@@ -88,4 +88,4 @@ def _is_own_title(sample: Sample, title: int, body: int) -> bool:
     pairs = {(str(one), str(other)) for one, other in sample.pairs(title, body)}
     if sample.values(title) and sample.mean_words(title) < 1.5:
         return False
-    return len({one for one, _ in pairs}) >= _LEAST_VARIETY * len(pairs)
+    return len({one for one, _ in pairs}) >= _MIN_VARIETY * len(pairs)

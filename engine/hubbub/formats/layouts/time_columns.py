@@ -16,9 +16,9 @@ CLOCK_ALONE = re.compile(
 _SHORT_DATE = re.compile(r"\d\d[/-]\d\d[/-]\d\d(?!\d)")
 _NAMED_ZONE = re.compile(r"\(([^()]+)\)|[_ ](utc|gmt)$", re.IGNORECASE)
 _ROWS_TRIED = 20
-_SHARED_VARIETY = 0.5
+_MAX_VARIETY_OF_SHARED = 0.5
 _YEARS = range(1990, 2060)
-# No time names this zone, so a time that is read in it named none.
+# No real zone has this offset, so a time that comes back with it was written without a zone.
 _NO_ZONE = timezone(timedelta(seconds=1))
 _QUARTER_HOUR, _WIDEST_OFFSET = 900, 14 * 3600
 _NOT_A_CLOCK = frozenset({"duration", "length", "watch", "read", "reading"})
@@ -40,10 +40,10 @@ def time_columns(sample: Sample) -> dict[str, list[int]]:
     found = sorted(filter(None, (_dates_in(sample, at) for at in range(len(sample.names)))))
     listed = [at for at in sample.named("time") if sample.names[at].ranks["time"] < ENDS_WITH_NAME]
     if not found or (listed and found[0].rank >= OF_LATER_EVENT):
-        # If these are no times, each is rejected with its cause.
+        # A column with a time's name is taken whatever it holds, so that rejections give the cause.
         return {"time": listed[:1]}
     best = found[0]
-    if not best.is_day_alone and sample.variety(best.at) <= _SHARED_VARIETY:
+    if not best.is_day_alone and sample.variety(best.at) <= _MAX_VARIETY_OF_SHARED:
         # A time that many rows share is that of their thread or their search.
         varied = (each for each in found if each.rank < UNNAMED and sample.variety(each.at) >= MOST)
         best = next(varied, best)
@@ -70,7 +70,7 @@ def zone_in_name(label: str) -> str | None:
 
 
 def year_comes_first(texts: list[str]) -> bool | None:
-    """For dates such as 24/03/14: True if they lie far closer together that way, and None if it is open."""
+    """For dates such as 24/03/14: True if they lie far closer together that way, and None if unclear."""
     if not texts or not all(map(_SHORT_DATE.match, texts)):
         return False
     spans = {order: _span(texts, order) for order in ("ymd", "dmy", "mdy")}

@@ -27,6 +27,7 @@ def server_sink(client: Client) -> Sink:
         except RefusedError as error:
             if error.status != TOO_LARGE or len(arrivals) == 1:
                 raise
+        # The request was too large for the server, so each half is sent by itself.
         middle = len(arrivals) // 2
         return _total([post(arrivals[:middle]), post(arrivals[middle:])])
 

@@ -26,7 +26,7 @@ def sheets_as_csv(
     name: str, file: IO[bytes], check_size: Callable[[int], None]
 ) -> Iterator[tuple[str, Iterator[tuple[bytes, float]]]]:
     """Each sheet's title, or nothing if it is the only one, and its chunks with the share read so far."""
-    # Imported here, since that takes long and most inputs are no workbooks.
+    # Imported here, since that takes long and most inputs are not workbooks.
     from openpyxl import load_workbook  # type: ignore[import-untyped, unused-ignore]
 
     with _reading(name):

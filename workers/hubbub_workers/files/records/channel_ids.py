@@ -12,14 +12,16 @@ _HASH_BITS = 2**24 - 1
 
 
 class ChannelIds:
-    """The first post with some number keeps it as its id, and any other gets its channel before it.
+    """The first post with some number keeps it as its id. A different post gets `CHANNEL/NUMBER`.
 
-    Where no channel is named, another post is one with another time and another text. `count` is of those.
+    Where no channel is named, a post is different if both its time and its text are, and gets a hash of them.
+    `count` is the number of ids that were changed for such a clash.
     """
 
     def __init__(self) -> None:
         self.count = 0
-        # By number, the number's upper part, and 24-bit hashes of its post's place and of its content.
+        # A slot holds what the index leaves of its number, then 24-bit hashes of the channel
+        # (or else the time) and of the content. Zero means free.
         self._slots = array("Q")
 
     def separate(self, fields: Record, *, always: bool) -> None:

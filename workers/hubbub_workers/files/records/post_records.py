@@ -1,4 +1,4 @@
-"""Tells one file's format, and gives its records with the way to make posts of them."""
+"""Finds one file's format, and gives its records and the function that makes posts of them."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -22,7 +22,7 @@ from hubbub_workers.files.documents import Document
 from hubbub_workers.files.records.channel_ids import ChannelIds
 from hubbub_workers.files.records.chat_logs import chat_messages, looks_like_chat
 from hubbub_workers.files.records.post_tables import find_post_table
-from hubbub_workers.files.records.understanding import described, doubts
+from hubbub_workers.files.records.summary import describe_columns, guess_warnings
 from hubbub_workers.files.unpacking import Member, Unpacker
 
 Numbered: TypeAlias = Iterator[tuple[int, Any]]
@@ -32,7 +32,7 @@ _TABLE_NAMES = {",": "CSV", "\t": "TSV", ";": "CSV with semicolons", "|": "CSV w
 
 
 class PostRecords:
-    """`records` are numbered by their `unit`, and `convert` makes the outcomes of one."""
+    """`records` are numbered by line, row or item, as `unit` says. `convert` gives the outcomes of one."""
 
     def __init__(
         self,
@@ -60,11 +60,11 @@ class PostRecords:
             self.records = self._text(Document(member, unpacker, settings.encoding, warn))
 
     def layout(self) -> str:
-        """In words, as far as the file has been read."""
+        """The layout in words, as far as the file has been read."""
         columns = self._json.columns if self._json else self._columns
         forms = sorted(self._json.forms - {NOTICE_FORM}) if self._json else []
         if columns and (not forms or "text" in columns.choice):
-            return " and ".join([*forms, described(self._form, columns)])
+            return " and ".join([*forms, describe_columns(self._form, columns)])
         return f"{' and '.join(forms)}; its usual fields for text, time and author" if forms else self._form
 
     def _feed(self, member: Member) -> Numbered:
@@ -101,7 +101,7 @@ class PostRecords:
             if table := find_post_table(document, self._settings, self._warn):
                 self._form = document.origin or _TABLE_NAMES[table.header.delimiter]
                 self._columns = table.columns
-                self._take_up(table.columns)
+                self._review_columns(table.columns)
                 return table.rows()
             if _IDS_ALONE.fullmatch(document.head):
                 raise UnreadableError(f"{self.name} holds ids and no text. Fetch the posts themselves first.")
@@ -134,12 +134,13 @@ class PostRecords:
         ):
             raise UnreadableError(f"{self.name} has no field like a post's text; --text-column names one.")
         if reader.columns:
-            self._take_up(reader.columns)
+            self._review_columns(reader.columns)
         return chain(held, values)
 
-    def _take_up(self, columns: Columns) -> None:
-        for doubt in doubts(columns, self._converter.chosen):
-            self._warn(f"{self.name}: {doubt}.")
+    def _review_columns(self, columns: Columns) -> None:
+        """Warns of the guesses behind the columns, and settles whether dates have the year first."""
+        for warning in guess_warnings(columns, self._converter.chosen):
+            self._warn(f"{self.name}: {warning}.")
         if self._converter.times.order or not columns.sample or "time" not in columns.choice:
             return
         is_year_first = year_comes_first(columns.sample.texts(columns.choice["time"][0]))
@@ -158,8 +159,10 @@ class PostRecords:
 
     def _finish(self, fields: Record, columns: Columns | None) -> Outcome:
         if columns and "id" in fields and not self._keeps_ids:
-            is_sure = self._settings.channel_column or (columns.known and columns.known.has_ids_by_channel)
-            self._ids.separate(fields, always=bool(is_sure))
+            are_by_channel = self._settings.channel_column or (
+                columns.known and columns.known.has_ids_by_channel
+            )
+            self._ids.separate(fields, always=bool(are_by_channel))
         return self._converter.post(fields)
 
 

@@ -18,7 +18,7 @@ from hubbub.formats.layouts.names import (
     column_key,
     name_of,
 )
-from hubbub.formats.layouts.sample import SAMPLE_ROWS
+from hubbub.formats.layouts.sample import MOST, SAMPLE_ROWS
 from hubbub.formats.times import AmbiguousDateError, TimeReader
 from hubbub.formats.values import Record
 from hubbub_schemas.file_settings import FileSettings
@@ -37,7 +37,6 @@ from hubbub_workers.files.numbers import is_number
 
 _LABEL = re.compile(r"[^\W\d][\w.()/-]*( [\w.()/-]+){0,2}|")
 _ID = re.compile(r"\d+|\d[.,]\d+[eE]\+\d+")
-_MAX_ROWS = 0.8
 
 
 class PostTable(NamedTuple):
@@ -72,7 +71,7 @@ class PostTable(NamedTuple):
 
 
 def find_post_table(document: Document, settings: FileSettings, warn: Warn) -> PostTable | None:
-    """None if the document is no table at all."""
+    """None if the document is not a table."""
     chosen = chosen_columns(settings)
     sample = document.sample()
     delimiters = ("\t",) if document.origin else DELIMITERS
@@ -82,7 +81,7 @@ def find_post_table(document: Document, settings: FileSettings, warn: Warn) -> P
     if header is None:
         delimiter = best_delimiter(sample)
         rows = [row for row in split_rows(sample, delimiter) if len(row.cells) > 1]
-        if rows and agreement(sample, delimiter) >= _MAX_ROWS:
+        if rows and agreement(sample, delimiter) >= MOST:
             if all(map(_LABEL.fullmatch, rows[0].cells)) and (len(rows) > 1 or chosen):
                 header = Header(delimiter, rows[0].line, rows[0].cells)
             elif guessed := _guess_columns([row.cells for row in rows], chosen):
@@ -102,7 +101,7 @@ def find_post_table(document: Document, settings: FileSettings, warn: Warn) -> P
         cells = chain(first, cells)
     filled = [row.cells for row in first if row.cells and row.cells != header.cells]
     columns = Columns(header.cells, chosen, filled or [[]], keep_markup=settings.keep_markup)
-    _check(document.name, header, columns)
+    _require_columns(document.name, header, columns)
     return PostTable(header, columns, cells)
 
 
@@ -132,7 +131,7 @@ def _is_confirmed_header(header: Header, sample: list[str]) -> bool:
     )
 
 
-def _check(name: str, header: Header, columns: Columns) -> None:
+def _require_columns(name: str, header: Header, columns: Columns) -> None:
     listed = (
         ", ".join(cell.strip() for cell in header.cells if cell.strip())[:400] or f"1 to {len(header.cells)}"
     )
@@ -152,7 +151,7 @@ def _guess_columns(rows: list[list[str]], chosen: Mapping[str, str]) -> dict[str
     has_dates = any(map(_holds_dates, columns))
     for number, cells in enumerate(columns, 1):
         # Ten digits may be a time or an id. Beside a column of dates they are an id.
-        if _holds_dates(cells) or (not has_dates and fmean(map(_is_time, cells)) >= _MAX_ROWS):
+        if _holds_dates(cells) or (not has_dates and fmean(map(_is_time, cells)) >= MOST):
             guessed.setdefault("time", str(number))
         elif all(map(_ID.fullmatch, cells)):
             if len(set(cells)) == len(cells) > 2:
@@ -165,7 +164,7 @@ def _guess_columns(rows: list[list[str]], chosen: Mapping[str, str]) -> dict[str
 
 
 def _holds_dates(cells: Sequence[str]) -> bool:
-    return fmean(not is_number(cell) and _is_time(cell) for cell in cells) >= _MAX_ROWS
+    return fmean(not is_number(cell) and _is_time(cell) for cell in cells) >= MOST
 
 
 def _is_time(cell: str) -> bool:

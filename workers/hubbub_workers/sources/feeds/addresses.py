@@ -4,7 +4,7 @@ import html
 import re
 from pathlib import Path
 
-from hubbub.formats.feeds import document_text
+from hubbub.formats.feeds import XML_PROLOG, document_text
 from hubbub_schemas.errors import InputError
 
 MAX_FEEDS = 2_000
@@ -12,10 +12,8 @@ _WEB_ADDRESS = re.compile(r"https?://", re.IGNORECASE)
 _SECRETS = re.compile(
     r"(?<=://)[^/?#]*@|(?<=[?&])([\w-]*(?:token|key|secret|auth|pass|sig)[\w-]*=)[^&#]*", re.IGNORECASE
 )
-_OPML_START = re.compile(
-    r"(?:[\s\ufeff]|<\?.*?\?>|<!--.*?-->|<!DOCTYPE[^\[>]*(?:\[.*?\]\s*)?>)*+<opml[\s>]", re.DOTALL
-)
-# Only one attribute is wanted, so a pattern does what a parser would, and expands no entities.
+_OPML_START = re.compile(rf"\ufeff?{XML_PROLOG}<opml[\s>]", re.DOTALL)
+# Only one attribute is wanted, so a pattern is enough. Unlike a parser, it expands no entities.
 _LISTED = re.compile(
     r"""<!--.*?(?:-->|\Z)|\sxmlUrl\s*=\s*(?:"([^"<]*)"|'([^'<]*)')""", re.IGNORECASE | re.DOTALL
 )

@@ -39,7 +39,7 @@ class FetchError(Exception):
         self.wait = wait
 
 
-class Document(NamedTuple):
+class Fetched(NamedTuple):
     data: bytes | None
     """None if it has not changed."""
     conditions: dict[str, str]
@@ -61,15 +61,15 @@ class Fetcher:
         self.parsing = asyncio.Lock()
         """Held while a feed is parsed, since several at once would starve the detector's thread."""
 
-    async def fetch(self, address: str, conditions: dict[str, str], named: str) -> Document:
-        """`named` is the address that the operator gave. Any other host must be on the public internet."""
+    async def fetch(self, address: str, conditions: dict[str, str], given_address: str) -> Fetched:
+        """Any host but that of `given_address`, which the user gave, must be on the public internet."""
         try:
             if not is_web_address(address):
                 async with self._requests:
                     return await asyncio.to_thread(_read_file, Path(address), conditions)
             url = httpx.URL(address)
             async with self._requests_to[url.netloc], self._requests, asyncio.timeout(self._timeout):
-                return await self._get(url, conditions, httpx.URL(named).host)
+                return await self._get(url, conditions, httpx.URL(given_address).host)
         except TimeoutError:
             raise FetchError(f"it did not arrive within {self._timeout:g}s") from None
         except OSError as error:
@@ -77,23 +77,23 @@ class Fetcher:
         except (httpx.HTTPError, httpx.InvalidURL, ValueError, OverflowError, zlib.error) as error:
             raise FetchError(f"the request failed ({str(error) or type(error).__name__})") from None
 
-    async def _get(self, url: httpx.URL, conditions: dict[str, str], trusted_host: str) -> Document:
+    async def _get(self, url: httpx.URL, conditions: dict[str, str], trusted_host: str) -> Fetched:
         async with httpx.AsyncClient(headers=_HEADERS, verify=_tls_context(), timeout=None) as client:
             for _ in range(MAX_REDIRECTS + 1):
                 if url.host != trusted_host:
                     await _require_public(url.host)
                 async with client.stream("GET", url, headers=conditions) as response:
                     if response.next_request is None:
-                        return await self._document(response, conditions)
+                        return await self._fetched(response, conditions)
                     url = response.next_request.url
         raise FetchError(f"it redirects more than {MAX_REDIRECTS} times")
 
-    async def _document(self, response: httpx.Response, conditions: dict[str, str]) -> Document:
+    async def _fetched(self, response: httpx.Response, conditions: dict[str, str]) -> Fetched:
         headers = response.headers
         max_age = _MAX_AGE.search(headers.get("cache-control", ""))
         fresh_seconds = int(max_age[1]) if max_age else 0
         if response.status_code == httpx.codes.NOT_MODIFIED:
-            return Document(None, conditions, fresh_seconds=fresh_seconds)
+            return Fetched(None, conditions, fresh_seconds=fresh_seconds)
         if not response.is_success:
             wait = asked_wait(headers, self._clock.time()) or 0
             raise FetchError(f"the server answered HTTP {response.status_code}", wait)
@@ -104,7 +104,7 @@ class Fetcher:
             if len(body) > MAX_FEED_BYTES:
                 raise FetchError(FEED_TOO_LARGE)
         validators = {ask: headers.get(name, "") for name, ask in _CONDITIONS.items()}
-        return Document(
+        return Fetched(
             _unpacked(bytes(body)),
             {ask: value for ask, value in validators.items() if value and value.isascii()},
             without_secrets(str(response.url)),
@@ -119,16 +119,16 @@ async def _require_public(host: str) -> None:
         raise FetchError(f"it leads to {host}, which is not a public address; name that as a source itself")
 
 
-def _read_file(path: Path, conditions: dict[str, str]) -> Document:
+def _read_file(path: Path, conditions: dict[str, str]) -> Fetched:
     if not path.is_file():
         raise FetchError("there is no such file")
     facts = path.stat()
     version = {"version": f"{facts.st_mtime_ns} {facts.st_size}"}
     if version == conditions:
-        return Document(None, version)
+        return Fetched(None, version)
     if facts.st_size > MAX_FEED_BYTES:
         raise FetchError(FEED_TOO_LARGE)
-    return Document(_unpacked(path.read_bytes()), version)
+    return Fetched(_unpacked(path.read_bytes()), version)
 
 
 def _unpacked(data: bytes) -> bytes:

@@ -22,7 +22,7 @@ from hubbub_workers.sources.feeds.addresses import (
     looks_like_list,
     without_secrets,
 )
-from hubbub_workers.sources.feeds.fetching import Document, Fetcher, FetchError
+from hubbub_workers.sources.feeds.fetching import Fetched, Fetcher, FetchError
 from hubbub_workers.sources.feeds.state import FeedState
 from hubbub_workers.sources.live import Backoff
 
@@ -98,10 +98,10 @@ class FeedSource(Source):
     async def _poll(self, feed: _Feed) -> list[Item]:
         """Raises nothing, so that a feed fails alone."""
         interval = self._settings.feed_interval
-        named = self._address if is_web_address(self._address) else feed.address
+        given_address = self._address if is_web_address(self._address) else feed.address
         try:
-            document = await self._fetcher.fetch(feed.address, feed.state.conditions, named)
-            items = await self._read(feed, document)
+            fetched = await self._fetcher.fetch(feed.address, feed.state.conditions, given_address)
+            items = await self._read(feed, fetched)
         except (FetchError, InputError) as error:
             self._back_off(feed, str(error), error.wait if isinstance(error, FetchError) else 0)
             return []
@@ -111,30 +111,32 @@ class FeedSource(Source):
             return []
         if feed.problem:
             logger.info("%s can be read again.", feed.label)
-        feed.state.conditions, feed.failures, feed.problem = document.conditions, 0, ""
-        self._schedule(feed, max(interval, min(document.fresh_seconds, MAX_FRESH_SECONDS)))
+        feed.state.conditions, feed.failures, feed.problem = fetched.conditions, 0, ""
+        self._schedule(feed, max(interval, min(fetched.fresh_seconds, MAX_FRESH_SECONDS)))
         return items
 
-    async def _read(self, feed: _Feed, document: Document) -> list[Item]:
-        if document.data is None:
+    async def _read(self, feed: _Feed, fetched: Fetched) -> list[Item]:
+        if fetched.data is None:
             return []
-        if feed.address == self._address and looks_like_list(document.data):
-            feed.state.listed = await asyncio.to_thread(listed_feeds, document.data, feed.address)
+        if feed.address == self._address and looks_like_list(fetched.data):
+            feed.state.listed = await asyncio.to_thread(listed_feeds, fetched.data, feed.address)
             return []
         async with self._fetcher.parsing:
             outcomes = await asyncio.to_thread(
                 feed_posts,
-                document.data,
+                fetched.data,
                 stream=self._settings.stream,
-                address=document.address,
-                encoding=document.encoding,
+                address=fetched.address,
+                encoding=fetched.encoding,
                 times=TimeReader(self._settings.date_order, self._settings.time_zone),
             )
         posts = [outcome for outcome in outcomes if isinstance(outcome, Post)]
         if outcomes and not posts and isinstance(outcomes[-1], Broken):
             raise InputError(outcomes[-1].reason)
         changed, too_old = feed.state.take_changes(posts, self._clock.now(), self._settings.feed_max_age)
-        items: list[Item] = [post for post in changed if post.edited_at or not self._is_in_other(feed, post)]
+        items: list[Item] = [
+            post for post in changed if post.edited_at or not self._was_sent_by_other(feed, post)
+        ]
         # Old and unreadable items come again with every poll, and are counted with the first.
         if not feed.has_been_read:
             feed.has_been_read = True
@@ -146,7 +148,7 @@ class FeedSource(Source):
             ]
         return items
 
-    def _is_in_other(self, feed: _Feed, post: Post) -> bool:
+    def _was_sent_by_other(self, feed: _Feed, post: Post) -> bool:
         """A publisher puts one article in several of its feeds."""
         return any(post.id in other.state.sent for other in self._feeds.values() if other is not feed)
 
@@ -162,7 +164,7 @@ class FeedSource(Source):
         feed.failures, feed.problem = feed.failures + 1, problem
 
     def _schedule(self, feed: _Feed, seconds: float) -> None:
-        # A little later by chance, so that feeds which started together drift apart.
+        # A random delay, so that feeds which started together drift apart.
         feed.due = self._clock.time() + seconds + random.uniform(0, self._settings.feed_interval / 10)
 
     async def _pass_on(self, polled: list[_Feed]) -> None:
@@ -175,7 +177,7 @@ class FeedSource(Source):
                 states[feed.address] = feed.saved = state
         items.sort(key=lambda item: item.time.timestamp() if isinstance(item, Post) and item.time else 0)
         items = list(self._router.route(items))
-        # While nothing is polled only the first status is news, which tells of a pause from before a restart.
+        # The first status is set even with nothing polled, since a server's pause may outlast a restart.
         if polled or self.status.state == "connecting":
             self._update_status()
         if items or states:

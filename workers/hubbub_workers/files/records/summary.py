@@ -26,7 +26,7 @@ class _Group:
     times: list[datetime] = field(default_factory=list)
 
 
-class Understanding:
+class Summary:
     """Gathers one line for all the files that have the same layout."""
 
     def __init__(self, zone: str | None) -> None:
@@ -57,10 +57,10 @@ class Understanding:
         if not group.times:
             return "no times"
         first, last = (f"{time:%Y-%m-%d %H:%M}" for time in group.times)
-        return f"{zone_assumed(group.has_assumed_zone, self._zone)}; {first} to {last} UTC"
+        return f"{describe_zone(group.has_assumed_zone, self._zone)}; {first} to {last} UTC"
 
 
-def zone_assumed(was_assumed: bool, zone: str | None) -> str:
+def describe_zone(was_assumed: bool, zone: str | None) -> str:
     return f"times taken as {zone or 'UTC (--time-zone changes that)'}" if was_assumed else "no zone assumed"
 
 
@@ -68,7 +68,7 @@ def _files(group: _Group) -> str:
     return group.first_name + (f" and {group.files - 1:,} more" if group.files > 1 else "")
 
 
-def described(form: str, columns: Columns) -> str:
+def describe_columns(form: str, columns: Columns) -> str:
     """As `Reddit, as JSON; text 'title' + 'selftext', time 'created_utc', author 'author'`."""
 
     def labels(*fields: str) -> str:
@@ -87,13 +87,13 @@ def described(form: str, columns: Columns) -> str:
     return f"{columns.known.name}, as {form}; {listed}" if columns.known else f"{form}; {listed}"
 
 
-def doubts(columns: Columns, chosen: Mapping[str, str]) -> Iterator[str]:
-    """Each names the flag that settles it."""
+def guess_warnings(columns: Columns, chosen: Mapping[str, str]) -> Iterator[str]:
+    """A warning for each guess that could be wrong, which names the flag that settles it."""
     for each, name in columns.absent.items():
         yield f"its first records have no field {name!r}, which --{each}-column names"
     if columns.sample is None or columns.known or "text" not in columns.choice:
         return
-    yield from _doubts_of_text(columns, columns.sample, chosen)
+    yield from _text_warnings(columns, columns.sample, chosen)
     if "time" in columns.choice and "time" not in chosen:
         at = columns.choice["time"][0]
         if name_of(columns.names[at]).ranks.get("time", UNNAMED) >= UNNAMED:
@@ -104,7 +104,7 @@ def doubts(columns: Columns, chosen: Mapping[str, str]) -> Iterator[str]:
             yield f"authors were taken from {_label(columns, at)}; --author-column names another, or none"
 
 
-def _doubts_of_text(columns: Columns, sample: Sample, chosen: Mapping[str, str]) -> Iterator[str]:
+def _text_warnings(columns: Columns, sample: Sample, chosen: Mapping[str, str]) -> Iterator[str]:
     at = columns.choice["text"][0]
     if "text" not in chosen and sample.values(at):
         if not sample.holds_words(at):
