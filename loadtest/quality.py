@@ -17,7 +17,18 @@ from loadtest.other_names import with_other_names
 STREAMS = ["day", "events", "crises", "headlines", "firehose", "threads"]
 STEPS = ["admission", "cooccurrence", "tracking", "ranking", "presentation"]
 FIGURES = ["f1", "recall", "per_event", "delay", "in_top", "routine", "stories"]
-LIST_FIGURES = ["precision", "real", "news", "breaking", "delay", "entries", "flicker", "category"]
+LIST_FIGURES = [
+    "precision",
+    "real",
+    "news",
+    "breaking",
+    "delay",
+    "entries",
+    "flicker",
+    "category",
+    "recap_real",
+    "recap_news",
+]
 # Runs the command line with some constants changed, and perhaps with other weights.
 _REPLAY = """
 import importlib, json, pathlib, sys

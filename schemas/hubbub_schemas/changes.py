@@ -112,3 +112,11 @@ class CurrentList(BaseModel):
     time: float = Field(description="Stream time, in seconds since 1970.")
     published_at: float = Field(description="By the detector's clock, in seconds since 1970.")
     listed: list[RankedStory] = Field(description="Best first.")
+
+
+class StreamDeleted(BaseModel):
+    """Remove all that you have of the stream. Any later record of that name is a new stream's."""
+
+    hubbub: int = Field(description="The format's version.")
+    stream: StreamName
+    deleted_at: float = Field(description="In seconds since 1970.")

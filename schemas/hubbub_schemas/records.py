@@ -86,10 +86,18 @@ class MergeStories(_Attributed):
     into: Identifier
 
 
-class DeletePost(LogRecord):
+class DeletePost(_Attributed):
     type: Literal["delete"] = "delete"
     stream: StreamName
     id: Identifier
+
+
+class DeleteStream(_Attributed):
+    """It also covers the posts and commands from before `at` that come later in the log."""
+
+    hubbub: int = 2
+    type: Literal["delete-stream"] = "delete-stream"
+    stream: StreamName
 
 
 class Tick(LogRecord):
@@ -121,7 +129,7 @@ class DeadLetter(LogRecord):
     value: str = Field(description="The start of the record.")
 
 
-Command: TypeAlias = SetThreshold | SetBlocklist | EditStory | MergeStories | DeletePost
+Command: TypeAlias = SetThreshold | SetBlocklist | EditStory | MergeStories | DeletePost | DeleteStream
 DetectorRecord: TypeAlias = UpdatesRecord | Command | Tick | Configure
 _DETECTOR_RECORD: TypeAdapter[DetectorRecord] = TypeAdapter(
     Annotated[DetectorRecord, Field(discriminator="type")]

@@ -43,6 +43,11 @@ class Deleted(BaseModel):
     applied: bool = Field(description="False while its weight is still in the graph. Its text is gone.")
 
 
+class DeletedStream(BaseModel):
+    stream: str
+    applied: bool = Field(description="False until the detector reaches the deletion, which is durable.")
+
+
 class StoryList(BaseModel):
     time: datetime | None = Field(description="Stream time; null before the first post.")
     seq: int = Field(description="The feed's latest event that the list reflects.")

@@ -168,6 +168,10 @@ class Client:
             return Receipt(accepted=0, rejected=[])
         return Receipt.model_validate_json(self._call("POST", "posts", lines).content)
 
+    def delete_stream(self) -> None:
+        """Removes this client's stream, and all that is stored of it."""
+        self._call("DELETE", f"streams/{quote(self.stream, safe='')}")
+
     def delete_post(self, post_id: str) -> None:
         self.add_posts([Deletion(id=post_id, stream=self.stream)])
 

@@ -30,13 +30,13 @@ def pending() -> Response:
 
 async def send_as(api: Services, caller: CurrentCaller, command: Command) -> bool:
     """As `send`, for a command that goes in the log of actions."""
-    return await send(api, command.model_copy(update={"by": caller.name, "at": time.time()}))
+    return await send(api, command.model_copy(update={"by": caller.name}))
 
 
 async def send(api: Services, command: Command) -> bool:
     """True once readers see its effect; False if it is durable, but that takes too long."""
     api.backlog.refuse_during_outage()
-    value = command.encode()
+    value = command.model_copy(update={"at": time.time()}).encode()
     if len(value) > MAX_RECORD_BYTES:
         raise InputError(f"The change is over the limit of {MAX_RECORD_BYTES:,} bytes. Make it shorter.")
     if not await api.streams.admit(command.stream):

@@ -262,3 +262,34 @@ async def test_tokens_are_kept_until_they_are_deleted(open_store):
         assert await store.tokens([]) == {}
     async with open_store() as store:
         assert await store.tokens() == {"a": b"1", "c": b"3"}
+
+
+async def test_a_deleted_stream_leaves_nothing_and_starts_again_under_a_new_epoch(store):
+    written = {
+        "stories": {"1": b"s"},
+        "posts": {"a": b"p"},
+        "documents": {Document.STATUS: b"d"},
+        "deleted": ["b"],
+    }
+    await publish(store, events=[Event(1, b"old")], **written)
+    assert await store.tombstones("news", ["a", "b"]) == {"b"}
+    before, revision = await store.feed_span("news"), await store.revision("news")
+    with pytest.raises(DeposedError):
+        await store.delete_stream(RIVAL, "news", 5)
+    await store.delete_stream(OWNER, "news", 5)
+    after = await store.feed_span("news")
+    assert (after.last, after.epoch != before.epoch, await store.revision("news") != revision) == (
+        0,
+        True,
+        True,
+    )
+    assert (await store.streams(), await store.deleted_streams()) == ([], {"news": 5})
+    assert await store.stories("news", ["1"]) == await store.posts("news", ["a"]) == {}
+    assert await store.tombstones("news", ["b"]) == set()
+    assert await store.document("news", Document.STATUS) is None
+    await publish(store, events=[Event(1, b"new")])
+    await store.delete_stream(OWNER, "news", 5)
+    assert (await store.events("news", 0, 9), (await store.feed_span("news")).epoch) == (
+        [Event(1, b"new")],
+        after.epoch,
+    )

@@ -1,4 +1,4 @@
-"""Keeps the archive within its retention and its cap."""
+"""Keeps the archive within its retention and its cap, and removes deleted streams."""
 
 from collections import Counter
 from typing import Any
@@ -32,6 +32,12 @@ def prune(db: Transaction, settings: ArchiveSettings) -> bool:
         _remove_stories(db, db.is_among(stories, "key", oldest) & (stories.c.posts == 0))
         db.run(lists.delete().where(lists.c.last_post < select(func.min(posts.c.key)).scalar_subquery()))
     return removed > 0 or excess > 0
+
+
+def remove_stream(db: Transaction, stream: str) -> None:
+    _remove_stories(db, stories.c.stream == stream)
+    for table in (posts, unassigned, withdrawn, lists, streams):
+        db.run(table.delete().where(table.c.stream == stream))
 
 
 def _remove_before(db: Transaction, stream: str, time: int) -> int:

@@ -15,7 +15,7 @@ from hubbub_schemas.archive import ArchiveSettings
 from hubbub_schemas.errors import HubbubError, NewerFormatError
 from hubbub_workers.archive.batch import Json
 from hubbub_workers.archive.database import Database
-from hubbub_workers.archive.pruning import prune
+from hubbub_workers.archive.pruning import prune, remove_stream
 from hubbub_workers.archive.tables import positions
 from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.archive.writer import apply_records
@@ -31,6 +31,7 @@ OnLists: TypeAlias = Callable[[Transaction, list[Json]], None]
 BATCH_BYTES = 2**21
 GATHER_SECONDS = 0.1
 PRUNE_SECONDS = 10.0
+_KINDS = changes.ChangesRecord, changes.CurrentList, changes.StreamDeleted
 logger = logging.getLogger(__name__)
 
 
@@ -127,7 +128,13 @@ def _apply(records: list[Record], expected: int, on_lists: OnLists | None, db: T
     partition = records[0].partition
     if saved_positions(db).get(partition, 0) != expected:
         return False
-    decoded = [each for record in records if (each := _decode(record))]
+    decoded: list[Json] = []
+    for each in filter(None, map(_decode, records)):
+        if "deleted_at" in each:
+            remove_stream(db, each["stream"])
+            decoded = [earlier for earlier in decoded if earlier["stream"] != each["stream"]]
+        else:
+            decoded.append(each)
     apply_records(db, [each for each in decoded if "changes" in each])
     if on_lists and (lists := [each for each in decoded if "changes" not in each]):
         on_lists(db, lists)
@@ -146,8 +153,7 @@ def _decode(record: Record) -> Json | None:
     if isinstance(decoded, dict) and isinstance(version := decoded.get("hubbub"), int):
         if version > changes.VERSION:
             raise NewerFormatError("A record in the changes log", version, changes.VERSION)
-        kind = changes.ChangesRecord if "changes" in decoded else changes.CurrentList
-        if decoded.keys() >= kind.model_fields.keys():
+        if any(decoded.keys() >= kind.model_fields.keys() for kind in _KINDS):
             return decoded
     logger.error(
         "passing over offset %d of partition %d, which holds no changes", record.offset, record.partition

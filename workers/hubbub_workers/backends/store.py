@@ -42,7 +42,7 @@ class FeedSpan(NamedTuple):
     """The events that a feed holds. An empty one has `first` 1 and `last` 0."""
 
     epoch: str
-    """Random, and the same for as long as the store keeps its data."""
+    """Random, and the same for as long as the store keeps the stream's data."""
     first: int
     last: int
 
@@ -57,6 +57,10 @@ class Publication:
     stories: dict[str, bytes] = field(default_factory=dict)
     posts: dict[str, bytes] = field(default_factory=dict)
     deleted: list[str] = field(default_factory=list)
+
+
+def stream_epoch(store_epoch: str, deleted_at: int | None) -> str:
+    return f"{store_epoch}-{deleted_at}" if deleted_at else store_epoch
 
 
 class Store(Protocol):
@@ -98,6 +102,15 @@ class Store(Protocol):
 
     async def streams(self) -> list[str]:
         """The names of the registered streams, sorted."""
+
+    async def delete_stream(self, lease: Lease, stream: str, time: int) -> None:
+        """Removes a stream's data and frees its place, unless it was deleted at `time` or later already.
+
+        `time` is in milliseconds. It becomes part of the stream's epoch, since its feed starts again.
+        """
+
+    async def deleted_streams(self) -> dict[str, int]:
+        """The `time` of each stream's last deletion."""
 
     async def delete_post(self, stream: str, post_id: str) -> None:
         """Removes a post's text, and leaves a tombstone that keeps it from being written again."""

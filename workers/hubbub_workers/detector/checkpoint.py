@@ -27,6 +27,7 @@ class StreamHeader(BaseModel):
     marks: dict[str, tuple[int, int]]
     size: NonNegativeInt
     set_aside: NonNegativeInt = 0
+    follows_deletion: NonNegativeInt = 0
     actions: list[Action] = []
 
 

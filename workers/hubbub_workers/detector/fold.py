@@ -1,6 +1,7 @@
 """A partition's state, which follows from its log alone: no clock and no I/O reach it."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Self, TypeAlias
@@ -13,6 +14,7 @@ from hubbub_schemas.posts import Deletion, Post
 from hubbub_schemas.records import (
     Configure,
     DeletePost,
+    DeleteStream,
     DetectorRecord,
     EditStory,
     MergeStories,
@@ -44,6 +46,8 @@ class StreamState:
     """For each partition of the posts log, the offset and index of the last item applied."""
     set_aside: int = 0
     actions: list[Action] = field(default_factory=list)
+    follows_deletion: int = 0
+    """The time of the deletion of an earlier stream of this name, as in `PartitionState.deleted`."""
     applying: Update | None = None
 
     def add(self, record: UpdatesRecord, skipped: Collection[Place]) -> None:
@@ -102,10 +106,31 @@ class PartitionState:
     streams: dict[str, StreamState] = field(default_factory=dict)
     failure_times: list[float] = field(default_factory=list)
     """When the posts and commands that were lately set aside had been appended to the log."""
+    deleted: dict[str, int] = field(default_factory=dict)
+    """When each stream was last deleted, in milliseconds. The store keeps this, and a checkpoint does not."""
+
+    def note_deletions(self, deleted: Mapping[str, int]) -> None:
+        self.deleted |= deleted
+        for name, time in deleted.items():
+            if name in self.streams and self.streams[name].follows_deletion < time:
+                del self.streams[name]
+
+    def without_deleted(self, record: DetectorRecord) -> DetectorRecord | None:
+        """What is left of a record without all that came before its stream's deletion."""
+        if isinstance(record, Configure) or not (time := self.deleted.get(record.stream)):
+            return record
+        if isinstance(record, UpdatesRecord):
+            later = [update for update in record.updates if _milliseconds(update[2]) > time]
+            return record.model_copy(update={"updates": later}) if later else None
+        if isinstance(record, Tick):
+            return record if record.stream in self.streams else None
+        return record if _milliseconds(record.at) > time else None
 
     def stream(self, name: str) -> StreamState:
         if name not in self.streams:
-            self.streams[name] = StreamState(HostedDetector(self.settings, name))
+            self.streams[name] = StreamState(
+                HostedDetector(self.settings, name), follows_deletion=self.deleted.get(name, 0)
+            )
         return self.streams[name]
 
     def advance(self, offset: int) -> None:
@@ -115,6 +140,9 @@ class PartitionState:
 
     def apply(self, record: DetectorRecord, skipped: Collection[Place] = ()) -> None:
         """After an `ApplyError` the state cannot be used."""
+        if isinstance(record, DeleteStream):
+            self.note_deletions({record.stream: _milliseconds(record.at)})
+            return
         stream = None if isinstance(record, Configure) else self.stream(record.stream)
         if stream:
             stream.set_aside += len(skipped)
@@ -154,7 +182,13 @@ class PartitionState:
         """Copies the state, and returns a function that builds the checkpoint in any thread."""
         copies = {
             name: (
-                StreamHeader(marks=stream.marks, set_aside=stream.set_aside, actions=stream.actions, size=0),
+                StreamHeader(
+                    marks=stream.marks,
+                    set_aside=stream.set_aside,
+                    actions=stream.actions,
+                    follows_deletion=stream.follows_deletion,
+                    size=0,
+                ),
                 stream.detector.freeze(),
             )
             for name, stream in self.streams.items()
@@ -181,7 +215,17 @@ class PartitionState:
     def restore(cls, checkpoint: Checkpoint) -> Self:
         header = checkpoint.header
         streams = {
-            name: StreamState(HostedDetector.load(state), stream.marks, stream.set_aside, stream.actions)
+            name: StreamState(
+                HostedDetector.load(state),
+                stream.marks,
+                stream.set_aside,
+                stream.actions,
+                stream.follows_deletion,
+            )
             for (name, stream), state in zip(header.streams.items(), checkpoint.states, strict=True)
         }
         return cls(header.settings, header.position, header.lost_records, streams, header.failure_times)
+
+
+def _milliseconds(seconds: float) -> int:
+    return math.ceil(seconds * 1000)

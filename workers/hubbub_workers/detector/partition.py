@@ -12,11 +12,13 @@ from contextlib import AsyncExitStack
 from functools import partial
 from typing import TypeVar
 
+from hubbub_schemas.changes import VERSION, StreamDeleted
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import DEFAULT_STREAM
 from hubbub_schemas.records import (
     Configure,
     DeadLetter,
+    DeleteStream,
     DetectorRecord,
     LogRecord,
     Tick,
@@ -59,6 +61,7 @@ class PartitionWorker:
         self._idle_clock = IdleClock(context.backlog, context.clock)
         self._publishers: dict[str, StreamPublisher] = {}
         self._recoveries: dict[str, FeedRecovery] = {}
+        self._to_delete: set[str] = set()
         self._is_recovering = True
         self._published_position = self._end_at_takeover = self._rebuilt_at = 0
         self._publish_due = self._full_due = self._changes_due = self._list_due = 0.0
@@ -88,6 +91,7 @@ class PartitionWorker:
         log, store, partition = self._context.log, self._context.store, self.lease.partition
         span = (await log.spans(Topic.UPDATES))[partition]
         self._state = await self._checkpointer.recover(span)
+        self._state.note_deletions(await store.deleted_streams())
         self._published_position = (await store.positions()).get(partition, 0)
         for name in filter(self._owns, await store.streams()):
             if name in self._state.streams or (await store.feed_span(name)).last:
@@ -119,6 +123,8 @@ class PartitionWorker:
                 records = await self._retrying(partial(self._read, reader))
                 if records and (letters := await compute(partial(self._apply_all, records))):
                     await self._retrying(partial(set_aside, context.log, letters))
+                while self._to_delete:
+                    await self._retrying(partial(self._delete_stream, self._to_delete.pop()))
                 if self._is_recovering and not await self._finish_recovery():
                     context.health.waiting(self._loop, "recovering")
                     continue
@@ -224,9 +230,8 @@ class PartitionWorker:
                 metrics.RECORDS_LOST.inc(lost)
                 logger.error("%s has a gap: the log dropped %d records that it needed", self._loop, lost)
             try:
-                self._apply(
-                    decode_detector_record(record.value), failures.places_to_skip(record, self._state)
-                )
+                if decoded := self._state.without_deleted(decode_detector_record(record.value)):
+                    self._apply(decoded, failures.places_to_skip(record, self._state))
             except InputError as error:
                 letters.append(dead_letter(source, record, str(error)))
             except ApplyError as error:
@@ -238,6 +243,9 @@ class PartitionWorker:
         return letters
 
     def _apply(self, record: DetectorRecord, skipped: set[Place]) -> None:
+        if isinstance(record, DeleteStream):
+            self._forget_stream(record)
+            return
         names = list(self._state.streams) if isinstance(record, Configure) else [record.stream]
         publishers = [self._publisher(name) for name in names]
         self._state.apply(record, skipped)
@@ -252,6 +260,28 @@ class PartitionWorker:
         if isinstance(record, UpdatesRecord) and record.updates and is_new:
             self._idle_clock.note_posts(record.stream)
             self._received_times.append(record.updates[0][2])
+
+    def _forget_stream(self, command: DeleteStream) -> None:
+        self._state.apply(command)
+        self._to_delete.add(command.stream)
+        self._recoveries.pop(command.stream, None)
+        if publisher := self._publishers.pop(command.stream, None):
+            publisher.metrics.withdraw()
+        if command.stream == DEFAULT_STREAM:
+            self._publisher(DEFAULT_STREAM)
+        self._full_due = 0.0
+        self._checkpointer.make_due()
+
+    async def _delete_stream(self, name: str) -> None:
+        """The store comes last, since a deletion that it has noted is never repeated."""
+        log, store, time = self._context.log, self._context.store, self._state.deleted[name]
+        await store.renew(self.lease, LEASE_SECONDS)
+        if (await store.deleted_streams()).get(name, 0) < time and (
+            partitions := log.partitions(Topic.CHANGES)
+        ):
+            notice = StreamDeleted(hubbub=VERSION, stream=name, deleted_at=time / 1000).model_dump_json()
+            await log.append(Topic.CHANGES, [Outgoing(partition_of(name, partitions), notice.encode())])
+        await store.delete_stream(self.lease, name, time)
 
     async def _publish(self, *, full: bool) -> None:
         """Only a full publication advances the stored position.

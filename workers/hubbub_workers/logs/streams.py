@@ -1,34 +1,58 @@
 """Which streams exist, within the limit on their number."""
 
+import asyncio
+import math
+from contextlib import suppress
+
 from hubbub_schemas.posts import DEFAULT_STREAM
 from hubbub_workers.backends.store import Store
+from hubbub_workers.runtime.errors import UnavailableError
+
+# Another process may delete a stream, so what is known is read again after this long.
+FRESH_SECONDS = 1.0
 
 
 class Streams:
     def __init__(self, store: Store, limit: int) -> None:
         self._store, self.limit = store, limit
         self._known = {DEFAULT_STREAM}
-        self._full = False
+        self._full, self._read_at = False, -math.inf
+
+    async def refresh(self) -> None:
+        self._read_at = asyncio.get_running_loop().time()
+        self._known, self._full = {DEFAULT_STREAM, *await self._store.streams()}, False
 
     async def names(self) -> list[str]:
-        self._known.update(await self._store.streams())
+        await self.refresh()
         return sorted(self._known)
 
     async def exists(self, stream: str) -> bool:
-        return stream in self._known or stream in await self.names()
+        return await self._is_known(stream) or stream in await self.names()
 
     async def admit(self, stream: str) -> bool:
         """Creates the stream if it is new and there is room."""
-        if stream not in self._known and not self._full:
-            # `default` always exists, so it takes its place before any other.
-            await self._store.register_stream(DEFAULT_STREAM, self.limit + 1)
-            if await self._store.register_stream(stream, self.limit):
-                self._known.add(stream)
-            else:
-                # A full store is not asked again, so all of its streams must be known first.
-                await self.names()
-                self._full = True
+        if await self._is_known(stream):
+            return True
+        if self._full:
+            return False
+        # `default` always exists, so it takes its place before any other.
+        await self._store.register_stream(DEFAULT_STREAM, self.limit + 1)
+        if await self._store.register_stream(stream, self.limit):
+            self._known.add(stream)
+            return True
+        # A full store is not asked again for a while, so all of its streams must be known first.
+        await self.refresh()
+        self._full = True
         return stream in self._known
 
     def refusal(self, stream: str) -> str:
-        return f"stream {stream} would pass the limit of {self.limit} streams; raise --max-streams"
+        return (
+            f"stream {stream} would pass the limit of {self.limit} streams; "
+            "raise --max-streams, or delete one with DELETE /v1/streams/NAME"
+        )
+
+    async def _is_known(self, stream: str) -> bool:
+        if stream != DEFAULT_STREAM and asyncio.get_running_loop().time() > self._read_at + FRESH_SECONDS:
+            with suppress(UnavailableError):
+                await self.refresh()
+        return stream in self._known

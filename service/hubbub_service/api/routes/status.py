@@ -1,10 +1,14 @@
-"""How the service is doing."""
+"""How the service is doing, and its streams."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 
-from hubbub_schemas.responses import Status, StreamList
+from hubbub_schemas.posts import StreamName
+from hubbub_schemas.records import DeleteStream
+from hubbub_schemas.responses import DeletedStream, Status, StreamList
+from hubbub_service.api import commands
 from hubbub_service.api.access import CurrentCaller
-from hubbub_service.api.services import Api, Services, Stream
+from hubbub_service.api.services import Api, Services, Stream, existing_stream
+from hubbub_workers.alerts.watches import delete_watches_of
 
 router = APIRouter(tags=["operating"])
 _NO_SOURCES: dict[str, object] = {"source": None, "sources": []}
@@ -45,3 +49,15 @@ async def list_streams(api: Api, caller: CurrentCaller) -> StreamList:
     return StreamList(
         streams=list(filter(caller.has_stream, await api.streams.names())), limit=api.streams.limit
     )
+
+
+@router.delete("/v1/streams/{name}", responses={202: {"model": DeletedStream}})
+async def delete_stream(api: Api, response: Response, name: StreamName) -> DeletedStream:
+    """Removes a stream and all that is stored of it. `default` is only emptied."""
+    await existing_stream(api, name)
+    if api.archive_lag:
+        await api.archive.database.write(lambda db: delete_watches_of(db, name))
+    if not (applied := await commands.send(api, DeleteStream(stream=name))):
+        response.status_code = 202
+    await api.streams.refresh()
+    return DeletedStream(stream=name, applied=applied)

@@ -5,7 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
 from itertools import islice
 
-from hubbub_workers.backends.store import Caps, Document, Event, FeedSpan, Lease, Publication
+from hubbub_workers.backends.store import Caps, Document, Event, FeedSpan, Lease, Publication, stream_epoch
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.runtime.errors import DeposedError
 
@@ -55,6 +55,7 @@ class MemoryStore:
         self._positions: dict[int, int] = {}
         self._access_tokens: dict[str, bytes] = {}
         self._registered: set[str] = set()
+        self._deleted: dict[str, int] = {}
         self._streams: dict[str, _Stream] = defaultdict(lambda: _Stream(caps))
 
     async def heartbeat(self, detector: str, seconds: float) -> list[str]:
@@ -106,15 +107,29 @@ class MemoryStore:
     async def streams(self) -> list[str]:
         return sorted(self._registered)
 
+    async def delete_stream(self, lease: Lease, stream: str, time: int) -> None:
+        self._check_lease(lease)
+        if time > self._deleted.get(stream, 0):
+            self._deleted[stream] = time
+            self._registered.discard(stream)
+            self._streams.pop(stream, None)
+
+    async def deleted_streams(self) -> dict[str, int]:
+        return self._deleted.copy()
+
     async def delete_post(self, stream: str, post_id: str) -> None:
         self._streams[stream].delete_post(post_id)
 
     async def revision(self, stream: str) -> str:
-        return f"{self._epoch}:{self._streams[stream].revision}"
+        return f"{(await self.feed_span(stream)).epoch}:{self._streams[stream].revision}"
 
     async def feed_span(self, stream: str) -> FeedSpan:
         held = self._streams[stream]
-        return FeedSpan(self._epoch, held.last_seq - len(held.events) + 1, held.last_seq)
+        return FeedSpan(
+            stream_epoch(self._epoch, self._deleted.get(stream)),
+            held.last_seq - len(held.events) + 1,
+            held.last_seq,
+        )
 
     async def events(self, stream: str, after: int, limit: int) -> list[Event]:
         return list(islice((event for event in self._streams[stream].events if event.seq > after), limit))

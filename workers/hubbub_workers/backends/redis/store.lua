@@ -8,6 +8,7 @@ Keys of format 1, each after "PREFIX:":
   detectors                    zset    name, by the time until which it counts as alive
   positions                    hash    partition -> first update not yet published
   streams                      set
+  deleted-streams              hash    stream -> time of its last deletion
   revisions                    hash    stream -> count of the writes that changed its revision
   tokens                       hash    id -> an access token, hashed
   lease:PARTITION              hash    token, expires
@@ -232,6 +233,21 @@ function operations.tokens()
   return found
 end
 
+operations.delete_stream = owned(function()
+  local stream, time = take(), take()
+  if tonumber(time) <= tonumber(redis.call('HGET', key('deleted-streams'), stream) or 0) then return end
+  for name in string.gmatch('feed documents stories stories-order posts posts-order tombstones-order', '%S+') do
+    redis.call('UNLINK', key(name, stream))
+  end
+  redis.call('SREM', key('streams'), stream)
+  redis.call('HSET', key('deleted-streams'), stream, time)
+  redis.call('HINCRBY', key('revisions'), stream, 1)
+end)
+
+function operations.deleted_streams()
+  return redis.call('HGETALL', key('deleted-streams'))
+end
+
 -- The feed.
 
 local function seq_of(entries)
@@ -245,7 +261,7 @@ end
 function operations.feed_span()
   local stream = take()
   local first = seq_of(redis.call('XRANGE', key('feed', stream), '-', '+', 'COUNT', 1)) or 1
-  return { epoch(), first, last_seq(stream) }
+  return { epoch(), first, last_seq(stream), redis.call('HGET', key('deleted-streams'), stream) or 0 }
 end
 
 function operations.events()

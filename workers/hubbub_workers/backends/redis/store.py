@@ -6,7 +6,7 @@ from itertools import chain
 
 from hubbub_schemas.errors import HubbubError
 from hubbub_workers.backends.redis.connection import Connection
-from hubbub_workers.backends.store import Caps, Document, Event, FeedSpan, Lease, Publication
+from hubbub_workers.backends.store import Caps, Document, Event, FeedSpan, Lease, Publication, stream_epoch
 from hubbub_workers.runtime.errors import UnavailableError
 
 # Redis serves one command at a time, so a checkpoint is sent in chunks that do not delay other clients.
@@ -73,6 +73,13 @@ class RedisStore:
     async def streams(self) -> list[str]:
         return sorted(name.decode() for name in await self._run("streams"))
 
+    async def delete_stream(self, lease: Lease, stream: str, time: int) -> None:
+        await self._run("delete_stream", *lease, stream, time)
+
+    async def deleted_streams(self) -> dict[str, int]:
+        flat = await self._run("deleted_streams")
+        return {name.decode(): int(time) for name, time in zip(flat[::2], flat[1::2], strict=True)}
+
     async def delete_post(self, stream: str, post_id: str) -> None:
         await self._run("delete_post", stream, post_id, self._caps.tombstones)
 
@@ -80,8 +87,8 @@ class RedisStore:
         return str(await self._run("revision", stream), "ascii")
 
     async def feed_span(self, stream: str) -> FeedSpan:
-        epoch, first, last = await self._run("feed_span", stream)
-        return FeedSpan(epoch.decode(), first, last)
+        epoch, first, last, deleted_at = await self._run("feed_span", stream)
+        return FeedSpan(stream_epoch(epoch.decode(), int(deleted_at)), first, last)
 
     async def events(self, stream: str, after: int, limit: int) -> list[Event]:
         entries = await self._run("events", stream, min(max(after + 1, 0), _MAX_SEQ), limit)

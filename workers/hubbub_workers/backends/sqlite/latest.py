@@ -4,7 +4,7 @@ import sqlite3
 from collections import Counter
 from collections.abc import Sequence
 
-from hubbub_workers.backends.store import FeedSpan, Publication
+from hubbub_workers.backends.store import FeedSpan, Publication, stream_epoch
 
 
 class Latest:
@@ -19,12 +19,19 @@ class Latest:
             db.execute("SELECT partition, position FROM partitions WHERE position IS NOT NULL")
         )
         self.tokens: dict[str, bytes] = dict(db.execute("SELECT id, value FROM tokens"))
+        self.deleted: dict[str, int] = dict(db.execute("SELECT stream, time FROM deleted_streams"))
         self.revisions: Counter[str] = Counter()
         spans = db.execute("SELECT stream, min(seq), max(seq) FROM events GROUP BY stream")
-        self._spans = {stream: FeedSpan(self._epoch, first, last) for stream, first, last in spans}
+        self._spans = {stream: (first, last) for stream, first, last in spans}
 
     def feed_span(self, stream: str) -> FeedSpan:
-        return self._spans.get(stream) or FeedSpan(self._epoch, 1, 0)
+        return FeedSpan(stream_epoch(self._epoch, self.deleted.get(stream)), *self._spans.get(stream, (1, 0)))
+
+    def delete_stream(self, stream: str, time: int) -> None:
+        self._spans.pop(stream, None)
+        self.documents = {key: value for key, value in self.documents.items() if key[0] != stream}
+        self.deleted[stream] = time
+        self.revisions[stream] += 1
 
     def follow(self, partition: int, position: int, publications: Sequence[Publication], cap: int) -> None:
         """Takes in a publication. The position changes last, so whoever sees it also sees the rest."""
@@ -32,7 +39,7 @@ class Latest:
             stream, span = publication.stream, self.feed_span(publication.stream)
             if publication.events:
                 last = max(span.last, publication.events[-1].seq)
-                self._spans[stream] = FeedSpan(self._epoch, max(span.first, last - cap + 1), last)
+                self._spans[stream] = max(span.first, last - cap + 1), last
             self.documents.update({(stream, name): value for name, value in publication.documents.items()})
             if publication.documents or publication.deleted:
                 self.revisions[stream] += 1

@@ -44,6 +44,7 @@ END;
 """
 _VERSION_2 = """
 INSERT INTO topics VALUES ('changes', 0, 0);
+CREATE TABLE deleted_streams (stream TEXT PRIMARY KEY, time INTEGER NOT NULL);
 CREATE TABLE tokens (id TEXT PRIMARY KEY, value BLOB NOT NULL);
 """
 

@@ -99,6 +99,21 @@ class SqliteStore:
         ((names,),) = await self._database.rows("SELECT json_group_array(stream) FROM streams")
         return sorted(orjson.loads(names))
 
+    async def delete_stream(self, lease: Lease, stream: str, time: int) -> None:
+        def write(db: sqlite3.Connection) -> None:
+            _update_owned(db, lease, "token", lease.token)
+            if time > self._latest.deleted.get(stream, 0):
+                with transaction(db):
+                    for table in ("streams", "events", "documents", "entries", "sizes"):
+                        db.execute(f"DELETE FROM {table} WHERE stream = ?", (stream,))
+                    db.execute("INSERT OR REPLACE INTO deleted_streams VALUES (?, ?)", (stream, time))
+                self._latest.delete_stream(stream, time)
+
+        await self._database.in_turn(write)
+
+    async def deleted_streams(self) -> dict[str, int]:
+        return self._latest.deleted.copy()
+
     async def delete_post(self, stream: str, post_id: str) -> None:
         def write(db: sqlite3.Connection) -> None:
             with transaction(db):
