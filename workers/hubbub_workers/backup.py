@@ -12,6 +12,7 @@ from pathlib import Path
 import orjson
 
 from hubbub_schemas.errors import HubbubError, InputError, NewerFormatError
+from hubbub_workers.archive.database import FILE_MODE
 from hubbub_workers.archive.database import FILE_NAME as ARCHIVE
 from hubbub_workers.backends.sqlite.database import FILE_NAME as LOG_AND_STORE
 from hubbub_workers.backends.sqlite.schema import NEW_EPOCH
@@ -44,7 +45,7 @@ def back_up(folder: Path, file: Path) -> None:
                         packed.write(member, member.name)
                 written.flush()
                 os.fsync(written.fileno())
-            draft.chmod(0o600)
+            draft.chmod(FILE_MODE)
             draft.replace(file)
     except (OSError, sqlite3.Error) as error:
         raise HubbubError(f"The backup to {file} failed ({error}). Check the folder and its disk.") from error
@@ -97,6 +98,8 @@ def restore(file: Path, folder: Path) -> None:
                 database.execute(f"UPDATE epoch SET value = {NEW_EPOCH}")
         except (zipfile.BadZipFile, zlib.error, sqlite3.Error, ValueError, LookupError) as error:
             raise InputError(f"The backup {file} is damaged ({error}). Restore another.") from error
+        if ARCHIVE in members:
+            Path(name, ARCHIVE).chmod(FILE_MODE)
         for member in members:
             Path(name, member).replace(folder / member)
 

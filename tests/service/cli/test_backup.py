@@ -19,6 +19,8 @@ def test_a_folder_that_is_served_is_restored_whole_under_a_new_epoch(serve, tmp_
         server.send(burst(COMET, start=START + timedelta(minutes=2)))
         before = server.settled()
     assert run_hubbub("restore", file, "--data-dir", restored).returncode == 0
+    for with_secrets in (file, tmp_path / "data" / "archive.sqlite", restored / "archive.sqlite"):
+        assert with_secrets.stat().st_mode & 0o777 == 0o600
     with HubbubProcess("serve", "--data-dir", restored) as server:
         after = server.ready().settled()
         assert (after["posts"], after["epoch"] != before["epoch"]) == (60, True)

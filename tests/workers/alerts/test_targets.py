@@ -4,11 +4,13 @@ import json
 import re
 
 import pytest
+import requests
 from apprise.plugins import N_MGR
 
 from hubbub_schemas.alerts import DeliverySettings, NotifySettings
 from hubbub_schemas.errors import InputError
-from hubbub_workers.alerts.connections import is_public
+from hubbub_workers.alerts import connections
+from hubbub_workers.alerts.connections import Attempt, is_public, run_attempt
 from hubbub_workers.alerts.targets import NOT_PUBLIC, check_target, masked
 from hubbub_workers.archive.database import sqlite_engine
 from tests.support.receivers import mail_server
@@ -96,6 +98,21 @@ async def test_a_name_that_turns_private_is_refused_when_sending(hub, receiver, 
         await hub.watches.follow_settings(hub.stream, NotifySettings(notify=urls))
         trial = await hub.watches.try_out(hub.stream, "notify")
         assert [each.state for each in trial.deliveries] == ["delivered"] * 3
+
+
+async def test_the_servers_own_logins_go_to_no_target(hub, receiver, tmp_path, monkeypatch):
+    (netrc := tmp_path / "netrc").write_text("default login operator password s3cret")
+    monkeypatch.setenv("NETRC", str(netrc))
+    watch = await hub.watch(receiver.url, receiver.url.replace("http", "json"))
+    await hub.watches.try_out(hub.stream, watch.id)
+    requests.post(receiver.url, json={})
+    assert ["Authorization" in each.headers for each in receiver.received["/"]] == [False, False, True]
+
+
+async def test_only_the_start_of_a_long_answer_is_read(receiver, monkeypatch):
+    monkeypatch.setattr(connections, "MAX_ANSWER_BYTES", 1)
+    attempt = Attempt(public_only=False)
+    assert await run_attempt(attempt, lambda: requests.post(receiver.url, json={}).text == "o", 30)
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,7 @@ import requests
 from requests.adapters import HTTPAdapter
 
 Result = TypeVar("Result")
+MAX_ANSWER_BYTES = 2**22
 _NAT64 = ipaddress.ip_network("64:ff9b::/96")
 
 
@@ -138,6 +139,14 @@ def _install_hooks() -> None:
         if response.is_redirect:
             response.close()
             raise requests.TooManyRedirects
+        if not options.get("stream"):
+            # requests would read the whole body, and a target could fill the server's memory with it.
+            response._content = response.raw.read(MAX_ANSWER_BYTES, decode_content=True)
         return response
 
+    def login_from_netrc(url: str) -> tuple[str, str] | None:
+        # requests would send a login from the server's own ~/.netrc to a watch's target.
+        return None if _current.get() else requests.utils.get_netrc_auth(url)
+
     HTTPAdapter.send = observed_send  # type: ignore[method-assign, assignment]
+    requests.sessions.get_netrc_auth = login_from_netrc  # type: ignore[attr-defined]

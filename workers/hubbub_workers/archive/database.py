@@ -5,7 +5,7 @@ import sqlite3
 import threading
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -19,6 +19,7 @@ from hubbub_workers.runtime.errors import UnavailableError
 
 Result = TypeVar("Result")
 FILE_NAME = "archive.sqlite"
+FILE_MODE = 0o600  # It holds the secrets of watches.
 READERS = 4
 READ_SECONDS = 10
 _SQLITE_SETTINGS = """
@@ -65,11 +66,13 @@ class Database:
             async with asyncio.timeout(READ_SECONDS):
                 return await asyncio.get_running_loop().run_in_executor(self._reading, self._transact, work)
         except TimeoutError:
-            # PostgreSQL ends the statement by itself.
-            for driver in running[: self._is_sqlite]:
-                driver.interrupt()
+            # PostgreSQL ends the statement by itself, at its `statement_timeout`.
+            if self._is_sqlite:
+                for driver in running.copy():
+                    driver.interrupt()
             raise UnavailableError(
-                f"the archive did not answer within {READ_SECONDS} s; a narrower search or span may"
+                f"the archive did not answer within {READ_SECONDS} s; its database may be stalled or "
+                "overloaded, or the search or span too broad"
             ) from None
 
     def close(self) -> None:
@@ -108,7 +111,17 @@ def sqlite_engine(folder: Path | None) -> Engine:
     options = {"isolation_level": None, "check_same_thread": False}
     if folder is None:
         return create_engine("sqlite://", connect_args=options, poolclass=StaticPool)
-    engine = create_engine(URL.create("sqlite", database=str(folder / FILE_NAME)), connect_args=options)
+    file = folder / FILE_NAME
+    # An error would otherwise quote its statement's parameters, which may be a watch's secrets.
+    engine = create_engine(
+        URL.create("sqlite", database=str(file)), connect_args=options, hide_parameters=True
+    )
+
+    @event.listens_for(engine, "do_connect")
+    def create_for_owner_only(*_: object) -> None:
+        # The file exists already, or else SQLite will report why it cannot.
+        with suppress(OSError):
+            file.touch(FILE_MODE, exist_ok=False)
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: object) -> None:
@@ -122,23 +135,27 @@ def postgresql_engine(url: SecretStr) -> Engine:
         address = "postgresql+psycopg://" + url.get_secret_value().partition("://")[2]
         engine = create_engine(
             address,
+            hide_parameters=True,
             pool_pre_ping=True,
             connect_args={
                 "connect_timeout": 3,
                 "tcp_user_timeout": READ_SECONDS * 1000,
                 "keepalives_idle": READ_SECONDS,
                 "client_encoding": "utf8",
-                # A prepared plan cannot tell a rare word from a common one.
+                # The best plan depends on how common the words are, so statements are never prepared.
                 "prepare_threshold": None,
             },
         )
     except (exc.ArgumentError, ValueError):
         # The original error is dropped, since its message may quote the password.
         raise InputError("--archive-url: write postgresql://user:password@host:port/database") from None
+    if "@" in f"{engine.url.host}{engine.url.database}":
+        # The rest of the password would be taken for the host, which errors and /v1/status name.
+        raise InputError("--archive-url: write an @ in the password as %40")
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
-        # A writer that froze must not keep the lock, and compiling a query takes longer than running it.
+        # A frozen writer must not keep the lock. JIT compilation takes longer than these queries do.
         connection.execute(
             f"SET statement_timeout = '{READ_SECONDS}s'; SET idle_in_transaction_session_timeout = '60s';"
             " SET jit = off"
