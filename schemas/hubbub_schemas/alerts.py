@@ -21,12 +21,14 @@ Reason: TypeAlias = Literal["story", "digest", "catch_up", "overflow"]
 DeliveryState: TypeAlias = Literal["pending", "delivered", "failed", "dropped"]
 
 
-def _without_nul(value: object) -> object:
-    """Null means no text. Neither database can hold a NUL."""
-    return value.replace("\0", " ").strip() if isinstance(value, str) else "" if value is None else value
+def _clean_text(value: object) -> object:
+    """JSON's null becomes empty text. A NUL character becomes a space, since neither database can hold it."""
+    if value is None:
+        return ""
+    return value.replace("\0", " ").strip() if isinstance(value, str) else value
 
 
-_TEXT = BeforeValidator(_without_nul)
+_TEXT = BeforeValidator(_clean_text)
 _Name: TypeAlias = Annotated[str, Field(max_length=200), _TEXT]
 _Period: TypeAlias = Annotated[float, Field(ge=1, le=30 * 86_400), IN_SECONDS]
 _Target: TypeAlias = Annotated[str, Field(min_length=1, max_length=2_000)]
@@ -133,7 +135,7 @@ class AlertCapSettings(Settings):
     """The cap on alerts"""
 
     max_alerts_per_hour: int = Field(
-        10, ge=1, description="of one watch; the stories past it come together in one more message"
+        10, ge=1, description="most messages from one watch; further stories are gathered into one more"
     )
 
 

@@ -9,12 +9,13 @@ from hubbub_service.wording import counted, readable, title_source
 from hubbub_workers.alerts.notices import Notice, Text, story_link
 
 QUOTED_POSTS, POST_CHARACTERS, TITLE_CHARACTERS = 2, 280, 160
-_NOTHING = "\N{ZERO WIDTH SPACE}"
-# Each service has its own way of escaping, and some have none. So markup gives way to signs that look alike.
+_ZERO_WIDTH_SPACE = "\N{ZERO WIDTH SPACE}"
+# Each service has its own way of escaping, and some have none. So markup is replaced by lookalikes.
 _LOOKALIKES = str.maketrans({"<": "‹", ">": "›", "*": "∗", "`": "ˋ", "~": "∼", "|": "¦", "\\": "∖"})
 _CONTROLS = re.compile("[\\s\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]+")
 _EMPHASIS = re.compile(r"(?<![^\W_])_|_(?![^\W_])")
-# Within a mention, a link, a character reference or an encoded mail header, and before a heading or a list.
+# Where a zero-width space defuses a mention, a link, a character reference, an encoded mail header, or a
+# leading heading, list or bot command.
 _BREAKS = re.compile(r"(?<=@)|(?<=\])(?=[(\[:])|(?<=&)(?=#?\w+;)|(?<==)(?=\?)|^(?=[#+/-])")
 _SUMMARIES = {
     "digest": "{} since the last digest",
@@ -28,7 +29,7 @@ def plain(text: str, limit: int = TITLE_CHARACTERS) -> str:
     line = _CONTROLS.sub(" ", readable(text)).strip()
     if len(line) > limit:
         line = textwrap.wrap(line, limit - 1)[0] + "…"
-    return _BREAKS.sub(_NOTHING, _EMPHASIS.sub("ˍ", line.translate(_LOOKALIKES)))
+    return _BREAKS.sub(_ZERO_WIDTH_SPACE, _EMPHASIS.sub("ˍ", line.translate(_LOOKALIKES)))
 
 
 def write_text(notice: Notice, page: str | None) -> Text:

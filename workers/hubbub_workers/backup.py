@@ -52,7 +52,7 @@ def back_up(folder: Path, file: Path) -> None:
 
 
 def _copy_databases(folder: Path, copies: Path) -> None:
-    """Each is copied as it was when its transaction began. The log's begins last, so none is ahead of it."""
+    """Copies each as of the start of a read transaction. The log's starts last, so none is ahead of it."""
     names = [name for name in (SOURCES, ARCHIVE, LOG_AND_STORE) if (folder / name).exists()]
     for attempts_left in reversed(range(_ATTEMPTS)):
         with ExitStack() as stack:
@@ -60,7 +60,8 @@ def _copy_databases(folder: Path, copies: Path) -> None:
             for source in sources.values():
                 source.execute("BEGIN")
                 source.execute("SELECT count(*) FROM sqlite_master").fetchall()
-            # The log may have been trimmed between the two. A gap that stays is one that the server has too.
+            # The log may have been trimmed past the archive's position after the archive's transaction began.
+            # A gap that outlasts every attempt is in the server's own data, and is copied as it is.
             if attempts_left and _has_gap(sources):
                 continue
             for name, source in sources.items():

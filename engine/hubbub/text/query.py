@@ -10,7 +10,7 @@ _PIECE = re.compile(r'(?P<comma>[,，、،])|(?P<minus>-?)(?P<text>["“”][^"�
 _PLURALS = (("", "s"), ("y", "ies"), *((end, f"{end}es") for end in ("s", "x", "z", "ch", "sh", "o")))
 _MIN_SINGULAR_LENGTH = 3
 # A final "s" makes another word of these, and not a plural.
-_NOT_SINGULARS = frozenset(("new", "mar", "hi", "pari", "isi", "hama", "ira", "mean", "doe"))
+_NOT_SINGULARS = frozenset(("new", "mar", "pari", "isi", "hama", "ira", "mean", "doe"))
 
 
 class Term(NamedTuple):
@@ -65,7 +65,7 @@ def parse_query(text: str) -> Query | None:
 
 
 def _singular_and_plural(word: str) -> tuple[str, ...]:
-    """By the rules of English. Forms that are no words do no harm, since no text has them."""
+    """The word and its singulars and plurals, by the rules of English. Invented forms match no text."""
 
     def is_singular(form: str) -> bool:
         return len(form) >= _MIN_SINGULAR_LENGTH and form.isalpha() and form not in _NOT_SINGULARS

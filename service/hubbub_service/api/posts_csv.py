@@ -16,7 +16,7 @@ _FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
 
 def rows(story_id: str, posts: Iterable[Post]) -> str:
     text = io.StringIO()
-    # Every cell is quoted, since a spreadsheet that parts cells at semicolons would otherwise split the text.
+    # Every cell is quoted, since a spreadsheet that separates cells by semicolons would split the text.
     writer = csv.writer(text, quoting=csv.QUOTE_ALL)
     for post in posts:
         fields = post.model_dump(mode="json")

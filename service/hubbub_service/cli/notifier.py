@@ -25,7 +25,7 @@ from hubbub_workers.runtime.retry import retry_while_unavailable
 
 
 class NotifyStreamSettings(NotifySettings):
-    """The stream of that watch"""
+    """The stream that --notify watches"""
 
     stream: StreamName = Field(DEFAULT_STREAM, description="the stream that --notify watches")
 

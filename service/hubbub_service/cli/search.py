@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "query",
         nargs="*",
         metavar="QUERY",
-        help="""as 'storm "east coast" -joke, flood*'; commas part alternatives""",
+        help="""as 'storm "east coast" -joke, flood*'; commas separate alternatives""",
     )
     parser.add_argument(
         "--since", metavar="TIME", help="as 1d or 6h before stream time, or 2026-03-02T09:00Z"
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--until", metavar="TIME", help="the span's end, written likewise")
     parser.add_argument("--category", choices=get_args(Category), help="only this category")
     parser.add_argument("--limit", type=int, default=20, help="stories to show (default: 20)")
-    parser.add_argument("--cursor", help="where to go on, as the last search said")
+    parser.add_argument("--cursor", help="continue a search, with the value that it printed")
     parser.add_argument("--json", action="store_true", help="print a story on each line, as JSON")
     add_flags(parser, StreamClientSettings)
 

@@ -112,6 +112,7 @@ def test_a_token_learns_only_of_its_own_streams(closed):
     assert (caller.name, caller.may, caller.streams) == ("edit", ["read", "edit"], ["ours"])
     unlimited = closed.admin.create_token("prometheus", "read")
     assert closed.http.get("/metrics", headers=bearer(unlimited.token)).status_code == 200
+    assert closed.http.get("/metrics%0A").status_code == 401
     for route in (
         "/",
         "/static/icon.svg",

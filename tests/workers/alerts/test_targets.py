@@ -1,5 +1,6 @@
 """The address guard, and what chats and mail are sent. Only receivers on loopback are ever connected to."""
 
+import asyncio
 import json
 import re
 
@@ -105,7 +106,7 @@ async def test_the_servers_own_logins_go_to_no_target(hub, receiver, tmp_path, m
     monkeypatch.setenv("NETRC", str(netrc))
     watch = await hub.watch(receiver.url, receiver.url.replace("http", "json"))
     await hub.watches.try_out(hub.stream, watch.id)
-    requests.post(receiver.url, json={})
+    await asyncio.to_thread(requests.post, receiver.url, json={})
     assert ["Authorization" in each.headers for each in receiver.received["/"]] == [False, False, True]
 
 

@@ -28,8 +28,10 @@ _NAT64 = ipaddress.ip_network("64:ff9b::/96")
 
 @dataclass
 class Attempt:
+    """Whether it may reach only public addresses, and what the hooks saw of it."""
+
     public_only: bool
-    was_refused: bool = False
+    met_private_address: bool = False
     has_timed_out: bool = False
     response: requests.Response | None = None
     error: BaseException | None = None
@@ -40,7 +42,7 @@ _current: ContextVar[Attempt | None] = ContextVar("attempt", default=None)
 
 
 def is_public(host: str) -> bool:
-    """False for a name, too."""
+    """Whether `host` is a public IP address. A host name is not one."""
     try:
         address = ipaddress.ip_address(host)
     except ValueError:
@@ -62,7 +64,7 @@ async def run_attempt(attempt: Attempt, send: Callable[[], bool], seconds: float
         _current.set(attempt)
         try:
             return send()
-        except Exception as error:  # Apprise has a hundred services, and no error of theirs may be logged.
+        except Exception as error:  # Apprise may raise anything, and its message may hold secrets.
             attempt.error = error
             return False
 
@@ -73,14 +75,14 @@ async def run_attempt(attempt: Attempt, send: Callable[[], bool], seconds: float
         attempt.has_timed_out = True
         return False
     finally:
-        # This also ends a thread that a server keeps waiting.
+        # Shutting its sockets down also ends a thread that is still waiting for an answer.
         for each in attempt.sockets:
             with each, suppress(OSError):
                 each.shutdown(socket.SHUT_RDWR)
 
 
 async def in_own_thread(work: Callable[[], Result]) -> Result:
-    """In a shared pool, slow targets would hold up other work, and the process's exit."""
+    """Not in a shared pool, where slow targets would hold up other work and the process's exit."""
     future: Future[Result] = Future()
     future.set_running_or_notify_cancel()
 
@@ -100,14 +102,14 @@ def _check_socket(event: str, arguments: tuple[Any, ...]) -> None:
         if attempt.has_timed_out:
             raise TimeoutError
         if attempt.public_only and not (isinstance(address, tuple) and is_public(address[0])):
-            attempt.was_refused = True
+            attempt.met_private_address = True
             raise PermissionError("not a public address")
-        # TLS takes the socket itself over, so a copy is kept.
+        # A duplicate is kept, since wrapping a socket in TLS detaches it from its descriptor.
         attempt.sockets.append(socket.fromfd(connecting.fileno(), connecting.family, connecting.type))
 
 
 def _note_error_and_discard(_: logging.LogRecord) -> bool:
-    """Apprise tells of an error only by logging while it handles it."""
+    """A log filter. Apprise catches its errors, so they can be seen only while it logs them."""
     if attempt := _current.get():
         attempt.error = sys.exception() or attempt.error
     return False
@@ -115,15 +117,16 @@ def _note_error_and_discard(_: logging.LogRecord) -> bool:
 
 @cache
 def silence_libraries() -> None:
-    """What they log holds targets, secrets and all."""
+    """Keeps urllib3 and Apprise out of the log, since their messages quote whole URLs."""
     logging.getLogger("urllib3").setLevel(logging.CRITICAL)
+    # The filter must see every record, and lets none through.
     logging.getLogger("apprise").setLevel(logging.DEBUG)
     logging.getLogger("apprise").addFilter(_note_error_and_discard)
 
 
 @cache
 def _install_hooks() -> None:
-    """None of them does anything outside an attempt."""
+    """They are process-wide, but act only in the thread of an attempt."""
     silence_libraries()
     sys.addaudithook(_check_socket)
     send = HTTPAdapter.send
@@ -149,4 +152,4 @@ def _install_hooks() -> None:
         return None if _current.get() else requests.utils.get_netrc_auth(url)
 
     HTTPAdapter.send = observed_send  # type: ignore[method-assign, assignment]
-    requests.sessions.get_netrc_auth = login_from_netrc  # type: ignore[attr-defined]
+    requests.sessions.get_netrc_auth = login_from_netrc  # type: ignore[attr-defined, assignment]

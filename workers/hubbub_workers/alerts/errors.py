@@ -1,4 +1,4 @@
-"""Apart from the rest, since every process loads it to answer errors."""
+"""The errors of watches. Every process imports them, so this module loads nothing else of alerts."""
 
 from hubbub_schemas.errors import HubbubError
 

@@ -22,19 +22,19 @@ class PlannedAlert:
 
 @dataclass
 class Grouping:
-    """Of one watch. `recent` has its alerts that are not started, and those started in the last hour."""
+    """Plans one watch's alerts. `recent` has those that still wait, and those started in the last hour."""
 
     digest: float | None
-    first_period: int
+    periods_start: int
     cap: int
     recent: list[PlannedAlert]
 
     def alert_for(self, now: int, *, is_late: bool) -> PlannedAlert:
-        """The alert, new or changed, for a story that has just reached the watch's first places."""
+        """The alert, new or changed, for a story that has just come among the watch's `top`."""
         self.recent = [each for each in self.recent if (each.started_at or now) > now - HOUR]
         if self.digest:
             period = milliseconds(self.digest)
-            end = now + period - (now - self.first_period) % period
+            end = now + period - (now - self.periods_start) % period
             return self._waiting("digest") or self._add("digest", now, end)
         # Alerts that wait count too, so a notifier that was down for a day finds no more than the cap.
         has_room = sum(each.reason != "overflow" for each in self.recent) < self.cap

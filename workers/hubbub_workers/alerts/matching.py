@@ -13,7 +13,7 @@ from hubbub_schemas.alerts import AlertCapSettings
 from hubbub_schemas.changes import CurrentList
 from hubbub_workers.alerts import story_keys
 from hubbub_workers.alerts.grouping import HOUR, Grouping, PlannedAlert
-from hubbub_workers.alerts.watches import StoredWatch, first_places, watches_of
+from hubbub_workers.alerts.watches import StoredWatch, top_story_ids, watches_of
 from hubbub_workers.archive.batch import Json, milliseconds
 from hubbub_workers.archive.tables import alerts, reached
 from hubbub_workers.archive.transaction import Transaction
@@ -45,7 +45,7 @@ class Matcher:
             for current in lists
             for watch in watches
             if current.published_at >= watch.saved_at
-            for story_id in first_places(watch, current.listed)
+            for story_id in top_story_ids(watch, current.listed)
         ]
         if not placed:
             return
@@ -53,8 +53,9 @@ class Matcher:
         known = _reached(db, watches, key_of.values())
         if not (new := [each for each in placed if (each[0].id, key_of[each[1]]) not in known]):
             return
-        parts = story_keys.absorbed(db, {key_of[story_id] for _, story_id, _ in new})
-        inherited = {(watch_id, parts[key]) for watch_id, key in _reached(db, watches, parts)}
+        # A story counts as reached if one that it has absorbed was.
+        absorbed = story_keys.absorbed(db, {key_of[story_id] for _, story_id, _ in new})
+        inherited = {(watch_id, absorbed[key]) for watch_id, key in _reached(db, watches, absorbed)}
         db.insert(reached, ["watch", "story"], inherited)
         known |= inherited
 
@@ -64,7 +65,7 @@ class Matcher:
                 known.add(pair)
                 if watch.id not in groupings:
                     groupings[watch.id] = self._grouping(db, watch, milliseconds(now))
-                # Stream time is far behind for history, and for a backlog of the detector or the archiver.
+                # A list is late when history is sent in, or the detector or the archiver has a backlog.
                 alert = groupings[watch.id].alert_for(milliseconds(now), is_late=now - time > LIVE_SECONDS)
                 planned[alert.id] = watch.id, *astuple(alert)
                 rows.append((*pair, alert.id))

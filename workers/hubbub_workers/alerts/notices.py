@@ -12,12 +12,7 @@ from hubbub_workers.archive.batch import Json
 from hubbub_workers.archive.reader import ArchiveReader
 from hubbub_workers.reader.store_reader import StoreReader
 
-MAX_STORIES = 10  # That one message names.
-
-
-def may_be_sent(story: StoryDetail) -> bool:
-    """An alert leaves out a story that fails this, and is dropped if that leaves none."""
-    return story.post_count > 0 and not story.hidden
+MAX_STORIES = 10  # One message names at most this many.
 
 
 class Text(NamedTuple):
@@ -33,7 +28,7 @@ class Notice:
     reason: Reason | Literal["test"]
     stories: Sequence[ListedStory]
     count: int
-    """Of all its stories, of which `stories` are the most important."""
+    """How many stories it is about. `stories` has only the most important."""
 
     @property
     def is_summary(self) -> bool:
@@ -62,7 +57,7 @@ class StoryFinder:
         self._live, self._archive = live, archive
 
     async def find(self, stream: str, ids: Collection[str]) -> dict[str, ListedStory]:
-        """Those that may be sent, as they are now. A merged id gives the story that survives."""
+        """The stories as they are now, unless hidden or without posts. A merged id gives its survivor."""
         live, wanted = self._live, set(ids)
         lines = [line for line in (await live.ranking(stream)).stories if line.id in wanted]
         found = {story.id: story for story in await live.stories(stream, lines)}
@@ -71,11 +66,15 @@ class StoryFinder:
         for id_ in wanted - found.keys():
             if story := await live.story(stream, id_) or await self._archive.story(stream, id_):
                 found[id_] = story
-        return {id_: _without_sensitive(story) for id_, story in found.items() if may_be_sent(story)}
+        return {
+            id_: _without_sensitive(story)
+            for id_, story in found.items()
+            if story.post_count and not story.hidden
+        }
 
 
 def distinct(ids: Sequence[str], found: dict[str, ListedStory]) -> list[ListedStory]:
-    """In the order of `ids`. Two of them may have merged."""
+    """The stories of `ids` in that order, each once, since two ids may have merged into one story."""
     return list({found[id_].id: found[id_] for id_ in ids if id_ in found}.values())
 
 

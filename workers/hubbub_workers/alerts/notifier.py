@@ -36,7 +36,7 @@ logger = logging.getLogger(__name__)
 
 
 class Notifier:
-    """Several may run."""
+    """Several may run at once: each claims a delivery in the archive before it attempts it."""
 
     def __init__(
         self, database: Database, stories: StoryFinder, sender: Sender, health: Health, clock: Clock
@@ -48,7 +48,7 @@ class Notifier:
         health.waiting(_LOOP, "starting")
 
     async def run(self, *, is_alone: bool = False) -> None:
-        """One that `is_alone` need not wait to see whether the attempts that were begun will end."""
+        """`is_alone` says that no other notifier runs, so claims left by a crash are released at once."""
         if is_alone:
             await self._retrying(partial(self._database.write, outbox.release_all))
         prune_due = 0.0
@@ -70,7 +70,7 @@ class Notifier:
 
     async def _finish_and_claim(self) -> list[list[Claim]]:
         ended, room = self._ended.copy(), MAX_TARGETS_AT_ONCE - self._in_flight
-        # A read does not wait for the archiver, nor hold it up.
+        # An idle notifier only reads, since a write would wait for the archiver or hold it up.
         if not ended and not (
             room and await self._database.read(lambda db: outbox.has_work(db, self._now()))
         ):
@@ -86,20 +86,20 @@ class Notifier:
         return claims
 
     async def _deliver(self, claims: list[Claim]) -> None:
-        """All are for one target. Those after a failure, or past the time for them, are given back."""
+        """Sends one target's claims. Those not started after a failure or `STARTING_SECONDS` are released."""
         last_start, at_once = self._clock.monotonic() + STARTING_SECONDS, 1
         while claims and self._clock.monotonic() < last_start:
             taken, claims = claims[:at_once], claims[at_once:]
-            if not all(await asyncio.gather(*map(self._settle, taken))):
+            if not all(await asyncio.gather(*map(self._attempt_and_note, taken))):
                 break
-            # A webhook that has taken one gets the rest together. Chats limit the rate, and show the order.
+            # A webhook that took one gets the rest at once. Chats have rate limits, and order matters there.
             at_once = len(claims) if is_webhook(_url_of(taken[0]) or "") else 1
         self._ended += [(claim, None) for claim in claims]
         self._in_flight -= 1
         self._one_has_ended.set()
 
-    async def _settle(self, claim: Claim) -> bool:
-        """False if it must be tried again."""
+    async def _attempt_and_note(self, claim: Claim) -> bool:
+        """Notes the outcome for the next write. False if the delivery must be tried again."""
         try:
             outcome = await self._attempt(claim)
         except UnavailableError as error:
@@ -120,14 +120,14 @@ class Notifier:
         time = as_time(claim.time)
         notice = Notice(claim.alert, time, claim.watch, claim.reason, stories[:MAX_STORIES], len(stories))
         if failure := await self._sender.send(notice, url):
-            outcome = self._after(failure, claim.attempt)
+            outcome = self._outcome_of(failure, claim.attempt)
             what = "has failed" if outcome.state == "failed" else "will be tried again"
             logger.warning("alert %s to %s %s: %s", claim.alert, masked(url), what, failure.cause)
             return outcome
         metrics.ALERT_DELAY.observe(max(0, self._now() - claim.time) / 1000)
         return Outcome("delivered", self._now())
 
-    def _after(self, failure: Failure, attempt: int) -> Outcome:
+    def _outcome_of(self, failure: Failure, attempt: int) -> Outcome:
         if failure.is_final or attempt > len(RETRY_SECONDS):
             return Outcome("failed", self._now(), failure.cause)
         asked = min(failure.asked_wait or 0, MAX_ASKED_SECONDS)

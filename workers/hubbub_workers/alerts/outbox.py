@@ -18,9 +18,9 @@ from hubbub_workers.archive.tables import alerts, deliveries, reached, stories
 from hubbub_workers.archive.transaction import Transaction
 
 SENDING = "sending"
-LEASE = 30_000
+LEASE = 30_000  # After this long, a claimed delivery counts as lost and is due again.
 MAX_CLAIMS = 20  # For one target at a time.
-KEPT = 30 * 86_400_000
+RETENTION = 30 * 86_400_000
 _UNFINISHED = ("pending", SENDING)
 
 
@@ -55,8 +55,8 @@ def has_work(db: Transaction, now: int) -> bool:
     return bool(db.value(select(exists().where(_alert_is_due(now)) | exists().where(_delivery_is_due(now)))))
 
 
-def claim(db: Transaction, now: int, targets: int) -> list[list[Claim]]:
-    """For each of so many targets, its deliveries that are due, the earliest first.
+def claim(db: Transaction, now: int, max_targets: int) -> list[list[Claim]]:
+    """Claims the deliveries that are due, and returns them by target, the earliest first.
 
     They are taken together because each write may have to wait for one of the archiver's.
     """
@@ -66,7 +66,7 @@ def claim(db: Transaction, now: int, targets: int) -> list[list[Claim]]:
     by_target = defaultdict(list)
     for row in db.fetch(query.order_by(alerts.c.due, alerts.c.id)):
         by_target[row[1]].append(row)
-    rows = [row for its_rows in list(by_target.values())[:targets] for row in its_rows[:MAX_CLAIMS]]
+    rows = [row for its_rows in list(by_target.values())[:max_targets] for row in its_rows[:MAX_CLAIMS]]
     watches, ids = watches_by_id(db, [row[5] for row in rows]), story_ids(db, [row[0] for row in rows])
     claims = defaultdict(list)
     for alert, target, attempts, reason, time, watch in rows:
@@ -89,14 +89,14 @@ def _start_alerts(db: Transaction, now: int) -> None:
 
 
 def finish(db: Transaction, claim: Claim, outcome: Outcome | None) -> None:
-    """With no outcome, it was not attempted. Nothing changes if another notifier has taken it over."""
+    """Records an outcome, or with none releases the claim. Does nothing if another notifier took it over."""
     ours = {"alert": claim.alert, "target": claim.target, "state": SENDING, "attempts": claim.attempt}
     given_back = {"state": "pending", "attempts": claim.attempt - 1, "due": 0, "held_until": 0}
     db.run(deliveries.update().filter_by(**ours).values(outcome._asdict() if outcome else given_back))
 
 
 def release_all(db: Transaction) -> None:
-    """For a notifier that knows that no other is running."""
+    """Makes every claimed delivery due again. Safe only if no other notifier is running."""
     db.run(deliveries.update().filter_by(state=SENDING).values(state="pending", due=0, held_until=0))
 
 
@@ -121,13 +121,13 @@ def ordered_story_ids(db: Transaction, pairs: list[tuple[str, int]]) -> defaultd
 
 
 def backlog(db: Transaction, now: int) -> tuple[int, int]:
-    """How many deliveries are unfinished, and how long the oldest alert has been due without a start."""
+    """How many deliveries are unfinished, and the longest that a due alert has waited for a notifier."""
     unfinished = db.value(select(func.count()).where(deliveries.c.state.in_(_UNFINISHED)))
     return unfinished, now - (db.value(select(func.min(alerts.c.due)).where(_alert_is_due(now))) or now)
 
 
 def prune(db: Transaction, now: int) -> None:
-    is_old = alerts.c.started_at < now - KEPT
+    is_old = alerts.c.started_at < now - RETENTION
     db.run(deliveries.delete().where(deliveries.c.alert.in_(select(alerts.c.id).where(is_old))))
     db.run(alerts.delete().where(is_old))
     db.run(reached.delete().where(~exists().where(stories.c.key == reached.c.story)))

@@ -13,7 +13,7 @@ from hubbub_schemas.stories import Entity, RankedStory
 from hubbub_workers.alerts import story_keys
 from hubbub_workers.alerts.grouping import HOUR, Grouping, PlannedAlert
 from hubbub_workers.alerts.outbox import ordered_story_ids
-from hubbub_workers.alerts.watches import first_places
+from hubbub_workers.alerts.watches import top_story_ids
 from hubbub_workers.archive.batch import Json
 from hubbub_workers.archive.tables import lists, posts, stories
 from hubbub_workers.archive.transaction import Transaction, stored_text
@@ -42,9 +42,11 @@ def replay_watch(
     taken = [(time, orjson.loads(body)) for time, body in rows]
     line_of = _line_maker(db, stream, [entry for _, entries in taken for entry in entries])
     placed = [
-        (time, int(key)) for time, entries in taken for key in first_places(rule, list(map(line_of, entries)))
+        (time, int(key))
+        for time, entries in taken
+        for key in top_story_ids(rule, list(map(line_of, entries)))
     ]
-    is_first = (stories.c.stream == stream) & db.is_among(stories, "id", first_places(rule, current))
+    is_first = (stories.c.stream == stream) & db.is_among(stories, "id", top_story_ids(rule, current))
     placed += [(progress.time, key) for (key,) in db.fetch(select(stories.c.key).where(is_first))]
     survivor = story_keys.survivors(db, {key for _, key in placed})
 
@@ -63,7 +65,11 @@ def replay_watch(
 
 
 def _line_maker(db: Transaction, stream: str, entries: list[Json]) -> Callable[[Json], RankedStory]:
-    """A line has its story's key as its id, the title of that time, and the story's latest other words."""
+    """Returns a function that turns an entry of a past list into a line that a watch can filter.
+
+    The line's id is the story's key. Its title is that of the time, but its headline, entities and places are
+    the story's last, since lists do not keep them.
+    """
     query = select(*stories.c["key", "body"]).where(stories.c.body.is_not(None))
     rows = db.fetch(query.where(db.is_among(stories, "key", {entry["key"] for entry in entries})))
     bodies = {key: orjson.loads(body) for key, body in rows}

@@ -85,7 +85,7 @@ class Sender:
                 return Failure(f"it answered HTTP {status}", False, asked_wait(headers, self._clock.time()))
             remedy = "redirects are not followed, so give the final URL" if status < 400 else "check the URL"
             return Failure(f"it answered HTTP {status}; {remedy}", is_final=True)
-        if attempt.was_refused and not attempt.sockets:
+        if attempt.met_private_address and not attempt.sockets:
             return Failure(NOT_PUBLIC, is_final=True)
         return _failure_from(list(_with_causes(attempt.error)))
 

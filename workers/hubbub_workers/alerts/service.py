@@ -36,8 +36,8 @@ from hubbub_workers.alerts.watches import (
     NOTIFY_ID,
     StoredWatch,
     delete_watch,
-    first_places,
     save_watch,
+    top_story_ids,
     watches_by_id,
     watches_of,
 )
@@ -95,7 +95,7 @@ class Watches:
         await self._database.write(delete)
 
     async def follow_settings(self, stream: str, settings: NotifySettings) -> None:
-        """Makes, updates or removes the watch of `--notify`. Filters that were given to it since stay."""
+        """Makes, updates or removes the watch of `--notify`. It keeps any filters that editors gave it."""
         given: dict[str, Any] = {"to": list(dict.fromkeys(url.get_secret_value() for url in settings.notify))}
         if settings.notify_secret:
             given["secret"] = settings.notify_secret.get_secret_value()
@@ -115,7 +115,7 @@ class Watches:
     async def try_out(self, stream: str, watch_id: str) -> Trial:
         """Sends a trial to each target, once, with the story that now stands first for the watch."""
         watch = await self._database.read(lambda db: _find(db, stream, watch_id))
-        ids = (await asyncio.to_thread(first_places, watch, (await self._live.ranking(stream)).stories))[:1]
+        ids = (await asyncio.to_thread(top_story_ids, watch, (await self._live.ranking(stream)).stories))[:1]
         stories = distinct(ids, await self.stories.find(stream, ids))
         notice = Notice(
             f"msg_{secrets.token_hex(12)}", self._clock.now(), watch, "test", stories, len(stories)
@@ -154,7 +154,7 @@ class Watches:
         ]
 
     async def measure_backlog(self) -> None:
-        """The API does this, as the notifier may be down."""
+        """Keeps the backlog's metrics current. It runs in the API, since the notifier may be down."""
         while True:
             with suppress(HubbubError):
                 now = milliseconds(self._clock.time())
@@ -174,7 +174,7 @@ class Watches:
         return [about(distinct(ids[:MAX_STORIES], found), len(ids[MAX_STORIES:])) for ids in groups]
 
     async def checked_targets(self, urls: Sequence[str], known: Sequence[str] = ()) -> list[str]:
-        """A target that is `known` may be given as it is shown."""
+        """The whole URLs, each once, or an InputError. A `known` target may be given in its masked form."""
         whole, checked = {masked(url): url for url in known}, []
         for index, url in enumerate(map(str.strip, urls)):
             try:

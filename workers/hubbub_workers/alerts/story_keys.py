@@ -10,7 +10,7 @@ from hubbub_workers.reader.store_reader import MAX_MERGE_STEPS
 
 
 def survivors_by_id(db: Transaction, stream: str, ids: Collection[str]) -> dict[str, int]:
-    """Adds the stories that the archive has not heard of yet, as the archiver would."""
+    """For each id, the key of its story or that story's survivor. An unknown id gets a new row."""
     query = select(*stories.c["id", "key"]).where(stories.c.stream == stream, db.is_among(stories, "id", ids))
     if len(keys := db.mapping(query)) < len(ids):
         new = [(stream, id_, 0, 0, 0) for id_ in ids if id_ not in keys]
@@ -32,7 +32,7 @@ def survivors(db: Transaction, keys: Collection[int]) -> dict[int, int]:
 
 
 def absorbed(db: Transaction, keys: Collection[int]) -> dict[int, int]:
-    """Every story that has merged into one of these, directly or not, with that one."""
+    """Maps each story that has merged into one of `keys`, directly or not, to that key."""
     found: dict[int, int] = {}
     query = select(*stories.c["key", "merged_into"])
     for _ in range(MAX_MERGE_STEPS):

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 NOT_PUBLIC = "its address is not public, and the server runs without --allow-private-targets"
 _SCHEME = re.compile(r"([A-Za-z0-9]{1,32})://")
-# These take only their own JSON, and are what people paste.
+# Slack's and Discord's webhooks take only their own JSON, so they go through Apprise.
 _CHAT_WEBHOOK = re.compile(r"https://(hooks\.slack\.com/services|discord(app)?\.com/api/webhooks)/", re.I)
 # Apprise's options that name a file on the server, or an address to fetch one from.
 _FILE_OPTION = re.compile(r"template|pgp.*|.*wkd|.*file|attach")
@@ -33,7 +33,7 @@ def digest_of(url: str) -> str:
 
 
 def masked(url: str) -> str:
-    """The last four characters tell it from others. In an Apprise URL even the host may be a secret."""
+    """The URL without its secrets, ending in a short hash. In an Apprise URL even the host may be one."""
     scheme = url.partition("://")[0].lower()
     host = f"{urlsplit(url).hostname}/" if scheme in ("http", "https") else ""
     return f"{scheme}://{host}…{digest_of(url)[:4]}"
@@ -53,7 +53,7 @@ def check_target(url: str, *, is_trusted: bool = False, allow_private: bool = Fa
     try:
         found = socket.getaddrinfo(host.strip("[]"), None, type=socket.SOCK_STREAM)
     except (OSError, ValueError):
-        # What looks like an Apprise URL's host may be a name of another kind. Sending checks again.
+        # In an Apprise URL, a token or topic may stand in the host's place. Sending checks again.
         if is_webhook(url):
             raise InputError("its host name was not found; check the spelling") from None
         return
@@ -89,20 +89,20 @@ def apprise_service(url: str, *, is_trusted: bool) -> "NotifyBase":
 
 
 def _uses_http_or_mail(kind: type) -> bool:
-    """The others write to the desktop or the system's log, or connect from threads of their own."""
+    """Other services write to the desktop or the system's log, or connect from unguarded threads."""
     modules = [sys.modules[each.__module__] for each in kind.__mro__]
     return kind.__name__ == "NotifyEmail" or any(hasattr(module, "requests") for module in modules)
 
 
 def _webhook_host(url: str) -> str:
     try:
-        urlsplit(url)
+        urlsplit(url)  # `masked` will parse it so, and this refuses some URLs that requests takes.
         return urlsplit(requests.Request("POST", url).prepare().url or "").hostname or ""
     except (ValueError, requests.RequestException):
         raise InputError("it is no valid web address; check its host and port") from None
 
 
 def _service_host(service: "NotifyBase") -> str:
-    """Nothing for a service whose host is its own."""
+    """The host that the URL names. Empty for a service with a fixed host, such as Slack."""
     has_host = "host" in service.template_tokens and getattr(service, "mode", None) != "cloud"
     return str(getattr(service, "smtp_host", "") or (has_host and service.host) or "")

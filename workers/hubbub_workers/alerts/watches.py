@@ -19,8 +19,8 @@ from hubbub_workers.archive.tables import alerts, deliveries, reached, watches
 from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.reader import selection
 
-MAX_WATCHES = 100  # Of one stream.
-NOTIFY_ID = "notify"
+MAX_WATCHES = 100  # For each stream.
+NOTIFY_ID = "notify"  # The id of the watch that --notify makes.
 
 
 def new_secret() -> str:
@@ -28,7 +28,7 @@ def new_secret() -> str:
 
 
 class StoredWatch(Watch):
-    """Its targets are whole."""
+    """A watch with its secret and its unmasked targets. Only `shown()` may leave the server."""
 
     id: str = Field(default_factory=lambda: secrets.token_hex(8))
     to: list[str] = Field(repr=False)
@@ -40,7 +40,7 @@ class StoredWatch(Watch):
         return Watch(**dict(self) | {"to": list(map(masked, self.to))})
 
 
-def first_places(rule: WatchRule, ranking: Sequence[RankedStory]) -> list[str]:
+def top_story_ids(rule: WatchRule, ranking: Sequence[RankedStory]) -> list[str]:
     """The ids of the first `top` listed stories that pass the filters."""
     listed = [line for line in ranking if line.listed]
     lines = selection.select(listed, Selection(q=rule.q, category=rule.category, place=rule.place))
@@ -61,7 +61,7 @@ def watches_by_id(db: Transaction, ids: Collection[str]) -> dict[str, StoredWatc
 
 
 def save_watch(db: Transaction, watch: StoredWatch, ranking: Sequence[RankedStory], now: float) -> None:
-    """If its filters are new, the stories that are now in its first places will not alert."""
+    """If its filters are new, the stories that are among its `top` now will never alert."""
     others = {each.id: each for each in watches_of(db, watch.stream)}
     before = others.pop(watch.id, None)
     if not before and not watch.from_settings and len(others) >= MAX_WATCHES:
@@ -70,7 +70,7 @@ def save_watch(db: Transaction, watch: StoredWatch, ranking: Sequence[RankedStor
         vars(before)[name] != vars(watch)[name] for name in ("q", "category", "place", "top")
     ):
         watch.saved_at = now
-        keys = story_keys.survivors_by_id(db, watch.stream, first_places(watch, ranking))
+        keys = story_keys.survivors_by_id(db, watch.stream, top_story_ids(watch, ranking))
         db.insert(reached, ["watch", "story"], [(watch.id, key) for key in keys.values()])
     if before and before.digest != watch.digest:
         # What has gathered so far must not wait for the end of a period that no longer exists.

@@ -20,7 +20,7 @@ from hubbub_workers.archive.transaction import Transaction, stored_text
 from hubbub_workers.reader.store_reader import MAX_MERGE_STEPS, StoreReader
 
 PostPlace = tuple[int, int]
-"""A post's time and key, by which a story's posts are in order."""
+"""A post's time and key. A story's posts are ordered and paged by this pair."""
 
 
 class _Stories(NamedTuple):
@@ -152,7 +152,7 @@ def _bodies(db: Transaction, keys: Collection[int]) -> dict[int, Json]:
     bodies = {}
     for key, id_, body in db.fetch(query.where(stories.c.body.is_not(None))):
         story = orjson.loads(body)
-        # One that was renamed is from before the detector's state was lost, and so never got to end.
+        # A story whose id differs is from before the detector's state was lost, so no event ever ended it.
         bodies[key] = story if story["id"] == id_ else story | {"id": id_, "state": "ended"}
     return bodies
 

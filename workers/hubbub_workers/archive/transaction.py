@@ -1,7 +1,7 @@
 """A transaction on the archive. All that differs between SQLite's and PostgreSQL's SQL is here.
 
-Rows go in and out as one JSON value. That spares PostgreSQL a round trip for each, and sqlite3 a wait for
-the interpreter, which it gives up for every row while a busy detector wants it.
+A statement's rows are passed as one JSON value. That spares PostgreSQL a round trip for each row. It spares
+sqlite3 releasing the GIL for each row, and then waiting to get it back from a busy detector.
 """
 
 from collections.abc import Collection, Sequence
@@ -57,7 +57,7 @@ class Transaction:
         return rows
 
     def mapping(self, query: AnySelect) -> dict[Any, Any]:
-        """The second column by the first."""
+        """Maps the first column to the second."""
         return {row[0]: row[1] for row in self.fetch(query)}
 
     def rows(self, target: Table, names: Sequence[str], rows: Collection[Sequence[object]]) -> Subquery:
@@ -70,14 +70,14 @@ class Transaction:
     def look_up(
         self, target: Table, stream: str, names: Sequence[str], values: Collection[object]
     ) -> Sequence[Sequence[Any]]:
-        """These columns of a stream's rows in which the first of them has one of the `values`."""
+        """The columns `names` of the stream's rows in which the column `names[0]` has one of the `values`."""
         if not values:
             return []
         query = _look_up(self._is_sqlite, target, tuple(names))
         return self.fetch(query, name=stream, rows=_json([(value,) for value in values]))
 
     def delete(self, target: Table, stream: str, name: str, values: Collection[object]) -> None:
-        """The stream's rows in which that column has one of the `values`."""
+        """Deletes the stream's rows in which the column `name` has one of the `values`."""
         if values:
             rows = _json([(value,) for value in values])
             self._connection.execute(_delete(self._is_sqlite, target, name), {"name": stream, "rows": rows})
@@ -96,12 +96,12 @@ class Transaction:
             self._connection.execute(statement, {"rows": _json(rows)})
 
     def update(self, target: Table, names: Sequence[str], rows: Collection[Sequence[object]]) -> None:
-        """The first of `names` says which rows change."""
+        """Finds each row by the column `names[0]`, and sets the other columns."""
         if rows:
             self._connection.execute(_update(self._is_sqlite, target, tuple(names)), {"rows": _json(rows)})
 
     def indexed(self, words: Sequence[str]) -> str:
-        """What a `words` column takes. PostgreSQL gets the words' positions, and so parses no text."""
+        """The value for a `words` column. For PostgreSQL it is a tsvector, so that its parser is not used."""
         if self._is_sqlite:
             return " ".join(words)
         return " ".join([f"{word}:{position}" for position, word in enumerate(words, 1)])
@@ -200,5 +200,5 @@ def _tsquery(alternative: Alternative) -> str:
 
 
 def stored_text(text: str) -> str:
-    """For an id or author. Neither database can hold a NUL in text, so that is escaped."""
+    """An id or author as it is stored: with NUL escaped, since neither database can hold one in text."""
     return text.replace("\\", "\\\\").replace("\0", "\\0")

@@ -15,7 +15,8 @@ _matches = lru_cache(maxsize=10_000)(Query.matches)
 
 
 def select(ranking: list[RankedStory], selection: Selection, slight: bool = False) -> Iterable[RankedStory]:
-    query, lang, place = parse_query(selection.q), _primary(selection.lang), selection.place.strip()
+    """A query finds unlisted stories too. Without one, they are included only with `slight`."""
+    query, lang, place = parse_query(selection.q), _primary_subtag(selection.lang), selection.place.strip()
 
     def is_found(line: RankedStory) -> bool:
         if query:
@@ -28,7 +29,7 @@ def select(ranking: list[RankedStory], selection: Selection, slight: bool = Fals
         if (selection.state in ("all", line.state) or (line.pinned and selection.state == "active"))
         and line.hidden == selection.hidden
         and selection.category in (None, line.category)
-        and (not lang or lang == _primary(line.lang or ""))
+        and (not lang or lang == _primary_subtag(line.lang or ""))
         and (not place or any(is_in(each, place) for each in line.places))
     )
     return filter(is_found, _in_order(lines, selection.order))
@@ -54,5 +55,5 @@ def _rising_key(line: RankedStory) -> tuple[int, bool, float]:
     return _STATES.index(line.state), *standing
 
 
-def _primary(lang: str) -> str:
+def _primary_subtag(lang: str) -> str:
     return lang.strip().lower().replace("_", "-").partition("-")[0]

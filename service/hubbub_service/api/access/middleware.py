@@ -48,7 +48,7 @@ def require_token_to_leave_loopback(host: str, settings: ApiSettings) -> None:
 
 
 class Access:
-    """It stands before the routes, so that no body is read for a caller who is refused."""
+    """Middleware, and not a dependency of the routes, so that a refused caller's body is never read."""
 
     def __init__(
         self, app: ASGIApp, settings: ApiSettings, tokens: Tokens, routes: Sequence[BaseRoute]
@@ -68,7 +68,8 @@ class Access:
         holder = await self._tokens.holder_of(presented)
         if not holder and (foreign := self._foreign_header(connection)):
             return problem(403, f"The {foreign} header names another site. Add it to --allowed-hosts.")
-        if path == METRICS and self._settings.private_metrics:
+        # Not equality: older versions of Starlette also route a path that has a newline at its end.
+        if path.startswith(METRICS) and self._settings.private_metrics:
             if holder and "read" in holder.may and holder.streams is None:
                 return None
             return problem(403 if holder else 401, "The metrics need a token that may read every stream.")
@@ -91,7 +92,7 @@ class Access:
             return rule
         if any(route.matches(dict(scope))[0] == Match.FULL for route in self._routes):
             return ADMIN
-        # The router will only say that there is no such route.
+        # No route matches, so the answer will be a 404, a 405 or a redirect.
         return Rule("any", checks_streams_itself=True) if scope["path"].startswith("/v1") else OPEN
 
     def _foreign_header(self, connection: HTTPConnection) -> str | None:
@@ -120,7 +121,7 @@ def only_for_streams(caller: Caller) -> str:
 def _unauthorized(path: str, message: str) -> Response:
     refusal = problem(401, message)
     if path.endswith(".atom"):
-        # Some feed readers send their password only when asked. A browser would prompt for it.
+        # Some feed readers send their password only when asked. On other routes a browser would prompt.
         refusal.headers["WWW-Authenticate"] = 'Basic realm="Hubbub"'
     return refusal
 

@@ -9,7 +9,7 @@ from hubbub_schemas.tokens import Permission
 
 class Rule(NamedTuple):
     need: Permission | Literal["nothing", "any"]
-    """`any` is met by whoever may do anything at all."""
+    """`any` is met by any one permission."""
     checks_streams_itself: bool = False
     """Otherwise the `stream` parameter, or its default, must be one of the caller's."""
 

@@ -22,7 +22,7 @@ MAX_TOKENS = 1_000
 RECHECK_SECONDS = 1.0
 ANONYMOUS = "anonymous"
 _TOKEN = re.compile(rb"hubbub_([0-9a-f]{16})_[\w-]+")
-# Stored with the first token, and never removed: revoking the last token must not open the server again.
+# This mark is stored with the first token and never removed, so revoking them all does not reopen the server.
 _IN_USE = "in-use"
 _PERMISSIONS: dict[Role, list[Permission]] = {"read": ["read"], "send": ["send"], "edit": ["read", "edit"]}
 _EVERYTHING = Caller(name=ADMIN_NAME, may=list(get_args(Permission)))
@@ -43,7 +43,7 @@ class Tokens:
         self._connected: dict[asyncio.Event, Caller] = {}
 
     async def holder_of(self, presented: bytes) -> Caller | None:
-        """None unless it is a valid token."""
+        """Who holds this token, or None if it is not valid."""
         if _matches(presented, self._settings.admin_token):
             return _EVERYTHING
         if _matches(presented, self._settings.read_token):
@@ -101,7 +101,7 @@ class Tokens:
             del self._connected[event]
 
     async def run(self) -> None:
-        """Another process may make or revoke a token."""
+        """Polls the store, since another process may make or revoke a token."""
         while True:
             # An outage of the store is reported elsewhere.
             with suppress(HubbubError):
@@ -128,6 +128,7 @@ class Tokens:
 
 
 def looks_stored(presented: bytes) -> bool:
+    """Whether it has the form of a token from `POST /v1/tokens`."""
     return bool(_TOKEN.fullmatch(presented))
 
 

@@ -68,7 +68,7 @@ async def _partition_counts(admin: AIOKafkaAdminClient, names: Mapping[Topic, st
     counts = {}
     for topic, name in names.items():
         if (error := errors.for_code(described[name]["error_code"])) is errors.TopicAuthorizationFailedError:
-            counts[topic] = _refused(topic, error(name))
+            counts[topic] = _zero_if_optional(topic, error(name))
         elif partitions := described[name]["partitions"]:
             counts[topic] = len(partitions)
     return counts
@@ -77,7 +77,7 @@ async def _partition_counts(admin: AIOKafkaAdminClient, names: Mapping[Topic, st
 async def _create(
     admin: AIOKafkaAdminClient, names: Mapping[Topic, str], settings: KafkaSettings
 ) -> dict[Topic, int]:
-    """Returns the partition counts of those that were refused."""
+    """Creates the topics. Returns a partition count of 0 for any that was refused and can be spared."""
     response = await admin.create_topics(
         [
             NewTopic(
@@ -91,14 +91,14 @@ async def _create(
     )
     outcomes = {name: errors.for_code(code) for name, code, *_ in response.topic_errors}
     return {
-        topic: _refused(topic, outcomes[name](name))
+        topic: _zero_if_optional(topic, outcomes[name](name))
         for topic, name in names.items()
         if outcomes[name] not in (errors.NoError, errors.TopicAlreadyExistsError)
     }
 
 
-def _refused(topic: Topic, error: Exception) -> int:
-    """Release 0.1 had no changes topic, so its users' rights may not cover it. It then has no partitions."""
+def _zero_if_optional(topic: Topic, error: Exception) -> int:
+    """A refused topic's partition count. Rights granted for release 0.1 may not cover the changes topic."""
     if topic is Topic.CHANGES and isinstance(error, _FORBIDDEN):
         return 0
     raise error

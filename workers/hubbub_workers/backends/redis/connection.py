@@ -42,7 +42,7 @@ logger = logging.getLogger(__name__)
 
 
 class _Pool(BlockingConnectionPool):
-    """After a failover the address leads to the new primary, but open connections do not. So they expire."""
+    """Its connections expire, since after a failover only a new one reaches the new primary."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(**options)
