@@ -185,9 +185,15 @@ class Lifecycle:
     def _merge_with_nearest(self, story: LiveStory) -> bool:
         story.compared_posts = story.posts
         for number, similarity in self._profiles.similar_to_story(story.number, rules.MIN_MERGE):
-            older, younger = (self._stories[each] for each in sorted((number, story.number)))
+            pair = self._stories[number], story
+            older, younger = sorted(pair, key=lambda each: (each.started_memory_time, each.number))
             if similarity >= _similarity_to_merge(older, younger):
-                self.merge(younger, older)
+                # Readers know a story that has been among the first by its id and title, so that one stays.
+                if younger.first_place_size and not older.first_place_size:
+                    younger.take_age_of(older)
+                    self.merge(older, younger)
+                else:
+                    self.merge(younger, older)
                 return True
         return False
 

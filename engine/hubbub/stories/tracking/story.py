@@ -200,6 +200,10 @@ class LiveStory:
             times = [time for time, _ in self.developments]
             del self.developments[min(range(1, MAX_DEVELOPMENTS), key=lambda n: times[n] - times[n - 1])]
 
+    def take_age_of(self, older: "LiveStory") -> None:
+        self.started_at, self.started_memory_time = older.started_at, older.started_memory_time
+        self.parent, self.split_at, self.is_young = older.parent, older.split_at, older.is_young
+
     def absorb(self, other: "LiveStory") -> None:
         # A much smaller story is often a side issue, or shares only a few words with this one.
         if other.posts >= MIN_ABSORBED_SHARE * self.posts:
