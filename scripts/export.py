@@ -8,7 +8,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from hubbub_schemas.changes import ChangesRecord
+from hubbub_schemas.changes import ChangesRecord, CurrentList, StreamDeleted
 from hubbub_schemas.feed import FeedMessage
 from hubbub_schemas.posts import Post
 from hubbub_schemas.records import DeadLetter, DetectorRecord, PostsRecord
@@ -30,7 +30,7 @@ PUBLIC_DOCUMENTS = {
     "replay-story": ReplayedStory,
     "replay-summary": ReplaySummary,
     "dead-letter": DeadLetter,
-    "changes-record": ChangesRecord,
+    "changes-record": ChangesRecord | CurrentList | StreamDeleted,
 }
 STORED_DOCUMENTS = {"posts-record": PostsRecord, "updates-record": DetectorRecord}
 

@@ -18,7 +18,7 @@ class DetectorStatus(BaseModel):
     time: datetime | None = Field(None, description="Stream time; null before the first post.")
     seq: int = Field(0, description="The feed's latest event.")
     posts: int = Field(0, description="Posts applied, with or without entities, each counted once.")
-    duplicates: int = Field(0, description="Posts sent again, and ignored.")
+    duplicates: int = Field(0, description="Posts sent again, which count once. Edits are among them.")
     late: int = Field(0, description="Of `posts`, those too old to carry weight.")
     blocked: int = Field(0, description="Of `posts`, those by blocked authors or deleted before they came.")
     deletions: int = 0

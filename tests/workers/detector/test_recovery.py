@@ -16,7 +16,7 @@ from hubbub_workers.detector.publisher import StreamPublisher
 from hubbub_workers.detector.recovery import FeedRecovery
 from hubbub_workers.reader.store_reader import StoreReader
 from hubbub_workers.runtime.clock import SYSTEM_CLOCK
-from tests.compatibility.test_rules_version import fixed_stream
+from tests.support.stories import many_stories
 from tests.compatibility.test_upgrades import open_ids
 from tests.support.stories import HOUR, RECEIVED, play
 
@@ -40,7 +40,7 @@ async def publish(store, publisher):
 
 async def take_over(folder, caps, change_rules):
     """The feed and the open stories at the crash, after recovery, and the feed at the end of the stream."""
-    posts = fixed_stream()[0]
+    posts = many_stories()[0]
     early, tail, late = posts[:CHECKPOINTED], posts[CHECKPOINTED:PUBLISHED], posts[PUBLISHED:]
     async with open_sqlite(folder, caps) as (_, store):
         await store.claim(LEASE, 600)
@@ -91,7 +91,7 @@ def test_readers_keep_their_ids_and_are_told_of_the_rest(tmp_path, monkeypatch, 
     assert open_ids(new_feed) == {story.id for story in stories}
     assert open_ids(last_feed) == set()
     assert [event["value"] for event in last_feed if "value" in event] == [0.35]
-    by_id, checkpointed = {story.id: story for story in known}, fixed_stream()[0][CHECKPOINTED].time
+    by_id, checkpointed = {story.id: story for story in known}, many_stories()[0][CHECKPOINTED].time
     kept = [story for story in stories if story.id in by_id]
     assert len(kept) > min(len(known), len(stories)) / 2
     for story in kept:

@@ -35,7 +35,8 @@ class Batch:
     posts: dict[str, tuple[int, Json]] = field(default_factory=dict)  # Each with its serial.
     assigned: dict[str, str | None] = field(default_factory=dict)
     withdrawn: dict[str, int] = field(default_factory=dict)  # By id as given, each with the time.
-    withdrawn_authors: dict[str, int] = field(default_factory=dict)  # Each with the last serial before it.
+    # For each author, the serial of the stream's last post before the withdrawal.
+    withdrawn_authors: dict[str, int] = field(default_factory=dict)
     stories: dict[str, Json] = field(default_factory=dict)
     categories: dict[str, str | None] = field(default_factory=dict)
     merged: dict[str, str] = field(default_factory=dict)

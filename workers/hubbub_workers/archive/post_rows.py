@@ -11,7 +11,7 @@ COLUMNS = ["author", "other_author", "other_id", "repost_of", "quote_of", "body"
 
 
 def columns_of(post: Json) -> list[str | None]:
-    """Of a post's other ids only the latest has a column. The detector resolves the rest while it can."""
+    """Only the latest of `other_ids` is stored. The detector resolves the rest while it knows the post."""
     repost_of = post.get("repost_of")
     names = (
         post.get("author"),

@@ -1,4 +1,4 @@
-"""Writes the posts of a batch: under their stories, or else where they wait in case they join one."""
+"""Writes a batch's posts: to `posts` if they are in a story, and otherwise to `unassigned`."""
 
 from collections.abc import Mapping
 
@@ -26,9 +26,11 @@ def write_posts(
     gone |= {id_ for (id_,) in db.look_up(withdrawn, stream, ["id"], ids)}
     held = {id_: rest for id_, *rest in db.look_up(posts, stream, ["id", "key", "story", "time"], ids)}
     settled = story_of.keys() | gone
-    texts = {id_: orjson.loads(body) for id_, body in db.look_up(unassigned, stream, ["id", "body"], settled)}
-    db.delete(unassigned, stream, "id", list(texts))
-    texts |= {id_: post for id_, (_, post) in batch.posts.items()}
+    bodies = {
+        id_: orjson.loads(body) for id_, body in db.look_up(unassigned, stream, ["id", "body"], settled)
+    }
+    db.delete(unassigned, stream, "id", list(bodies))
+    bodies |= {id_: post for id_, (_, post) in batch.posts.items()}
 
     added, moved, joined = [], [], []
     for id_, story in story_of.items():
@@ -38,7 +40,7 @@ def write_posts(
             key, _, time = held[id_]
             moved.append((key, story))
             joined.append((story, time))
-        elif post := texts.get(id_):
+        elif post := bodies.get(id_):
             time = time_of(post["time"])
             added.append((stream, id_, story, time, *columns_of(post), words_of(db, post)))
             joined.append((story, time))

@@ -51,7 +51,7 @@ def _remove_before(db: Transaction, stream: str, time: int) -> int:
 
 
 def _remove_posts(db: Transaction, query: Select[*tuple[Any, ...]]) -> Counter[int]:
-    """Returns how many each story lost."""
+    """Deletes the selected posts, and returns how many each story lost."""
     rows = db.fetch(query.with_only_columns(posts.c.key, posts.c.story))
     lost = Counter(story for _, story in rows)
     if rows:

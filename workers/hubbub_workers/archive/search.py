@@ -14,7 +14,7 @@ from hubbub_workers.archive.tables import lists, posts, standings, stories
 from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.archive.writer import progress_of
 
-# So many stories, the most important over their whole lives, are ordered by their importance in the span.
+# Only this many stories, the most important over their whole lives, are reordered by importance in the span.
 REWEIGHED_STORIES = 400
 # Posts are searched from the latest back, in ranges of keys that grow, so a common word costs no more in a
 # large archive than in a small one. Ranges are taken together until they have this many matching posts.
@@ -68,7 +68,7 @@ def find_stories(db: Transaction, search: Search, edits: Mapping[str, StoryEdits
     if search.until is not None:
         wanted &= stories.c.started_at <= search.until
     if not query:
-        return _in_order(db, search, wanted, count, apart=True)
+        return _in_order(db, search, wanted, count, discounts_repeats=True)
     by_own_words = db.matches(stories, query)
     if retitled := [id_ for id_, each in edits.items() if each.title and query.matches(each.title)]:
         by_own_words |= db.is_among(stories, "id", retitled)
@@ -86,9 +86,14 @@ def find_stories(db: Transaction, search: Search, edits: Mapping[str, StoryEdits
 
 
 def _in_order(
-    db: Transaction, search: Search, wanted: ColumnElement[bool], count: int, *, apart: bool = False
+    db: Transaction,
+    search: Search,
+    wanted: ColumnElement[bool],
+    count: int,
+    *,
+    discounts_repeats: bool = False,
 ) -> list[Found]:
-    """With `apart`, a story on the same subject as a more important one moves down."""
+    """With `discounts_repeats`, a story on the same subject as a more important one moves down."""
     order = stories.c.importance.desc(), stories.c.posts.desc(), stories.c.key.desc()
     query = select(stories.c.key, stories.c.importance).where(wanted).order_by(*order)
     chosen = query.limit(max(count, REWEIGHED_STORIES))
@@ -96,7 +101,7 @@ def _in_order(
     if search.since is not None or search.until is not None:
         found = _reweighed(db, search, found)
     leading, rest = _most_important_first(found[:REWEIGHED_STORIES]), found[REWEIGHED_STORIES:]
-    if apart:
+    if discounts_repeats:
         leading = _most_important_first(_with_repeats_discounted(db, leading))
     return [*leading, *rest][:count]
 
@@ -128,7 +133,7 @@ def _most_important_first(found: Sequence[Found]) -> list[Found]:
 
 
 def _matches_by_story(db: Transaction, search: Search, query: Query) -> Iterator[dict[int, _Matches]]:
-    """In groups, those of the latest posts first."""
+    """Yields the stories that have matching posts, in groups, starting with the latest posts."""
     keys, size = _keys_of_posts(db, search), FIRST_RANGE
     counted = select(posts.c.story, func.count(), func.max(posts.c.key)).group_by(posts.c.story)
     group: dict[int, _Matches] = {}

@@ -12,7 +12,7 @@ _KEY = BigInteger().with_variant(Integer, "sqlite")
 _WORDS = Text().with_variant(TSVECTOR, "postgresql")
 
 
-def _names(table: str) -> list[Column[str] | Index]:
+def _reference_columns(table: str) -> list[Column[str] | Index]:
     """The columns by which withdrawals and edits find a post. The indexes leave out the many nulls."""
     names = ("author", "other_author", "other_id", "repost_of", "quote_of")
     given = {name: text(f"{name} IS NOT NULL") for name in names}
@@ -75,7 +75,7 @@ posts = Table(
     Column("id", Text, nullable=False),
     Column("story", BigInteger, nullable=False),
     Column("time", BigInteger, nullable=False),
-    *_names("posts"),
+    *_reference_columns("posts"),
     Column("body", Text, nullable=False),
     Column("words", _WORDS, nullable=False),
     Index("posts_by_id", "stream", "id", unique=True),
@@ -91,7 +91,7 @@ unassigned = Table(
     Column("id", Text, primary_key=True),
     Column("serial", BigInteger, nullable=False),
     Column("time", BigInteger, nullable=False),
-    *_names("unassigned"),
+    *_reference_columns("unassigned"),
     Column("body", Text, nullable=False),
     Index("unassigned_by_serial", "stream", "serial"),
 )
@@ -115,7 +115,7 @@ lists = Table(
     Column("body", Text, nullable=False),
 )
 
-# A story's places in the lists. After a merge they belong to the story that survives.
+# A story's rank and weight in each list. After a merge they belong to the story that survives.
 standings = Table(
     "standings",
     metadata,
@@ -138,8 +138,8 @@ watches = Table(
     Column("body", Text, nullable=False),
 )
 
-# The stories that have reached a watch's first places. One with no alert was there before the watch, or has
-# absorbed one that had reached them.
+# The stories that have been among a watch's `top`. `alert` is null for one that was there before the watch,
+# or that absorbed such a story.
 reached = Table(
     "reached",
     metadata,

@@ -81,7 +81,7 @@ class ArchiverWorker:
                 await self._archive(reader, saved, loop)
 
     async def _archive(self, reader: Reader, saved: int, loop: str) -> None:
-        """Returns if the saved position is not the one that it expects."""
+        """Applies records until the saved position differs from `saved`, as if another archiver wrote."""
         while True:
             if records := await self._gather(reader, loop):
                 writing = partial(self._database.write, partial(_apply, records, saved, self._on_lists))

@@ -15,8 +15,8 @@ from hubbub_workers.archive.transaction import ANY_STORY, Transaction
 
 # A post may be dated later than stream time. Past this many milliseconds that does not prolong its story.
 MAX_TIME_AHEAD = 3_600_000
-# The id of a story from before the detector's state was lost gets this and its key, since ids start again.
-FORMER = "-"
+# After the detector's state is lost, ids start again, so each earlier story's id becomes ID-KEY.
+FORMER_ID_SEPARATOR = "-"
 
 
 def apply_records(db: Transaction, records: Sequence[Json]) -> None:
@@ -42,8 +42,12 @@ def progress_of(db: Transaction, stream: str) -> Progress | None:
 
 
 def _rename_former_stories(db: Transaction, stream: str) -> None:
-    current = (stories.c.stream == stream) & ~stories.c.id.contains(FORMER)
-    db.run(stories.update().where(current).values(id=stories.c.id.concat(FORMER).concat(stories.c.key)))
+    current = (stories.c.stream == stream) & ~stories.c.id.contains(FORMER_ID_SEPARATOR)
+    db.run(
+        stories.update()
+        .where(current)
+        .values(id=stories.c.id.concat(FORMER_ID_SEPARATOR).concat(stories.c.key))
+    )
 
 
 @dataclass
@@ -149,7 +153,7 @@ class _BatchWriter:
     def _write_lists(self, last_post: int) -> None:
         times = [milliseconds(taken["time"]) for taken, _ in self._batch.lists]
         known = {row[0]: row[1] for row in self._db.look_up(lists, self._stream, ["time", "body"], times)}
-        rows, places = {}, []
+        rows, standing_rows = {}, []
         for time, (taken, assigned_before) in zip(times, self._batch.lists, strict=True):
             # Stories are named by key, which stays the same if they are renamed.
             entries = [entry | {"key": self._key_of[entry["id"]]} for entry in taken["stories"]]
@@ -160,6 +164,6 @@ class _BatchWriter:
             for rank, entry in enumerate(entries, 1):
                 story = self._story(self._batch.survivor(entry["id"]))
                 story.importance += entry["weight"]
-                places.append((story.key, time, entry["weight"], rank, entry["rate"]))
+                standing_rows.append((story.key, time, entry["weight"], rank, entry["rate"]))
         self._db.insert(lists, ["stream", "time", "last_post", "body"], rows.values(), replacing=["body"])
-        self._db.insert(standings, ["story", "time", "weight", "rank", "rate"], places)
+        self._db.insert(standings, ["story", "time", "weight", "rank", "rate"], standing_rows)
