@@ -16,9 +16,8 @@ from hubbub_workers.detector.publisher import StreamPublisher
 from hubbub_workers.detector.recovery import FeedRecovery
 from hubbub_workers.reader.store_reader import StoreReader
 from hubbub_workers.runtime.clock import SYSTEM_CLOCK
-from tests.support.stories import many_stories
 from tests.compatibility.test_upgrades import open_ids
-from tests.support.stories import HOUR, RECEIVED, play
+from tests.support.stories import HOUR, RECEIVED, many_stories, play
 
 LEASE = Lease(0, "owner")
 CHECKPOINTED, PUBLISHED = 1_000, 2_500
