@@ -168,14 +168,18 @@ def _by_id(bodies: Iterable[str]) -> dict[str, Json]:
 
 
 def _peaks(db: Transaction, search: Search, keys: Collection[int]) -> dict[int, Peak]:
-    order = standings.c.weight.desc(), standings.c.time
-    place = func.row_number().over(partition_by=standings.c.story, order_by=order).label("place")
-    wanted = db.is_among(standings, "story", keys) & search.is_in_span(standings.c.time)
-    ranked = select(*standings.c["story", "time", "rank", "rate"], place).where(wanted).subquery()
-    return {
-        story: Peak(time=as_time(time), rank=rank, rate=rate)
-        for story, time, rank, rate, _ in db.fetch(select(ranked).where(ranked.c.place == 1))
-    }
+    is_in_span = search.is_in_span(standings.c.time)
+    highest = (
+        select(standings.c.story, func.max(standings.c.weight).label("weight"))
+        .where(db.is_among(standings, "story", keys), is_in_span)
+        .group_by(standings.c.story)
+        .subquery()
+    )
+    is_peak = (standings.c.story == highest.c.story) & (standings.c.weight == highest.c.weight)
+    rows = db.fetch(select(*standings.c["time", "story", "rank", "rate"]).where(is_peak, is_in_span))
+    # Of equal weights the earliest is the peak, so it is written last.
+    latest_first = sorted(map(tuple, rows), reverse=True)
+    return {story: Peak(time=as_time(time), rank=rank, rate=rate) for time, story, rank, rate in latest_first}
 
 
 def _as_of(story: StoryDetail, time: datetime) -> StoryDetail:

@@ -54,7 +54,10 @@ def find_stories(db: Transaction, search: Search, edits: Mapping[str, StoryEdits
     progress, query = progress_of(db, search.stream), search.query
     if not progress or (query and not query.alternatives):
         return []
-    wanted = (stories.c.stream == search.stream) & (stories.c.posts > 0) & stories.c.started_at.is_not(None)
+    # A query finds stories by their keys. The empty string keeps the database from instead walking an index
+    # over all the stream's stories.
+    stream = stories.c.stream.concat("") if query else stories.c.stream
+    wanted = (stream == search.stream) & (stories.c.posts > 0) & stories.c.started_at.is_not(None)
     if (hidden := [id_ for id_, each in edits.items() if each.hidden]) or search.only_hidden:
         is_hidden = db.is_among(stories, "id", hidden)
         wanted &= is_hidden if search.only_hidden else ~is_hidden
@@ -71,7 +74,9 @@ def find_stories(db: Transaction, search: Search, edits: Mapping[str, StoryEdits
         return _in_order(db, search, wanted, count, discounts_repeats=True)
     by_own_words = db.matches(stories, query)
     if retitled := [id_ for id_, each in edits.items() if each.title and query.matches(each.title)]:
-        by_own_words |= db.is_among(stories, "id", retitled)
+        by_own_words |= stories.c.key.in_(
+            [key for _, key in db.look_up(stories, search.stream, ["id", "key"], retitled)]
+        )
     found = _in_order(db, search, wanted & by_own_words, count)
     if excluded := [Alternative((term,), ()) for each in query.alternatives for term in each.excluded]:
         wanted &= ~db.matches(stories, Query(tuple(excluded)))
