@@ -28,7 +28,7 @@ def test_stories_lie_on_one_timeline_and_open_at_their_own_links(open_report, pa
     page.get_by_label("By time").check()
     rows = page.locator("a.row")
     expect(rows).to_contain_text([FLOOD[1], STRIKE[1], COMET[1]])
-    starts = [area.bounding_box()["x"] for area in page.locator(".ridge .area").all()]
+    starts = [area.bounding_box()["x"] for area in page.locator(".sparkline .area").all()]
     assert starts == sorted(set(starts))
 
     page.get_by_role("searchbox").fill("mouth")

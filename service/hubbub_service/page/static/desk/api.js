@@ -1,9 +1,9 @@
 // Requests to the server, for the stream in view. Addresses are relative, so a proxy may add a prefix.
 
-import { place } from "./place.js";
+import { params } from "./params.js";
 import { askForToken, tokenBytes } from "./token.js";
 
-const PATIENCE_SECONDS = 15;
+const TIMEOUT_SECONDS = 15;
 
 /** `status` is 0 if there was no answer. */
 export class RequestError extends Error {
@@ -16,7 +16,7 @@ export class RequestError extends Error {
 export function address(route, query = {}) {
   const url = new URL(`v1/${route}`, location.href);
   url.search = new URLSearchParams(
-    Object.entries({ stream: place.stream, ...query }).filter(([, value]) => value !== ""),
+    Object.entries({ stream: params.stream, ...query }).filter(([, value]) => value !== ""),
   );
   return url;
 }
@@ -30,7 +30,7 @@ async function request(url, { signal, isFile, ...options }) {
       ...options,
       headers,
       cache: "no-store",
-      signal: signal ?? AbortSignal.timeout(PATIENCE_SECONDS * 1000),
+      signal: signal ?? AbortSignal.timeout(TIMEOUT_SECONDS * 1000),
     });
     body = await (isFile && response.ok ? response.blob() : response.json());
   } catch {

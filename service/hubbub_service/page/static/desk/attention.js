@@ -10,7 +10,7 @@ const WORDS = ["title", "title_post_id", "headline", "category", "places", "enti
 /** The part of a story that keeps still while someone reads it. */
 export const wordsOf = (story) => Object.fromEntries(WORDS.map((name) => [name, story[name]]));
 
-/** Returns `isInUse()`. `onLeave` is called when that may have turned false. */
+/** Returns a function that tells whether the pane is in use. `onLeave` is called as the pointer or focus leaves. */
 export function watchAttention(pane, onLeave) {
   let [isPointedAt, activeAt, touchedAt] = [false, 0, 0];
   const noteActivity = () => (activeAt = Date.now());

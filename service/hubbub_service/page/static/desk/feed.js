@@ -18,7 +18,7 @@ export class Feed {
     this.#onChange = onChange;
   }
 
-  /** Goes on from a list of stories, unless it is connected already. */
+  /** Connects, unless it is connected already, to get the events that follow this list of stories. */
   resume({ seq, epoch }) {
     // A connection can die without closing. The sign is that the stream moves on while the feed stays silent.
     if (seq !== this.#seq && Date.now() - this.#heardAt > SILENCE_MS) this.close();

@@ -3,7 +3,7 @@
 import { byId, html, onAction, show } from "../shared/dom.js";
 import { counted, duration, fullTime, secondsBetween, withCode } from "../shared/format.js";
 import { live, onUpdate, postRates, unlock } from "./live.js";
-import { linkTo } from "./place.js";
+import { linkTo } from "./params.js";
 
 const BEHIND_SECONDS = 5;
 const HISTORY_SECONDS = 600;

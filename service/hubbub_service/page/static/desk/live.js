@@ -3,7 +3,7 @@
 
 import { get } from "./api.js";
 import { Feed } from "./feed.js";
-import { onMove, place, SELECTORS, selection } from "./place.js";
+import { onNavigate, params, SELECTORS, selection } from "./params.js";
 import { askForToken, tokenBytes } from "./token.js";
 
 const SOONEST_MS = 1_000;
@@ -29,13 +29,13 @@ export const live = {
 const listeners = [];
 const feed = new Feed(() => refreshWithin(SOONEST_MS - (Date.now() - startedAt)));
 let [timer, dueAt, startedAt, latest] = [0, Infinity, 0, 0];
-let [isFetching, hasMissedNews, isTokenDeclined] = [false, false, false];
+let [isFetching, hadEventWhileFetching, isTokenDeclined] = [false, false, false];
 
-/** The listener is told whether the reader asked for this update, and so expects things to move. */
+/** The listener gets `asked`: true if the reader's own action caused the update, so rows may move. */
 export const onUpdate = (listener) => listeners.push(listener);
 
 function refreshWithin(delay) {
-  hasMissedNews = isFetching;
+  hadEventWhileFetching = isFetching;
   const wanted = Date.now() + (document.hidden ? HIDDEN_MS : delay);
   if (isFetching || wanted >= dueAt) return;
   clearTimeout(timer);
@@ -44,15 +44,15 @@ function refreshWithin(delay) {
 }
 
 export async function refresh({ asked = true } = {}) {
-  const turn = ++latest;
+  const requestNumber = ++latest;
   clearTimeout(timer);
-  [dueAt, startedAt, isFetching, hasMissedNews] = [Infinity, Date.now(), true, false];
+  [dueAt, startedAt, isFetching, hadEventWhileFetching] = [Infinity, Date.now(), true, false];
   const answers = await Promise.allSettled([
-    get("stories", { ...selection(), state: place.state, slight: place.slight, limit: live.limit }),
+    get("stories", { ...selection(), state: params.state, slight: params.slight, limit: live.limit }),
     get("status"),
     get("streams"),
   ]);
-  if (turn !== latest) return;
+  if (requestNumber !== latest) return;
   isFetching = false;
   take(...answers);
   refreshWithin(nextDelay());
@@ -62,7 +62,7 @@ export async function refresh({ asked = true } = {}) {
 
 function nextDelay() {
   if (live.error) return live.error.status === 0 ? RETRY_MS : POLL_MS;
-  return hasMissedNews ? SOONEST_MS : POLL_MS;
+  return hadEventWhileFetching ? SOONEST_MS : POLL_MS;
 }
 
 function take(list, status, streams) {
@@ -107,12 +107,12 @@ export function postRates() {
   });
 }
 
-onMove((before) => {
-  if (before.stream !== place.stream) {
+onNavigate((before) => {
+  if (before.stream !== params.stream) {
     feed.close();
     Object.assign(live, { list: null, status: null, error: null, fetchedAt: null, counts: [] });
   }
-  if (["stream", "state", "slight", ...SELECTORS].some((name) => before[name] !== place[name])) {
+  if (["stream", "state", "slight", ...SELECTORS].some((name) => before[name] !== params[name])) {
     live.limit = FIRST_STORIES;
     refresh();
   }

@@ -7,7 +7,7 @@ import { setUpFreshness } from "./freshness.js";
 import { setUpFilters } from "./list/filters.js";
 import { setUpList } from "./list/list.js";
 import { refresh } from "./live.js";
-import { go, linkTo, place } from "./place.js";
+import { go, linkTo, params } from "./params.js";
 import { setUpReader } from "./story/reader.js";
 import { setUpAxis } from "./time/axis.js";
 import { setUpSpanChoices } from "./time/choices.js";
@@ -18,7 +18,7 @@ import { setUpSnapshots } from "./tools/snapshots.js";
 import { setUpThreshold } from "./tools/threshold.js";
 import { setUpViews } from "./views.js";
 
-// Each part is told of changes in this order, so it comes after those that it draws from.
+// Listeners run in the order in which they are set up, so each part comes after those whose state it reads.
 setUpTheme(byId("theme"));
 setUpVisits();
 setUpViews();
@@ -35,6 +35,6 @@ setUpHealth();
 setUpKeys({
   search: byId("filters").elements.q,
   list: byId("list-pane"),
-  close: () => place.story && go(linkTo({ story: "" })),
+  close: () => params.story && go(linkTo({ story: "" })),
 });
 refresh();

@@ -4,13 +4,13 @@ import { html } from "../shared/dom.js";
 import { withCode } from "../shared/format.js";
 import { get, RequestError } from "./api.js";
 import { live } from "./live.js";
-import { place } from "./place.js";
+import { params } from "./params.js";
 
 const NO_ARCHIVE =
   "So it has only its current stories. Whoever runs it can set `--archive-url` in a cluster, or leave `--archive` on.";
 const AWAY = "The live list still works, and this comes back by itself.";
 
-/** The error that the archive would answer with, by the server's status. */
+/** The error that a request to the archive would get, if the server's status shows that it would fail. */
 export function archiveError() {
   if (!live.status) return null;
   const { archive } = live.status;
@@ -18,15 +18,15 @@ export function archiveError() {
   return archive.problem ? new RequestError(503, archive.problem) : null;
 }
 
-/** A title and an explanation. */
-export function inWords({ status, message }) {
+/** Returns `[title, explanation]` for a failed request. */
+export function explainError({ status, message }) {
   if (status === 501) return ["This server keeps no archive", withCode(NO_ARCHIVE)];
   if (status === 503) return ["The archive cannot be reached", AWAY];
   return ["This cannot be shown", withCode(message)];
 }
 
 export function errorNote(error) {
-  const [title, explanation] = inWords(error);
+  const [title, explanation] = explainError(error);
   return html("p.note.trouble", html("strong", `${title}. `), explanation);
 }
 
@@ -53,12 +53,13 @@ export class Pages {
   }
 
   /**
-   * Holds the answer to `request`, which is `{ route, query }` or null. Requests with the same `name` are for
-   * the same list, as when its span moves with the clock. That is fetched again only if it has failed, or on
-   * `renew`, or on `refresh` while the reader has not gone past the first page.
+   * Fetches the first page of `request`, which is `{ route, query, name }`, or null for no list.
+   *
+   * A list that is already loaded is fetched again only with `renew`, or with `refresh` if no second page has
+   * been loaded. The optional `name` identifies a list whose query changes, as a span does with the clock.
    */
   follow(request, { renew = false, refresh = false } = {}) {
-    const key = request && JSON.stringify([place.stream, request.route, request.name ?? request.query]);
+    const key = request && JSON.stringify([params.stream, request.route, request.name ?? request.query]);
     const isAnother = key !== this.#key;
     if (isAnother) {
       [this.#key, this.#fetching, this.items, this.answer, this.error] = [key, null, null, null, null];

@@ -2,7 +2,7 @@
 
 import { byId, html, show } from "../shared/dom.js";
 import { live, onUpdate } from "./live.js";
-import { go, linkTo, NO_TIME, onMove, ONLY_NOW, place } from "./place.js";
+import { go, linkTo, NO_TIME, onNavigate, LIVE_ONLY, params } from "./params.js";
 import { missedSince } from "./time/visit.js";
 
 const TOOLS = { tune: "Tune", snapshots: "Snapshots" };
@@ -14,38 +14,38 @@ export const linkToView = (view, changes) => linkTo({ view, story: "", ...NO_TIM
 const link = (name, href, isCurrent) => html("a", { href, "aria-current": isCurrent && "page" }, name);
 
 function drawViews() {
-  const isTool = place.view in TOOLS;
+  const isTool = params.view in TOOLS;
   show(
     byId("views"),
-    link("Now", linkToView("stories"), place.view === "stories"),
+    link("Now", linkToView("stories"), params.view === "stories"),
     link(
       "Catch up",
-      linkToView("catchup", { ...ONLY_NOW, since: missedSince() ?? "" }),
-      place.view === "catchup",
+      linkToView("catchup", { ...LIVE_ONLY, since: missedSince() ?? "" }),
+      params.view === "catchup",
     ),
     link("Tools", linkToView("tune"), isTool),
   );
   show(
     byId("tools"),
-    Object.entries(TOOLS).map(([view, name]) => link(name, linkToView(view), view === place.view)),
+    Object.entries(TOOLS).map(([view, name]) => link(name, linkToView(view), view === params.view)),
   );
   byId("tools").hidden = !isTool;
-  for (const name of Object.values(ELEMENTS)) byId(`view-${name}`).hidden = name !== ELEMENTS[place.view];
+  for (const name of Object.values(ELEMENTS)) byId(`view-${name}`).hidden = name !== ELEMENTS[params.view];
 }
 
 function drawStreams() {
-  const names = [...new Set([...live.streams, place.stream])];
+  const names = [...new Set([...live.streams, params.stream])];
   show(
     streams,
     names.map((name) => html("option", { value: name }, name)),
   );
-  if (streams.value !== place.stream) streams.value = place.stream;
+  if (streams.value !== params.stream) streams.value = params.stream;
   streams.hidden = names.length < 2;
 }
 
 export function setUpViews() {
-  streams.addEventListener("change", () => go(linkToView(place.view, { stream: streams.value })));
-  onMove(drawViews);
+  streams.addEventListener("change", () => go(linkToView(params.view, { stream: streams.value })));
+  onNavigate(drawViews);
   onUpdate(drawViews);
   onUpdate(drawStreams);
   drawViews();

@@ -3,7 +3,7 @@
 import { byId, html, onAction, onSubmit, show } from "../shared/dom.js";
 import { dayAndClock, duration, number, secondsBetween, withCode } from "../shared/format.js";
 import { setUpKeys } from "../shared/keys.js";
-import { analysis, overview, roomIn, storyArticle } from "../shared/story.js";
+import { analysis, overview, drawingWidth, storyArticle } from "../shared/story.js";
 import { setUpTheme } from "../shared/theme.js";
 import { summaryHead } from "./summary.js";
 import { timeline } from "./timeline.js";
@@ -69,7 +69,7 @@ function article(story, isChosen) {
     ],
     standfirst: `From ${dayAndClock(story.started_at)} to ${dayAndClock(story.updated_at)}.`,
     figures: [["Lasted", duration(secondsBetween(story.started_at, story.updated_at))]],
-    body: [overview(story, { linkTo: linkToOther }), analysis(story, { width: roomIn(pane) })],
+    body: [overview(story, { linkTo: linkToOther }), analysis(story, { width: drawingWidth(pane) })],
   });
 }
 

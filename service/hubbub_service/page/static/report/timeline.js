@@ -1,6 +1,6 @@
 // Draws stories one under another, on one axis of time.
 
-import { ridges, tickLabels, ticks } from "../shared/axis.js";
+import { sparklines, tickLabels, ticks } from "../shared/axis.js";
 import { html, svg } from "../shared/dom.js";
 import { counted, number } from "../shared/format.js";
 import { CATEGORIES, titleOf, titleSource } from "../shared/title.js";
@@ -12,7 +12,7 @@ const endOf = (story) => startOf(story) + story.volume.counts.length * story.vol
 export function timeline(stories, { linkTo, open, maxTicks }) {
   const span = { start: Math.min(...stories.map(startOf)), end: Math.max(...stories.map(endOf)) };
   const marks = ticks(span, maxTicks);
-  const drawings = ridges(stories, span, marks);
+  const drawings = sparklines(stories, span, marks);
 
   const row = (story, index) =>
     html(
@@ -43,6 +43,6 @@ export function timeline(stories, { linkTo, open, maxTicks }) {
       html("span.count", "Posts"),
       svg("svg", tickLabels(marks)),
     ),
-    html("ol.ridges", stories.map(row)),
+    html("ol.sparklines", stories.map(row)),
   ];
 }

@@ -17,7 +17,7 @@ export function ticks({ start, end }, maxTicks) {
   const first = Math.ceil((start - offset) / step) * step + offset;
   return Array.from({ length: Math.ceil((end - first) / step) }, (_, index) => {
     const time = first + index * step;
-    // The hour keeps the date right after the clocks have changed.
+    // Adding an hour keeps the date right across a change to or from summer time.
     const label = (time - offset) % DAY ? clock(time) : day(time + HOUR);
     return { percent: (100 * (time - start)) / (end - start), label };
   });
@@ -31,13 +31,13 @@ export const tickLabels = (marks) =>
     );
 
 /** A drawing for each story. Peaks are compressed, so that small stories still show beside the largest. */
-export function ridges(stories, span, marks) {
+export function sparklines(stories, span, marks) {
   const volumes = stories.map(({ volume }) => binned(volume, span));
   const highest = Math.max(...volumes.map((bins) => Math.max(...bins)));
   const grid = marks.map(({ percent }) => `M${percent} 0V100`).join("");
   return volumes.map((bins) =>
     svg(
-      "svg.ridge",
+      "svg.sparkline",
       { viewBox: "0 0 100 100", preserveAspectRatio: "none", "aria-hidden": "true" },
       svg("path.grid", { d: grid }),
       svg("path.area", { d: outline(bins, highest) }),
@@ -45,7 +45,7 @@ export function ridges(stories, span, marks) {
   );
 }
 
-/** A story's posts in the axis's own intervals. Its own steps would not compare with another's. */
+/** Counts a story's posts in the axis's intervals, since each story's volume has a step of its own. */
 function binned(volume, { start, end }) {
   const bins = new Array(BINS).fill(0);
   const position = (index) =>

@@ -1,6 +1,6 @@
 // Shows one story in full, on the desk and in the report.
 
-import { bondsFigure } from "./bonds.js";
+import { entityGraph } from "./entities.js";
 import { html, isolated } from "./dom.js";
 import { number, timeElement } from "./format.js";
 import { postItem } from "./post.js";
@@ -17,15 +17,15 @@ const MILESTONES = {
   ended: "Ended",
 };
 
-/** The room that a story's drawings have in `pane`. */
-export function roomIn(pane) {
+/** The width, in pixels, that a story's drawings have in `pane`. */
+export function drawingWidth(pane) {
   const { paddingLeft, paddingRight } = getComputedStyle(pane);
   return Math.min(760, Math.max(280, pane.clientWidth - parseFloat(paddingLeft) - parseFloat(paddingRight)));
 }
 
 /**
- * `view` has what differs between the two pages: `kicker` and `standfirst` around the title, more
- * `figures`, the time `until` which the chart runs, and the `body` under it.
+ * `view` has what differs between the desk and the report: the `kicker` above the title, the `standfirst`
+ * below it, more `figures`, the chart's end time `until`, and the `body` under the chart.
  */
 export function storyArticle(story, view) {
   const figures = [
@@ -93,7 +93,7 @@ export function analysis(story, { width, entityAction }) {
   );
   return [
     html("h3", "Why these belong together"),
-    bondsFigure(story, width),
+    entityGraph(story, width),
     part("Entities", "ul.chips", entities),
   ];
 }

@@ -1,4 +1,4 @@
-// What stands with a story's title: whose claim it is, and its category and places.
+// A story's title, whose claim it is, and its category and places.
 
 import { html, isolated } from "./dom.js";
 import { outsideLink, webAddress } from "./links.js";

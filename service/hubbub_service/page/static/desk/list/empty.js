@@ -4,8 +4,8 @@ import { html, isolated } from "../../shared/dom.js";
 import { counted, period, withCode } from "../../shared/format.js";
 import { isWarmingUp } from "../freshness.js";
 import { live } from "../live.js";
-import { inWords } from "../pages.js";
-import { isFiltered, linkTo, NO_FILTERS, place } from "../place.js";
+import { explainError } from "../pages.js";
+import { isFiltered, linkTo, NO_FILTERS, params } from "../params.js";
 import { linkToView } from "../views.js";
 import { archived, isLookingBack } from "./archived.js";
 
@@ -22,25 +22,25 @@ export function emptyList() {
   if (archived.isLoading) return notice("Looking…");
   if (isLookingBack() && archived.error) {
     return notice(
-      ...inWords(archived.error),
+      ...explainError(archived.error),
       html("a", { href: linkToView("stories") }, "Go to the live list"),
     );
   }
   if (isFiltered()) {
     return notice(
       "No story passes these filters",
-      place.place && "A place is matched by its whole name, or by its country's.",
+      params.place && "A place is matched by its whole name, or by its country's.",
       html("a", { href: linkTo(NO_FILTERS) }, "Clear the filters"),
     );
   }
   if (isLookingBack()) return nothingThen(status.archive);
-  return place.q ? nothingFound() : nothingNow(status);
+  return params.q ? nothingFound() : nothingNow(status);
 }
 
 function nothingThen(archive) {
-  const title = place.at ? "No stories at that moment" : "No stories in that time";
+  const title = params.at ? "No stories at that moment" : "No stories in that time";
   return notice(
-    place.q ? "No story matches" : title,
+    params.q ? "No story matches" : title,
     archive?.since
       ? `The archive covers ${period(archive.since, archive.until)}.`
       : "The archive is still empty.",
@@ -50,19 +50,19 @@ function nothingThen(archive) {
 function nothingFound() {
   const wider =
     archived.error &&
-    place.state !== "all" &&
+    params.state !== "all" &&
     html("a", { href: linkTo({ state: "all" }) }, "Search fading and ended stories too");
   return notice(
     "No story matches",
-    ["Stories about ", isolated(place.q), " will appear here as they start."],
+    ["Stories about ", isolated(params.q), " will appear here as they start."],
     wider,
   );
 }
 
 function nothingNow(status) {
-  if (place.state === "fading")
+  if (params.state === "fading")
     return notice("No fading stories", "A story fades when people stop talking about it.");
-  if (place.state === "ended")
+  if (params.state === "ended")
     return notice("No ended stories", "A story ends after a long time without a post.");
   const why = status.why_no_stories && withCode(status.why_no_stories);
   if (isWarmingUp()) {

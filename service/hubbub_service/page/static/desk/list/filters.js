@@ -3,7 +3,7 @@
 import { byId, html, onSubmit, show } from "../../shared/dom.js";
 import { CATEGORIES } from "../../shared/title.js";
 import { live, onUpdate } from "../live.js";
-import { go, isFiltered, linkTo, onMove, ONLY_NOW, place, SELECTORS } from "../place.js";
+import { go, isFiltered, linkTo, onNavigate, LIVE_ONLY, params, SELECTORS } from "../params.js";
 
 const TYPING_MS = 200;
 const FIELDS = ["state", ...SELECTORS];
@@ -17,16 +17,16 @@ function showRefinements(isShown) {
   toggle.ariaExpanded = String(isShown);
 }
 
-function drawPlace() {
-  // A filter is never in force unseen.
-  if (isFiltered() || place.order !== "top" || place.state !== "active") showRefinements(true);
-  for (const name of FIELDS.filter((each) => each in ONLY_NOW))
-    form.elements[name].hidden = place.view === "catchup";
-  form.elements.state.hidden ||= Boolean(place.at);
-  byId("search-hint").hidden = !place.q;
+function fillForm() {
+  // The controls open whenever one is set, so that the reader sees why stories are missing.
+  if (isFiltered() || params.order !== "top" || params.state !== "active") showRefinements(true);
+  for (const name of FIELDS.filter((each) => each in LIVE_ONLY))
+    form.elements[name].hidden = params.view === "catchup";
+  form.elements.state.hidden ||= Boolean(params.at);
+  byId("search-hint").hidden = !params.q;
   drawOptions();
   for (const name of FIELDS) {
-    if (form.elements[name].value.trim() !== place[name]) form.elements[name].value = place[name];
+    if (form.elements[name].value.trim() !== params[name]) form.elements[name].value = params[name];
   }
 }
 
@@ -43,12 +43,12 @@ function languageName(code) {
 
 function drawOptions() {
   const stories = live.list?.stories ?? [];
-  const codes = new Set([...LANGUAGES, place.lang, ...stories.map(({ lang }) => lang)].filter(Boolean));
+  const codes = new Set([...LANGUAGES, params.lang, ...stories.map(({ lang }) => lang)].filter(Boolean));
   const languages = [...codes].map((code) => [code, languageName(code)]);
   languages.sort(([, one], [, other]) => one.localeCompare(other));
   show(form.elements.lang, [["", "Any language"], ...languages].map(option));
   // The suggestions stay while a place is typed, though the list is then mostly empty.
-  if (place.place) return;
+  if (params.place) return;
   const places = new Set(stories.flatMap((story) => story.places.map(({ name }) => name)));
   show(
     byId("places"),
@@ -62,7 +62,7 @@ export function setUpFilters() {
     const chosen = Object.fromEntries(FIELDS.map((name) => [name, form.elements[name].value.trim()]));
     // Back undoes a search in one step, and not letter by letter.
     const isRetyped = ["q", "place"].some(
-      (name) => place[name] && chosen[name] && place[name] !== chosen[name],
+      (name) => params[name] && chosen[name] && params[name] !== chosen[name],
     );
     go(linkTo(chosen), { replace: isRetyped });
   };
@@ -73,7 +73,7 @@ export function setUpFilters() {
   });
   onSubmit(form, search);
   toggle.addEventListener("click", () => showRefinements(refinements.hidden));
-  onMove(drawPlace);
+  onNavigate(fillForm);
   onUpdate(drawOptions);
-  drawPlace();
+  fillForm();
 }

@@ -1,15 +1,15 @@
 // The list of stories. While someone is using it, its rows keep their order and words; only figures change.
 
-import { ridges } from "../../shared/axis.js";
+import { sparklines } from "../../shared/axis.js";
 import { byId, html, onAction, show } from "../../shared/dom.js";
 import { counted } from "../../shared/format.js";
 import { watchAttention, wordsOf } from "../attention.js";
 import { fetchMore, live, onUpdate } from "../live.js";
-import { onMove, place } from "../place.js";
+import { onNavigate, params } from "../params.js";
 import { drawAxis } from "../time/axis.js";
 import { archived, followArchive, isLookingBack, isSearchingArchive, onArchived } from "./archived.js";
 import { emptyList } from "./empty.js";
-import { archiveEnd, feedLink, liveEnd } from "./ends.js";
+import { archiveFooter, feedLink, liveFooter } from "./footer.js";
 import { storyRow } from "./row.js";
 
 const [pane, release] = [byId("list-pane"), byId("release")];
@@ -54,17 +54,17 @@ function draw() {
   const others = alsoFound();
   const stories = [...shown, ...others];
   const { span, marks } = drawAxis(stories);
-  const drawings = ridges(stories, span, marks);
-  const now = (place.at ? archived.answer : live.list)?.time;
+  const drawings = sparklines(stories, span, marks);
+  const now = (params.at ? archived.answer : live.list)?.time;
   const rows = stories.map((story, index) =>
-    storyRow(story, { rank: index + 1, now, isOpen: story.id === openId, ridge: drawings[index] }),
+    storyRow(story, { rank: index + 1, now, isOpen: story.id === openId, sparkline: drawings[index] }),
   );
   show(byId("stories"), rows.slice(0, shown.length));
   show(byId("also-found"), rows.slice(shown.length));
   show(
     byId("list-middle"),
     !stories.length && emptyList(),
-    !isLookingBack() && liveEnd(shown.length),
+    !isLookingBack() && liveFooter(shown.length),
     others.length > 0 &&
       html(
         "div.divider",
@@ -72,7 +72,7 @@ function draw() {
         html("span.note", "Found by their titles, or by any of their posts"),
       ),
   );
-  show(byId("list-end"), archiveEnd(), !isLookingBack() && feedLink());
+  show(byId("list-end"), archiveFooter(), !isLookingBack() && feedLink());
 }
 
 export function setUpList() {
@@ -80,11 +80,11 @@ export function setUpList() {
     followArchive({ renew: asked && !archived.isLoading, mayRefresh: !isInUse() });
     update(asked);
   });
-  onMove((before) => {
+  onNavigate((before) => {
     followArchive();
-    if (before.stream !== place.stream) shown = [];
+    if (before.stream !== params.stream) shown = [];
     const isAnother = ["stream", "view", "at", "hours", "since", "until"].some(
-      (name) => before[name] !== place[name],
+      (name) => before[name] !== params[name],
     );
     update(isAnother);
     if (isAnother) pane.scrollTo(0, 0);

@@ -4,10 +4,10 @@ import { html } from "../../shared/dom.js";
 import { clock, counted, day, dayAndClock, period } from "../../shared/format.js";
 import { readable } from "../../shared/post.js";
 import { hasQuotedTitle, tags, titleOf, titleSource } from "../../shared/title.js";
-import { linkToStory } from "../place.js";
+import { linkToStory } from "../params.js";
 import { age, mark, rates } from "./standing.js";
 
-/** A story of the live list is told by how it is doing, and one from the archive by how it did. */
+/** Returns `[when, how]`: a live story's age and rate, or an archived story's period and peak. */
 function standing(story, now) {
   if (!("peak" in story))
     return [`${age(story.started_at, now)} old`, [mark(story), story.state !== "ended" && rates(story)]];
@@ -22,7 +22,7 @@ function standing(story, now) {
   ];
 }
 
-export function storyRow(story, { rank, now, isOpen, ridge }) {
+export function storyRow(story, { rank, now, isOpen, sparkline }) {
   const [when, how] = standing(story, now);
   // Where the title is only the headline, a post says more than the same words again.
   const post = story.posts.find(({ sensitive }) => !sensitive);
@@ -39,7 +39,7 @@ export function storyRow(story, { rank, now, isOpen, ridge }) {
       html("p.tags", tags(story)),
       html("p.facts", `${when} · ${counted(story.post_count, "post")}`),
       html("p.rates", how),
-      ridge,
+      sparkline,
     ),
     // It may hold a link, which cannot stand inside the row's own.
     html("p.source", titleSource(story)),

@@ -12,7 +12,7 @@ const MARKS = {
   gone: "Dropped",
 };
 // Below this many posts an hour, a ratio says more about the estimate than about the story.
-const RARE = 0.5;
+const MIN_RATE = 0.5;
 
 export function mark({ state, trend }) {
   const kind = state === "active" ? trend : state;
@@ -23,13 +23,13 @@ export function mark({ state, trend }) {
 export const age = (time, now) => duration(secondsBetween(time, now ?? time));
 
 export function rates({ rate, usual_rate: usual }) {
-  if (rate < RARE) return "quiet now";
-  const isUnusual = usual >= RARE && rate > 1.5 * usual;
+  if (rate < MIN_RATE) return "quiet now";
+  const isUnusual = usual >= MIN_RATE && rate > 1.5 * usual;
   return `${counted(rate, "post")} an hour${isUnusual ? `, ${number(rate / usual)}× usual` : ""}`;
 }
 
 export function summary({ state, rate, usual_rate: usual, started_at: started, updated_at: updated }) {
-  if (state !== "active" || rate < RARE) return `It ran ${period(started, updated)}.`;
-  const before = usual < RARE ? "almost none" : number(usual);
+  if (state !== "active" || rate < MIN_RATE) return `It ran ${period(started, updated)}.`;
+  const before = usual < MIN_RATE ? "almost none" : number(usual);
   return `About ${counted(rate, "post")} an hour, repeats aside. The subject usually draws ${before}.`;
 }

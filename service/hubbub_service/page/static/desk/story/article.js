@@ -8,7 +8,7 @@ import { archived } from "../list/archived.js";
 import { age, mark, summary } from "../list/standing.js";
 import { live } from "../live.js";
 import { archiveError } from "../pages.js";
-import { inAddress, linkTo, linkToStory, place } from "../place.js";
+import { timeParam, linkTo, linkToStory, params } from "../params.js";
 import { blockButton } from "../tools/blocklist.js";
 import { allPosts, firstReport, postsError } from "./posts.js";
 
@@ -30,23 +30,23 @@ const TABS = {
 export const closeLink = () => html("a.close", { href: linkTo({ story: "" }) }, "← All stories");
 
 function pastLink(story) {
-  if (place.at) return "This is the whole story, with what came later.";
+  if (params.at) return "This is the whole story, with what came later.";
   const peak = archived.items?.find(({ id }) => id === story.id)?.peak;
   // Lists are two minutes apart, and an address drops a time's fraction of a second.
   const at = peak ? Date.parse(peak.time) + 1000 : Date.parse(story.started_at) + 2 * MINUTE;
   if (archiveError() || !(at < Date.parse(live.status?.time))) return null;
-  const href = linkTo({ at: inAddress(at), story: "", q: "" });
+  const href = linkTo({ at: timeParam(at), story: "", q: "" });
   return html("a", { href }, peak ? "See the list at its peak" : "See the list when it began");
 }
 
 export function deskArticle(story, width) {
   const now = live.list?.time;
   const tabs = Object.entries(TABS).map(([tab, { name }]) =>
-    html("a", { href: linkTo({ story: story.id, tab }), "aria-current": tab === place.tab && "true" }, name),
+    html("a", { href: linkTo({ story: story.id, tab }), "aria-current": tab === params.tab && "true" }, name),
   );
   return storyArticle(story, {
     kicker: [
-      place.story ? closeLink() : html("span.label", "Top of the list"),
+      params.story ? closeLink() : html("span.label", "Top of the list"),
       mark(story),
       html("button.quiet", { type: "button", "data-action": "copy-link" }, "Copy link"),
     ],
@@ -58,7 +58,7 @@ export function deskArticle(story, width) {
     until: story.state === "active" ? now : null,
     body: [
       html("nav.tabs", { "aria-label": "Parts of the story" }, tabs),
-      html("div", { "data-key": place.tab }, TABS[place.tab].draw(story, width)),
+      html("div", { "data-key": params.tab }, TABS[params.tab].draw(story, width)),
     ],
   });
 }

@@ -3,8 +3,8 @@
 import { html, onAction } from "../../shared/dom.js";
 import { postItem } from "../../shared/post.js";
 import { getFile } from "../api.js";
-import { errorNote, inWords, Pages } from "../pages.js";
-import { linkTo, place } from "../place.js";
+import { errorNote, explainError, Pages } from "../pages.js";
+import { linkTo, params } from "../params.js";
 import { toast } from "../toast.js";
 
 const PAGE = 50;
@@ -16,7 +16,7 @@ const routeOf = (id) => `stories/${encodeURIComponent(id)}/posts`;
 
 /** `when` is as for `Pages.follow`. */
 export function followPosts(story, when) {
-  const query = { overview: { limit: 1 }, posts: { limit: PAGE, order: place.posts } }[place.tab];
+  const query = { overview: { limit: 1 }, posts: { limit: PAGE, order: params.posts } }[params.tab];
   pages.follow(story && query ? { route: routeOf(story.id), query } : null, when);
 }
 
@@ -29,7 +29,7 @@ export function allPosts(story, postAction) {
   const orders = Object.entries(ORDERS).map(([posts, name]) =>
     html(
       "a.choice",
-      { href: linkTo({ story: story.id, posts }), "aria-current": posts === place.posts && "true" },
+      { href: linkTo({ story: story.id, posts }), "aria-current": posts === params.posts && "true" },
       name,
     ),
   );
@@ -51,15 +51,15 @@ export function allPosts(story, postAction) {
 
 /** A plain link could not carry the token, so the file is fetched and then handed to the browser. */
 async function download({ story }) {
-  const name = `${place.stream}-story-${story}.csv`;
+  const name = `${params.stream}-story-${story}.csv`;
   toast("Fetching the posts…");
   try {
-    const href = URL.createObjectURL(await getFile(routeOf(story), { format: "csv", order: place.posts }));
+    const href = URL.createObjectURL(await getFile(routeOf(story), { format: "csv", order: params.posts }));
     html("a", { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), KEEP_FILE_MS);
     toast(`Downloaded ${name}.`);
   } catch (error) {
-    const [title, explanation] = inWords(error);
+    const [title, explanation] = explainError(error);
     toast(["Nothing was downloaded. ", [501, 503].includes(error.status) ? `${title}.` : explanation]);
   }
 }

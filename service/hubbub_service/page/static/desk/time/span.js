@@ -2,7 +2,7 @@
 
 import { HOUR, MINUTE } from "../../shared/axis.js";
 import { live } from "../live.js";
-import { inAddress, place } from "../place.js";
+import { timeParam, params } from "../params.js";
 
 const NOW_HOURS = 6;
 const SHORTEST_AXIS = 20 * MINUTE;
@@ -11,24 +11,24 @@ export const streamTime = () => Date.parse(live.status?.time) || Date.now();
 
 /** What the reader is catching up on, as the archive's route takes it. */
 export function chosenSpan() {
-  const { since, until, hours } = place;
+  const { since, until, hours } = params;
   if (since || until || hours === "all") return { since, until };
-  return { since: inAddress(streamTime() - hours * HOUR), until };
+  return { since: timeParam(streamTime() - hours * HOUR), until };
 }
 
 function wantedOnAxis() {
-  if (place.view === "catchup") {
+  if (params.view === "catchup") {
     const { since, until } = chosenSpan();
     return [Date.parse(since) || 0, Date.parse(until) || Infinity];
   }
-  const hasOlderStories = place.q || place.state !== "active";
+  const hasOlderStories = params.q || params.state !== "active";
   return [hasOlderStories ? 0 : streamTime() - NOW_HOURS * HOUR, Infinity];
 }
 
 /** The axis leaves out time in which the stream has nothing, and always holds the moment in view. */
 export function axisSpan(stories) {
   let [start, end] = wantedOnAxis();
-  const at = Date.parse(place.at);
+  const at = Date.parse(params.at);
   if (at < start || at > end) {
     start = at - (at % (NOW_HOURS * HOUR));
     end = start + NOW_HOURS * HOUR;
@@ -42,8 +42,8 @@ export function axisSpan(stories) {
 }
 
 /** A time in the reader's zone, as date fields take it. */
-export const inField = (time) =>
+export const fieldValue = (time) =>
   new Date(+new Date(time) - new Date(time).getTimezoneOffset() * MINUTE).toISOString().slice(0, 16);
 
-/** A field reports a year while it is still being typed. */
-export const isComplete = (value) => /^(19[7-9]|2\d\d)\d-/.test(value);
+/** A date field reports each digit of a year as it is typed, as in 0002 and 0020. */
+export const hasWholeYear = (value) => /^(19[7-9]|2\d\d)\d-/.test(value);

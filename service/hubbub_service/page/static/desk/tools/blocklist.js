@@ -3,7 +3,7 @@
 import { byId, html, isolated, onAction, onSubmit, show } from "../../shared/dom.js";
 import { get, put } from "../api.js";
 import { live, onUpdate, refresh } from "../live.js";
-import { place } from "../place.js";
+import { params } from "../params.js";
 import { toast } from "../toast.js";
 
 const TITLES = { entities: "Entities", authors: "Authors" };
@@ -35,7 +35,7 @@ async function send(change) {
   refresh();
 }
 
-function setBlocked({ kind, name, stream = place.stream }, isBlocked) {
+function setBlocked({ kind, name, stream = params.stream }, isBlocked) {
   queue = queue.then(() => send({ stream, kind, name, isBlocked })).catch((error) => toast(error.message));
 }
 

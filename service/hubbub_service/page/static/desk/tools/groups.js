@@ -3,7 +3,7 @@
 import { html, isolated } from "../../shared/dom.js";
 import { counted } from "../../shared/format.js";
 import { colourClass, graphDrawing } from "../../shared/graph.js";
-import { linkToStory } from "../place.js";
+import { linkToStory } from "../params.js";
 
 const MAX_DRAWN = 60;
 

@@ -2,7 +2,7 @@
 
 import { html, isolated, svg } from "../../shared/dom.js";
 import { counted, number } from "../../shared/format.js";
-import { linkToStory } from "../place.js";
+import { linkToStory } from "../params.js";
 
 const [WIDTH, HEIGHT, RADIUS] = [170, 96, 8];
 const MAX_COMMON_MOTIFS = 6;

@@ -5,7 +5,7 @@ import { fullTime, number, withCode } from "../../shared/format.js";
 import { get } from "../api.js";
 import { KINDS } from "./kinds.js";
 import { live, onUpdate } from "../live.js";
-import { linkTo, onMove, place } from "../place.js";
+import { linkTo, onNavigate, params } from "../params.js";
 
 const CARD_PADDING = 42;
 const [form, note, results] = [byId("snapshot-form"), byId("snapshot-note"), byId("snapshot-result")];
@@ -23,18 +23,18 @@ function field({ label, options, ...attributes }) {
 }
 
 function draw() {
-  if (place.view !== "snapshots") return;
+  if (params.view !== "snapshots") return;
   const narrow = parseFloat(getComputedStyle(results).gridTemplateColumns) - CARD_PADDING;
   show(
     results,
-    found && KINDS[place.snapshot].draw(found, { narrow, wide: results.clientWidth - CARD_PADDING }),
+    found && KINDS[params.snapshot].draw(found, { narrow, wide: results.clientWidth - CARD_PADDING }),
   );
 }
 
 function account({ reason, time, seconds, complete }) {
   if (reason) return withCode(reason);
   const cut = complete ? "" : " Time ran out, so this is the best found so far.";
-  return `The graph of ${fullTime(time)}, searched in ${number(seconds)} s.${cut} ${KINDS[place.snapshot].caution ?? ""}`;
+  return `The graph of ${fullTime(time)}, searched in ${number(seconds)} s.${cut} ${KINDS[params.snapshot].caution ?? ""}`;
 }
 
 async function run() {
@@ -43,7 +43,7 @@ async function run() {
   show(note, "Searching…");
   results.ariaBusy = "true";
   const query = Object.fromEntries(new FormData(form));
-  const answer = await get(`snapshots/${place.snapshot}`, query, signal).catch((error) => ({ error }));
+  const answer = await get(`snapshots/${params.snapshot}`, query, signal).catch((error) => ({ error }));
   if (signal.aborted) return;
   results.ariaBusy = "false";
   found = answer.error ? null : { ...answer, query };
@@ -58,16 +58,16 @@ function arrive() {
     Object.entries(KINDS).map(([snapshot, { title, purpose }]) =>
       html(
         "a.card",
-        { href: linkTo({ snapshot }), "aria-current": snapshot === place.snapshot && "true" },
+        { href: linkTo({ snapshot }), "aria-current": snapshot === params.snapshot && "true" },
         html("strong", title),
         html("span.note", purpose),
       ),
     ),
   );
-  const wanted = `${place.stream} ${place.snapshot}`;
-  if (place.view !== "snapshots" || !live.status || wanted === shownFor) return;
+  const wanted = `${params.stream} ${params.snapshot}`;
+  if (params.view !== "snapshots" || !live.status || wanted === shownFor) return;
   [shownFor, found] = [wanted, null];
-  form.replaceChildren(...KINDS[place.snapshot].fields.map(field), html("button.primary", "Run"));
+  form.replaceChildren(...KINDS[params.snapshot].fields.map(field), html("button.primary", "Run"));
   draw();
   run();
 }
@@ -75,6 +75,6 @@ function arrive() {
 export function setUpSnapshots() {
   onSubmit(form, run);
   onUpdate(arrive);
-  onMove(arrive);
-  addEventListener("resize", () => shownFor === `${place.stream} ${place.snapshot}` && draw());
+  onNavigate(arrive);
+  addEventListener("resize", () => shownFor === `${params.stream} ${params.snapshot}` && draw());
 }

@@ -4,10 +4,10 @@ import { byId, html, isolated, onSubmit, show } from "../../shared/dom.js";
 import { counted, number } from "../../shared/format.js";
 import { get, put } from "../api.js";
 import { live, onUpdate, refresh } from "../live.js";
-import { linkToStory, onMove, place } from "../place.js";
+import { linkToStory, onNavigate, params } from "../params.js";
 import { toast } from "../toast.js";
 
-const SETTLE_MS = 250;
+const DEBOUNCE_MS = 250;
 const MAX_NAMED = 8;
 const [form, autoForm, preview] = [byId("threshold-form"), byId("auto-form"), byId("threshold-preview")];
 const { slider, value: field } = form.elements;
@@ -90,11 +90,11 @@ function setEditing(editing) {
   isEditing = editing;
   clearTimeout(timer);
   asking?.abort();
-  if (editing && field.validity.valid) timer = setTimeout(showPreview, SETTLE_MS);
+  if (editing && field.validity.valid) timer = setTimeout(showPreview, DEBOUNCE_MS);
   draw();
 }
 
-async function apply(change, { stream } = place) {
+async function apply(change, { stream } = params) {
   const before = live.status?.threshold;
   try {
     const isApplied = await put("threshold", change, { stream });
@@ -120,6 +120,6 @@ export function setUpThreshold() {
   });
   onSubmit(form, ({ value }) => apply({ value: Number(value) }));
   onSubmit(autoForm, ({ min, max }) => apply({ auto: { min: Number(min), max: Number(max) } }));
-  onMove((before) => before.stream !== place.stream && setEditing(false));
+  onNavigate((before) => before.stream !== params.stream && setEditing(false));
   onUpdate(draw);
 }

@@ -1,11 +1,11 @@
-// What stands under the rows: ways to get more, and what the list may lack.
+// The list's footer: links to more stories, and warnings that some may be missing.
 
 import { html } from "../../shared/dom.js";
 import { counted, dayAndClock, secondsBetween } from "../../shared/format.js";
 import { address } from "../api.js";
 import { live, MAX_STORIES } from "../live.js";
 import { errorNote } from "../pages.js";
-import { isFiltered, linkTo, ONLY_NOW, place, selection } from "../place.js";
+import { isFiltered, linkTo, LIVE_ONLY, params, selection } from "../params.js";
 import { linkToView } from "../views.js";
 import { archived, isLookingBack, isSearchingArchive } from "./archived.js";
 
@@ -14,8 +14,8 @@ const BEHIND_SECONDS = 300;
 const line = (...parts) => parts.some(Boolean) && html("div.list-end", parts.filter(Boolean));
 
 function minorLink() {
-  if (place.q || place.state !== "active" || !live.list) return null;
-  if (place.slight === "true") return html("a", { href: linkTo({ slight: "false" }) }, "Hide minor stories");
+  if (params.q || params.state !== "active" || !live.list) return null;
+  if (params.slight === "true") return html("a", { href: linkTo({ slight: "false" }) }, "Hide minor stories");
   const href = linkTo({ slight: "true" });
   // The status counts the whole stream, so it cannot say how many more would pass a filter.
   if (isFiltered()) return html("a", { href }, "Show minor stories too");
@@ -23,7 +23,7 @@ function minorLink() {
   return others > 0 && html("a", { href }, `Show ${counted(others, "minor story", "minor stories")}`);
 }
 
-export function liveEnd(count) {
+export function liveFooter(count) {
   const hasMore = count >= live.limit && live.limit < MAX_STORIES;
   return line(
     hasMore ? html("button", { type: "button", "data-action": "more" }, "More stories") : minorLink(),
@@ -31,7 +31,7 @@ export function liveEnd(count) {
 }
 
 export function feedLink() {
-  const name = place.q || isFiltered() ? "Follow this search in a feed reader" : "Follow in a feed reader";
+  const name = params.q || isFiltered() ? "Follow this search in a feed reader" : "Follow in a feed reader";
   return line(html("a", { href: address("stories.atom", selection()) }, name));
 }
 
@@ -45,17 +45,17 @@ function gaps() {
 }
 
 function widerSearch() {
-  const href = linkToView("catchup", { ...ONLY_NOW, hours: "all" });
-  const isWhole = isSearchingArchive() || (place.hours === "all" && !place.at && place.view === "catchup");
-  return place.q && !isWhole && live.status.archive && html("a", { href }, "Search the whole archive");
+  const href = linkToView("catchup", { ...LIVE_ONLY, hours: "all" });
+  const isWhole = isSearchingArchive() || (params.hours === "all" && !params.at && params.view === "catchup");
+  return params.q && !isWhole && live.status.archive && html("a", { href }, "Search the whole archive");
 }
 
-export function archiveEnd() {
+export function archiveFooter() {
   if (!live.status) return null;
   // With no rows at all, the empty list gives the error.
-  const isUnsaid = archived.error && (!isLookingBack() || archived.items?.length > 0);
+  const needsErrorNote = archived.error && (!isLookingBack() || archived.items?.length > 0);
   return [
-    line(isUnsaid && errorNote(archived.error)),
+    line(needsErrorNote && errorNote(archived.error)),
     line(archived.moreButton("more-archived", isLookingBack() ? "More stories" : "More results")),
     line(widerSearch()),
     archived.items && gaps(),

@@ -1,12 +1,12 @@
-// Where the reader is. All of it is in the address, so every view can be shared and the back button works.
+// The page's query parameters. They hold all that is in view, so any view can be shared and Back works.
 
 import { CATEGORIES } from "../shared/title.js";
 
 export const NO_FILTERS = { category: "", lang: "", place: "" };
 export const SELECTORS = ["q", "order", ...Object.keys(NO_FILTERS)];
 export const NO_TIME = { hours: "24", since: "", until: "", at: "" };
-/** The choices that the archive's search lacks, at their defaults. */
-export const ONLY_NOW = { state: "active", slight: "false", order: "top", lang: "", place: "" };
+/** The defaults of the parameters that only the live list takes. The archive's search has none of them. */
+export const LIVE_ONLY = { state: "active", slight: "false", order: "top", lang: "", place: "" };
 const STORY_PARTS = { tab: "overview", posts: "first" };
 const TIMES = ["since", "until", "at"];
 const DEFAULTS = {
@@ -34,11 +34,11 @@ const CHOICES = {
 };
 const listeners = [];
 
-export const inAddress = (time) => new Date(time).toISOString().replace(/\.\d+Z/, "Z");
+export const timeParam = (time) => new Date(time).toISOString().replace(/\.\d+Z/, "Z");
 
 /** A value as the page uses it, or nothing if it makes no sense. */
 function checked(name, value) {
-  if (TIMES.includes(name)) return /^\d{4}-/.test(value) && Date.parse(value) >= 0 && inAddress(value);
+  if (TIMES.includes(name)) return /^\d{4}-/.test(value) && Date.parse(value) >= 0 && timeParam(value);
   if (name === "hours") return /^(all|[1-9]\d{0,3})$/.test(value) && value;
   return CHOICES[name]?.includes(value) !== false && value;
 }
@@ -53,27 +53,27 @@ function read() {
   );
 }
 
-export const place = read();
+export const params = read();
 
-export const isFiltered = () => Object.keys(NO_FILTERS).some((name) => place[name]);
+export const isFiltered = () => Object.keys(NO_FILTERS).some((name) => params[name]);
 
 /** The search, the order and the filters, as the API takes them. */
 export const selection = () =>
   Object.fromEntries(
-    SELECTORS.filter((name) => place[name] !== DEFAULTS[name]).map((name) => [name, place[name]]),
+    SELECTORS.filter((name) => params[name] !== DEFAULTS[name]).map((name) => [name, params[name]]),
   );
 
 export function linkTo(changes) {
-  const wanted = { ...place, ...changes, ...(changes.story === "" && STORY_PARTS) };
+  const wanted = { ...params, ...changes, ...(changes.story === "" && STORY_PARTS) };
   const chosen = Object.entries(wanted).filter(([name, value]) => value !== DEFAULTS[name]);
   return `?${new URLSearchParams(chosen)}`.replaceAll("%3A", ":");
 }
 
 export const linkToStory = (story) =>
-  linkTo({ view: place.view === "catchup" ? "catchup" : "stories", story, ...STORY_PARTS });
+  linkTo({ view: params.view === "catchup" ? "catchup" : "stories", story, ...STORY_PARTS });
 
-/** The listener gets the place as it was. */
-export const onMove = (listener) => listeners.push(listener);
+/** The listener gets the parameters as they were before. */
+export const onNavigate = (listener) => listeners.push(listener);
 
 export function go(link, { replace = false } = {}) {
   const isHere = link === (location.search || "?");
@@ -82,16 +82,16 @@ export function go(link, { replace = false } = {}) {
     "",
     link === "?" ? location.pathname : link,
   );
-  arrive();
+  notify();
 }
 
-function arrive() {
-  const before = { ...place };
-  Object.assign(place, read());
+function notify() {
+  const before = { ...params };
+  Object.assign(params, read());
   for (const listener of listeners) listener(before);
 }
 
-addEventListener("popstate", arrive);
+addEventListener("popstate", notify);
 document.addEventListener("click", (event) => {
   const link = event.target.closest('a[href^="?"]');
   if (!link || event.ctrlKey || event.metaKey || event.shiftKey || event.altKey) return;

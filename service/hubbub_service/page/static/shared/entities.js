@@ -7,7 +7,7 @@ import { graphDrawing } from "./graph.js";
 const LAPSED =
   "Most of these no longer come up together more than usual. Lines join those that share a typical post.";
 
-export function bondsFigure(story, width) {
+export function entityGraph(story, width) {
   const weighted = story.edges.map(({ source, target, weight }) => [source, target, weight]);
   // Weights decay, so an old story may have too few left to say anything.
   const hasLapsed = weighted.length < (story.subgraphs.length ? 1 : story.entities.length);
@@ -17,7 +17,7 @@ export function bondsFigure(story, width) {
   if (!nodes.length) return html("p.note", "Its entities no longer come up together more than usual.");
   const core = story.subgraphs.find((subgraph) => subgraph.entities.every((name) => linked.has(name)));
   return html(
-    "figure.bonds",
+    "figure.entity-graph",
     graphDrawing({ nodes, edges, groups: core ? [{ names: core.entities, colour: 0 }] : [], width }),
     html("figcaption", hasLapsed ? LAPSED : explanation(story.edges, core)),
   );
