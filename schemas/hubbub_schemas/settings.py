@@ -104,6 +104,7 @@ class ApiSettings(Settings):
     allowed_hosts: list[str] = Field(
         [], description="host names to accept in Host and Origin, besides loopback"
     )
+    remote_images: bool = Field(True, description="let the page load posts' pictures from other hosts")
     max_body_bytes: int = Field(8 * 2**20, ge=1024, description="largest request body")
     max_request_posts: int = Field(10_000, ge=1, description="most posts in one request")
     max_backlog: int = Field(

@@ -43,7 +43,7 @@ def create_app(services: Services) -> FastAPI:
     for module in (*reading, posts, watches, editing, controls, graph, snapshots, status, tokens):
         app.include_router(module.router, responses=documented(401, 403, 404, 422, 503))
     app.include_router(probes(services.health))
-    app.router.routes.extend(page_routes())
+    app.router.routes.extend(page_routes(remote_images=services.settings.remote_images))
     answer_errors(app)
     app.add_middleware(UnknownParameters)
     app.add_middleware(BodyLimit, limit=services.settings.max_body_bytes)

@@ -7,12 +7,13 @@ from hubbub_service.page.bundle import STATIC
 TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
 
 
-def test_the_page_may_load_nothing_from_elsewhere_and_run_nothing_inline(server):
+def test_the_page_may_load_only_pictures_from_elsewhere_and_run_nothing_inline(server):
     response = server.http.get("/")
     policy = dict(
         rule.strip().split(" ", 1) for rule in response.headers["content-security-policy"].split(";")
     )
     assert policy["default-src"] == policy["frame-ancestors"] == "'none'"
+    assert policy.pop("img-src") == "'self' http: https:"
     assert {sources for name, sources in policy.items() if name.endswith("-src")} == {"'none'", "'self'"}
     assert "<title>Hubbub</title>" in response.text
 

@@ -5,7 +5,17 @@ const ABANDONED_MS = 120_000;
 const TOUCH_MS = 5_000;
 const SCROLLED_PIXELS = 80;
 
-const WORDS = ["title", "title_post_id", "headline", "category", "places", "entities", "posts"];
+const WORDS = [
+  "title",
+  "title_post_id",
+  "retitled",
+  "headline",
+  "category",
+  "places",
+  "entities",
+  "posts",
+  "links",
+];
 
 /** The part of a story that keeps still while someone reads it. */
 export const wordsOf = (story) => Object.fromEntries(WORDS.map((name) => [name, story[name]]));

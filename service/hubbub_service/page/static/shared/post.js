@@ -1,5 +1,6 @@
 // Shows one post.
 
+import { linkCard, pictureList } from "./cards.js";
 import { html, isolated } from "./dom.js";
 import { timeElement } from "./format.js";
 import { outsideLink, webAddress, withLinks } from "./links.js";
@@ -17,13 +18,12 @@ export function readable(text) {
 export const authorNames = (post) =>
   [...new Set([post.author_name, post.author])].filter((name) => name && !BARE_ID.test(name));
 
-/** Some networks show a link shortened, or not at all, and give its address apart from the text. */
-function otherLinks({ links, text }) {
-  const urls = (links ?? []).filter(({ url }) => !text.includes(url)).map(({ url }) => webAddress(url));
-  const anchors = urls
-    .filter(Boolean)
-    .map((url) => outsideLink(url, url.host + url.pathname.replace(/\/$/, "")));
-  return anchors.length > 0 && html("p.links", anchors);
+/** A link with no card is left out if the text already has its address. */
+function linkCards({ links, text }) {
+  const cards = (links ?? [])
+    .filter(({ url, title, image }) => title || image || !text.includes(url))
+    .map((link) => linkCard(link));
+  return cards.length > 0 && html("ul.link-cards", cards);
 }
 
 export function postItem(post, action, time = post.time) {
@@ -31,11 +31,14 @@ export function postItem(post, action, time = post.time) {
   const [name, handle] = authorNames(post);
   const content = [
     html("p.text", { dir: "auto", lang: post.lang }, withLinks(readable(post.text))),
-    otherLinks(post),
+    post.quoted_text && html("blockquote", { dir: "auto" }, withLinks(readable(post.quoted_text))),
+    pictureList(post.media ?? []),
+    linkCards(post),
   ];
   return html(
     "li.post",
     { "data-key": post.id },
+    // Pictures load lazily, so those under a closed cover are not fetched.
     post.sensitive ? html("details.cover", html("summary", "Marked as sensitive"), content) : content,
     html(
       "p.byline",

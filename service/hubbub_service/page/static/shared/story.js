@@ -1,8 +1,9 @@
 // Shows one story in full, on the desk and in the report.
 
-import { entityGraph } from "./entities.js";
+import { linkCard } from "./cards.js";
 import { html, isolated } from "./dom.js";
-import { number, timeElement } from "./format.js";
+import { entityGraph } from "./entities.js";
+import { counted, number, timeElement } from "./format.js";
 import { postItem } from "./post.js";
 import { hasQuotedTitle, tags, titleOf, titlePost, titleSource } from "./title.js";
 import { volumeChart } from "./volume.js";
@@ -54,12 +55,18 @@ export function storyArticle(story, view) {
   );
 }
 
-/** What happened, in posts. `first` is the story's earliest post, if that is known. */
-export function overview(story, { first, postAction, linkTo }) {
+/** What happened, in posts. `first` is the story's earliest post, and `match` one that a search found. */
+export function overview(story, { first, match, postAction, linkTo }) {
   const item = (post, time) => postItem(post, postAction?.(post), time);
   const { developments, typical } = postsToShow(story, first);
   return [
+    part("Matches your search", "ul.posts", match ? [item(match)] : []),
     part("First report", "ul.first-report", first ? [item(first)] : []),
+    part(
+      "Most shared links",
+      "ul.link-cards",
+      story.links.map((link) => linkCard(link, `in ${counted(link.count, "post")}`)),
+    ),
     part(
       "Developments",
       "ol.developments",

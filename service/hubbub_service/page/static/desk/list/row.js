@@ -5,6 +5,7 @@ import { clock, counted, day, dayAndClock, period } from "../../shared/format.js
 import { readable } from "../../shared/post.js";
 import { hasQuotedTitle, tags, titleOf, titleSource } from "../../shared/title.js";
 import { linkToStory } from "../params.js";
+import { matchLine } from "./match.js";
 import { age, mark, rates } from "./standing.js";
 
 /** Returns `[when, how]`: a live story's age and rate, or an archived story's period and peak. */
@@ -36,6 +37,7 @@ export function storyRow(story, { rank, now, isOpen, sparkline }) {
       html("span.rank", rank),
       html("h2.title", { dir: "auto" }, titleOf(story)),
       html("p.lead", { dir: "auto" }, secondLine),
+      story.match && matchLine(story.match),
       html("p.tags", tags(story)),
       html("p.facts", `${when} · ${counted(story.post_count, "post")}`),
       html("p.rates", how),

@@ -14,12 +14,18 @@ import { allPosts, firstReport, postsError } from "./posts.js";
 
 const postAction = ({ author }) => author && blockButton("authors", author, "Block author");
 const entityAction = ({ name }) => blockButton("entities", name, "⊘");
+const inArchiveList = (story) => archived.items?.find(({ id }) => id === story.id);
 
 const TABS = {
   overview: {
     name: "Overview",
     draw: (story) => [
-      overview(story, { first: firstReport(), postAction, linkTo: linkToStory }),
+      overview(story, {
+        first: firstReport(),
+        match: inArchiveList(story)?.match,
+        postAction,
+        linkTo: linkToStory,
+      }),
       postsError(),
     ],
   },
@@ -31,7 +37,7 @@ export const closeLink = () => html("a.close", { href: linkTo({ story: "" }) }, 
 
 function pastLink(story) {
   if (params.at) return "This is the whole story, with what came later.";
-  const peak = archived.items?.find(({ id }) => id === story.id)?.peak;
+  const peak = inArchiveList(story)?.peak;
   // Lists are two minutes apart, and an address drops a time's fraction of a second.
   const at = peak ? Date.parse(peak.time) + 1000 : Date.parse(story.started_at) + 2 * MINUTE;
   if (archiveError() || !(at < Date.parse(live.status?.time))) return null;
