@@ -50,9 +50,8 @@ def page(browser, expected_in_console):
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    with HubbubProcess(
-        "serve", "--data-dir", tmp_path_factory.mktemp("data"), "--idle-clock", "off"
-    ) as process:
+    flags = "--idle-clock", "off", "--allow-private-targets"
+    with HubbubProcess("serve", "--data-dir", tmp_path_factory.mktemp("data"), *flags) as process:
         yield process.ready()
 
 
@@ -82,6 +81,11 @@ class Desk:
 
     def get(self, route, **query):
         return self._server.get(f"/v1/{route}", stream=self.stream, **query)
+
+    def patch(self, route, **fields):
+        self._server.http.patch(
+            f"/v1/{route}", json=fields, params={"stream": self.stream}
+        ).raise_for_status()
 
     def row(self, subject):
         return self.rows.filter(has_text=subject[1])

@@ -244,9 +244,12 @@ def test_it_asks_for_each_token_when_needed_and_outlasts_a_restart(page, tmp_pat
             page.get_by_role("button", name="Download CSV").click()
         assert "_reader_0" in downloading.value.path().read_text()
 
+        editors_only = page.locator("[data-action=hide], #watch-search:visible, #views [href*=watches]")
+        expect(editors_only).to_have_count(0)
         page.get_by_role("button", name="Block author").first.click()
         answer("admin token", "admin-secret")
         expect(page.locator("#toast")).to_contain_text("Blocked")
+        expect(editors_only).to_have_count(3)
 
 
 @pytest.mark.parametrize(

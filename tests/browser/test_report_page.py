@@ -22,6 +22,13 @@ def open_report(page, tmp_path):
     return replay_and_open
 
 
+def test_it_shows_cards_but_loads_no_pictures(open_report, page, server):
+    card = {"url": "https://news.example/a", "title": "Bridge shut", "image": f"{server.url}/static/icon.svg"}
+    open_report(reports(QUAKE, 30, links=[card], media=[card["image"]]))
+    expect(page.locator("[data-key='Most shared links']")).to_contain_text("Bridge shut")
+    expect(page.locator("main img")).to_have_count(0)
+
+
 def test_stories_lie_on_one_timeline_and_open_at_their_own_links(open_report, page):
     open_report(three_stories())
     expect(page.get_by_role("heading", level=1)).to_have_text("3 stories in 90 posts")

@@ -32,7 +32,7 @@ async function request(url, { signal, isFile, ...options }) {
       cache: "no-store",
       signal: signal ?? AbortSignal.timeout(TIMEOUT_SECONDS * 1000),
     });
-    body = await (isFile && response.ok ? response.blob() : response.json());
+    if (response.status !== 204) body = await (isFile && response.ok ? response.blob() : response.json());
   } catch {
     throw new RequestError(0, "The server does not answer.");
   }
@@ -48,20 +48,23 @@ export const get = async (route, query, signal) => (await request(address(route,
 export const getFile = async (route, query) =>
   (await request(address(route, query), { isFile: true, signal: new AbortController().signal })).body;
 
-/** Asks for the admin token if the server wants it. Resolves to whether the change is applied yet. */
-export async function put(route, change, query) {
+/** Makes a change, and asks for a token if the server wants one. Resolves to the `body` and `status`. */
+export async function send(method, route, { body, query, signal } = {}) {
   const url = address(route, query);
-  for (
-    let reason = "Changes need this server's admin token.";
-    ;
-    reason = "That is not the admin token. Try again."
-  ) {
+  let reason = "Changes need an editor's token, or this server's admin token.";
+  for (;;) {
     try {
-      return (await request(url, { method: "PUT", body: JSON.stringify(change) })).status === 200;
+      return await request(url, { method, body: JSON.stringify(body), signal });
     } catch (error) {
       if (![401, 403].includes(error.status)) throw error;
       if (!(await askForToken(reason)))
-        throw new RequestError(error.status, "Nothing was changed: that needs the admin token.");
+        throw new RequestError(error.status, "Nothing was changed: that needs an editor's token.");
+      reason = "That token may not change this stream. Try another.";
     }
   }
 }
+
+/** Resolves to whether the change is applied yet. The server answers 202 while it is behind. */
+export const put = async (route, body, query) => (await send("PUT", route, { body, query })).status === 200;
+
+export const storyRoute = (id) => `stories/${encodeURIComponent(id)}`;

@@ -1,6 +1,6 @@
 // Says how fresh the page is, and what is wrong if anything is.
 
-import { byId, html, onAction, show } from "../shared/dom.js";
+import { actionButton, byId, html, onAction, show } from "../shared/dom.js";
 import { counted, duration, fullTime, secondsBetween, withCode } from "../shared/format.js";
 import { live, onUpdate, postRates, unlock } from "./live.js";
 import { linkTo } from "./params.js";
@@ -47,7 +47,7 @@ function condition() {
 
 function trouble({ status, message }) {
   if (status === 401) {
-    const button = html("button", { type: "button", "data-action": "unlock" }, "Enter a token");
+    const button = actionButton("button", "unlock", "Enter a token");
     return { tone: "warn", name: "Locked", advice: ["Reading needs a token. ", button] };
   }
   if (status >= 400 && status < 500 && status !== 429) {

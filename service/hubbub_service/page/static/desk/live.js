@@ -19,6 +19,7 @@ export const live = {
   list: null,
   status: null,
   streams: [],
+  access: null,
   error: null,
   fetchedAt: null,
   limit: FIRST_STORIES,
@@ -33,6 +34,10 @@ let [isFetching, hadEventWhileFetching, isTokenDeclined] = [false, false, false]
 
 /** The listener gets `asked`: true if the reader's own action caused the update, so rows may move. */
 export const onUpdate = (listener) => listeners.push(listener);
+
+/** Whether the present token may correct stories, use watches and read the log, on the stream in view. */
+export const mayEdit = () =>
+  Boolean(live.access?.may.includes("edit")) && (live.access.streams?.includes(params.stream) ?? true);
 
 function refreshWithin(delay) {
   hadEventWhileFetching = isFetching;
@@ -51,6 +56,7 @@ export async function refresh({ asked = true } = {}) {
     get("stories", { ...selection(), state: params.state, slight: params.slight, limit: live.limit }),
     get("status"),
     get("streams"),
+    get("access"),
   ]);
   if (requestNumber !== latest) return;
   isFetching = false;
@@ -65,7 +71,8 @@ function nextDelay() {
   return hadEventWhileFetching ? SOONEST_MS : POLL_MS;
 }
 
-function take(list, status, streams) {
+function take(list, status, streams, access) {
+  live.access = access.value ?? (access.reason.status === 401 ? null : live.access);
   live.streams = streams.value?.streams ?? live.streams;
   live.error = list.reason ?? status.reason ?? null;
   if (live.error) {

@@ -1,6 +1,6 @@
 // A list that the archive gives a page at a time, and what to say when it gives nothing.
 
-import { html } from "../shared/dom.js";
+import { actionButton, html } from "../shared/dom.js";
 import { withCode } from "../shared/format.js";
 import { get, RequestError } from "./api.js";
 import { live } from "./live.js";
@@ -75,7 +75,7 @@ export class Pages {
   }
 
   moreButton(action, text) {
-    return this.answer?.next && html("button", { type: "button", "data-action": action }, text);
+    return this.answer?.next && actionButton("button", action, text);
   }
 
   async #fetch(cursor) {

@@ -2,7 +2,7 @@
 
 import { CATEGORIES } from "../shared/title.js";
 
-export const NO_FILTERS = { category: "", lang: "", place: "" };
+export const NO_FILTERS = { category: "", lang: "", place: "", hidden: "" };
 export const SELECTORS = ["q", "order", ...Object.keys(NO_FILTERS)];
 export const NO_TIME = { hours: "24", since: "", until: "", at: "" };
 /** The defaults of the parameters that only the live list takes. The archive's search has none of them. */
@@ -23,9 +23,10 @@ const DEFAULTS = {
   snapshot: "heaviest",
 };
 const CHOICES = {
-  view: ["stories", "catchup", "snapshots", "tune"],
+  view: ["stories", "catchup", "watches", "snapshots", "tune", "log"],
   state: ["active", "fading", "ended", "all"],
   slight: ["false", "true"],
+  hidden: ["true"],
   order: ["top", "rising", "volume"],
   category: Object.keys(CATEGORIES),
   tab: ["overview", "posts", "analysis"],

@@ -1,6 +1,6 @@
 // A passing message, which may offer to undo what it reports.
 
-import { byId, html, onAction, show } from "../shared/dom.js";
+import { actionButton, byId, html, onAction, show } from "../shared/dom.js";
 
 const SHOWN_MS = 12_000;
 const element = byId("toast");
@@ -13,11 +13,7 @@ function expire() {
 
 export function toast(message, undo = null) {
   undoLast = undo;
-  show(
-    element,
-    html("span", message),
-    undo && html("button", { type: "button", "data-action": "undo" }, "Undo"),
-  );
+  show(element, html("span", message), undo && actionButton("button", "undo", "Undo"));
   clearTimeout(timer);
   timer = setTimeout(expire, undo ? SHOWN_MS : SHOWN_MS / 2);
 }
@@ -26,3 +22,6 @@ onAction("undo", () => {
   show(element);
   undoLast();
 });
+
+/** Ends the sentence that reports a change. */
+export const whenApplied = (isApplied) => (isApplied ? "." : ". It applies once the server has caught up.");

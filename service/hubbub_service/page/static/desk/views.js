@@ -1,17 +1,19 @@
 // The masthead's choices: the view and the stream.
 
 import { byId, html, show } from "../shared/dom.js";
-import { live, onUpdate } from "./live.js";
+import { live, mayEdit, onUpdate } from "./live.js";
 import { go, linkTo, NO_TIME, onNavigate, LIVE_ONLY, params } from "./params.js";
 import { missedSince } from "./time/visit.js";
 
-const TOOLS = { tune: "Tune", snapshots: "Snapshots" };
-const ELEMENTS = { stories: "stories", catchup: "stories", tune: "tune", snapshots: "snapshots" };
+const TOOLS = { tune: "Tune", snapshots: "Snapshots", log: "Log" };
+const FOR_EDITORS = ["watches", "log"];
 const streams = byId("stream");
 
 export const linkToView = (view, changes) => linkTo({ view, story: "", ...NO_TIME, ...changes });
 
 const link = (name, href, isCurrent) => html("a", { href, "aria-current": isCurrent && "page" }, name);
+
+const isOffered = (view) => !FOR_EDITORS.includes(view) || mayEdit() || view === params.view;
 
 function drawViews() {
   const isTool = params.view in TOOLS;
@@ -23,14 +25,18 @@ function drawViews() {
       linkToView("catchup", { ...LIVE_ONLY, since: missedSince() ?? "" }),
       params.view === "catchup",
     ),
+    isOffered("watches") && link("Watches", linkToView("watches"), params.view === "watches"),
     link("Tools", linkToView("tune"), isTool),
   );
   show(
     byId("tools"),
-    Object.entries(TOOLS).map(([view, name]) => link(name, linkToView(view), view === params.view)),
+    Object.entries(TOOLS)
+      .filter(([view]) => isOffered(view))
+      .map(([view, name]) => link(name, linkToView(view), view === params.view)),
   );
   byId("tools").hidden = !isTool;
-  for (const name of Object.values(ELEMENTS)) byId(`view-${name}`).hidden = name !== ELEMENTS[params.view];
+  const shownId = `view-${params.view === "catchup" ? "stories" : params.view}`;
+  for (const main of document.querySelectorAll("main")) main.hidden = main.id !== shownId;
 }
 
 function drawStreams() {

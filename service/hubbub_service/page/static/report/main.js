@@ -1,6 +1,6 @@
 // Starts a replay's report, from the data in its own page.
 
-import { byId, html, onAction, onSubmit, show } from "../shared/dom.js";
+import { actionButton, byId, html, onAction, onSubmit, show } from "../shared/dom.js";
 import { dayAndClock, duration, number, secondsBetween, withCode } from "../shared/format.js";
 import { setUpKeys } from "../shared/keys.js";
 import { analysis, overview, drawingWidth, storyArticle } from "../shared/story.js";
@@ -50,7 +50,7 @@ function drawList(found, open) {
     found.length > limit &&
       html(
         "p.list-end",
-        html("button", { type: "button", "data-action": "more" }, "More stories"),
+        actionButton("button", "more", "More stories"),
         `These are the ${number(limit)} that led for longest, of ${number(found.length)}.`,
       ),
   );

@@ -11,6 +11,12 @@ export const svg = (tag, ...contents) => build((name) => document.createElementN
 /** Users' text inside a line of ours: isolated, so that its direction cannot reorder the line. */
 export const isolated = (text) => html("bdi", text);
 
+/** A button for `onAction`. Its `data` reaches the handler. */
+export function actionButton(tag, action, text, data = {}) {
+  const attributes = Object.entries({ action, ...data }).map(([name, value]) => [`data-${name}`, value]);
+  return html(tag, { type: "button", ...Object.fromEntries(attributes) }, text);
+}
+
 function build(create, tag, contents) {
   const [name, ...classes] = tag.split(".");
   const element = create(name);

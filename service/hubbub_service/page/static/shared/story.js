@@ -5,7 +5,7 @@ import { html, isolated } from "./dom.js";
 import { entityGraph } from "./entities.js";
 import { counted, number, timeElement } from "./format.js";
 import { postItem } from "./post.js";
-import { hasQuotedTitle, tags, titleOf, titlePost, titleSource } from "./title.js";
+import { hasOwnTitle, tags, titleOf, titlePost, titleSource } from "./title.js";
 import { volumeChart } from "./volume.js";
 
 const MILESTONES = {
@@ -26,7 +26,8 @@ export function drawingWidth(pane) {
 
 /**
  * `view` has what differs between the desk and the report: the `kicker` above the title, the `standfirst`
- * below it, more `figures`, the chart's end time `until`, and the `body` under the chart.
+ * and `buttons` below it, more `figures`, the chart's end time `until`,
+ * and the `body` under the chart.
  */
 export function storyArticle(story, view) {
   const figures = [
@@ -38,12 +39,13 @@ export function storyArticle(story, view) {
     { "data-key": story.id },
     html("div.kicker", view.kicker),
     html("h2", { dir: "auto" }, titleOf(story)),
-    hasQuotedTitle(story) && [
+    hasOwnTitle(story) && [
       html("p.source", titleSource(story)),
       html("p.headline", { dir: "auto" }, story.headline),
     ],
     html("p.tags", tags(story)),
     html("p.standfirst", view.standfirst),
+    view.buttons,
     html(
       "dl.figures",
       [...figures, ...view.figures]

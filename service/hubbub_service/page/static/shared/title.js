@@ -19,12 +19,16 @@ const REPOST = /^\s*RT (@[\p{L}\p{N}_.-]+):/u;
 export const titlePost = (story) => story.posts.find(({ id }) => id === story.title_post_id);
 
 /** A title that was cut from a sensitive post would show what the post's cover hides. */
-export const hasQuotedTitle = (story) => Boolean(story.title_post_id) && !titlePost(story)?.sensitive;
+const hasQuotedTitle = (story) => Boolean(story.title_post_id) && !titlePost(story)?.sensitive;
+
+/** Whether the title is more than the headline. */
+export const hasOwnTitle = (story) => story.retitled || hasQuotedTitle(story);
 
 export const titleOf = (story) => (titlePost(story)?.sensitive ? story.headline : story.title);
 
 /** Whose claim the title is, or nothing if it is only the headline. `wording.py` has the same rule. */
 export function titleSource(story, { isLinked = true } = {}) {
+  if (story.retitled) return "Title by an editor";
   if (!hasQuotedTitle(story)) return null;
   const post = titlePost(story);
   const [first, reposted] = [post && authorNames(post)[0], post?.text.match(REPOST)?.[1]].filter(Boolean);

@@ -23,9 +23,9 @@ export const isSearchingArchive = () =>
 
 function request() {
   if (!live.status) return null;
-  const { at, q, category, since, until, hours } = params;
+  const { at, q, category, hidden, since, until, hours } = params;
   if (at) return { route: "stories", query: { ...selection(), at, limit: PAST_LIST } };
-  const query = { q, category, limit: PAGE };
+  const query = { q, category, hidden, limit: PAGE };
   if (params.view === "catchup")
     return { route: "archive", query: { ...query, ...chosenSpan() }, name: [query, since, until, hours] };
   return isSearchingArchive() ? { route: "archive", query } : null;

@@ -28,7 +28,7 @@ export function emptyList() {
   }
   if (isFiltered()) {
     return notice(
-      "No story passes these filters",
+      params.hidden ? "No hidden story is here" : "No story passes these filters",
       params.place && "A place is matched by its whole name, or by its country's.",
       html("a", { href: linkTo(NO_FILTERS) }, "Clear the filters"),
     );

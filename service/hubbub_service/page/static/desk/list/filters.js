@@ -2,7 +2,7 @@
 
 import { byId, html, onSubmit, show } from "../../shared/dom.js";
 import { CATEGORIES } from "../../shared/title.js";
-import { live, onUpdate } from "../live.js";
+import { live, mayEdit, onUpdate } from "../live.js";
 import { go, isFiltered, linkTo, onNavigate, LIVE_ONLY, params, SELECTORS } from "../params.js";
 
 const TYPING_MS = 200;
@@ -42,6 +42,7 @@ function languageName(code) {
 }
 
 function drawOptions() {
+  form.elements.hidden.hidden = !mayEdit() && !params.hidden;
   const stories = live.list?.stories ?? [];
   const codes = new Set([...LANGUAGES, params.lang, ...stories.map(({ lang }) => lang)].filter(Boolean));
   const languages = [...codes].map((code) => [code, languageName(code)]);

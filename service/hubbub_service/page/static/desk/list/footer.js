@@ -1,6 +1,6 @@
 // The list's footer: links to more stories, and warnings that some may be missing.
 
-import { html } from "../../shared/dom.js";
+import { actionButton, html } from "../../shared/dom.js";
 import { counted, dayAndClock, secondsBetween } from "../../shared/format.js";
 import { address } from "../api.js";
 import { live, MAX_STORIES } from "../live.js";
@@ -14,7 +14,7 @@ const BEHIND_SECONDS = 300;
 const line = (...parts) => parts.some(Boolean) && html("div.list-end", parts.filter(Boolean));
 
 function minorLink() {
-  if (params.q || params.state !== "active" || !live.list) return null;
+  if (params.q || params.hidden || params.state !== "active" || !live.list) return null;
   if (params.slight === "true") return html("a", { href: linkTo({ slight: "false" }) }, "Hide minor stories");
   const href = linkTo({ slight: "true" });
   // The status counts the whole stream, so it cannot say how many more would pass a filter.
@@ -25,9 +25,7 @@ function minorLink() {
 
 export function liveFooter(count) {
   const hasMore = count >= live.limit && live.limit < MAX_STORIES;
-  return line(
-    hasMore ? html("button", { type: "button", "data-action": "more" }, "More stories") : minorLink(),
-  );
+  return line(hasMore ? actionButton("button", "more", "More stories") : minorLink());
 }
 
 export function feedLink() {

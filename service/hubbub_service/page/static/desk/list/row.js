@@ -3,10 +3,10 @@
 import { html } from "../../shared/dom.js";
 import { clock, counted, day, dayAndClock, period } from "../../shared/format.js";
 import { readable } from "../../shared/post.js";
-import { hasQuotedTitle, tags, titleOf, titleSource } from "../../shared/title.js";
+import { hasOwnTitle, tags, titleOf, titleSource } from "../../shared/title.js";
 import { linkToStory } from "../params.js";
 import { matchLine } from "./match.js";
-import { age, mark, rates } from "./standing.js";
+import { age, editorsMarks, mark, rates } from "./standing.js";
 
 /** Returns `[when, how]`: a live story's age and rate, or an archived story's period and peak. */
 function standing(story, now) {
@@ -27,7 +27,7 @@ export function storyRow(story, { rank, now, isOpen, sparkline }) {
   const [when, how] = standing(story, now);
   // Where the title is only the headline, a post says more than the same words again.
   const post = story.posts.find(({ sensitive }) => !sensitive);
-  const secondLine = hasQuotedTitle(story) ? story.headline : readable(post?.text ?? "");
+  const secondLine = hasOwnTitle(story) ? story.headline : readable(post?.text ?? "");
   return html(
     "li",
     { "data-key": story.id, class: "peak" in story ? "archived" : story.state },
@@ -44,6 +44,6 @@ export function storyRow(story, { rank, now, isOpen, sparkline }) {
       sparkline,
     ),
     // It may hold a link, which cannot stand inside the row's own.
-    html("p.source", titleSource(story)),
+    html("p.source", editorsMarks(story), titleSource(story)),
   );
 }

@@ -19,6 +19,11 @@ export function mark({ state, trend }) {
   return kind in MARKS && html(`span.mark.${kind}`, MARKS[kind]);
 }
 
+export const editorsMarks = ({ pinned, hidden }) => [
+  pinned && html("span.mark.pinned", "Pinned"),
+  hidden && html("span.mark.hidden", "Hidden"),
+];
+
 /** An age is measured from the stream's time, which may lie far in the past. */
 export const age = (time, now) => duration(secondsBetween(time, now ?? time));
 

@@ -1,11 +1,12 @@
 // The open story: its head, and the tab that the reader has chosen.
 
 import { MINUTE } from "../../shared/axis.js";
-import { html } from "../../shared/dom.js";
+import { actionButton, html } from "../../shared/dom.js";
 import { dayAndClock } from "../../shared/format.js";
 import { analysis, overview, storyArticle } from "../../shared/story.js";
+import { editButtons } from "../editing/corrections.js";
 import { archived } from "../list/archived.js";
-import { age, mark, summary } from "../list/standing.js";
+import { age, editorsMarks, mark, summary } from "../list/standing.js";
 import { live } from "../live.js";
 import { archiveError } from "../pages.js";
 import { timeParam, linkTo, linkToStory, params } from "../params.js";
@@ -53,10 +54,12 @@ export function deskArticle(story, width) {
   return storyArticle(story, {
     kicker: [
       params.story ? closeLink() : html("span.label", "Top of the list"),
+      editorsMarks(story),
       mark(story),
-      html("button.quiet", { type: "button", "data-action": "copy-link" }, "Copy link"),
+      actionButton("button.quiet", "copy-link", "Copy link"),
     ],
     standfirst: [summary(story), " ", pastLink(story)],
+    buttons: editButtons(story),
     figures: [
       ["Spotted", dayAndClock(story.started_at)],
       ["Latest post", `${age(story.updated_at, now)} ago`],

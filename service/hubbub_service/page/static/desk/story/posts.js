@@ -1,8 +1,8 @@
 // The open story's posts from the archive: the first, or all of them a page at a time, or as a file.
 
-import { html, onAction } from "../../shared/dom.js";
+import { actionButton, html, onAction } from "../../shared/dom.js";
 import { postItem } from "../../shared/post.js";
-import { getFile } from "../api.js";
+import { getFile, storyRoute } from "../api.js";
 import { errorNote, explainError, Pages } from "../pages.js";
 import { linkTo, params } from "../params.js";
 import { toast } from "../toast.js";
@@ -12,7 +12,7 @@ const ORDERS = { first: "Earliest first", latest: "Latest first" };
 const KEEP_FILE_MS = 60_000;
 let pages = null;
 
-const routeOf = (id) => `stories/${encodeURIComponent(id)}/posts`;
+const routeOf = (id) => `${storyRoute(id)}/posts`;
 
 /** `when` is as for `Pages.follow`. */
 export function followPosts(story, when) {
@@ -34,11 +34,7 @@ export function allPosts(story, postAction) {
     ),
   );
   return [
-    html(
-      "div.post-choices",
-      orders,
-      html("button", { type: "button", "data-action": "download", "data-story": story.id }, "Download CSV"),
-    ),
+    html("div.post-choices", orders, actionButton("button", "download", "Download CSV", { story: story.id })),
     html(
       "ol.all-posts",
       pages.items.map((post) => postItem(post, postAction(post))),

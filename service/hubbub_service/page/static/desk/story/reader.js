@@ -4,7 +4,7 @@ import { byId, onAction, show } from "../../shared/dom.js";
 import { withCode } from "../../shared/format.js";
 import { drawingWidth } from "../../shared/story.js";
 import { titleOf } from "../../shared/title.js";
-import { get } from "../api.js";
+import { get, storyRoute } from "../api.js";
 import { watchAttention, wordsOf } from "../attention.js";
 import { archived, onArchived } from "../list/archived.js";
 import { notice } from "../list/empty.js";
@@ -26,7 +26,7 @@ async function load(asked) {
   const id = params.story || (isHeld ? story : topStory())?.id;
   if (!id && archived.isLoading) return;
   const requestNumber = ++latest;
-  const answer = id && (await get(`stories/${encodeURIComponent(id)}`).catch((error) => error));
+  const answer = id && (await get(storyRoute(id)).catch((error) => error));
   if (requestNumber !== latest) return;
   if (answer instanceof Error) explain(answer);
   else take(answer ?? null, isHeld);
@@ -86,6 +86,8 @@ function followNavigation(before) {
   }
   load(true);
 }
+
+export const openStory = () => story;
 
 export function setUpReader() {
   byId("view-stories").classList.toggle("has-story", Boolean(params.story));

@@ -4,7 +4,7 @@ import { byId, html, isolated, onAction, onSubmit, show } from "../../shared/dom
 import { get, put } from "../api.js";
 import { live, onUpdate, refresh } from "../live.js";
 import { params } from "../params.js";
-import { toast } from "../toast.js";
+import { toast, whenApplied } from "../toast.js";
 
 const TITLES = { entities: "Entities", authors: "Authors" };
 // The list is replaced whole. So changes go one at a time, each on top of those not yet applied.
@@ -28,8 +28,7 @@ async function send(change) {
   }
   const isApplied = await put("blocklist", list, { stream });
   unapplied.set(stream, isApplied ? [] : changes);
-  const later = isApplied ? "." : ". It applies once the server has caught up.";
-  toast([isBlocked ? "Blocked " : "Unblocked ", isolated(name), later], () =>
+  toast([isBlocked ? "Blocked " : "Unblocked ", isolated(name), whenApplied(isApplied)], () =>
     setBlocked({ kind, name, stream }, !isBlocked),
   );
   refresh();

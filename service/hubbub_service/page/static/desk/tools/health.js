@@ -1,10 +1,10 @@
 // The operator's figures: rate, lag, the source and the stories.
 
-import { byId, html, onAction, show } from "../../shared/dom.js";
+import { actionButton, byId, html, isolated, onAction, show } from "../../shared/dom.js";
 import { counted, duration, number, withCode } from "../../shared/format.js";
 import { barChart } from "../../shared/volume.js";
-import { live, onUpdate, postRates, refresh } from "../live.js";
-import { forgetToken, tokenBytes } from "../token.js";
+import { live, mayEdit, onUpdate, postRates, refresh } from "../live.js";
+import { askForToken, forgetToken, tokenBytes } from "../token.js";
 
 const RATE_BARS = 40;
 
@@ -38,6 +38,21 @@ function sourceTile(source) {
   );
 }
 
+function accessTile() {
+  const hasToken = tokenBytes() !== "";
+  if (!live.access || (mayEdit() && !hasToken)) return null;
+  return tile(
+    "Access",
+    mayEdit() ? "Can edit" : "Read only",
+    hasToken && ["As ", isolated(live.access.name), "."],
+    html(
+      "div.buttons",
+      !mayEdit() && actionButton("button", "change-token", "Enter a token"),
+      hasToken && actionButton("button", "forget-token", "Forget it"),
+    ),
+  );
+}
+
 function draw() {
   const { status } = live;
   const { active = 0, fading = 0 } = status?.stories ?? {};
@@ -58,18 +73,16 @@ function draw() {
         `${number(active)} active`,
         `${number(fading)} fading, from ${counted(status.entities, "entity", "entities")} with ${counted(status.edges, "link")}.`,
       ),
-      tokenBytes() !== "" &&
-        tile(
-          "Access",
-          "By token",
-          html("button", { type: "button", "data-action": "forget-token" }, "Forget it"),
-        ),
+      accessTile(),
     ],
   );
 }
 
 export function setUpHealth() {
   onUpdate(draw);
+  onAction("change-token", async () => {
+    if (await askForToken("Editing needs an editor's token, or this server's admin token.")) refresh();
+  });
   onAction("forget-token", () => {
     forgetToken();
     refresh();

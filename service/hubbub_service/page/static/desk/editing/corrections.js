@@ -1,0 +1,63 @@
+// Pins, hides and retitles a story. Each offers an undo.
+
+import { actionButton, byId, html, isolated, onAction } from "../../shared/dom.js";
+import { titleOf } from "../../shared/title.js";
+import { send, storyRoute } from "../api.js";
+import { formDialog } from "../dialog.js";
+import { mayEdit, refresh } from "../live.js";
+import { params } from "../params.js";
+import { toast, whenApplied } from "../toast.js";
+
+export function editButtons({ state, pinned, hidden }) {
+  if (!mayEdit()) return null;
+  const isOpen = state !== "ended";
+  return html(
+    "div.buttons",
+    { role: "group", "aria-label": "Correct this story" },
+    isOpen && actionButton("button", "pin", pinned ? "Unpin" : "Pin"),
+    actionButton("button", "retitle", "Retitle"),
+    isOpen && actionButton("button", "merge", "Merge"),
+    actionButton("button", "hide", hidden ? "Unhide" : "Hide"),
+  );
+}
+
+function describe(change, story) {
+  if ("title" in change) return change.title ? "The title is changed" : "The title is automatic again";
+  const verb = "pinned" in change ? ["Unpinned", "Pinned"][+change.pinned] : ["Unhid", "Hid"][+change.hidden];
+  return [`${verb} “`, isolated(titleOf(story)), "”"];
+}
+
+/** `undo` is the change that reverses this one. It keeps to `stream`, wherever the reader has gone since. */
+async function correct(story, change, undo, stream = params.stream) {
+  const { status } = await send("PATCH", storyRoute(story.id), { body: change, query: { stream } });
+  toast([describe(change, story), whenApplied(status === 200)], () =>
+    correct(story, undo, change, stream).catch(report),
+  );
+  refresh();
+}
+
+const report = (error) => toast(error.message);
+
+const toggle = (story, flag) =>
+  correct(story, { [flag]: !story[flag] }, { [flag]: story[flag] }).catch(report);
+
+/** `openStory` returns the story that the reader has before them. */
+export function setUpCorrections(openStory) {
+  let story;
+  const dialog = formDialog("retitle-dialog", ({ title }) =>
+    correct(story, { title: title.trim() || null }, { title: story.retitled ? story.title : null }),
+  );
+  const field = dialog.form.elements.title;
+  onAction("pin", () => toggle(openStory(), "pinned"));
+  onAction("hide", () => toggle(openStory(), "hidden"));
+  onAction("retitle", () => {
+    story = openStory();
+    byId("automatic-title").hidden = !story.retitled;
+    dialog.open({ title: titleOf(story) });
+    field.select();
+  });
+  byId("automatic-title").addEventListener("click", () => {
+    field.value = "";
+    dialog.form.requestSubmit();
+  });
+}
