@@ -43,7 +43,7 @@ def test_a_story_is_pinned_retitled_and_hidden_and_each_is_undone_and_logged(des
     expect(rows).to_have_count(2)
     desk.view("Tools")
     page.get_by_role("link", name="Log").click()
-    verbs = ["anonymous hid", "restored the automatic title", MARKUP, "unpinned", "anonymous pinned"]
+    verbs = ["admin hid", "restored the automatic title", MARKUP, "unpinned", "admin pinned"]
     expect(page.locator("#log li")).to_contain_text(verbs)
     page.get_by_role("link", name="See the hidden stories").click()
     expect(rows).to_contain_text(["Hidden"])
@@ -63,6 +63,8 @@ def test_a_merge_is_asked_about_first_on_a_phone_too(desk, page):
     press(dialog, "Merge")
     expect(dialog.get_by_role("alert")).to_contain_text("Choose the story")
     dialog.get_by_role("radio", name=STRIKE[1]).check()
+    dialog.get_by_role("searchbox").press("Enter")
+    expect(dialog.get_by_role("button", name="Merge")).to_be_enabled()
     assert len(desk.get("stories")["stories"]) == 3
     press(dialog, "Merge")
     expect(desk.story.locator(".figures dd").first).to_have_text("60")
@@ -109,9 +111,9 @@ def test_a_search_becomes_a_watch_that_is_tried_alerts_and_is_changed_and_remove
         assert made["q"] == search
         press(page, "Change")
         dialog.get_by_label("Once in the top").fill("3")
-        dialog.get_by_role("combobox", name="Send").select_option(label="Daily digest")
+        dialog.get_by_role("combobox", name="When").select_option(label="Daily digest")
         press(dialog, "Save")
-        expect(page.locator(".watches")).to_contain_text("in a digest every 24 h")
+        expect(page.locator(".watches")).to_contain_text("Daily digest")
         assert desk.get("watches")["watches"] == [made | {"top": 3, "digest": 86_400}]
 
         # A period that the form does not offer, and short enough to wait for.
@@ -119,12 +121,13 @@ def test_a_search_becomes_a_watch_that_is_tried_alerts_and_is_changed_and_remove
         desk.send(burst(COMET, start=START + timedelta(minutes=10)))
         alerts = page.locator("#watches .entries")
         expect(alerts).to_contain_text(COMET[1])
-        expect(alerts.locator(".deliveries .mark")).to_have_text(["Delivered", "Failed"])
+        expect(alerts.locator(".mark.good")).to_have_text("Delivered")
+        expect(alerts.locator(".mark.bad")).to_have_text("Failed")
         expect(alerts.locator(".cause")).to_contain_text("410")
     assert desk.fits()
 
     press(page, "Change")
-    expect(dialog.get_by_role("combobox", name="Send")).to_have_value("1")
+    expect(dialog.get_by_role("combobox", name="When")).to_have_value("1")
     press(dialog, "Cancel")
     press(page, "Remove")
     press(dialog, "Remove")

@@ -16,18 +16,20 @@ export function editButtons({ state, pinned, hidden }) {
     { role: "group", "aria-label": "Correct this story" },
     isOpen && actionButton("button", "pin", pinned ? "Unpin" : "Pin"),
     actionButton("button", "retitle", "Retitle"),
-    isOpen && actionButton("button", "merge", "Merge"),
+    // Merging a hidden story could hide the other one too.
+    isOpen && !hidden && actionButton("button", "merge", "Merge"),
     actionButton("button", "hide", hidden ? "Unhide" : "Hide"),
   );
 }
 
 function describe(change, story) {
   if ("title" in change) return change.title ? "The title is changed" : "The title is automatic again";
-  const verb = "pinned" in change ? ["Unpinned", "Pinned"][+change.pinned] : ["Unhid", "Hid"][+change.hidden];
-  return [`${verb} “`, isolated(titleOf(story)), "”"];
+  const title = ["“", isolated(titleOf(story)), "”"];
+  if ("pinned" in change) return [title, change.pinned ? " is pinned" : " is no longer pinned"];
+  return [title, change.hidden ? " is hidden" : " is no longer hidden"];
 }
 
-/** `undo` is the change that reverses this one. It keeps to `stream`, wherever the reader has gone since. */
+/** `undo` is the change that reverses this one. It goes to the same `stream`, even if another is then in view. */
 async function correct(story, change, undo, stream = params.stream) {
   const { status } = await send("PATCH", storyRoute(story.id), { body: change, query: { stream } });
   toast([describe(change, story), whenApplied(status === 200)], () =>
@@ -41,7 +43,7 @@ const report = (error) => toast(error.message);
 const toggle = (story, flag) =>
   correct(story, { [flag]: !story[flag] }, { [flag]: story[flag] }).catch(report);
 
-/** `openStory` returns the story that the reader has before them. */
+/** `openStory` returns the story that is on the screen. */
 export function setUpCorrections(openStory) {
   let story;
   const dialog = formDialog("retitle-dialog", ({ title }) =>

@@ -53,7 +53,7 @@ async function offer() {
   );
 }
 
-/** `openStory` returns the story that the reader has before them. */
+/** `openStory` returns the story that is on the screen. */
 export function setUpMerge(openStory) {
   onAction("merge", () => {
     story = openStory();
@@ -62,7 +62,10 @@ export function setUpMerge(openStory) {
     dialog.open({ q: "" });
     offer();
   });
-  dialog.form.elements.q.addEventListener("input", () => {
+  const search = dialog.form.elements.q;
+  // Enter would submit the form, and someone who is only searching must not merge.
+  search.addEventListener("keydown", (event) => event.key === "Enter" && event.preventDefault());
+  search.addEventListener("input", () => {
     clearTimeout(timer);
     timer = setTimeout(offer, DEBOUNCE_MS);
   });

@@ -1,7 +1,7 @@
 // Makes or changes a watch, beside a preview of what it would have sent.
 
 import { byId, html, onAction, show } from "../../shared/dom.js";
-import { counted, duration, period } from "../../shared/format.js";
+import { counted, period } from "../../shared/format.js";
 import { CATEGORIES } from "../../shared/title.js";
 import { send } from "../api.js";
 import { formDialog } from "../dialog.js";
@@ -10,16 +10,15 @@ import { errorNote } from "../pages.js";
 import { params } from "../params.js";
 import { toast } from "../toast.js";
 import { showSecret } from "./trial.js";
-import { messageEntry } from "./wording.js";
+import { DIGESTS, messageEntry, sendingName } from "./wording.js";
 
 const DEBOUNCE_MS = 400;
-const SENDING = { "": "At once", 3600: "Hourly digest", 21600: "6-hourly digest", 86400: "Daily digest" };
 const NEW_WATCH = { name: "", q: "", category: null, place: "", top: 10, digest: null, to: [] };
 const { form, open } = formDialog("watch-dialog", save);
 const preview = byId("watch-preview");
 let [editedId, timer, previewing] = [null, 0, null];
 
-const options = (names) => Object.entries(names).map(([value, name]) => html("option", { value }, name));
+const option = ([value, name]) => html("option", { value }, name);
 
 const ruleIn = ({ q, category, place, top, digest }) => ({
   q,
@@ -89,11 +88,10 @@ export function openWatchForm(watch, note = "") {
   show(byId("watch-note"), note);
   show(form.querySelector("button.primary"), id ? "Save" : "Start watching");
   // The API takes any period, so a watch may have one that is not offered here.
-  const periods = { ...(digest && { [digest]: `Digest every ${duration(digest)}` }), ...SENDING };
+  const periods = new Set(["", ...Object.keys(DIGESTS), String(digest ?? "")]);
   show(
     form.elements.digest,
-    options({ "": periods[""] }),
-    options(periods).filter(({ value }) => value),
+    [...periods].map((each) => option([each, sendingName(each)])),
   );
   form.elements.to.disabled = Boolean(isFromFlag);
   show(preview, html("p.note", "Working out what it would have sent…"));
@@ -102,7 +100,7 @@ export function openWatchForm(watch, note = "") {
 }
 
 export function setUpWatchForm() {
-  show(form.elements.category, options({ "": "Any", ...CATEGORIES }));
+  show(form.elements.category, [["", "Any"], ...Object.entries(CATEGORIES)].map(option));
   form.addEventListener(
     "input",
     ({ target }) => ["name", "to"].includes(target.name) || previewAfter(DEBOUNCE_MS),

@@ -1,4 +1,4 @@
-// The dialogs that follow a watch's making: its secret, shown once, and the outcome of a trial message.
+// The dialog that shows a new watch's secret, once, and the outcome of a trial message.
 
 import { byId, html, onAction, show } from "../../shared/dom.js";
 import { send } from "../api.js";

@@ -57,22 +57,20 @@ async function load() {
   const hasMore = alerts.length === limit && limit < MAX_ALERTS;
   return [
     html("p.lede", "A watch tells you of each story that matters to you, once, by webhook, chat or mail."),
-    html(
-      "div.watch-columns",
+    actionButton("button.primary", "new-watch", "New watch"),
+    watches.length > 0 &&
       html(
-        "section",
+        "div.watch-columns",
         html("ul.watches", watches.map(watchCard)),
-        actionButton("button.primary", "new-watch", "New watch"),
+        html(
+          "section.card",
+          html("h2", "Alerts"),
+          alerts.length
+            ? html("ol.entries", alerts.map(alertEntry))
+            : html("p.note", "None in the last 30 days."),
+          hasMore && actionButton("button", "more-alerts", "Earlier alerts"),
+        ),
       ),
-      html(
-        "section.card",
-        html("h2", "Alerts"),
-        alerts.length
-          ? html("ol.entries", alerts.map(alertEntry))
-          : html("p.note", "None in the last 30 days."),
-        hasMore && actionButton("button", "more-alerts", "Earlier alerts"),
-      ),
-    ),
   ];
 }
 

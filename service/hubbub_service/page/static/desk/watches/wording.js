@@ -13,17 +13,22 @@ const STATES = {
   dropped: ["idle", "Dropped"],
 };
 
+export const DIGESTS = { 3600: "Hourly digest", 21600: "6-hourly digest", 86400: "Daily digest" };
+
+export const sendingName = (digest) =>
+  digest ? (DIGESTS[digest] ?? `Digest every ${duration(digest)}`) : "Sent at once";
+
 const filtersOf = ({ q, category, place }) => [q && `“${q}”`, CATEGORIES[category], place].filter(Boolean);
 
 export const nameOf = (watch) => watch.name || filtersOf(watch).join(", ") || "Top stories";
 
 export function ruleOf(watch) {
   const filters = filtersOf(watch).map((filter, index) => [index ? ", " : " for ", isolated(filter)]);
-  const when = watch.digest ? `in a digest every ${duration(watch.digest)}` : "at once";
+
   return [
     `Each story that reaches ${watch.top > 1 ? `the top ${watch.top}` : "first place"}`,
     filters,
-    `, ${when}.`,
+    `. ${sendingName(watch.digest)}.`,
   ];
 }
 
