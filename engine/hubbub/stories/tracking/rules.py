@@ -10,7 +10,7 @@ PROFILE_POWER = 0.75  # An entity weighs its count to this power, times its rari
 SIZE_LIFE = 1_800.0  # The mean life, in memory time, of a post in the size of its story.
 
 # Joining a story
-JOIN = 0.175  # The similarity that a post needs.
+JOIN = 0.19  # The similarity that a post needs.
 LEAVE_PARENT = 0.5  # A reply or repost needs this to join another story than that of its parent.
 FULL_SHARE = 0.01  # A story with a smaller share of the recent posts attracts posts less...
 SHARE_POWER = 0.2  # ...by the ratio of the two shares, to this power.
@@ -43,7 +43,7 @@ MAX_SPLITS_TRIED = 8  # One post can complete thousands of subgraphs that have m
 # Merging stories
 COMPARE_GROWTH = 1.2  # A story is compared with the others each time that it has grown by this factor.
 MERGE = 0.6  # The similarity that two stories need.
-MIN_MERGE = 0.18  # This is enough for two that start or run at the same time.
+MIN_MERGE = 0.23  # This is enough for two that start or run at the same time.
 SAME_START = 1_200.0  # Two stories start at the same time if they start within this time.
 MIN_VOLUME_OVERLAP = 0.55  # They run at the same time if their volumes overlap by this share.
 YOUNG_SECONDS = 600.0  # A story is young for this much memory time.
