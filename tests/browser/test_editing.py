@@ -48,6 +48,8 @@ def test_a_story_is_pinned_retitled_and_hidden_and_each_is_undone_and_logged(des
     page.get_by_role("link", name="See the hidden stories").click()
     expect(rows).to_contain_text(["Hidden"])
     press(desk.story, "Unhide")
+    expect(rows).to_have_count(0)
+    expect(desk.story.get_by_role("button", name="Hide", exact=True)).to_be_visible()
     page.get_by_role("link", name="Clear the filters").click()
     expect(rows).to_have_count(3)
 
@@ -92,7 +94,7 @@ def test_a_search_becomes_a_watch_that_is_tried_alerts_and_is_changed_and_remove
     dialog.get_by_label("Send to").fill("nonsense")
     dialog.get_by_label("Name").fill(MARKUP)
     press(dialog, "Start watching")
-    expect(dialog.get_by_role("alert")).not_to_be_empty()
+    expect(dialog.get_by_role("alert")).to_contain_text("Target 1:")
 
     with Receiver() as receiver:
         receiver.answers["/gone"] += [(410, {})] * 2

@@ -5,7 +5,7 @@ import { titleOf } from "../../shared/title.js";
 import { send, storyRoute } from "../api.js";
 import { formDialog } from "../dialog.js";
 import { mayEdit, refresh } from "../live.js";
-import { params } from "../params.js";
+import { go, linkTo, params } from "../params.js";
 import { toast, whenApplied } from "../toast.js";
 
 export function editButtons({ state, pinned, hidden }) {
@@ -50,10 +50,15 @@ export function setUpCorrections(openStory) {
     correct(story, { title: title.trim() || null }, { title: story.retitled ? story.title : null }),
   );
   const field = dialog.form.elements.title;
-  onAction("pin", () => toggle(openStory(), "pinned"));
-  onAction("hide", () => toggle(openStory(), "hidden"));
+  // Unless a story is chosen the pane follows the top one, so a second click on Hide would hide the next.
+  const keepOpen = () => {
+    if (!params.story) go(linkTo({ story: openStory().id }));
+    return openStory();
+  };
+  onAction("pin", () => toggle(keepOpen(), "pinned"));
+  onAction("hide", () => toggle(keepOpen(), "hidden"));
   onAction("retitle", () => {
-    story = openStory();
+    story = keepOpen();
     byId("automatic-title").hidden = !story.retitled;
     dialog.open({ title: titleOf(story) });
     field.select();

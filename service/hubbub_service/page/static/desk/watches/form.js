@@ -28,13 +28,18 @@ const ruleIn = ({ q, category, place, top, digest }) => ({
   digest: Number(digest) || null,
 });
 
+/** The API calls the first target `to.0`. */
+function nameTarget({ message }) {
+  throw new Error(message.replace(/\bto\.(\d+):/g, (_, index) => `Target ${Number(index) + 1}:`));
+}
+
 async function save(fields) {
   // The field is disabled, and so absent, for the watch whose targets come from `--notify`.
   const body = { ...ruleIn(fields), name: fields.name, to: fields.to?.split(/\s+/).filter(Boolean) };
   if (editedId) {
-    await send("PATCH", `watches/${encodeURIComponent(editedId)}`, { body });
+    await send("PATCH", `watches/${encodeURIComponent(editedId)}`, { body }).catch(nameTarget);
     toast("The watch is changed.");
-  } else showSecret((await send("POST", "watches", { body })).body);
+  } else showSecret((await send("POST", "watches", { body }).catch(nameTarget)).body);
   refresh();
 }
 
@@ -91,7 +96,7 @@ export function openWatchForm(watch, note = "") {
   const periods = new Set(["", ...Object.keys(DIGESTS), String(digest ?? "")]);
   show(
     form.elements.digest,
-    [...periods].map((each) => option([each, sendingName(each)])),
+    [...periods].map((each) => option([each, each ? sendingName(each) : "At once"])),
   );
   form.elements.to.disabled = Boolean(isFromFlag);
   show(preview, html("p.note", "Working out what it would have sent…"));
