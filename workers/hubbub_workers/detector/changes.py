@@ -1,22 +1,92 @@
-"""Turns a stream's changes into records of the changes log, and starts them afresh when that is needed."""
+"""Writes a partition's records to the changes log, from which the archive is built."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Container, Iterator, Mapping
 from functools import partial
 
 import orjson
 
 from hubbub.stories.hosted import HostedDetector
-from hubbub_schemas.changes import VERSION
+from hubbub_schemas.changes import VERSION, StreamDeleted
 from hubbub_schemas.stories import StoryDetail
+from hubbub_workers.backends.log import Outgoing, Topic, partition_of
 from hubbub_workers.backends.store import Caps, Store
+from hubbub_workers.detector.context import Context
+from hubbub_workers.detector.fold import StreamState
+from hubbub_workers.detector.publisher import StreamPublisher
 from hubbub_workers.logs.packing import TARGET_RECORD_BYTES
 from hubbub_workers.reader.store_reader import StoreReader
 from hubbub_workers.runtime.engine_thread import compute
+from hubbub_workers.runtime.retry import retry_while_unavailable
 
+PAUSE_SECONDS = 0.25
 PAGE_STORIES = 500
 
 
+class ChangesWriter:
+    def __init__(self, context: Context, loop: str) -> None:
+        self._context, self._clock, self._loop = context, context.clock, loop
+        self.is_on = context.settings.archive and context.log.partitions(Topic.CHANGES) > 0
+        self._changes_due = self._list_due = 0.0
+
+    def is_due(self, publishers: Collection[StreamPublisher]) -> bool:
+        """Alerts wait for a new list, so its pause counts from the last list and not from the last write."""
+        has_list = any(publisher.new_list for publisher in publishers)
+        return self._clock.monotonic() >= (self._list_due if has_list else self._changes_due)
+
+    async def write(
+        self, streams: Mapping[str, StreamState], publishers: Collection[StreamPublisher]
+    ) -> None:
+        """The pending changes go first, so that a new list follows those of the stories that it names."""
+        pending = {name: each.detector for name, each in streams.items() if each.detector.changes.has_pending}
+        lists = [publisher.new_list for publisher in publishers if publisher.new_list]
+
+        def encode() -> list[Outgoing]:
+            values = [
+                (name, value) for name, detector in pending.items() for value in take_records(name, detector)
+            ]
+            values += [(each.stream, each.model_dump_json(exclude_defaults=True).encode()) for each in lists]
+            return [self._outgoing(name, value) for name, value in values]
+
+        if pending or lists:
+            appending = partial(self._context.log.append, Topic.CHANGES, await compute(encode))
+            await retry_while_unavailable(appending, self._context.health, self._loop)
+            self._changes_due = self._clock.monotonic() + PAUSE_SECONDS
+        if lists:
+            self._list_due = self._changes_due
+            for publisher in publishers:
+                publisher.new_list = None
+
+    async def write_deletion(self, stream: str, milliseconds: int) -> None:
+        """It is written with the archive off too, since an archive may hold the stream from before."""
+        if self._context.log.partitions(Topic.CHANGES):
+            notice = StreamDeleted(hubbub=VERSION, stream=stream, deleted_at=milliseconds / 1000)
+            outgoing = self._outgoing(stream, notice.model_dump_json().encode())
+            await self._context.log.append(Topic.CHANGES, [outgoing])
+
+    async def restate_where_needed(
+        self, streams: Mapping[str, StreamState], diverged: Container[str]
+    ) -> bool:
+        """Starts a new series for each stream whose changes may not follow on from those in the log.
+
+        `diverged` are the streams that could not make their events again. Returns whether it started any.
+        """
+        has_restated = False
+        for name, stream in streams.items() if self.is_on else ():
+            detector = stream.detector
+            is_repeatable = name not in diverged and not detector.was_saved_under_other_rules
+            if not (is_repeatable and detector.changes.state.is_complete):
+                series = round(self._clock.time() * 1000)
+                restating = partial(restate, self._context.store, name, detector, series)
+                await retry_while_unavailable(restating, self._context.health, self._loop)
+                has_restated = True
+        return has_restated
+
+    def _outgoing(self, stream: str, value: bytes) -> Outgoing:
+        return Outgoing(partition_of(stream, self._context.log.partitions(Topic.CHANGES)), value)
+
+
 def take_records(stream: str, detector: HostedDetector) -> Iterator[bytes]:
+    """The stream's pending changes, packed into records of a size that the log takes."""
     origin, series, number, changes = detector.changes.take()
     header = {
         "hubbub": VERSION,

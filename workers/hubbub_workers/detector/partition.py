@@ -12,7 +12,6 @@ from contextlib import AsyncExitStack
 from functools import partial
 from typing import TypeVar
 
-from hubbub_schemas.changes import VERSION, StreamDeleted
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import DEFAULT_STREAM
 from hubbub_schemas.records import (
@@ -27,7 +26,7 @@ from hubbub_schemas.records import (
 )
 from hubbub_workers.backends.log import Outgoing, Reader, Record, Topic, partition_of
 from hubbub_workers.backends.store import Lease, Publication
-from hubbub_workers.detector import changes
+from hubbub_workers.detector.changes import ChangesWriter
 from hubbub_workers.detector.checkpointer import Checkpointer
 from hubbub_workers.detector.context import Context
 from hubbub_workers.detector.failures import SetAsideError
@@ -44,7 +43,6 @@ from hubbub_workers.runtime.retry import retry_while_unavailable
 Result = TypeVar("Result")
 LEASE_SECONDS = 6.0
 PUBLISH_PAUSE_SECONDS = 0.05
-CHANGES_PAUSE_SECONDS = 0.25
 # Events are published after every pause. A full publication also renders the changed stories, the ranking and
 # the graph, which is costly under load, so those are spaced out to take only this share of the time.
 FULL_TIME_SHARE, MAX_FULL_PAUSE_SECONDS = 0.03, 2.0
@@ -58,14 +56,15 @@ class PartitionWorker:
         self.lease, self.stopping = lease, False
         self._context, self._clock, self._loop = context, context.clock, f"partition {lease.partition}"
         self._checkpointer = Checkpointer(context, lease, self._loop)
+        self._changes = ChangesWriter(context, self._loop)
         self._idle_clock = IdleClock(context.backlog, context.clock)
         self._publishers: dict[str, StreamPublisher] = {}
         self._recoveries: dict[str, FeedRecovery] = {}
         self._to_delete: set[str] = set()
         self._is_recovering = True
-        self._published_position = self._end_at_takeover = self._rebuilt_at = 0
-        self._publish_due = self._full_due = self._changes_due = self._list_due = 0.0
-        self._writes_changes = context.settings.archive and context.log.partitions(Topic.CHANGES) > 0
+        self._published_position = self._end_at_takeover = 0
+        self._rebuild_end = 0  # Readers are shown no posts until this position is reached.
+        self._publish_due = self._full_due = 0.0
         self._has_checked_settings = False
         self._received_times: list[float] = []
         context.health.waiting(self._loop, "recovering")
@@ -108,11 +107,11 @@ class PartitionWorker:
         for name in [*self._state.streams, DEFAULT_STREAM]:
             if self._owns(name):
                 self._publisher(name).store_is_rebuilding = await is_being_rebuilt(store, name)
-        # A store that starts from nothing may have been lost, and the log's tail may withdraw what it shows.
+        # An empty store may have been lost. Until the log's end is reached, any post may yet be withdrawn.
         if not self._published_position or any(
             each.store_is_rebuilding for each in self._publishers.values()
         ):
-            self._rebuilt_at = self._end_at_takeover
+            self._rebuild_end = self._end_at_takeover
 
     async def _follow_log(self) -> None:
         context = self._context
@@ -138,7 +137,7 @@ class PartitionWorker:
                     await self._publish(
                         full=is_behind_checkpoint or self._clock.monotonic() >= self._full_due
                     )
-                    if checkpoint_is_due or self._changes_are_due():
+                    if checkpoint_is_due or self._changes.is_due(self._publishers.values()):
                         await self._write_changes()
                 if checkpoint_is_due:
                     await self._checkpointer.start(self._state)
@@ -159,8 +158,9 @@ class PartitionWorker:
         for name, recovery in self._recoveries.items():
             if not recovery.is_identical:
                 await self._reconcile(name, recovery)
-        if self._writes_changes:
-            await self._restate_changes()
+        diverged = {name for name, recovery in self._recoveries.items() if not recovery.is_identical}
+        if await self._changes.restate_where_needed(self._state.streams, diverged):
+            self._checkpointer.make_due()
         self._recoveries, self._is_recovering = {}, False
         return True
 
@@ -178,49 +178,8 @@ class PartitionWorker:
             *(stream, ", since the rules have changed" if is_upgrade else "", len(publisher.events)),
         )
 
-    async def _restate_changes(self) -> None:
-        """For each stream whose changes may not follow on from those that the log has."""
-        for name, stream in self._state.streams.items():
-            detector, recovery = stream.detector, self._recoveries.get(name)
-            is_repeatable = (
-                not recovery or recovery.is_identical
-            ) and not detector.was_saved_under_other_rules
-            if not (is_repeatable and detector.changes.state.is_complete):
-                series = round(self._clock.time() * 1000)
-                await self._retrying(partial(changes.restate, self._context.store, name, detector, series))
-                self._checkpointer.make_due()
-
-    def _changes_are_due(self) -> bool:
-        """Alerts wait for a new list, so that has a pause of its own."""
-        has_list = any(publisher.new_list for publisher in self._publishers.values())
-        return self._clock.monotonic() >= (self._list_due if has_list else self._changes_due)
-
     async def _write_changes(self) -> None:
-        log = self._context.log
-        pending = {
-            name: each.detector
-            for name, each in self._state.streams.items()
-            if each.detector.changes.has_pending
-        }
-        lists = [publisher.new_list for publisher in self._publishers.values() if publisher.new_list]
-
-        def encode() -> list[Outgoing]:
-            values = [
-                (name, value)
-                for name, detector in pending.items()
-                for value in changes.take_records(name, detector)
-            ]
-            values += [(each.stream, each.model_dump_json(exclude_defaults=True).encode()) for each in lists]
-            partitions = log.partitions(Topic.CHANGES)
-            return [Outgoing(partition_of(name, partitions), value) for name, value in values]
-
-        if pending or lists:
-            await self._retrying(partial(log.append, Topic.CHANGES, await compute(encode)))
-            self._changes_due = self._clock.monotonic() + CHANGES_PAUSE_SECONDS
-        if lists:
-            self._list_due = self._changes_due
-            for publisher in self._publishers.values():
-                publisher.new_list = None
+        await self._changes.write(self._state.streams, self._publishers.values())
 
     def _apply_all(self, records: list[Record]) -> list[DeadLetter]:
         source = f"{self._context.log.name(Topic.UPDATES)}:{self.lease.partition}"
@@ -273,14 +232,11 @@ class PartitionWorker:
         self._checkpointer.make_due()
 
     async def _delete_stream(self, name: str) -> None:
-        """The store comes last, since a deletion that it has noted is never repeated."""
-        log, store, time = self._context.log, self._context.store, self._state.deleted[name]
+        """The store is told last, since a recovery does not repeat a deletion that the store has noted."""
+        store, time = self._context.store, self._state.deleted[name]
         await store.renew(self.lease, LEASE_SECONDS)
-        if (await store.deleted_streams()).get(name, 0) < time and (
-            partitions := log.partitions(Topic.CHANGES)
-        ):
-            notice = StreamDeleted(hubbub=VERSION, stream=name, deleted_at=time / 1000).model_dump_json()
-            await log.append(Topic.CHANGES, [Outgoing(partition_of(name, partitions), notice.encode())])
+        if (await store.deleted_streams()).get(name, 0) < time:
+            await self._changes.write_deletion(name, time)
         await store.delete_stream(self.lease, name, time)
 
     async def _publish(self, *, full: bool) -> None:
@@ -290,12 +246,13 @@ class PartitionWorker:
         """
         state, started = self._state, self._clock.monotonic()
         for publisher in self._publishers.values():
-            publisher.is_rebuilding = state.position < self._rebuilt_at
+            publisher.is_rebuilding = state.position < self._rebuild_end
             full |= publisher.needs_full
         position = state.position if full else self._published_position
         changed = [publisher for publisher in self._publishers.values() if publisher.has_changes(full=full)]
-        # A position with no notice beside it would tell the next owner that the rebuilding is over.
-        if not changed and (position == self._published_position or position < self._rebuilt_at):
+        # During a rebuild the position is stored only with a publication, which says that the store is being
+        # rebuilt. The next owner would take a position alone to mean that it is complete.
+        if not changed and (position == self._published_position or position < self._rebuild_end):
             return
 
         def collect() -> tuple[list[Publication], float]:
@@ -336,7 +293,7 @@ class PartitionWorker:
     def _publisher(self, name: str) -> StreamPublisher:
         if name not in self._publishers:
             stream = self._state.stream(name)
-            stream.detector.changes.is_on = self._writes_changes
+            stream.detector.changes.is_on = self._changes.is_on
             self._publishers[name] = StreamPublisher(name, stream, self._clock)
         return self._publishers[name]
 
