@@ -28,10 +28,8 @@ def main() -> None:
         mornings = [pool.map(examples_of, group) for group in groups]
     streams = [stream for group in groups for stream in group]
     words = ordinary_words(streams, options.dictionary) if options.dictionary else list(weights()["word"])
-    fitter, numbers = (
-        Fitter(mornings, categorised_examples(), words, embeddings(words)),
-        tuple(range(len(groups))),
-    )
+    fitter = Fitter(mornings, categorised_examples(), words, embeddings(words))
+    numbers = tuple(range(len(groups)))
     if options.held_out:
         options.held_out.mkdir(parents=True, exist_ok=True)
         for left_out in numbers:

@@ -18,7 +18,7 @@ from hubbub_schemas.posts import Post
 from hubbub_schemas.settings import DetectionSettings
 from loadtest.quality import stream_file
 
-STORIES_EVERY = 360
+STORIES_EVERY = 360  # The open stories are taken as examples once in so many seconds.
 # A large story matters more than a small one, up to this size.
 MAX_STORY_WEIGHT = 20
 # The categories of the events in the other labelled streams. These are model-labelled.

@@ -18,7 +18,7 @@ STORY_VARIANCE = 0.01
 USUAL_SUBJECT_POSTS, MAX_POST_WEIGHT = 60, 3.0
 # A word gets no weight of its own if one subject has more than this share of its uses.
 MAX_SUBJECT_SHARE = 0.5
-# At 1, each category would weigh the same in all.
+# At 1, every category would have the same total weight. At 0, each would weigh as its posts do.
 CATEGORY_BALANCE = 0.55
 HEADER = f"""\
 # The weights of the models that order stories and name their categories. `make fit` writes this file.
@@ -153,9 +153,7 @@ class Fitter:
                     mean = np.mean([score_of[id_] for id_ in story.post_ids])
                     rows.append({"base": 1, "posts": mean, **story.features})
                     stories.append(story)
-        features, targets = (
-            np.array([[*row.values()] for row in rows]),
-            np.array([[s.is_real] for s in stories], float),
-        )
+        features = np.array([[*row.values()] for row in rows])
+        targets = np.array([[story.is_real] for story in stories], float)
         weights = np.array([story.weight for story in stories])
         return zip(rows[0], logistic(features, targets, weights, (STORY_VARIANCE, 0)), strict=True)

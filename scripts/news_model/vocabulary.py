@@ -32,7 +32,7 @@ def ordinary_words(streams: list[Path], dictionary: Path) -> list[str]:
         in_morning = Counter(word for text in texts for word in set(words_of(text)))
         posts_with += in_morning
         mornings_with.update(in_morning.keys())
-        # Only a writer who uses capitals says anything by leaving one out.
+        # Lower case is evidence only in a text whose writer uses capitals.
         cased = (text for text in texts if re.match(r"(RT @\w+: )?[A-Z][a-z]", text))
         spellings.update(word for text in cased for word in _INSIDE_SENTENCE.findall(text))
 

@@ -157,7 +157,10 @@ class Detector:
         serial, shown = self._recent.ids.find(post.id), self._withdrawals.shown_version(post.id)
         facts = self._window.facts(serial) if serial >= 0 else None
         counted_at = facts.time if facts and facts.weight else None
-        time = shown.time if shown else as_datetime(counted_at) if counted_at else post.time or post.edited_at
+        # An edit keeps the time of the original, where that is still known.
+        time = as_datetime(counted_at) if counted_at else post.time or post.edited_at
+        if shown:
+            time = shown.time
         post, extraction = self._strip(post.model_copy(update={"time": time}), extraction, self._clock.now)
         self._recent.erase_text(serial)
         showing = self._withdrawals.replace_text(post, extraction, is_counted_again=counted_at is not None)
@@ -170,9 +173,14 @@ class Detector:
         return shown is not None
 
     def _count(
-        self, post: Post, extraction: Extraction, time: float, replaced: int = -1, its_story: int = NO_STORY
+        self,
+        post: Post,
+        extraction: Extraction,
+        time: float,
+        replaced: int = -1,
+        former_story: int = NO_STORY,
     ) -> None:
-        """An edit comes with the serial of the version that it `replaced`, and the story that that was in."""
+        """For an edit, `replaced` and `former_story` are the serial and story of the earlier version."""
         # Count its entities and pairs, and weigh their edges again. Counts decay by memory time and rates by
         # ranking time, which are clocks that run slower than stream time in a sparse stream.
         clock = self._clock
@@ -210,7 +218,7 @@ class Detector:
         self._changes.add_post(post)
 
         # It joins a story that is similar enough, or that of the post that it answers.
-        has_joined = self._lifecycle.place_new_post(serial, self._parents.add(serial, post), its_story)
+        has_joined = self._lifecycle.place_new_post(serial, self._parents.add(serial, post), former_story)
         if has_joined and post.from_publisher:
             self._titles.offer_report(self._stories[self._profiles.story_of(serial)], serial)
 
@@ -245,7 +253,7 @@ class Detector:
         self._withdrawals.delete_post(post_id)
 
     def delete_author(self, author: str, received: float = 0.0) -> None:
-        """Deletes the posts so far with this `author` or `author_number`, and any received earlier."""
+        """Deletes the posts of this `author` or `author_number`, and any on their way at `received`."""
         self._ranked, totals = None, self._admission.totals
         totals.deletions += author not in self._recent.withdrawn_authors
         totals.withdrawn_authors += 1

@@ -46,16 +46,17 @@ class HostedDetector(Detector):
         return self._changes
 
     def add_posts(self, items: Iterable[tuple[Post, Extraction, float]]) -> None:
-        super().add_posts(self._taking_lists_between(items))
+        super().add_posts(self._with_periodic_lists(items))
 
     def tick(self, elapsed: float, now: float) -> None:
-        if self._changes.claim_list(self._clock.now, min(self._clock.now + elapsed, now)):
+        if self._changes.begin_list_if_due(self._clock.now, min(self._clock.now + elapsed, now)):
             self._take_list()
         super().tick(elapsed, now)
 
-    def _taking_lists_between(
+    def _with_periodic_lists(
         self, items: Iterable[tuple[Post, Extraction, float]]
     ) -> Iterator[tuple[Post, Extraction, float]]:
+        """Yields the items unchanged. Lists are taken between them, so batch sizes make no difference."""
         clock, changes = self._clock, self._changes
         for item in items:
             post, _, received = item
@@ -64,7 +65,8 @@ class HostedDetector(Detector):
                     (post.id, received, version.RULES_VERSION, self._settings),
                     sorted(self._recent.tombstones),
                 )
-            if changes.claim_list(clock.now, min(post.time.timestamp(), received) if post.time else received):
+            time = min(post.time.timestamp(), received) if post.time else received
+            if changes.begin_list_if_due(clock.now, time):
                 self._take_list()
             yield item
 
@@ -81,11 +83,11 @@ class HostedDetector(Detector):
 
     @property
     def edits(self) -> Mapping[str, StoryEdits]:
-        """By story id. An editor's title is only here: readers put it in."""
+        """Editors' decisions, by story id. Their titles are put into stories only by the store's readers."""
         return self._edits.by_id
 
     def edit_story(self, story_id: str, edit: StoryEdit) -> None:
-        """The story may have ended."""
+        """It also takes the id of a story that has ended."""
         self._ranked, stories = None, {story.id: story for story in self._stories.values()}
         self._edits.apply(story_id, edit, stories)
         if story_id in stories:
@@ -202,10 +204,8 @@ class HostedDetector(Detector):
         for serial in range(self._window.start, self._window.end):
             if text := recent.text_of(serial):
                 changes.add_post(unpack(text)[0])
-            entry, owner = (
-                recent.references.of.get(serial),
-                self._stories.get(self._profiles.story_of(serial)),
-            )
+            entry = recent.references.of.get(serial)
+            owner = self._stories.get(self._profiles.story_of(serial))
             if owner and not (entry and entry.noindex):
                 changes.assign(recent.ids[serial], owner.id)
         self._take_list()

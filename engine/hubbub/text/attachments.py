@@ -12,7 +12,7 @@ from hubbub_schemas.posts import MAX_ENTITIES, MAX_NAME_LENGTH, Link, Post
 
 # A remark this short, such as "oh no", is one that many people make without copying it.
 MAX_REACTION_WORDS, MAX_REACTION_ENTITIES = 4, 1
-# A post's own sentence competes with its card's title at this share, unless they have two words in common.
+# Against its card's title, a post's own sentence scores this share, unless they have two words in common.
 UNRELATED_REMARK = 0.5
 MAX_LINK_FORM = 80
 
@@ -36,9 +36,10 @@ def lead_text(post: Post) -> str:
     if not (card and card.title):
         return post.text
     is_english = (post.lang or "en").startswith("en")
-    own, carded = (report_form(text, is_english=is_english) for text in (post.text, card.title))
+    own_form, card_form = (report_form(text, is_english=is_english) for text in (post.text, card.title))
     remark, title = (set(_LONG_WORD.findall(sentence_of(text).lower())) for text in (post.text, card.title))
-    return post.text if own * (1 if len(remark & title) > 1 else UNRELATED_REMARK) >= carded else card.title
+    share = 1 if len(remark & title) > 1 else UNRELATED_REMARK
+    return post.text if own_form * share >= card_form else card.title
 
 
 def with_attachments(
@@ -48,7 +49,7 @@ def with_attachments(
     language: str | None,
     max_words: int,
 ) -> Extraction:
-    """Adds their entities to the `own` of its text. A description or alt text fills up to `max_words`."""
+    """Adds the attachments' entities to `own`, which has those of the post's text."""
     texts, entities = _attached_texts(post), {entity.key: entity for entity in own.entities}
     own_count = len(entities)
     is_reaction = own.words <= MAX_REACTION_WORDS and own_count <= MAX_REACTION_ENTITIES and not own.hashtags
@@ -57,6 +58,7 @@ def with_attachments(
     for part, text in texts.items():
         found = read(text, language, None)
         fingerprint = fingerprint or found.fingerprint
+        # A title and a quote get `max_words` of their own. The other parts only fill up the post's.
         limit = min(max_words + (own_count if part in (_TITLE, _QUOTE) else 0), MAX_ENTITIES - 1)
         for entity in found.entities:
             if len(entities) < limit and entity.position != NO_POSITION and entity.kind != "mention":
@@ -68,7 +70,7 @@ def with_attachments(
             key = f"{KEY_PREFIX}{digest(key):x}"
         entities[key] = FoundEntity(key, form, "link", UNLISTED_PRIOR, _LINK * ATTACHED)
     if is_reaction and (_TITLE in texts or _QUOTE in texts or _DESCRIPTION in texts):
-        # Each person who shares it is a source, and only the reposts of one such post are copies.
+        # A fingerprint of its own makes each person who shares it a source. Only its reposts are copies.
         fingerprint = digest(post.repost_of or post.id or post.author or "") >> 11
     return own._replace(
         lines=as_lines(entities.values()),

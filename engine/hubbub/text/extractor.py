@@ -75,7 +75,7 @@ class Extractor:
                 else entity
                 for entity in extraction.entities
             ]
-            # Those of its attachments stay last.
+            # The entities of its attachments stay last.
             ordered = sorted(retyped + typed, key=lambda entity: entity.position >= ATTACHED)
             extractions[index] = extraction._replace(lines=as_lines(_distinct(typed if alone else ordered)))
 

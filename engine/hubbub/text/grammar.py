@@ -19,7 +19,7 @@ class Grammar:
     has_short_words: bool = False
     """Whether words of two Latin letters tell what a post is about. Those of other scripts always may."""
     has_syllable_words: bool = False
-    """Whether spaces part its syllables, of which even the commonest make up words that matter."""
+    """Whether it puts spaces between syllables, so that even a common token may be part of a rare word."""
     min_stem_length: int = 3
     unaccented_ratio: float = 0.1
     """Accents are kept if the unaccented spelling has this share of the accented one's frequency.
@@ -41,7 +41,7 @@ def _after(letters: str, ending: str) -> dict[str, str]:
 # Where people often leave accents out, even a fairly common unaccented spelling is the same word.
 _ACCENTS_OFTEN_OMITTED = 0.3
 
-# These write their little words onto others, so more of a post's words count than in English.
+# These join conjunctions and prepositions to the next word, so more of a post's words count than in English.
 # Their hashtags are phrases with underscores, whose words are often nowhere else in the post.
 WORDY_LANGUAGES = frozenset({"ar", "fa", "he"})
 

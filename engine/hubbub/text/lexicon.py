@@ -20,8 +20,8 @@ from hubbub.text.spelling import as_key, lowered, plain_letters, unaccented
 UNLISTED_PRIOR = 3e-7
 TOO_COMMON = 4e-4  # Zipf 5.6
 _TOO_COMMON_STEM = 1e-3  # A stem has the frequency of all its forms.
-_ENGLISH_WORD = 1e-5
-_MAX_CHANCE_LENGTH = 4
+_ENGLISH_WORD = 1e-5  # A stem with this frequency in English is also an English word.
+_MAX_CHANCE_LENGTH = 4  # A stem this short may spell an English word by chance.
 # A stem with under this share of the word's frequency is a coincidence: `Vegas` is no plural of `Vega`.
 _MIN_STEM_SHARE = 0.12
 # A word this many times commoner in English is read as English, so that mixed streams agree on its key.
@@ -103,7 +103,7 @@ class Lexicon:
         stem, frequency = stemmer.stem(word)
         bare = unaccented(stem)
         key = as_key(bare if self._may_drop_accents(stem, bare) else stem)
-        # The stem of `Cara` is not the English `car`, which blocking that name would block too.
+        # The key then names its language, or the stem of `Cara` would be one entity with the English `car`.
         in_english = languages.frequencies(ENGLISH).of
         is_english = key != word and in_english(key) > max(_ENGLISH_WORD, self.frequency(stem))
         if is_english and (len(key) <= _MAX_CHANCE_LENGTH or in_english(word)):
@@ -159,7 +159,7 @@ def is_inflected(language: str) -> bool:
 
 def _arabic_stop_words(standard: set[str]) -> set[str]:
     words = {*map(plain_letters, standard), *arabic.STOP_WORDS.split()}
-    # With fewer letters, the conjunction would make other words of them.
+    # The conjunction is not added to shorter words, with which it would spell real ones.
     return words | {"و" + word for word in words if len(word) > 2}
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from hubbub_schemas.posts import Link
 
-KEY_PREFIX = "//"  # The lexer starts no other key so.
+KEY_PREFIX = "//"  # No key from the lexer starts with this.
 
 _ADDRESS = re.compile(r"(https?://)([^/?#]*)([^?#]*)\??([^#]*)(#.*)?", re.DOTALL)
 _TRACKING = re.compile(

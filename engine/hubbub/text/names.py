@@ -51,8 +51,8 @@ def keys_of(name: str) -> set[str]:
     return whole_keys_of(name) | (set() if name.startswith(("#", "@", "$")) else _word_keys(name) - {""})
 
 
-def words_of(name: str) -> list[str]:
-    """Those that may be entities, if it has several. A name of one word, or a tag, gives none."""
+def entity_words(name: str) -> list[str]:
+    """The words of a name that may be entities. A name of one word, or a tag, gives none."""
     name = shown(name).strip()
     words = [] if name.startswith(("#", "@", "$")) else sorted(_words(name))
     return [word for word in words if not _is_little_word(word)] if len(words) > 1 else []
@@ -73,13 +73,13 @@ def whole_keys_of(name: str) -> set[str]:
 
 
 def _readers(text: str) -> list[Reader]:
-    """Other languages give a word one of its plain keys, or its English one."""
+    """One for each language that folds this script in its own way. `_plain_keys` covers the others."""
     script = script_of(text)
     return list(map(Reader, _SHARING_A_SCRIPT.get(script, [LANGUAGE_OF_SCRIPT.get(script, ENGLISH)])))
 
 
 def _plain_keys(text: str) -> set[str]:
-    """Also those that a checkpoint holds from before words were stemmed."""
+    """Its keys without stemming. A checkpoint from rules that had no stemmers holds such keys."""
     word = lowered(text)
     return {as_key(word), as_key(unaccented(word)), without_article(as_key(word))}
 

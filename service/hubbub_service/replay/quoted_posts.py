@@ -1,4 +1,4 @@
-"""A post may be written to a replay's files before the notice of its deletion or its edit comes."""
+"""Corrects the posts that were written to a replay's files before their deletion or edit came."""
 
 from collections import defaultdict
 
@@ -37,6 +37,7 @@ class QuotedPosts:
         self._edited |= {id_: post.model_dump(mode="json") for id_, post in corrections.edited.items()}
 
     def correct(self, story: Json) -> None:
+        """Turns a written story into its stored form, and fills that with the posts as they are now."""
         developments = story.get("developments", [])
         quoted = [*story["posts"], *(each["post"] for each in developments)]
         quoted += [self._cards[link["post_id"]].model_dump(mode="json") for link in story["links"]]

@@ -110,14 +110,6 @@ def test_a_label_that_lasts_for_days_is_left_out():
     assert keys(strip(written("Quennell: {body} #bulletin", gap=4 * HOUR))[-1]) == keys_in(body(11))
 
 
-def test_own_text_is_the_post_less_its_boilerplate():
-    learner, posts = Boilerplate(), written("[Quennell] {body}. Subscribe today\nTalmouth podcast")
-    strip(posts, learner)
-    saved = learner.dump()
-    assert learner.own_text(posts[0], HOUR) == f"{body(0)}. Subscribe today"
-    assert learner.dump() == saved
-
-
 def test_it_is_capped_and_goes_on_alike_from_a_checkpoint(monkeypatch):
     monkeypatch.setattr(boilerplate, "MAX_ENTRIES", 20)
     first, second, later = Boilerplate(), Boilerplate(), written(FOOTER, 30, 30)

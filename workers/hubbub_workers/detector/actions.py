@@ -1,4 +1,4 @@
-"""Describes a command for the log of who did what."""
+"""Describes a command for the log of actions."""
 
 from datetime import UTC, datetime
 

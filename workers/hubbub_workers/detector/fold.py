@@ -49,6 +49,7 @@ class StreamState:
     follows_deletion: int = 0
     """The time of the deletion of an earlier stream of this name, as in `PartitionState.deleted`."""
     applying: Update | None = None
+    """The update that the engine is working on, so that a failure can name it."""
 
     def add(self, record: UpdatesRecord, skipped: Collection[Place]) -> None:
         mark = self.marks.get(record.source, (-1, -1))
@@ -76,8 +77,8 @@ class StreamState:
             if isinstance(post, Post) and found and not (skipped and (offset, index) in skipped):
                 yield post, found, received
 
-    def act(self, command: EditStory | MergeStories | SetBlocklist | SetThreshold) -> None:
-        # The first release did not say who sent a command.
+    def apply_action(self, command: EditStory | MergeStories | SetBlocklist | SetThreshold) -> None:
+        # A command from the first release has no time or sender, so it is left out of the log of actions.
         if command.at:
             self.actions = [*self.actions, action_of(command, self.detector.blocklist)][-MAX_ACTIONS:]
         match command:
@@ -91,6 +92,7 @@ class StreamState:
                 self.detector.set_threshold(command.change)
 
     def delete(self, post_id: str, *, in_store_only: bool = False) -> None:
+        """A deletion that made the engine fail is `in_store_only`, so that the post is still not shown."""
         if in_store_only:
             self.detector.corrections.deleted.append(post_id)
         else:
@@ -116,7 +118,7 @@ class PartitionState:
                 del self.streams[name]
 
     def without_deleted(self, record: DetectorRecord) -> DetectorRecord | None:
-        """What is left of a record without all that came before its stream's deletion."""
+        """The record less whatever was received before its stream's deletion, or None if nothing is left."""
         if isinstance(record, Configure) or not (time := self.deleted.get(record.stream)):
             return record
         if isinstance(record, UpdatesRecord):
@@ -164,7 +166,7 @@ class PartitionState:
             case UpdatesRecord():
                 self.stream(record.stream).add(record, skipped)
             case EditStory() | MergeStories() | SetBlocklist() | SetThreshold():
-                self.stream(record.stream).act(record)
+                self.stream(record.stream).apply_action(record)
             case Tick():
                 self.stream(record.stream).detector.tick(record.elapsed, record.now)
             case Configure():

@@ -36,7 +36,7 @@ class StreamPublisher:
         self.events: list[FeedEvent] = []
         self.new_list: CurrentList | None = None
         """Set when the list changes in a way that a watch may care about, until it is in the changes log."""
-        self._listed: list[object] = []
+        self._listed: list[object] = []  # What watches filter by, for each story of the last `new_list`.
         self._stored_posts: set[str] = set()
         self._corrections = Corrections()  # Those of the publication that is being made.
         self.is_rebuilding = self.store_is_rebuilding = False
@@ -54,7 +54,11 @@ class StreamPublisher:
 
     @property
     def needs_full(self) -> bool:
-        """A recovery may stop at the position of a full publication, and must not undo these."""
+        """True after an edit of a post, and at the end of a rebuild.
+
+        A recovery publishes again from the stored position, which only a full publication advances. From an
+        earlier position it would bring back the old text, or hide the posts again.
+        """
         has_caught_up = self.store_is_rebuilding and not self.is_rebuilding
         return has_caught_up or bool(self._stream.detector.corrections.edited)
 
@@ -90,7 +94,7 @@ class StreamPublisher:
         return publication
 
     def _add_corrections(self, publication: Publication) -> None:
-        """They come last, since the events and the ended stories may be older than they are."""
+        """Call it last, since the events and the ended stories may hold a post's text from before them."""
         corrections = self._corrections
         publication.deleted = corrections.deleted
         self._stored_posts.difference_update(corrections.edited)
@@ -160,7 +164,8 @@ class StreamPublisher:
         for post in posts:
             if post.id in self._stored_posts or post.id.startswith(NOTICE):
                 continue
-            # A withdrawn author's later posts are recent, and the earlier recent ones get tombstones.
+            # An old post of an author who has just been withdrawn is left out. A recent one is safe to store:
+            # either it came after the withdrawal, or this publication also deletes it.
             if not withdrawn or withdrawn.isdisjoint(authors_of(vars(post))) or detector.is_recent(post.id):
                 self._stored_posts.add(post.id)
                 publication.posts[post.id] = encode_post(post, detector.withdrawn_authors)

@@ -15,7 +15,7 @@ _matches = lru_cache(maxsize=10_000)(Query.matches)
 
 
 def select(ranking: list[RankedStory], selection: Selection, slight: bool = False) -> Iterable[RankedStory]:
-    """A query finds unlisted stories too. Without one, they are included only with `slight`."""
+    """A query finds unlisted stories too. Without a query, `slight` asks for them."""
     query, lang, place = parse_query(selection.q), _primary_subtag(selection.lang), selection.place.strip()
 
     def is_found(line: RankedStory) -> bool:

@@ -2,12 +2,13 @@
 
 import asyncio
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import TypeVar, cast
 
 import cramjam
 import orjson
 
 from hubbub.stories.admission.blocked_names import BlockedNames
+from hubbub.stories.presentation.corrections import Json
 from hubbub.stories.presentation.quotes import fill_quotes, quoted_ids
 from hubbub.stories.presentation.redaction import redact
 from hubbub_schemas.posts import Post
@@ -18,7 +19,6 @@ from hubbub_workers.backends.store import Document, Event, Store
 from hubbub_workers.reader.stored_posts import correct_archived, read_posts
 
 Decoded = TypeVar("Decoded")
-Json: TypeAlias = dict[str, Any]
 MAX_MERGE_STEPS = 100
 
 

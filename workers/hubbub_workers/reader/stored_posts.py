@@ -1,6 +1,8 @@
-"""Posts in the store, and the notices among them that hide what the detector can no longer name.
+"""Reads posts from the store, less those that have been withdrawn and with their latest edits.
 
-The store evicts what was written longest ago, so a notice outlasts the earlier posts that it covers.
+The detector remembers only recent posts, so it cannot list the older ones that a withdrawal covers. It stores
+a notice among the posts instead, which is applied here. The store evicts what was written longest ago, so a
+notice outlasts the earlier posts that it covers.
 """
 
 from collections.abc import Collection
@@ -36,7 +38,7 @@ def encode_post(post: Post, withdrawals: int) -> bytes:
 
 def notices(corrections: Corrections, *, is_rebuilding: bool) -> dict[str, bytes]:
     return {
-        **{_DELETED + id_: _TRUE for id_ in corrections.still_named},
+        **{_DELETED + id_: _TRUE for id_ in corrections.still_referenced},
         **{_AUTHOR + author: orjson.dumps(tuple(each)) for author, each in corrections.authors.items()},
         _STATE: _TRUE if is_rebuilding else _FALSE,
     }
@@ -47,7 +49,7 @@ async def is_being_rebuilt(store: Store, stream: str) -> bool:
 
 
 async def read_posts(store: Store, stream: str, ids: Collection[str]) -> dict[str, Json]:
-    """None while the store is rebuilt, since the rest of the log may withdraw any of them."""
+    """Empty while the store is rebuilt, since the rest of the log may withdraw any of them."""
     stored = await store.posts(stream, [_STATE, *(id_ for id_ in ids if not id_.startswith(NOTICE))])
     if (state := stored.pop(_STATE, None)) == _TRUE:
         return {}
@@ -63,18 +65,19 @@ async def correct_archived(store: Store, stream: str, posts: dict[str, Json]) ->
 async def _correct(
     store: Store, stream: str, posts: dict[str, Json], *, has_notices: bool, are_archived: bool
 ) -> dict[str, Json]:
+    # Fetch the latest version of each post whose text these hold a copy of.
     editable = {id_ for post in posts.values() for id_ in originals_of(post)}
     editable |= posts.keys() if are_archived else set()
     stored = await store.posts(stream, list(editable)) if has_notices and editable else {}
     latest = {id_: orjson.loads(value) for id_, value in stored.items() if not id_.startswith(NOTICE)}
     known = posts | latest
-    named = editable | {id_ for post in known.values() for id_ in post.get("other_ids") or ()}
-    # The API leaves a tombstone, and no notice, if the detector is slow.
-    deleted = await store.tombstones(stream, list(named)) if named else set()
+    referenced = editable | {id_ for post in known.values() for id_ in post.get("other_ids") or ()}
+    # Until the detector reaches a deletion there is no notice of it, only the tombstone that the API wrote.
+    deleted = await store.tombstones(stream, list(referenced)) if referenced else set()
     if has_notices and posts:
         authors = {_AUTHOR + author for post in known.values() for author in authors_of(post)}
-        found = await store.posts(stream, [*authors, *(_DELETED + id_ for id_ in named)])
-        deleted |= {id_ for id_ in named if _DELETED + id_ in found}
+        found = await store.posts(stream, [*authors, *(_DELETED + id_ for id_ in referenced)])
+        deleted |= {id_ for id_ in referenced if _DELETED + id_ in found}
         for id_, post in known.items() if found or deleted else ():
             by_time = are_archived and id_ not in latest
             values = filter(None, (found.get(_AUTHOR + author) for author in authors_of(post)))
@@ -89,6 +92,7 @@ async def _correct(
 
 
 def _came_before(post: Json, withdrawal: AuthorWithdrawal, *, by_time: bool) -> bool:
+    """A post that only the archive has carries no count of withdrawals, so it is judged `by_time`."""
     if by_time:
         return datetime.fromisoformat(post["time"]).timestamp() <= withdrawal.time
     return bool(post.get(_WITHDRAWALS, 0) < withdrawal.number)

@@ -45,7 +45,7 @@ _HELD, _TOTALS = TypeAdapter(list[HeldPost]), TypeAdapter(Totals)
 
 
 def max_slowness(settings: DetectionSettings) -> float:
-    """Counts that outlasted their story would start it again, with the same posts."""
+    """A fixed `story_idle` caps slowness, or counts would outlast their story and start it again."""
     return math.inf if settings.stretch_idle else settings.story_idle / rules.IDLE_PER_SLOWNESS
 
 
@@ -118,6 +118,7 @@ class Admission:
         return clock.time is not None and not clock.is_live and now - clock.last_receipt < rules.HISTORY_PAUSE
 
     def _take_edit(self, post: Post, extraction: Extraction, time: float, apply_edit: ApplyEdit) -> bool:
+        """Returns whether the post is known by an earlier edit, by being held, or by being shown."""
         if time <= self._recent.edited.get(post.id, -1.0):
             return True
         self._recent.note_edit(post.id, time)

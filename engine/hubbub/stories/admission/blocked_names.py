@@ -5,13 +5,14 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from hubbub.text.attachments import whole_text
-from hubbub.text.names import keys_of, whole_keys_of, words_of
+from hubbub.text.names import entity_words, keys_of, whole_keys_of
 from hubbub.text.query import Term
 from hubbub.text.words import search_words
 from hubbub_schemas.extraction import Extraction, as_lines
 from hubbub_schemas.posts import Post
 
-# A word that weighs more than this many times the name's lightest word is in its story for its own sake.
+# A word of a blocked name stays in a story if it weighs over this many times the name's lightest word, since
+# most of its uses are then outside that name.
 MAX_PART_WEIGHT = 2.0
 # The same few names come up in every part of a story, and in every request for it.
 _keys_of = lru_cache(maxsize=20_000)(keys_of)
@@ -41,12 +42,12 @@ class BlockedNames:
             return False
         pieces = {text, *text.split(", "), *text.replace(",", " ").split()}
         return any(not self.keys.isdisjoint(_keys_of(piece)) for piece in pieces) or bool(
-            self._parts_in(text)
+            self._phrase_keys_in(text)
         )
 
     def strip(self, post: Post, found: Extraction) -> Extraction:
         """A post's entities, without the words of any name of several words that its text has."""
-        if not self._phrases or not (keys := self._parts_in(whole_text(post))):
+        if not self._phrases or not (keys := self._phrase_keys_in(whole_text(post))):
             return found
         return found._replace(lines=as_lines(each for each in found.entities if each.key not in keys))
 
@@ -64,7 +65,8 @@ class BlockedNames:
                 }
         return found
 
-    def _parts_in(self, text: str) -> set[str]:
+    def _phrase_keys_in(self, text: str) -> set[str]:
+        """The keys of the words of each blocked name of several words that the text has."""
         words = search_words(text) if self._phrases else []
         present = set(words)
         return {
@@ -78,8 +80,8 @@ class BlockedNames:
 
 @lru_cache(maxsize=4_000)
 def _parse(name: str) -> tuple[set[str], _Phrase | None]:
-    spelt, words = search_words(name), words_of(name)
-    if len(spelt) < 2 or not words:
+    searched, words = search_words(name), entity_words(name)
+    if len(searched) < 2 or not words:
         return keys_of(name), None
-    spellings = Term(tuple(spelt[:-1]), (spelt[-1],)), Term((), ("".join(spelt),))
+    spellings = Term(tuple(searched[:-1]), (searched[-1],)), Term((), ("".join(searched),))
     return whole_keys_of(name), _Phrase(spellings, [*map(keys_of, words)])

@@ -39,7 +39,7 @@ class _Passage(NamedTuple):
     words: str
     rule: _Rule
     is_line: bool = False
-    word_before: str = ""
+    word_before: str = ""  # For a footer that no punctuation sets apart.
 
 
 class _Seen(NamedTuple):
@@ -64,6 +64,7 @@ _BREAK = re.compile(r"[^\w \xa0,'\"*&%$#@/.«»\u2018-\u201f\u3001\uff0c-]|\.[*_
 
 class Boilerplate:
     def __init__(self) -> None:
+        # By a hash: an author's posts, an author's repeats of a passage, or the authors who repeat a line.
         self._seen: OrderedDict[int, _Seen] = OrderedDict()
 
     def __len__(self) -> int:
@@ -74,34 +75,22 @@ class Boilerplate:
         author = post.author
         if not author or post.entities is not None:
             return found
-        number = self._count(digest(author), digest(post.id), 0, time).times
+        post_number = self._count(digest(author), digest(post.id), 0, time).times
         # Most authors post once, so a first post is searched only for whole lines, which is quick.
-        if number == 1 and "\n" not in post.text:
+        if post_number == 1 and "\n" not in post.text:
             return found
         cuts = []
-        for passage in _passages(post.text, only_lines=number == 1):
+        for passage in _passages(post.text, only_lines=post_number == 1):
             key = digest(f"{author}\n{passage.words}")
             context = digest(passage.word_before) if passage.word_before else found.fingerprint
             before = self._seen.get(key, _UNSEEN)
-            seen = self._count(key, context, number, time)
+            seen = self._count(key, context, post_number, time)
+            # A line that has just become boilerplate for this author counts towards `SHARED_AUTHORS`.
             if passage.is_line and passage.rule != LABEL and before.times < seen.times == SET_APART.posts:
                 self._count(digest(f"\n{passage.words}"), digest(author), 0, time)
             if self._is_boilerplate(passage, seen, time):
                 cuts.append(passage)
         return _without(found, *_divide(post.text, cuts)) if cuts else found
-
-    def own_text(self, post: Post, time: float) -> str:
-        """The post's text less what is known by now to be boilerplate. It changes nothing."""
-        if not post.author:
-            return post.text
-        cuts = [
-            passage
-            for passage in _passages(post.text, only_lines=False)
-            if self._is_boilerplate(
-                passage, self._seen.get(digest(f"{post.author}\n{passage.words}"), _UNSEEN), time
-            )
-        ]
-        return _divide(post.text, cuts)[0].strip()
 
     def _is_boilerplate(self, passage: _Passage, seen: _Seen, time: float) -> bool:
         if seen.times >= passage.rule.posts and abs(time - seen.since) >= passage.rule.seconds:

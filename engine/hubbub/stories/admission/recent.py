@@ -28,7 +28,7 @@ class RecentPosts:
         self._tombstone_order: deque[str] = deque()
         # By id, the time of a post's latest edit. Edits are few, so this outlasts the recent ids.
         self.edited: OrderedDict[str, float] = OrderedDict()
-        # When each one's withdrawal was received. A post that was received before it may be applied after it.
+        # By author, when the withdrawal was received. A post received earlier may reach the detector later.
         self.withdrawn_authors: OrderedDict[str, float] = OrderedDict()
 
     @property
@@ -48,15 +48,15 @@ class RecentPosts:
         """What `pack` made of the post; empty once it is old or erased."""
         return self._texts[serial % MAX_TEXTS] if serial >= self.ids.end - MAX_TEXTS else b""
 
-    def named(self, name: str) -> list[int]:
-        return self.references.named(name, self.ids.end)
+    def serials_with(self, reference: str) -> list[int]:
+        return self.references.serials_with(reference, self.ids.end)
 
     def find(self, post_id: str) -> int:
         """The serial of the post with this id, or with it among its other ids. -1 if there is none."""
         serial = self.ids.find(post_id)
-        return (
-            serial if serial >= 0 or not self.references.of else max(self.named(POST + post_id), default=-1)
-        )
+        if serial >= 0 or not self.references.of:
+            return serial
+        return max(self.serials_with(POST + post_id), default=-1)
 
     def replace_text(self, serial: int, text: bytes) -> None:
         if serial >= 0 and self.text_of(serial):

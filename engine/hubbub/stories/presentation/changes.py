@@ -31,10 +31,11 @@ class Batch(NamedTuple):
 
 @dataclass
 class _State:
+    # The number of a change counts within its origin and series. See docs/archive.md.
     origin: str = ""
     series: int = 0
     count: int = 0
-    is_complete: bool = True  # False if a post has come or gone while the log was off.
+    is_complete: bool = True  # False if a post has come or gone while `is_on` was not set.
     listed_interval: float = -1  # The last interval of `LIST_SECONDS` whose list was taken.
 
 
@@ -50,7 +51,7 @@ class ChangeLog:
         self._pending: list[Change] = []
 
     def begin(self, facts: object, withdrawn: Iterable[str]) -> None:
-        """Call before the first post. `facts` tell this history from others that use the same story ids."""
+        """Call before the first post. `facts` make the origin, which tells apart runs that reuse ids."""
         self.state.origin = f"{zlib.crc32(repr(facts).encode()):08x}"
         for post_id in withdrawn:
             self.withdraw(post_id)
@@ -97,10 +98,10 @@ class ChangeLog:
             ]
             self._pending.append({"type": "list", "time": time, "stories": entries})
 
-    def claim_list(self, now: float, coming: float) -> bool:
-        """True once in each interval: just before a post or tick of a later one, at `coming`, is applied."""
+    def begin_list_if_due(self, now: float, next_time: float) -> bool:
+        """True once in each interval, when the next post or tick is the first to lie beyond its end."""
         interval = now // LIST_SECONDS
-        if interval == self.state.listed_interval or coming // LIST_SECONDS <= interval:
+        if interval == self.state.listed_interval or next_time // LIST_SECONDS <= interval:
             return False
         self.state.listed_interval = interval
         return True

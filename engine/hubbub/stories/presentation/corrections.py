@@ -9,7 +9,7 @@ from hubbub.formats.post_parts import single_line
 from hubbub_schemas.posts import Post
 
 Json: TypeAlias = dict[str, Any]
-_REPEATED_FIELDS = ("text", "tags", "entities", "links", "media", "sensitive")
+_REPOSTED_FIELDS = ("text", "tags", "entities", "links", "media", "sensitive")
 
 
 class AuthorWithdrawal(NamedTuple):
@@ -20,8 +20,8 @@ class AuthorWithdrawal(NamedTuple):
 @dataclass
 class Corrections:
     deleted: list[str] = field(default_factory=list)
-    still_named: list[str] = field(default_factory=list)
-    """Those of `deleted` that a post which stays may quote, repeat, or have among its other ids."""
+    still_referenced: list[str] = field(default_factory=list)
+    """Those of `deleted` that a stored post may still quote, repost, or have among its other ids."""
     edited: dict[str, Post] = field(default_factory=dict)
     authors: dict[str, AuthorWithdrawal] = field(default_factory=dict)
 
@@ -41,8 +41,8 @@ def corrected(post: Json, deleted: Container[str], edited: Mapping[str, Json]) -
     if any(id_ in deleted for id_ in (post["id"], post.get("repost_of"), *(post.get("other_ids") or ()))):
         return None
     if edit := _later_edit(post, "repost_of", edited):
-        own = {name: value for name, value in post.items() if name not in _REPEATED_FIELDS}
-        post = own | {name: edit[name] for name in _REPEATED_FIELDS if name in edit}
+        own = {name: value for name, value in post.items() if name not in _REPOSTED_FIELDS}
+        post = own | {name: edit[name] for name in _REPOSTED_FIELDS if name in edit}
     if post.get("quoted_text"):
         if post.get("quote_of") in deleted:
             post = post | {"quoted_text": None}

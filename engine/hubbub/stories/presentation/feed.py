@@ -67,9 +67,8 @@ class Feed:
         self.shown = ShownPosts(stories)
         self.last_ended: deque[RankedStory] = deque(maxlen=MAX_ENDED)
         self.keeps_closed_stories = False
-        self.changed: dict[
-            int, None
-        ] = {}  # The stories that changed since `take_changed_stories`, earliest first.
+        # The stories that changed since `take_changed_stories`, earliest first.
+        self.changed: dict[int, None] = {}
         self._unannounced: set[int] = set()  # The stories whose posts changed since their last event.
         self._events: list[FeedEvent] = []
         self._closed = ChangedStories()
@@ -92,7 +91,7 @@ class Feed:
         self.shown.changed.add(story)
 
     def texts_changed(self, story: int) -> None:
-        """What is kept of a story's posts is known by their ids, which an edit leaves as they were."""
+        """Views and ratings are cached by their posts' ids, which an edit does not change, so they go."""
         self._views.discard(story)
         self._rater.forget(story)
         self.posts_changed(story)

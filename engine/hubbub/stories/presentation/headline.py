@@ -115,7 +115,7 @@ def _phrases(terms: Sequence[Term], posts: Sequence[ParsedPost]) -> list[_Phrase
     """Joins entities that the posts put side by side, the surest first."""
     phrases = [_Phrase([term], term.form) for term in terms]
     written = "\n".join(parsed.text for parsed in posts).casefold()
-    for left, separator, right in _links({term.key for term in terms if not term.is_tag}, posts):
+    for left, separator, right in _usual_neighbours({term.key for term in terms if not term.is_tag}, posts):
         first = next((phrase for phrase in phrases if phrase.terms[-1].key == left), None)
         second = next((phrase for phrase in phrases if phrase.terms[0].key == right), None)
         if first and second and first is not second and len(first.terms + second.terms) <= MAX_PHRASE_TERMS:
@@ -134,7 +134,7 @@ def _as_written(terms: list[Term], posts: Sequence[ParsedPost]) -> str:
     keys, wordings = [term.key for term in terms], Counter[str]()
     for post in posts:
         forms = {entity.key: entity.form for entity in post.entities}
-        separators = {(left, right): separator for left, separator, right in post.links}
+        separators = {(left, right): separator for left, separator, right in post.neighbours}
         if all(pair in separators for pair in pairwise(keys)):
             rest = (separators[left, right] + forms[right] for left, right in pairwise(keys))
             # It opens without the conjunction or preposition that Arabic writes onto a word.
@@ -152,9 +152,10 @@ def _join(first: _Phrase, separator: str, second: _Phrase) -> str:
     return " ".join([first.text, *(word for word in separator.split() if word not in said), second.text])
 
 
-def _links(keys: set[str], posts: Sequence[ParsedPost]) -> list[tuple[str, str, str]]:
+def _usual_neighbours(keys: set[str], posts: Sequence[ParsedPost]) -> list[tuple[str, str, str]]:
     """The pairs of these keys that several posts put side by side, the most frequent first."""
-    links = Counter([link for post in posts for link in post.links if link[0] in keys and link[2] in keys])
+    pairs = Counter([pair for post in posts for pair in post.neighbours if {pair[0], pair[2]} <= keys])
     needed = min(2, len(posts))
-    sure = [link for link, times in links.items() if times >= needed + (len(link[1]) > 1)]
-    return sorted(sure, key=lambda link: (len(link[1]) > 1, -links[link]))
+    # A pair with a word between its keys needs one post more, and comes after the others.
+    usual = [pair for pair, times in pairs.items() if times >= needed + (len(pair[1]) > 1)]
+    return sorted(usual, key=lambda pair: (len(pair[1]) > 1, -pairs[pair]))

@@ -20,7 +20,7 @@ class ParsedPost(NamedTuple):
     text: str
     """With that of its card, its quote and its pictures."""
     entities: tuple[FoundEntity, ...]
-    links: list[tuple[str, str, str]]
+    neighbours: list[tuple[str, str, str]]
     """(key, what stands between, key) for the entities that it puts side by side."""
     readability: float
     places: tuple[Mention, ...]
@@ -31,7 +31,7 @@ class ParsedPost(NamedTuple):
 def parse_sample(sample: Sample) -> ParsedPost:
     post, entities, text = sample.post, sample.found, whole_text(sample.post)
     placed = [entity for entity in entities if entity.position != NO_POSITION]
-    links = [
+    neighbours = [
         (a.key, separator, b.key)
         for a, b in pairwise(placed)
         if (separator := _separator(a, b, text)) is not None
@@ -41,7 +41,7 @@ def parse_sample(sample: Sample) -> ParsedPost:
         post,
         text,
         entities,
-        links,
+        neighbours,
         _readability(post, found),
         place_mentions(text),
         is_inflected(found.language),
@@ -68,5 +68,5 @@ def _readability(post: Post, found: Extraction) -> float:
     prose = (found.words + 1) / (found.words + found.hashtags + found.mentions + 1)
     whole = 0.8 if "…" in text or "..." in text else 1.0
     alone = 0.7 if post.reply_to or text.startswith("@") else 1.0
-    uncovered = 0.3 if post.sensitive else 1.0
-    return prose * whole * alone * uncovered * (0.7 if post.bot or text.isupper() else 1.0)
+    not_sensitive = 0.3 if post.sensitive else 1.0
+    return prose * whole * alone * not_sensitive * (0.7 if post.bot or text.isupper() else 1.0)

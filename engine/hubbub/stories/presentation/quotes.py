@@ -26,7 +26,7 @@ def without_quotes(story: Story) -> dict[str, Any]:
 
 
 def stored_link(link: Mapping[str, Any]) -> dict[str, Any]:
-    """Even the address is the post's, so only a checksum says which of its links is meant."""
+    """The address must go when its post is deleted, so only a checksum says which link is meant."""
     key = key_of_link(Link(url=link["url"], title=link["title"]))
     return {"post_id": link["post_id"], "page": _checksum(key), "count": link["count"]}
 

@@ -65,10 +65,8 @@ class Reconciler:
         changed, now = _ids_in([*unpublished, *published.events]), as_datetime(self._clock.now)
         for story in self._stories.values():
             if story.number not in id_of:
-                story.id, story.timeline = (
-                    str(self._lifecycle.new_number()),
-                    [Milestone(time=now, type="started")],
-                )
+                story.id = str(self._lifecycle.new_number())
+                story.timeline = [Milestone(time=now, type="started")]
                 self._feed.started(story, None)
             elif id_of[story.number] in changed or id_of[story.number] != story.id:
                 story.id = id_of[story.number]

@@ -35,7 +35,7 @@ def redact_links(links: Iterable[SharedLink], blocked: BlockedNames) -> list[Sha
 
 
 def redact(story: StoryDetail, blocked: BlockedNames) -> None:
-    """For a story that has ended or is archived, which the detector cannot show anew."""
+    """For a story that has ended or is archived, whose words the detector no longer makes."""
     gone = blocked.among({entity.name: entity.weight for entity in story.entities})
     story.entities = [entity for entity in story.entities if entity.name not in gone]
     story.subgraphs = [

@@ -1,6 +1,6 @@
 """Chooses the post that gives a story its title, and the posts that are its developments.
 
-Both are state, chosen at times that follow from the log. A title could otherwise change with every reading.
+Both are saved with the story and chosen at times that follow from the log, so reading never changes them.
 """
 
 from collections import Counter, defaultdict
@@ -60,8 +60,8 @@ class TitleChooser:
         return True
 
     def choose(self, story: LiveStory, serials: Sequence[int] = ()) -> None:
-        """`serials` are its posts in the window, newest first. They may have moved the story on."""
-        # It takes more posts to move a large story on, so that one thread on a side issue does not.
+        """Keeps or replaces the title. `serials` are recent posts of the story to consider, newest first."""
+        # A large story needs more new posts to change its title, so that a thread on a side issue cannot.
         enough = max(rules.LATEST_POSTS, story.posts // rules.LATEST_PART)
         latest = serials[:enough]
         latest_share = rules.LATEST_SHARE * len(latest) / enough
@@ -117,7 +117,7 @@ class TitleChooser:
         reports = [
             sample
             for sample in self._best_covering(story, new[::-1], rising)
-            if story.has_not_told(sample)
+            if story.is_new_development(sample)
             and len(subject.intersection(sample.title_keys)) >= rules.MIN_TITLE_ENTITIES
             and sample.report_quality >= rules.MIN_DEVELOPMENT_REPORT
         ]

@@ -61,7 +61,7 @@ class StoryView(NamedTuple):
 
 class _Cached(NamedTuple):
     view: StoryView
-    source: object
+    source: object  # What the view was made from.
     samples: dict[str, ParsedPost]
 
 
@@ -126,9 +126,9 @@ class StoryViews:
         heaviest = max(leading.values(), default=1.0)
         entity_of = {key(entity): entity for entity in leading if leading[entity] >= MIN_WEIGHT * heaviest}
         weights = {name: leading[entity] / heaviest for name, entity in entity_of.items()}
-        spelt = headline.spell(weights, posts)
-        blocked = self._blocked.among({term.form: term.weight for term in spelt})
-        terms = [term for term in spelt if term.form not in blocked][:MAX_ENTITIES]
+        all_terms = headline.spell(weights, posts)
+        blocked = self._blocked.among({term.form: term.weight for term in all_terms})
+        terms = [term for term in all_terms if term.form not in blocked][:MAX_ENTITIES]
         text = headline.write(terms, posts)
         entities = [Entity(name=term.form, kind=term.kind, weight=round(term.weight, 3)) for term in terms]
         title = title_of(story.title.lead) if story.title else ""
@@ -145,7 +145,7 @@ class StoryViews:
                 for place in places_in([each.places for each in posts])
                 if not self._blocked.occur_in(place.name)
             ],
-            {entity_of[term.key] for term in spelt if term.form in blocked},
+            {entity_of[term.key] for term in all_terms if term.form in blocked},
         )
 
     def story(self, story: LiveStory, rating: Rating) -> Story:

@@ -51,7 +51,7 @@ class Ranker:
         """Pinned stories lead, even while they fade."""
         rated = list(rated)
         others = self._list_by_score(each for each in rated if not each[1].pinned)
-        least = others[0][1].score if others else 0.0
+        least = others[0][1].score if others else 0.0  # Scores never rise down the list.
         pinned = _best_first(each for each in rated if each[1].pinned)
         return [(story, rating._replace(score=max(rating.score, least))) for story, rating in pinned] + others
 
@@ -72,20 +72,23 @@ class Ranker:
             )
             if to_better < rules.SAME_STORY:
                 kept[story.number] = story, _times(rating, rules.RELATED_DISCOUNT ** _relatedness(to_better))
-        by_claim = sorted(
+        contenders = sorted(
             kept.values(),
-            key=lambda each: -self._claim_to_first_place(each[0], each[1], similar[each[0].number]),
+            key=lambda each: -self._score_for_first_place(each[0], each[1], similar[each[0].number]),
         )
-        first, rest = _best_first(by_claim[: rules.FIRST_PLACES]), _best_first(by_claim[rules.FIRST_PLACES :])
+        first, rest = (
+            _best_first(contenders[: rules.FIRST_PLACES]),
+            _best_first(contenders[rules.FIRST_PLACES :]),
+        )
         # Scores never rise down the list.
         return first + [
             (story, rating._replace(score=min(rating.score, first[-1][1].score))) for story, rating in rest
         ]
 
-    def _claim_to_first_place(
+    def _score_for_first_place(
         self, story: LiveStory, rating: Rating, similar: list[tuple[int, float]]
     ) -> float:
-        """A story that has never had one must surely be news, and more than a follow-up to one that has."""
+        """Lower for a story that has never held one, if it is small, doubtful, or a follow-up."""
         if story.first_place_size:
             return rating.score
         since, to_earlier = self._clock.now - rules.FOLLOW_UP_SECONDS, 0.0

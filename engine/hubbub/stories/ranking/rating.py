@@ -55,12 +55,13 @@ class Rater:
         expected = min(usual_share, rules.MAX_USUAL_SHARE) * traffic.weight + rules.CHANCE_POSTS
         rising = _surprise(observed, expected) * self._conversational_share(story) ** 2
 
-        # What a stream is mostly about matters to whoever chose that stream, whether it is news or not.
+        # What a stream is mostly about matters to whoever chose that stream, whether it is news or not. So
+        # the model's verdict has an exponent, which falls from 1 to 0 as the story's share of posts grows.
         share = observed / max(1.0, traffic.weight)
-        judged = rules.MAIN_SUBJECT_SHARE**2 / (rules.MAIN_SUBJECT_SHARE**2 + share**2)
+        model_power = rules.MAIN_SUBJECT_SHARE**2 / (rules.MAIN_SUBJECT_SHARE**2 + share**2)
         probability = assessment.news(story.independent_sources)
-        news = probability**judged
-        importance = news**rules.NEWS_POWER * (1 - (1 - rules.SOFT_NEWS) * assessment.soft) ** judged
+        news = probability**model_power
+        importance = news**rules.NEWS_POWER * (1 - (1 - rules.SOFT_NEWS) * assessment.soft) ** model_power
         unusual = max(0.0, 1 - expected / observed) if observed else 0.0
         newness = unusual * math.exp(min(0.0, story.started_at - clock.now) / rules.NEW_LIFE)
         new_factor = rules.NEW_FACTOR**newness
@@ -88,7 +89,7 @@ class Rater:
             size,
             new_factor,
             news,
-            assessment.soft * judged,
+            assessment.soft * model_power,
         )
 
     def may_be_listed(self, story: LiveStory) -> bool:

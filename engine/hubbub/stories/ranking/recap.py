@@ -14,7 +14,7 @@ WEIGHT_UNIT = 1_000  # Weights are whole numbers, so that their sum does not dep
 
 
 def weight_in_list(rating: Rating) -> int:
-    """Unlike the score, it gives nothing for being new or rising."""
+    """What one list adds to a story's importance. Unlike the score, it ignores being new or rising."""
     importance: float = rating.news**rules.RECAP_NEWS_POWER * (1 - (1 - rules.RECAP_SOFT_NEWS) * rating.soft)
     return math.ceil(WEIGHT_UNIT * math.sqrt(rating.size) * importance)
 

@@ -50,7 +50,7 @@ class Removal:
         self, serials: list[int], showing: list[LiveStory], is_removed: Callable[[Sample], bool]
     ) -> None:
         """Recent posts leave the counts and their stories. Older ones can only stop being shown."""
-        # First, so that no story turns to one of them in place of another.
+        # Their texts go first, so that no story picks one of them to replace another as its title or card.
         for serial in serials:
             self._recent.erase_text(serial)
         for story in showing:

@@ -1,4 +1,4 @@
-"""Finds all that a deletion, an account's withdrawal or an edit touches, and reports it onwards."""
+"""Applies a deletion, an account's withdrawal or an edit to every post and story that it touches."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -36,7 +36,7 @@ class Withdrawals:
 
     def delete_post(self, post_id: str) -> None:
         """`post_id` may be one of its other ids."""
-        self._delete([post_id, *self._ids_named(POST + post_id)])
+        self._delete([post_id, *self._ids_with(POST + post_id)])
 
     def delete_author(self, author: str, withdrawal: AuthorWithdrawal, held: list[str]) -> None:
         """`held` are the ids of the author's posts that wait to be admitted."""
@@ -44,18 +44,19 @@ class Withdrawals:
         if self.keeps_corrections:
             self.corrections.authors[author] = withdrawal
         recent = [self._recent.ids[serial] for serial in self._window.posts_by([author])]
-        if ids := [*held, *recent, *self._ids_named(AUTHOR + author)]:
+        if ids := [*held, *recent, *self._ids_with(AUTHOR + author)]:
             self._delete(ids)
 
     def _delete(self, ids: list[str]) -> None:
         recent, originals = self._recent, dict.fromkeys(ids)
-        gone = originals | {each: None for id_ in originals for each in self._ids_named(REPOST_OF + id_)}
+        gone = originals | {each: None for id_ in originals for each in self._ids_with(REPOST_OF + id_)}
         for id_ in originals:
             recent.add_tombstone(id_)
             quoting = self._rewrite(QUOTE_OF + id_, without_quote)
-            # All the reposts of a recent post are recent too, and so are deleted with it.
+            # Readers need a notice if a post quotes this one, or if it is so old that its reposts may be
+            # forgotten. Those of a recent post are recent too, and are deleted with it.
             if self.keeps_corrections and (quoting or id_ not in recent.ids):
-                self.corrections.still_named.append(id_)
+                self.corrections.still_referenced.append(id_)
         self._report_deleted(gone)
         serials = [serial for serial in map(recent.ids.find, gone) if serial >= 0]
         showing = self._stories_with(POST + id_ for id_ in gone)
@@ -70,7 +71,8 @@ class Withdrawals:
 
     def shown_version(self, post_id: str) -> Post | None:
         return next(
-            (each.post for _, each in self._feed.shown.named(POST + post_id) if each.id == post_id), None
+            (each.post for _, each in self._feed.shown.samples_with(POST + post_id) if each.id == post_id),
+            None,
         )
 
     def replace_text(self, post: Post, found: Extraction, *, is_counted_again: bool) -> list[LiveStory]:
@@ -97,8 +99,8 @@ class Withdrawals:
         return showing
 
     def _stop_quoting(self, post_id: str) -> None:
-        """Its text goes as if it were deleted, but it and its reposts still count."""
-        gone = dict.fromkeys([post_id, *self._ids_named(REPOST_OF + post_id)])
+        """An edit made it `noindex`. Its text goes as if it were deleted, but it and its reposts count."""
+        gone = dict.fromkeys([post_id, *self._ids_with(REPOST_OF + post_id)])
         self._rewrite(QUOTE_OF + post_id, without_quote)
         self._report_deleted(gone)
         for id_ in gone:
@@ -106,14 +108,14 @@ class Withdrawals:
         showing = self._stories_with(POST + id_ for id_ in gone)
         self._removal.remove_posts([], showing, lambda sample: sample.id in gone)
 
-    def _rewrite(self, name: str, rewrite: Rewrite) -> bool:
-        """Changes the text of the posts with that name, but not their counts. False if there are none."""
-        serials, stories = self._recent.named(name), self._stories_with([name])
+    def _rewrite(self, reference: str, rewrite: Rewrite) -> bool:
+        """Changes the text of the posts with that reference, not their counts. False if there are none."""
+        serials, stories = self._recent.serials_with(reference), self._stories_with([reference])
         for serial in serials:
             if text := self._recent.text_of(serial):
                 self._recent.replace_text(serial, pack(*rewrite(*unpack(text))))
         for story in stories:
-            self._revise(story, lambda sample: name in sample.names, rewrite)
+            self._revise(story, lambda sample: reference in sample.references, rewrite)
         return bool(serials or stories)
 
     def _revise(self, story: LiveStory, is_changed: Callable[[Sample], bool], rewrite: Rewrite) -> None:
@@ -130,12 +132,13 @@ class Withdrawals:
         self._titles.review_edited(story)
         self._feed.texts_changed(story.number)
 
-    def _ids_named(self, name: str) -> list[str]:
-        recent = [self._recent.ids[serial] for serial in self._recent.named(name)]
-        return recent + [sample.id for _, sample in self._feed.shown.named(name)]
+    def _ids_with(self, reference: str) -> list[str]:
+        recent = [self._recent.ids[serial] for serial in self._recent.serials_with(reference)]
+        return recent + [sample.id for _, sample in self._feed.shown.samples_with(reference)]
 
-    def _stories_with(self, names: Iterable[str]) -> list[LiveStory]:
-        stories = {story.number: story for name in names for story, _ in self._feed.shown.named(name)}
+    def _stories_with(self, references: Iterable[str]) -> list[LiveStory]:
+        shown = self._feed.shown
+        stories = {story.number: story for each in references for story, _ in shown.samples_with(each)}
         return [stories[number] for number in sorted(stories)]
 
 

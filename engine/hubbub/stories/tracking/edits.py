@@ -32,8 +32,9 @@ class Edits:
     def merge(self, story: LiveStory, into: LiveStory, *, by_editor: bool) -> None:
         """A hidden story hides the other, unless an editor merges them or the other has twice its posts."""
         absorbed, kept = self.by_id.pop(story.id, _NONE), self.of(into.id)
-        pairs = (absorbed, story, into), (kept, into, story)
-        hides = any(edits.hidden and 2 * own.posts > other.posts for edits, own, other in pairs)
+        hides = (absorbed.hidden and 2 * story.posts > into.posts) or (
+            kept.hidden and 2 * into.posts > story.posts
+        )
         merged = StoryEdits(
             title=kept.title or absorbed.title,
             hidden=kept.hidden if by_editor else hides,

@@ -100,7 +100,7 @@ class Lifecycle:
             self._listener.posts_changed(number)
             self._to_review.add(number)
         if entry := self._recent.references.of.get(serial):
-            self._move_links(serial, entry.links, former, story)
+            self._move_links(serial, entry.link_keys, former, story)
         story_id = story.id if story else None
         if not (entry and entry.noindex):
             self._listener.assigned(post_id, story_id)
@@ -120,7 +120,7 @@ class Lifecycle:
             self.sampler.find_cards(former)
 
     def place_new_post(self, serial: int, parent: int | None, before_edit: int = NO_STORY) -> bool:
-        """It joins the most similar story, or else the one that it or its parent was in. False if none."""
+        """It joins the most similar story, or else its parent's, or its own `before_edit`. False if none."""
         inherited = before_edit or (NO_STORY if parent is None else self._profiles.story_of(parent))
         story = (
             self._profiles.match_new_post(serial, rules.LEAVE_PARENT if inherited else rules.JOIN)
@@ -188,7 +188,7 @@ class Lifecycle:
             pair = self._stories[number], story
             older, younger = sorted(pair, key=lambda each: (each.started_memory_time, each.number))
             if similarity >= _similarity_to_merge(older, younger):
-                # Readers know a story that has been among the first by its id and title, so that one stays.
+                # Readers know the id and title of a story that has held a first place, so that one survives.
                 if younger.first_place_size and not older.first_place_size:
                     younger.take_age_of(older)
                     self.merge(older, younger)

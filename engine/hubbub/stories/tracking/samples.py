@@ -42,7 +42,7 @@ class Sampler:
                 link.source = sample
 
     def find_cards(self, story: LiveStory) -> None:
-        """For the links whose card has gone with its post, or with an edit of it."""
+        """Finds another card for each link whose own went when its post was deleted or edited."""
         for key, link in story.links.items():
             if link.source and not card_quality(link.source.post, key):
                 link.source = None
@@ -54,7 +54,7 @@ class Sampler:
             story.links[key].source = best and replace(best, entities=[])
         for serial in self._profiles.posts_of(story.number):
             if entry := self._recent.references.of.get(serial):
-                for key in lacking.intersection(entry.links):
+                for key in lacking.intersection(entry.link_keys):
                     self.offer_card(story, serial, key)
 
     def prune(self, story: LiveStory) -> None:

@@ -1,4 +1,4 @@
-"""Finds the stories that show a post, by any of its names, without looking through them all."""
+"""Finds the stories that show a post, by any of its references, without looking through them all."""
 
 from hubbub.stories.tracking.story import LiveStory, Sample
 
@@ -9,27 +9,30 @@ class ShownPosts:
     def __init__(self, stories: dict[int, LiveStory]) -> None:
         self._stories = stories
         self.changed: set[int] = set()
-        """Must get every story that may have begun to show a post."""
-        self._names_of: dict[int, set[str]] = {}
+        """The owner adds here each story that may have begun to show another post."""
+        self._references_of: dict[int, set[str]] = {}
         self._stories_of: dict[str, list[int]] = {}
 
-    def named(self, name: str) -> list[tuple[LiveStory, Sample]]:
+    def samples_with(self, reference: str) -> list[tuple[LiveStory, Sample]]:
         while self.changed:
             number = self.changed.pop()
-            self._index(number, {each for sample in self._stories[number].shown() for each in sample.names})
-        stories = [self._stories[number] for number in sorted(self._stories_of.get(name, ()))]
-        return [(story, sample) for story in stories for sample in story.shown() if name in sample.names]
+            shown = self._stories[number].shown()
+            self._index(number, {each for sample in shown for each in sample.references})
+        stories = [self._stories[number] for number in sorted(self._stories_of.get(reference, ()))]
+        return [
+            (story, sample) for story in stories for sample in story.shown() if reference in sample.references
+        ]
 
     def forget(self, story: int) -> None:
         self.changed.discard(story)
         self._index(story, set())
-        del self._names_of[story]
+        del self._references_of[story]
 
-    def _index(self, story: int, names: set[str]) -> None:
-        before, self._names_of[story] = self._names_of.get(story, set()), names
-        for name in names - before:
-            self._stories_of.setdefault(name, []).append(story)
-        for name in before - names:
-            self._stories_of[name].remove(story)
-            if not self._stories_of[name]:
-                del self._stories_of[name]
+    def _index(self, story: int, references: set[str]) -> None:
+        before, self._references_of[story] = self._references_of.get(story, set()), references
+        for reference in references - before:
+            self._stories_of.setdefault(reference, []).append(story)
+        for reference in before - references:
+            self._stories_of[reference].remove(story)
+            if not self._stories_of[reference]:
+                del self._stories_of[reference]

@@ -9,7 +9,7 @@ from operator import itemgetter
 
 from hubbub.stories.admission._traffic import style_weight
 from hubbub.stories.admission.recent import unpack
-from hubbub.stories.admission.references import AUTHOR, POST, other_names
+from hubbub.stories.admission.references import AUTHOR, POST, other_references
 from hubbub.stories.cooccurrence.facts import PostFacts
 from hubbub.stories.tracking.summaries import DistinctCount, Histogram, RecentWeight, Size
 from hubbub.text.attachments import lead_text
@@ -23,6 +23,7 @@ from hubbub_schemas.stories import Milestone
 MAX_MILESTONES, MAX_DEVELOPMENTS, MAX_COUNTED_LINKS = 30, 12, 12
 # A development names at least this many entities that no other does, and they are this share of its own.
 MIN_NEW_ENTITIES, MIN_NEW_SHARE = 3, 0.5
+# A story that is absorbed passes on its title and developments only with this share of the survivor's posts.
 MIN_ABSORBED_SHARE = 0.2
 
 
@@ -53,9 +54,9 @@ class Sample:
         return self.extraction.entities
 
     @cached_property
-    def names(self) -> list[str]:
+    def references(self) -> list[str]:
         post = self.post
-        return [POST + post.id, *([AUTHOR + post.author] if post.author else []), *other_names(post)]
+        return [POST + post.id, *([AUTHOR + post.author] if post.author else []), *other_references(post)]
 
     @cached_property
     def lead(self) -> str:
@@ -64,8 +65,9 @@ class Sample:
     @cached_property
     def traits(self) -> Traits:
         post, found = self._unpacked
+        # A remark too short to be a sentence is judged by the post that it quotes.
         text = post.quoted_text if post.quoted_text and not sentence_of(self.lead) else self.lead
-        if text != post.text:
+        if text != post.text:  # The extraction's counts are of the post's own text.
             found = found._replace(words=len(text.split()), hashtags=0, mentions=0)
         return traits_of(text, found._replace(links=1) if post.links else found)
 
@@ -124,7 +126,7 @@ class LiveStory:
     compared_posts: int = 0  # Its posts when it was last compared with the other stories.
     announced_posts: int = 0  # Its posts at its last event in the feed.
     announced_at: float = 0.0
-    # Whether it is among the first stories of the list, when it last was, and its greatest size there.
+    # Whether it holds one of the list's first places, when it last did, and its greatest size while it did.
     holds_first_place: bool = False
     first_place_at: float = 0.0
     first_place_size: float = 0.0
@@ -177,7 +179,7 @@ class LiveStory:
         yield from filter(None, (self.title, *(link.source for link in self.links.values())))
 
     def count_link(self, key: str, posts: int) -> None:
-        """Past the cap, the earliest of the least shared makes room."""
+        """Past the cap, a new link replaces the least shared one, and of those the earliest."""
         if key not in self.links and posts > 0:
             if len(self.links) >= MAX_COUNTED_LINKS:
                 del self.links[min(self.links, key=lambda each: self.links[each].posts)]
@@ -187,13 +189,13 @@ class LiveStory:
             if link.posts <= 0:
                 del self.links[key]
 
-    def has_not_told(self, sample: Sample) -> bool:
+    def is_new_development(self, sample: Sample) -> bool:
         """Whether the post tells something that the developments do not."""
         new = set(sample.title_keys).difference(*(known.title_keys for _, known in self.developments))
         return len(new) >= max(MIN_NEW_ENTITIES, MIN_NEW_SHARE * len(sample.title_keys))
 
     def add_development(self, time: float, sample: Sample) -> None:
-        if not self.developments or self.has_not_told(sample):
+        if not self.developments or self.is_new_development(sample):
             self.developments = sorted([*self.developments, (time, sample)], key=itemgetter(0))
         if len(self.developments) > MAX_DEVELOPMENTS:
             # The one that came soonest after another goes. The first and the last stay.

@@ -44,7 +44,7 @@ class AffixStemmer:
         bases = self._bases(word)
         if not frequency:  # A rare form may be two affixes away from any that is listed.
             bases += [shorter for base in bases for shorter in self._bases(base)]
-        # The nearest, since the base itself may end in what looks like an affix.
+        # The longest is taken, since the base itself may end in what looks like an affix.
         listed = [base for base in bases if self._frequency(base) > _MIN_BASE_SHARE * frequency]
         return max(listed, key=lambda base: (len(base), self._frequency(base)), default=None)
 

@@ -42,8 +42,8 @@ class ArabicStemmer:
     def stem(self, word: str) -> tuple[str, float]:
         base = self._without_pronoun(self._without_prefixes(word))
         stem = _ENDING.sub("", self._singular(base))
-        frequency = sum(self._either_way(stem + ending) for ending in _ENDINGS)
-        frequency = max(frequency, self._either_way(base), self._frequency(word))
+        frequency = sum(self._total_frequency(stem + ending) for ending in _ENDINGS)
+        frequency = max(frequency, self._total_frequency(base), self._frequency(word))
         if not frequency:
             # No list tells whether a name begins with a particle, so it loses those letters in every form.
             stem = _PARTICLE_LETTERS.sub("", stem)
@@ -53,12 +53,13 @@ class ArabicStemmer:
         """`مصر` for `بمصر`, but `بيروت` stays: a word is commoner alone than with a particle."""
         rests = [word[len(particle) :] for particle in _PARTICLES if word.startswith(particle)]
         rest = max(filter(self._may_stand_alone, rests), key=self._frequency, default=word)
-        return rest if self._frequency(rest) > self._either_way(word) else word
+        return rest if self._frequency(rest) > self._total_frequency(word) else word
 
     def _may_stand_alone(self, word: str) -> bool:
         return len(word) >= _MIN_LENGTH and word not in self._stop_words
 
-    def _either_way(self, word: str) -> float:
+    def _total_frequency(self, word: str) -> float:
+        """With the article and without it."""
         return self._frequency(word) + self._frequency(_ARTICLE + word)
 
     def _without_prefixes(self, word: str) -> str:
@@ -73,7 +74,7 @@ class ArabicStemmer:
         rest = self._without_particle(word)
         bare = without_article(word)
         # `للبنان` is a preposition and `لبنان`, with no article.
-        if bare != word and self._either_way(bare) >= self._frequency(rest):
+        if bare != word and self._total_frequency(bare) >= self._frequency(rest):
             return bare
         return without_article(rest)
 
@@ -83,12 +84,14 @@ class ArabicStemmer:
         rests += [word[:-1] for ending in ("ته", "تي") if word.endswith(ending)]
         # Before a pronoun the feminine ending is written as ت.
         rests += [rest[:-1] + "ه" for rest in rests if rest.endswith("ت")]
-        return max([word, *filter(self._may_stand_alone, rests)], key=self._either_way)
+        return max([word, *filter(self._may_stand_alone, rests)], key=self._total_frequency)
 
     def _singular(self, word: str) -> str:
         """A masculine plural has two cases, which tells it from a name such as `بحرين`."""
         stem, other = word[:-2], _OTHER_CASE.get(word[-2:])
         if not other or len(stem) < _MIN_LENGTH:
             return word
-        is_plural = self._either_way(stem + other) or (self._either_way(stem) and not self._either_way(word))
+        is_plural = self._total_frequency(stem + other) or (
+            self._total_frequency(stem) and not self._total_frequency(word)
+        )
         return stem if is_plural else word

@@ -18,7 +18,7 @@ _MIN_FORM_SHARE = 0.1
 
 
 class EndingStemmer:
-    """Cuts with the Snowball algorithm of this name, or else the longest of these endings."""
+    """Cuts with the Snowball `algorithm`, or if there is none, cuts the longest of the `endings`."""
 
     def __init__(self, language: str, algorithm: str, endings: str, stop_words: frozenset[str]) -> None:
         self._language, self._stop_words = language, stop_words

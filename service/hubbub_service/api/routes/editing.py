@@ -23,6 +23,7 @@ async def edit_story(
 ) -> StoryDetail | Response:
     """Hides, retitles or pins a story. Null or false undoes each."""
     story = await get_story(api, stream, id)
+    # The command has no nulls: an empty title or False undoes an edit.
     given = {
         name: getattr(edit, name) or ("" if name == "title" else False) for name in edit.model_fields_set
     }
