@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
-BENCHMARKS ?= replay growth extraction dyndens heaviest overlapping scan steiner motifs
+BENCHMARKS ?= replay archive growth extraction dyndens heaviest overlapping scan steiner motifs
 DICTIONARY ?= /usr/share/dict/american-english
 HELD_OUT := build/held-out
 COMPILED := $(shell find engine -name '*.pyx' -o -name '*.pxd')
@@ -26,7 +26,7 @@ run: install
 	$(BIN)/hubbub serve --source demo $(ARGS)
 
 test: install
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 simulate: install
 	$(BIN)/python -m tests.simulation --seeds 10000 $(ARGS)

@@ -3,6 +3,7 @@
 Maven fetches its jars once, into the user's cache. `python -m tests.support.kafka` does so at once.
 """
 
+import fcntl
 import os
 import re
 import secrets
@@ -50,10 +51,12 @@ def java_is_recent_enough():
 
 
 def fetch_jars():
-    if JARS.is_dir():
-        return
     JARS.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(dir=JARS.parent) as folder:
+    with (JARS.parent / "lock").open("w") as lock, tempfile.TemporaryDirectory(dir=JARS.parent) as folder:
+        # Two test processes may want them at once.
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if JARS.is_dir():
+            return
         Path(folder, "pom.xml").write_text(_PROJECT)
         subprocess.run(["mvn", "-B", "-q", _COPY_JARS, "-DoutputDirectory=jars"], cwd=folder, check=True)
         Path(folder, "jars").rename(JARS)

@@ -17,7 +17,10 @@ from websockets.sync.client import connect
 PATIENCE_SECONDS = 90
 HUBBUB = [sys.executable, "-m", "hubbub_service"]
 # Below the range of outgoing connections, one of which could take the port while its server restarts.
-_UNUSED_PORTS = iter(random.SystemRandom().sample(range(15_000, 32_000), 5_000))
+# Each of pytest-xdist's workers has ports of its own.
+_WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+_PORTS = range(15_000 + _WORKER, 32_000, int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1")))
+_UNUSED_PORTS = iter(random.SystemRandom().sample(_PORTS, len(_PORTS)))
 
 
 def free_port():
