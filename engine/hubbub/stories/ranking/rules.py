@@ -45,10 +45,10 @@ FOLLOW_UP_SECONDS = 21_600.0  # ...within this time...
 FOLLOW_UP_GROWTH = 2.5  # ...unless it is this many times as large as that one was.
 
 # Catching up on a span of time
-RECAP_NEWS_POWER = 2.5  # In place of NEWS_POWER, since a doubtful story adds up over the hours.
-RECAP_SOFT_NEWS = 0.15  # In place of SOFT_NEWS, since sport and entertainment stay large for long.
+RECAP_NEWS_POWER = 3.0  # In place of NEWS_POWER, since a doubtful story adds up over the hours.
+RECAP_SOFT_NEWS = 0.2  # In place of SOFT_NEWS, since sport and entertainment stay large for long.
 RECAP_COMPARED = 80  # So many leading stories are compared with each other.
-RECAP_SAME_SUBJECT = 0.25  # With this similarity to a more important one, a story gets RELATED_DISCOUNT.
+RECAP_SAME_SUBJECT = 0.12  # With this similarity to a more important one, a story gets RELATED_DISCOUNT.
 
 # The order `rising`
 COMPARED_STORIES = 100
