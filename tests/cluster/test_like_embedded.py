@@ -117,6 +117,11 @@ def test_deletions_the_blocklist_and_the_threshold_outlast_a_restart_and_a_lost_
 def test_a_real_day_gives_the_same_top_stories(cluster, embedded, shared):
     statuses = publish_to_both(cluster, embedded, shared / "posts" / "day.jsonl.gz", "day")
     assert statuses[0]["posts"] == statuses[1]["posts"] == 16_127
-    expected = answer(embedded, "stories", "day", state="all", limit=20)
+    found, expected = (
+        answer(each, "stories", "day", state="all", limit=20) for each in (cluster.api, embedded)
+    )
+    # Densities decay without a story's changing, so they are those of whenever it was last published.
+    for story in (*found["stories"], *expected["stories"]):
+        del story["subgraphs"]
     assert len(expected["stories"]) == 20
-    assert answer(cluster.api, "stories", "day", state="all", limit=20) == expected
+    assert found == expected

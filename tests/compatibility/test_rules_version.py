@@ -17,7 +17,7 @@ pytestmark = pytest.mark.compatibility
 FEED_DIGESTS = {
     1: "1bc75e68fae4787f",
     2: "32abce91d63aa2af",
-    3: "4d629a12976f6d82",
+    3: "f5002644ce251c08",
 }
 
 

@@ -20,7 +20,9 @@ class Streams:
 
     async def refresh(self) -> None:
         self._read_at = asyncio.get_running_loop().time()
-        self._known, self._full = {DEFAULT_STREAM, *await self._store.streams()}, False
+        # A store that was lost lacks its streams until it is rebuilt, so only a deletion makes one unknown.
+        deleted, registered = await self._store.deleted_streams(), await self._store.streams()
+        self._known, self._full = {DEFAULT_STREAM, *(self._known - deleted.keys()), *registered}, False
 
     async def names(self) -> list[str]:
         await self.refresh()

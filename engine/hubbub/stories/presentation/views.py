@@ -42,7 +42,7 @@ MAX_EDGES = 24
 # A large story owns thousands of subgraphs, so the densest are sought among those of its leading entities.
 MAX_SCORED_SUBGRAPHS, LEADING_ENTITIES = 20, 6
 # An entity with less than this share of the heaviest one's weight is not shown.
-MIN_WEIGHT = 0.15
+MIN_WEIGHT = 0.17
 
 
 class StoryView(NamedTuple):
