@@ -16,8 +16,9 @@ from hubbub_workers.alerts.outbox import ordered_story_ids
 from hubbub_workers.alerts.watches import top_story_ids
 from hubbub_workers.archive.batch import Json
 from hubbub_workers.archive.tables import lists, posts, stories
-from hubbub_workers.archive.transaction import Transaction, stored_text
+from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.archive.writer import progress_of
+from hubbub_workers.backends.escaping import stored_text
 
 SPAN = 24 * HOUR
 

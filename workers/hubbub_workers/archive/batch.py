@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import orjson
 
-from hubbub_workers.archive.transaction import stored_text
+from hubbub_workers.backends.escaping import stored_text
 
 Json: TypeAlias = dict[str, Any]
 logger = logging.getLogger(__name__)

@@ -10,7 +10,8 @@ from hubbub.stories.presentation.corrections import corrected
 from hubbub_workers.archive.batch import Batch, Json
 from hubbub_workers.archive.post_rows import COLUMNS, columns_of, words_of
 from hubbub_workers.archive.tables import posts, unassigned
-from hubbub_workers.archive.transaction import Transaction, stored_text
+from hubbub_workers.archive.transaction import Transaction
+from hubbub_workers.backends.escaping import stored_text
 
 
 def correct_posts(db: Transaction, batch: Batch) -> set[str]:

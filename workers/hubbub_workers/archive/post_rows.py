@@ -5,7 +5,8 @@ from hubbub.text.attachments import whole_text
 from hubbub.text.words import search_words
 from hubbub_schemas.posts import Post
 from hubbub_workers.archive.batch import Json, json_text
-from hubbub_workers.archive.transaction import Transaction, stored_text
+from hubbub_workers.archive.transaction import Transaction
+from hubbub_workers.backends.escaping import stored_text
 
 COLUMNS = ["author", "other_author", "other_id", "repost_of", "quote_of", "body"]
 

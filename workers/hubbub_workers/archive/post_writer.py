@@ -8,7 +8,8 @@ from hubbub_workers.archive.batch import Batch, time_of
 from hubbub_workers.archive.post_corrections import correct_posts
 from hubbub_workers.archive.post_rows import COLUMNS, columns_of, words_of
 from hubbub_workers.archive.tables import posts, unassigned, withdrawn
-from hubbub_workers.archive.transaction import Transaction, stored_text
+from hubbub_workers.archive.transaction import Transaction
+from hubbub_workers.backends.escaping import stored_text
 
 
 def write_posts(

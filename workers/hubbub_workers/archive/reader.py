@@ -1,7 +1,7 @@
 """Reads the archive for the API. The store is asked too, since it is the first to know of a deletion."""
 
 from collections.abc import Collection, Iterable, Sequence
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any, NamedTuple
 
 import orjson
@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, func, select, tuple_
 
 from hubbub.stories.presentation.quotes import quoted_ids
 from hubbub.stories.presentation.views import MAX_POSTS
+from hubbub.stories.tracking.story import as_datetime
 from hubbub_schemas.archive import ArchivedStory, Peak
 from hubbub_schemas.posts import Post
 from hubbub_schemas.stories import StoryDetail
@@ -16,7 +17,8 @@ from hubbub_workers.archive.batch import Json
 from hubbub_workers.archive.database import Database
 from hubbub_workers.archive.search import Found, Search, find_stories
 from hubbub_workers.archive.tables import lists, posts, standings, stories
-from hubbub_workers.archive.transaction import Transaction, stored_text
+from hubbub_workers.archive.transaction import Transaction
+from hubbub_workers.backends.escaping import stored_text
 from hubbub_workers.reader.store_reader import MAX_MERGE_STEPS, StoreReader
 
 PostPlace = tuple[int, int]
@@ -132,7 +134,7 @@ class ArchiveReader:
 
 
 def as_time(milliseconds: int) -> datetime:
-    return datetime.fromtimestamp(milliseconds / 1000, UTC)
+    return as_datetime(milliseconds / 1000)
 
 
 def _survivor(db: Transaction, stream: str, story_id: str) -> int | None:

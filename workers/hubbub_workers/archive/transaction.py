@@ -197,8 +197,3 @@ def _tsquery(alternative: Alternative) -> str:
 
     required = list(map(spelt, alternative.required)) or [f"'{ANY_STORY}'"]
     return "(" + " & ".join([*required, *(f"!{spelt(term)}" for term in alternative.excluded)]) + ")"
-
-
-def stored_text(text: str) -> str:
-    """An id or author as it is stored: with NUL escaped, since neither database can hold one in text."""
-    return text.replace("\\", "\\\\").replace("\0", "\\0")

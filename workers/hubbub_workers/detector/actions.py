@@ -1,7 +1,6 @@
 """Describes a command for the log of actions."""
 
-from datetime import UTC, datetime
-
+from hubbub.stories.tracking.story import as_datetime
 from hubbub_schemas.controls import Blocklist
 from hubbub_schemas.editing import Action
 from hubbub_schemas.records import EditStory, MergeStories, SetBlocklist, SetThreshold
@@ -29,5 +28,5 @@ def action_of(
                 "blocked": sorted(after - before)[:MAX_NAMES],
                 "unblocked": sorted(before - after)[:MAX_NAMES],
             }
-    time = datetime.fromtimestamp(command.at, UTC)
+    time = as_datetime(command.at)
     return Action(time=time, by=command.by, type=command.type, story=story, change=change)

@@ -9,6 +9,8 @@ from typing import Literal, NamedTuple
 
 import orjson
 
+from hubbub_workers.backends.escaping import stored_text
+
 
 class Entries(NamedTuple):
     stream: str
@@ -21,7 +23,7 @@ class Entries(NamedTuple):
             (*self, _keys(ids)),
         ).fetchone()
         values = orjson.loads(found)
-        return {id_: values[key].encode() for id_ in ids if (key := _key(id_)) in values}
+        return {id_: values[key].encode() for id_ in ids if (key := stored_text(id_)) in values}
 
     def put(self, connection: sqlite3.Connection, values: Mapping[str, bytes], cap: int) -> None:
         if not values:
@@ -29,7 +31,10 @@ class Entries(NamedTuple):
         self.remove(connection, list(values))
         connection.execute(
             "INSERT INTO entries (stream, kind, id, value) SELECT ?, ?, key, value FROM json_each(?)",
-            (*self, orjson.dumps({_key(id_): value.decode() for id_, value in values.items()}).decode()),
+            (
+                *self,
+                orjson.dumps({stored_text(id_): value.decode() for id_, value in values.items()}).decode(),
+            ),
         )
         connection.execute(
             "DELETE FROM entries WHERE turn IN ("
@@ -45,10 +50,5 @@ class Entries(NamedTuple):
         )
 
 
-def _key(id_: str) -> str:
-    """SQLite's JSON functions end a string at a NUL, so that is escaped."""
-    return id_.replace("\\", "\\\\").replace("\0", "\\0")
-
-
 def _keys(ids: Sequence[str]) -> str:
-    return orjson.dumps([_key(id_) for id_ in ids]).decode()
+    return orjson.dumps([stored_text(id_) for id_ in ids]).decode()
