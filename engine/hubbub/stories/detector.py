@@ -12,7 +12,7 @@ from hubbub.stories.admission.admission import Admission, Admitted, max_slowness
 from hubbub.stories.admission.blocked_names import BlockedNames
 from hubbub.stories.admission.boilerplate import MAX_ENTRIES, Boilerplate
 from hubbub.stories.admission.post_weight import post_weight
-from hubbub.stories.admission.recent import RecentPosts, pack
+from hubbub.stories.admission.recent import RecentPosts
 from hubbub.stories.admission.references import authors_of
 from hubbub.stories.admission.replies import Parents, without_addressees
 from hubbub.stories.admission.rules import MAX_HELD
@@ -139,7 +139,7 @@ class Detector:
         for post, extraction, time in admitted:
             if time is None:
                 self._window.skip()
-                self._recent.append(post.id, b"")
+                self._recent.append(post, None)
             else:
                 self._maintenance.do_what_is_due()
                 post, extraction = self._strip(post, extraction, time)
@@ -203,9 +203,7 @@ class Detector:
         if replaced < 0:
             self._traffic.add(weight, conversational)
             self._admission.totals.without_pairs += not has_pairs
-        serial = self._recent.append(
-            post.id, pack(post, extraction) if has_pairs and not post.noindex else b""
-        )
+        serial = self._recent.append(post, extraction if has_pairs and not post.noindex else None)
         if (
             post.links
             or post.repost_of

@@ -4,7 +4,6 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Se
 from functools import partial
 
 from hubbub.stories import version
-from hubbub.stories.admission.recent import unpack
 from hubbub.stories.checkpoint import container
 from hubbub.stories.detector import Detector
 from hubbub.stories.presentation.changes import ChangeLog
@@ -16,6 +15,8 @@ from hubbub.stories.presentation.reconcile import Published, Reconciler
 from hubbub.stories.presentation.spread_samples import sample_posts
 from hubbub.stories.ranking.order import Rated
 from hubbub.stories.tracking.lifecycle import OnTag
+from hubbub.stories.tracking.story import as_datetime
+from hubbub_schemas.changes import LIST_SECONDS
 from hubbub_schemas.controls import Blocklist
 from hubbub_schemas.editing import StoryEdit, StoryEdits
 from hubbub_schemas.extraction import Extraction
@@ -57,9 +58,12 @@ class HostedDetector(Detector):
         self, items: Iterable[tuple[Post, Extraction, float]]
     ) -> Iterator[tuple[Post, Extraction, float]]:
         """Yields the items unchanged. Lists are taken between them, so batch sizes make no difference."""
-        clock, changes = self._clock, self._changes
+        clock, changes, interval_end = self._clock, self._changes, None
         for item in items:
             post, _, received = item
+            if interval_end and (posted := post.time) and posted < interval_end:
+                yield item
+                continue
             if not changes.state.origin:
                 changes.begin(
                     (post.id, received, version.RULES_VERSION, self._settings),
@@ -68,6 +72,8 @@ class HostedDetector(Detector):
             time = min(post.time.timestamp(), received) if post.time else received
             if changes.begin_list_if_due(clock.now, time):
                 self._take_list()
+            if clock.is_settled:  # Until then, stream time may move back.
+                interval_end = as_datetime((clock.now // LIST_SECONDS + 1) * LIST_SECONDS)
             yield item
 
     def _take_list(self) -> None:
@@ -202,8 +208,8 @@ class HostedDetector(Detector):
         for story_id, into in merged.items():
             changes.merge(story_id, into)
         for serial in range(self._window.start, self._window.end):
-            if text := recent.text_of(serial):
-                changes.add_post(unpack(text)[0])
+            if recent.has_text(serial):
+                changes.add_post(recent.read(serial)[0])
             entry = recent.references.of.get(serial)
             owner = self._stories.get(self._profiles.story_of(serial))
             if owner and not (entry and entry.noindex):

@@ -22,15 +22,17 @@ _REMOVED = re.compile(
 _WRAPPED_LINE = re.compile(rf"(?<=[{_LOWER},]) ?\n(?!http|www\.|pic\.)(?=[{_LOWER}])")
 # These leave a line break, since a link or an emoji often stands where a full stop would.
 _BREAKS = re.compile(
+    rf"(?=[hHwWpPRMvV\"“(\[…]|\s[|•]|{_EMOJI})(?:"  # This only saves time, by ruling out most places.
     rf"(?i:https?://|\bwww\.|pic\.twitter\.com/)\S*|\bh(?:tt?(?:ps?:?/?)?)?…|\s[|•]+\s|{_EMOJI}+"
-    r"|[\"“]?(?<![A-Z])[RM]T\s+@\w+:?|[\"“]@\w+:|[(\[]?\b(?:via|Via|h/t):? @\w+[)\]]?|(?<=\w[.!?])…"
+    r"|[\"“]?(?<![A-Z])[RM]T\s+@\w+:?|[\"“]@\w+:|[(\[]?\b(?:via|Via|h/t):? @\w+[)\]]?|(?<=\w[.!?])…)"
 )
 _SENTENCE_END = re.compile(
-    rf"\n+|(?<=[。！？।])|(?<=…)\s+|(?<=[!?؟])\s+(?![\s{_LOWER}])|(?<=[.!?][\"”»])\s+(?=[{_UPPER}])"
+    r"\n+|(?<![\w ,])(?:"  # All the rest follow a mark, and to test that first saves time.
+    rf"(?<=[。！？।])|(?<=…)\s+|(?<=[!?؟])\s+(?![\s{_LOWER}])|(?<=[.!?][\"”»])\s+(?=[{_UPPER}])"
     rf"|(?<=[{_LOWER}]{{3}}\.)(?=[{_UPPER}][{_LOWER}]+ [{_LOWER}])"  # The space was left out.
     # A full stop ends no sentence after an initial, or after an abbreviation such as `Mr.` or `Sen.`.
     r"|(?<=\.)(?<!\b[^\W\d]\.)(?<!\b[A-Z][a-z]\.)(?<!\b[A-Z][a-z][b-dfgjnpstv]\.)(?<!\bvs\.)"
-    r"(?<!\b(?:Prof|Capt|Sept|Corp|[Gg]ovt|[Dd]ept)\.)\s+"
+    r"(?<!\b(?:Prof|Capt|Sept|Corp|[Gg]ovt|[Dd]ept)\.)\s+)"
 )
 _NEWS_LABEL = r"(?i:breaking(?: news)?|just in|update|urgent|exclusive|developing|watch|video|live|icymi|fyi)"
 _BEFORE_SENTENCE = re.compile(

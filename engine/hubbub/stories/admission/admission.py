@@ -65,7 +65,7 @@ class Admission:
         """The caller adds each post to the recent posts before it asks for the next."""
         clock, recent, totals = self._clock, self._recent, self.totals
         for post, extraction, received in items:
-            post_id = post.id
+            post_id, posted = post.id, post.time
             is_known = post_id in recent.ids or post_id in recent.edited
             if post.edited_at and not self._is_withdrawn(post, received):
                 is_known |= self._take_edit(post, extraction, post.edited_at.timestamp(), apply_edit)
@@ -73,15 +73,14 @@ class Admission:
                 totals.duplicates += 1
                 continue
             totals.posts += 1
-            is_undated = post.time is None
-            stated = post.time.timestamp() if post.time else received
-            if is_undated:
+            stated = posted.timestamp() if posted else received
+            if not posted:
                 post = post.model_copy(update={"time": datetime.fromtimestamp(received, UTC)})
             time = stated if stated < received else received
             if self._is_withdrawn(post, received):
                 totals.blocked += 1
                 yield post, extraction, None
-            elif is_undated and self._is_reading_history(received):
+            elif not posted and self._is_reading_history(received):
                 yield post, extraction, clock.now
             elif stated > received + rules.MISDATED:
                 totals.late += 1

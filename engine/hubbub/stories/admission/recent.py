@@ -5,6 +5,7 @@ Posts are numbered from 0 as they are admitted, and every table knows a post by 
 
 from collections import OrderedDict, deque
 from collections.abc import Mapping
+from typing import Any, TypeAlias
 
 import orjson
 
@@ -18,11 +19,17 @@ MAX_TEXTS = 10_000
 MAX_TOMBSTONES = 100_000
 MAX_EDITS, MAX_WITHDRAWN_AUTHORS = 100_000, 10_000
 
+# A post's fields and its extraction. Most are never read again, so they are packed only for a checkpoint.
+# Empty bytes stand for a post whose text is not kept.
+_Text: TypeAlias = tuple[dict[str, Any], Extraction] | bytes
+_FIELDS = tuple(Post.model_fields)
+_NO_EXTRAS: dict[str, Any] = {"__pydantic_extra__": None, "__pydantic_private__": None}
+
 
 class RecentPosts:
     def __init__(self) -> None:
         self.ids = PostIds(MAX_POSTS, [], 0)
-        self._texts: list[bytes] = []  # The index of a post is its serial modulo the cap.
+        self._texts: list[_Text] = []  # The index of a post is its serial modulo the cap.
         self.references = References(MAX_POSTS)
         self.tombstones: set[str] = set()
         self._tombstone_order: deque[str] = deque()
@@ -35,18 +42,25 @@ class RecentPosts:
     def first_with_text(self) -> int:
         return self.ids.end - MAX_TEXTS
 
-    def append(self, post_id: str, text: bytes) -> int:
-        """Returns the post's serial."""
-        serial = self.ids.append(post_id)
+    def append(self, post: Post, extraction: Extraction | None) -> int:
+        """Returns the post's serial. Without an extraction, only its id is kept."""
+        fields = post.__dict__
+        serial = self.ids.append(fields["id"])
+        text = (fields.copy(), extraction) if extraction else b""
         if serial < MAX_TEXTS:
             self._texts.append(text)
         else:
             self._texts[serial % MAX_TEXTS] = text
         return serial
 
-    def text_of(self, serial: int) -> bytes:
-        """What `pack` made of the post; empty once it is old or erased."""
-        return self._texts[serial % MAX_TEXTS] if serial >= self.ids.end - MAX_TEXTS else b""
+    def has_text(self, serial: int) -> bool:
+        """False once the post is old or erased."""
+        return serial >= max(0, self.first_with_text) and bool(self._texts[serial % MAX_TEXTS])
+
+    def read(self, serial: int) -> tuple[Post, Extraction]:
+        """Only for a post that `has_text`."""
+        text = self._texts[serial % MAX_TEXTS]
+        return unpack(text) if isinstance(text, bytes) else (_post_of(text[0]), text[1])
 
     def serials_with(self, reference: str) -> list[int]:
         return self.references.serials_with(reference, self.ids.end)
@@ -58,12 +72,13 @@ class RecentPosts:
             return serial
         return max(self.serials_with(POST + post_id), default=-1)
 
-    def replace_text(self, serial: int, text: bytes) -> None:
-        if serial >= 0 and self.text_of(serial):
-            self._texts[serial % MAX_TEXTS] = text
+    def replace_text(self, serial: int, post: Post, extraction: Extraction) -> None:
+        """Only for a post that `has_text`."""
+        self._texts[serial % MAX_TEXTS] = pack(post, extraction)
 
     def erase_text(self, serial: int) -> None:
-        self.replace_text(serial, b"")
+        if self.has_text(serial):
+            self._texts[serial % MAX_TEXTS] = b""
 
     def note_edit(self, post_id: str, time: float) -> None:
         _remember(self.edited, post_id, time, MAX_EDITS)
@@ -80,10 +95,12 @@ class RecentPosts:
             self.tombstones.remove(self._tombstone_order.popleft())
 
     def dump(self) -> dict[str, bytes]:
+        packed = [text if isinstance(text, bytes) else _pack_fields(*text) for text in self._texts]
+        self._texts = [*packed]
         return {
             "end": orjson.dumps(self.ids.end),
             "ids": orjson.dumps([self.ids.ring, list(self._tombstone_order)]),
-            "texts": b"".join([text or b"\n" for text in self._texts]),
+            "texts": b"".join([text or b"\n" for text in packed]),
             "references": self.references.dump(),
             "times": orjson.dumps([list(self.edited.items()), list(self.withdrawn_authors.items())]),
         }
@@ -107,9 +124,21 @@ def _remember(times: OrderedDict[str, float], key: str, time: float, cap: int) -
 
 
 def pack(post: Post, extraction: Extraction) -> bytes:
-    """One line of JSON. As bytes a post takes a third of the memory, and is ready for the next checkpoint."""
+    """One line of JSON."""
+    return _pack_fields(post.__dict__, extraction)
+
+
+def _pack_fields(fields: dict[str, Any], extraction: Extraction) -> bytes:
     # orjson's result keeps 4 KB of spare memory. Appending the line feed makes a copy without it.
-    return orjson.dumps((post.__dict__, extraction[:]), default=vars) + b"\n"
+    return orjson.dumps((fields, extraction[:]), default=vars) + b"\n"
+
+
+def _post_of(fields: dict[str, Any]) -> Post:
+    """Rebuilds a post as unpickling does, since its fields were validated before."""
+    post = Post.__new__(Post)
+    own = {name: fields[name] for name in _FIELDS} if len(fields) > len(_FIELDS) else fields.copy()
+    post.__setstate__(_NO_EXTRAS | {"__dict__": own, "__pydantic_fields_set__": set(own)})
+    return post
 
 
 def unpack(text: bytes | str) -> tuple[Post, Extraction]:

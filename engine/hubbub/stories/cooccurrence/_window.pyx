@@ -8,6 +8,7 @@ cimport cython
 from libc.math cimport ceil, exp
 from libc.string cimport memcpy
 from libcpp.algorithm cimport sort
+from libcpp.unordered_map cimport unordered_map
 from libcpp.unordered_set cimport unordered_set
 
 from hubbub._memory cimport CACHE_LINE, prefetch
@@ -258,6 +259,43 @@ cdef class Window:
     def entities_of(self, int64_t serial):
         self.entities_into(self.record(serial), self.scratch)
         return self.scratch
+
+    def heaviest_first(self, serials, dict weights not None):
+        """The posts by the sum of their entities' weights. Equal ones keep their order."""
+        cdef vector[pair[double, size_t]] sums
+        cdef double total
+        cdef int32_t entity
+        for serial in serials:
+            self.entities_into(self.record(serial), self.scratch)
+            total = 0
+            for entity in self.scratch:
+                total += <double> weights.get(entity, 0.0)
+            sums.push_back(pair[double, size_t](-total, sums.size()))
+        sort(sums.begin(), sums.end())
+        return [serials[each.second] for each in sums]
+
+    def count_authors(self, serials, int max_copies):
+        """For each entity, how many authors of these posts used it. Copies past `max_copies` are skipped."""
+        cdef unordered_map[uint64_t, int] copies
+        cdef vector[pair[int32_t, int64_t]] uses  # entity, author
+        cdef int64_t serial
+        cdef int32_t entity
+        cdef Record* record
+        cdef size_t place
+        for serial in serials:
+            record = self.record(serial)
+            copies[record.wording] += 1
+            if copies[record.wording] <= max_copies:
+                self.entities_into(record, self.scratch)
+                for entity in self.scratch:
+                    # A post with no author counts as by an author of its own.
+                    uses.push_back(pair[int32_t, int64_t](entity, <int64_t> record.author or -serial))
+        sort(uses.begin(), uses.end())
+        cdef dict authors = {}
+        for place in range(uses.size()):
+            if place == 0 or uses[place] != uses[place - 1]:
+                authors[uses[place].first] = authors.get(uses[place].first, 0) + 1
+        return authors
 
     def posts_by(self, authors):
         cdef unordered_set[uint64_t] wanted = {author_number(author) for author in authors} - {0}

@@ -91,9 +91,8 @@ class Feed:
         self.shown.changed.add(story)
 
     def texts_changed(self, story: int) -> None:
-        """Views and ratings are cached by their posts' ids, which an edit does not change, so they go."""
+        """A view is cached by its posts' ids, which an edit does not change, so it goes."""
         self._views.discard(story)
-        self._rater.forget(story)
         self.posts_changed(story)
 
     def updated(self, story: LiveStory) -> None:

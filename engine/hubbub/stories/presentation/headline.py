@@ -37,7 +37,7 @@ class _Phrase(NamedTuple):
 
     @property
     def weight(self) -> float:
-        first, *others = sorted((term.weight for term in self.terms), reverse=True)
+        first, *others = sorted([term.weight for term in self.terms], reverse=True)
         return (first + sum(others) / 4) * (TAG_WEIGHT if self.terms[0].is_tag else 1)
 
 
@@ -61,6 +61,8 @@ def _are_inflected(posts: Sequence[ParsedPost]) -> bool:
 
 
 def _usual_form(uses: list[FoundEntity], is_inflected: bool) -> tuple[str, str]:
+    if len(spellings := {(use.form, use.kind) for use in uses}) == 1:
+        return spellings.pop()
     votes: dict[tuple[str, str], float] = {}
     for use in uses:
         votes[use.form, use.kind] = votes.get((use.form, use.kind), 0.0) + _vote(use)
@@ -84,10 +86,12 @@ def write(terms: Sequence[Term], posts: Sequence[ParsedPost]) -> str:
     chosen: list[_Phrase] = []
     words = 0
     for phrase in sorted(_phrases(terms, posts), key=lambda phrase: -phrase.weight):
+        if len(chosen) == MAX_PHRASES:
+            break
         length = len(phrase.text.split())
         if words >= 3 and (phrase.weight < MIN_WEIGHT or words + length > MAX_WORDS):
             continue
-        if len(chosen) < MAX_PHRASES and not any(_repeats(phrase, other) for other in chosen):
+        if not any(_repeats(phrase, other) for other in chosen):
             chosen.append(phrase)
             words += length
     return ", ".join(phrase.text for phrase in chosen)
@@ -113,14 +117,14 @@ def _share_a_stem(short: str, long: str) -> bool:
 
 def _phrases(terms: Sequence[Term], posts: Sequence[ParsedPost]) -> list[_Phrase]:
     """Joins entities that the posts put side by side, the surest first."""
-    phrases = [_Phrase([term], term.form) for term in terms]
-    written = "\n".join(parsed.text for parsed in posts).casefold()
+    phrases, is_inflected = [_Phrase([term], term.form) for term in terms], _are_inflected(posts)
+    written = "\n".join([parsed.text for parsed in posts]).casefold()
     for left, separator, right in _usual_neighbours({term.key for term in terms if not term.is_tag}, posts):
         first = next((phrase for phrase in phrases if phrase.terms[-1].key == left), None)
         second = next((phrase for phrase in phrases if phrase.terms[0].key == right), None)
         if first and second and first is not second and len(first.terms + second.terms) <= MAX_PHRASE_TERMS:
             joined = _Phrase(first.terms + second.terms, _join(first, separator, second))
-            if _are_inflected(posts):
+            if is_inflected:
                 joined = joined._replace(text=_as_written(joined.terms, posts))
             # Two common pairs that share a word need not make a phrase.
             if joined.text and (len(joined.terms) == 2 or joined.text.casefold() in written):
@@ -154,7 +158,9 @@ def _join(first: _Phrase, separator: str, second: _Phrase) -> str:
 
 def _usual_neighbours(keys: set[str], posts: Sequence[ParsedPost]) -> list[tuple[str, str, str]]:
     """The pairs of these keys that several posts put side by side, the most frequent first."""
-    pairs = Counter([pair for post in posts for pair in post.neighbours if {pair[0], pair[2]} <= keys])
+    pairs = Counter(
+        [pair for post in posts for pair in post.neighbours if pair[0] in keys and pair[2] in keys]
+    )
     needed = min(2, len(posts))
     # A pair with a word between its keys needs one post more, and comes after the others.
     usual = [pair for pair, times in pairs.items() if times >= needed + (len(pair[1]) > 1)]

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from operator import neg
 
-from hubbub.stories.admission.recent import RecentPosts, unpack
+from hubbub.stories.admission.recent import RecentPosts
 from hubbub.stories.cooccurrence._window import Window
 from hubbub.stories.tracking._profiles import Profiles
 from hubbub.stories.tracking.story import LiveStory
@@ -31,8 +31,8 @@ def sample_posts(
 
     def posts_with_authors(serials: list[int]) -> Iterator[Post]:
         for serial in serials:
-            if window.facts(serial).author and (packed := recent.text_of(serial)):
-                yield unpack(packed)[0]
+            if window.facts(serial).author and recent.has_text(serial):
+                yield recent.read(serial)[0]
 
     members = {story.number: serials_with_text(story) for story in stories}
     busiest = sorted(stories[LEADING_STORIES:], key=lambda story: -len(members[story.number]))

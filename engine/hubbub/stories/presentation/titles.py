@@ -3,7 +3,6 @@
 Both are saved with the story and chosen at times that follow from the log, so reading never changes them.
 """
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
@@ -65,12 +64,11 @@ class TitleChooser:
         enough = max(rules.LATEST_POSTS, story.posts // rules.LATEST_PART)
         latest = serials[:enough]
         latest_share = rules.LATEST_SHARE * len(latest) / enough
-        weights = defaultdict[int, float](float)
-        for entity, weight in self._profiles.terms(story.number, PROFILE_SIZE).items():
-            weights[entity] += weight * (1 - latest_share)
+        leading, rest = self._profiles.terms(story.number, PROFILE_SIZE), 1 - latest_share
+        weights = {entity: weight * rest for entity, weight in leading.items()}
         for entity, weight in self._profiles.terms_of_posts(latest).items():
-            weights[entity] += weight * latest_share
-        by_key = {self._names.key(entity): weight for entity, weight in weights.items()}
+            weights[entity] = weights.get(entity, 0.0) + weight * latest_share
+        by_key = dict(zip(map(self._names.key, weights), weights.values(), strict=True))
         to_beat = _score(story.title, by_key) * rules.TITLE_MARGIN if story.title else 0.0
         candidates = [
             *story.samples,
@@ -104,11 +102,12 @@ class TitleChooser:
     def _find_development(self, story: LiveStory, new: list[int], earlier: list[int]) -> None:
         if len(earlier) < rules.RISING_POSTS:
             return
-        before, needed = self._count_uses(earlier), max(rules.RISING_POSTS, rules.RISING_SHARE * len(new))
+        before, now = (self._window.count_authors(each, rules.COUNTED_COPIES) for each in (earlier, new))
+        needed = max(rules.RISING_POSTS, rules.RISING_SHARE * len(new))
         rising: dict[int, float] = {
             entity: uses
-            for entity, uses in self._count_uses(new).items()
-            if uses >= max(needed, rules.RISING_LIFT * before[entity] * len(new) / len(earlier))
+            for entity, uses in now.items()
+            if uses >= max(needed, rules.RISING_LIFT * before.get(entity, 0) * len(new) / len(earlier))
         }
         if len(rising) < rules.RISING_ENTITIES:
             return
@@ -124,34 +123,18 @@ class TitleChooser:
         if best := self._best(reports, {key(entity): uses for entity, uses in rising.items()}, 0.0):
             story.add_development(self._time_of(best), best)
 
-    def _count_uses(self, serials: list[int]) -> Counter[int]:
-        """How many authors used each entity. Only the first few copies of a post count."""
-        copies = Counter[int]()
-        uses: dict[tuple[int, int], None] = {}
-        for serial in serials:
-            facts = self._window.facts(serial)
-            copies[facts.wording] += 1
-            if copies[facts.wording] <= rules.COUNTED_COPIES:
-                # A post with no author counts as by an author of its own.
-                uses |= {(each, facts.author or -serial): None for each in self._window.entities_of(serial)}
-        return Counter(entity for entity, _ in uses)
-
     def _best_covering(
         self, story: LiveStory, serials: Sequence[int], weights: dict[int, float]
     ) -> list[Sample]:
         """The few posts whose entities weigh the most, one for each wording."""
-
-        def coverage(serial: int) -> float:
-            return sum(weights.get(entity, 0.0) for entity in self._window.entities_of(serial))
-
         known = {sample.id: sample for sample in story.samples}
         samples: dict[int, Sample] = {}
-        for serial in sorted(serials, key=coverage, reverse=True):
+        for serial in self._window.heaviest_first(serials, weights):
             facts = self._window.facts(serial)
-            if facts.wording not in samples and (text := self._recent.text_of(serial)):
-                post_id = self._recent.ids[serial]
-                sample = known.get(post_id) or Sample(post_id, facts.author, facts.wording, [], text.decode())
-                samples[facts.wording] = sample
+            if facts.wording not in samples and self._recent.has_text(serial):
+                samples[facts.wording] = known.get(self._recent.ids[serial]) or Sample.of(
+                    *self._recent.read(serial), facts.author, facts.wording, []
+                )
                 if len(samples) == rules.LATEST_CANDIDATES:
                     break
         return list(samples.values())
@@ -159,8 +142,11 @@ class TitleChooser:
     def _best(self, samples: Iterable[Sample], weights: dict[str, float], to_beat: float) -> Sample | None:
         best = None
         for sample in samples:
-            # No score exceeds the weight of all the post's entities, which is far cheaper to find.
-            if sum(weights.get(each.key, 0.0) for each in sample.found) * _preference(sample) <= to_beat:
+            # No score exceeds the weight of the post's entities or its sentence's, which cost less to find.
+            preference = _preference(sample)
+            if _total(sample.keys, weights) * preference <= to_beat:
+                continue
+            if _total(sample.title_keys, weights) * preference <= to_beat:
                 continue
             if (score := _score(sample, weights)) > to_beat and not self._is_blocked(sample):
                 best, to_beat = sample, score
@@ -187,6 +173,10 @@ def _score(sample: Sample, weights: dict[str, float]) -> float:
     if len(named) < rules.MIN_TITLE_ENTITIES or sample.report_quality < rules.MIN_TITLE_REPORT:
         return 0.0
     return sum(named) * sample.report_quality * _preference(sample)
+
+
+def _total(keys: Iterable[str], weights: dict[str, float]) -> float:
+    return sum([weights[key] for key in keys if key in weights])
 
 
 def _preference(sample: Sample) -> float:

@@ -118,14 +118,15 @@ class StoryViews:
         best_first = varied(sorted(story.samples, key=quality, reverse=True))
         posts = [samples[each.id] for each in best_first]
         shown = varied([story.title, *best_first]) if story.title else best_first
-        key = self._names.key
         # A link is shown among the story's links, and is no word.
-        leading = {
-            entity: weight for entity, weight in leading.items() if not key(entity).startswith(KEY_PREFIX)
+        entity_of = {
+            key: entity for entity in leading if not (key := self._names.key(entity)).startswith(KEY_PREFIX)
         }
-        heaviest = max(leading.values(), default=1.0)
-        entity_of = {key(entity): entity for entity in leading if leading[entity] >= MIN_WEIGHT * heaviest}
-        weights = {name: leading[entity] / heaviest for name, entity in entity_of.items()}
+        heaviest = max(map(leading.__getitem__, entity_of.values()), default=1.0)
+        least = MIN_WEIGHT * heaviest
+        weights = {
+            key: leading[entity] / heaviest for key, entity in entity_of.items() if leading[entity] >= least
+        }
         all_terms = headline.spell(weights, posts)
         blocked = self._blocked.among({term.form: term.weight for term in all_terms})
         terms = [term for term in all_terms if term.form not in blocked][:MAX_ENTITIES]

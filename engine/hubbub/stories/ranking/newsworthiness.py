@@ -34,15 +34,14 @@ class Assessment(NamedTuple):
 def assess(samples: Sequence[Sample]) -> Assessment:
     if not samples:
         return Assessment(0.0, 0.0, 0.5, None, None)
-    scored = [sample.traits.categories for sample in samples if sample.traits.categories]
+    news, categories = zip(*[sample.traits for sample in samples], strict=True)
+    scored = [*filter(None, categories)]
     has_words = 2 * len(scored) >= len(samples)
     weight = weights()["story" if has_words else "story_by_form"]
-    features = {
-        "posts": sum(sample.traits.news for sample in samples) / len(samples),
-        **shared_entities(samples),
-    }
+    features = {"posts": sum(news) / len(samples), **shared_entities(samples)}
     log_odds = weight["base"][0] + sum(weight[name][0] * value for name, value in features.items())
-    [(lang, _)] = Counter(sample.extraction.language for sample in samples).most_common(1)
+    languages = [sample.extraction.language for sample in samples]
+    lang = max(dict.fromkeys(languages), key=languages.count)
     soft, category = _categorise(scored) if has_words else (0.5, None)
     return Assessment(log_odds, weight["sources"][0], soft, category, lang)
 
@@ -53,27 +52,24 @@ def log_sources(independent_sources: float) -> float:
 
 def shared_entities(samples: Sequence[Sample]) -> dict[str, float]:
     """Reports of one event have rare words in common. Greetings and campaigns share common words and tags."""
-    posts_with = Counter(
-        (
-            entity.key,
-            entity.kind in _TAG_KINDS or entity.position == NO_POSITION,
-            entity.prior < rules.RARE_WORD,
-        )
+    uses = [
+        (key, kind in _TAG_KINDS or position == NO_POSITION, prior < rules.RARE_WORD)
         for sample in samples
-        for entity in sample.found
-    )
-    shared = [(is_tag, is_rare, posts) for (_, is_tag, is_rare), posts in posts_with.items() if posts > 1]
-    rare = sum(posts for is_tag, is_rare, posts in shared if is_rare and not is_tag)
-    tags = sum(posts for is_tag, _, posts in shared if is_tag)
-    return {
-        "shared_rare_words": math.log1p(rare / len(samples)),
-        "shared_tags": tags / max(1, sum(posts for _, _, posts in shared)),
-    }
+        for key, _, kind, prior, position in sample.found
+    ]
+    rare = tags = shared = 0
+    for (_, is_tag, is_rare), posts in Counter(uses).items():
+        if posts > 1:
+            shared += posts
+            tags += posts * is_tag
+            rare += posts * (is_rare and not is_tag)
+    return {"shared_rare_words": math.log1p(rare / len(samples)), "shared_tags": tags / max(1, shared)}
 
 
 def _categorise(scores: list[tuple[float, ...]]) -> tuple[float, Category | None]:
     means = [rules.CATEGORY_POSTS * sum(column) / len(scores) for column in zip(*scores, strict=True)]
-    odds = dict(zip(CATEGORIES, [math.exp(mean - max(means)) for mean in means], strict=True))
+    highest = max(means)
+    odds = dict(zip(CATEGORIES, [math.exp(mean - highest) for mean in means], strict=True))
     total, best = sum(odds.values()), max(odds, key=odds.__getitem__)
     is_sure = odds[best] / total >= rules.MIN_CATEGORY_PROBABILITY
     return sum(odds[category] for category in SOFT_CATEGORIES) / total, best if is_sure else None

@@ -1,7 +1,7 @@
 """Scores a story on its own, whatever the other stories are."""
 
 import math
-from itertools import combinations
+from itertools import combinations, starmap
 from typing import NamedTuple
 
 from hubbub.stories.admission._clock import Clock
@@ -11,7 +11,7 @@ from hubbub.stories.ranking import rules
 from hubbub.stories.ranking.newsworthiness import Assessment, assess
 from hubbub.stories.tracking._profiles import Profiles
 from hubbub.stories.tracking.edits import Edits
-from hubbub.stories.tracking.story import LiveStory
+from hubbub.stories.tracking.story import LiveStory, Sample
 from hubbub_schemas.stories import Category, StoryState, Trend
 
 
@@ -46,7 +46,7 @@ class Rater:
     ) -> None:
         self._clock, self._traffic, self._weights, self._profiles = clock, traffic, weights, profiles
         self._edits = edits
-        self._assessed: dict[int, tuple[list[str], Assessment]] = {}
+        self._assessed: dict[int, tuple[list[Sample], Assessment]] = {}
 
     def rate(self, story: LiveStory) -> Rating:
         traffic, clock, assessment = self._traffic, self._clock, self._assess(story)
@@ -107,9 +107,9 @@ class Rater:
         )
 
     def _assess(self, story: LiveStory) -> Assessment:
-        ids, known = [sample.id for sample in story.samples], self._assessed.get(story.number)
-        if not known or known[0] != ids:
-            known = self._assessed[story.number] = ids, assess(story.samples)
+        known = self._assessed.get(story.number)
+        if not known or known[0] != story.samples:
+            known = self._assessed[story.number] = story.samples.copy(), assess(story.samples)
         return known[1]
 
     def _is_cohesive(self, story: LiveStory, observed: float) -> bool:
@@ -117,7 +117,7 @@ class Rater:
         pairs = combinations(self._profiles.terms(story.number, rules.COMPARED_ENTITIES), 2)
         # A reply may join its parent's story without naming any of them.
         needed = rules.MIN_COHESION * observed * max(0.0, 1 - story.replies / max(1, story.posts))
-        return any(self._weights.pair_count(a, b) >= needed for a, b in pairs)
+        return any(count >= needed for count in starmap(self._weights.pair_count, pairs))
 
     def _conversational_share(self, story: LiveStory) -> float:
         """It is relative to the stream's, so that no story loses by a style that all posts have."""

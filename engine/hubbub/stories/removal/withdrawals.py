@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
-from hubbub.stories.admission.recent import RecentPosts, pack, unpack
+from hubbub.stories.admission.recent import RecentPosts, pack
 from hubbub.stories.admission.references import AUTHOR, POST, QUOTE_OF, REPOST_OF
 from hubbub.stories.cooccurrence._names import Names
 from hubbub.stories.cooccurrence._window import Window
@@ -112,8 +112,8 @@ class Withdrawals:
         """Changes the text of the posts with that reference, not their counts. False if there are none."""
         serials, stories = self._recent.serials_with(reference), self._stories_with([reference])
         for serial in serials:
-            if text := self._recent.text_of(serial):
-                self._recent.replace_text(serial, pack(*rewrite(*unpack(text))))
+            if self._recent.has_text(serial):
+                self._recent.replace_text(serial, *rewrite(*self._recent.read(serial)))
         for story in stories:
             self._revise(story, lambda sample: reference in sample.references, rewrite)
         return bool(serials or stories)

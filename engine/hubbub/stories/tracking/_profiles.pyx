@@ -17,12 +17,13 @@ from libcpp.vector cimport vector
 from hubbub._memory cimport Huge, prefetch
 from hubbub.stories.cooccurrence._counts cimport Counts
 from hubbub.stories.cooccurrence._window cimport Record, Window
+from hubbub.stories.tracking cimport _bag as bag
+from hubbub.stories.tracking._bag cimport Bag
 
 import orjson
 
 from hubbub.stories.tracking import rules
 
-ctypedef unordered_map[int32_t, double] Bag
 ctypedef pair[double, int32_t] Term  # (weight, entity)
 
 cdef size_t MAX_COUNTED = 240
@@ -96,7 +97,7 @@ cdef class Profiles:
         cdef Profile* target = self.profile(into)
         cdef size_t place
         for item in source.counted:
-            target.counted[item.first] += item.second
+            bag.add(target.counted, item.first, item.second)
         target.mass += source.mass
         target.recent, target.recent_at = self.recent_of(target) + self.recent_of(source), self.now
         self.prune_members(source)
@@ -124,9 +125,8 @@ cdef class Profiles:
         cdef int32_t entity
         self.window.entities_into(record, self.entities)
         for entity in self.entities:
-            profile.counted[entity] += weight
-            if profile.counted[entity] < 1e-9:
-                profile.counted.erase(entity)
+            if bag.add(profile.counted, entity, weight) < 1e-9:
+                bag.discard(profile.counted, entity)
         profile.mass = max(0.0, profile.mass + weight)
         profile.drift += fabs(weight)
         weight *= exp(min(0.0, record.memory_time - self.now) / self.share_life)
@@ -142,20 +142,23 @@ cdef class Profiles:
 
     cdef void recompute(self, Profile* profile) except *:
         self.remove_from_index(profile)
-        profile.terms.clear()
-        for item in profile.counted:
-            self.weigh(item.first, item.second, profile.terms)
+        self.weigh(profile.counted, profile.terms)
         sort(profile.terms.rbegin(), profile.terms.rend())
         cdef size_t place
         for place in range(MAX_COUNTED, profile.terms.size()):
-            profile.counted.erase(profile.terms[place].second)
+            bag.discard(profile.counted, profile.terms[place].second)
         normalise(profile.terms, self.size)
         profile.drift = 0
         self.add_to_index(profile)
 
-    cdef void weigh(self, int32_t entity, double count, vector[Term]& terms) except *:
-        if count > 1e-9:
-            terms.push_back(Term(pow(count, self.power) * self.counts.rarity(entity), entity))
+    cdef void weigh(self, Bag& counted, vector[Term]& terms) except *:
+        terms.clear()
+        for item in counted:
+            prefetch(&self.counts.tallies[item.first])
+        for item in counted:
+            if item.second > 1e-9:
+                weight = pow(item.second, self.power) * self.counts.rarity(item.first)
+                terms.push_back(Term(weight, item.first))
 
     cdef void add_to_index(self, Profile* profile) except *:
         self.index.resize(self.counts.tallies.size())
@@ -322,10 +325,8 @@ cdef class Profiles:
             record = self.window.record(serial)
             self.window.entities_into(record, self.entities)
             for entity in self.entities:
-                counted[entity] += record.weight
-        self.query.clear()
-        for item in counted:
-            self.weigh(item.first, item.second, self.query)
+                bag.add(counted, entity, record.weight)
+        self.weigh(counted, self.query)
         sort(self.query.rbegin(), self.query.rend())
         normalise(self.query, self.size)
 
@@ -346,15 +347,13 @@ cdef class Profiles:
 
     def similarity_to_rest(self, int64_t story, serials):
         """The cosine between some of a story's posts and all its others."""
-        cdef Bag group
-        cdef double rest
+        cdef Bag group, rest = self.profile(story).counted
         cdef vector[Term] terms
-        cdef unordered_map[int32_t, double].iterator shared
+        cdef size_t place
         self.query_for_group(serials, group)
-        for item in self.profile(story).counted:
-            shared = group.find(item.first)
-            rest = item.second - (0 if shared == group.end() else dereference(shared).second)
-            self.weigh(item.first, rest, terms)
+        for place in range(rest.size()):
+            rest[place].second -= bag.weight_of(group, rest[place].first)
+        self.weigh(rest, terms)
         partial_sort(terms.begin(), terms.begin() + min(self.size, terms.size()), terms.end(), heavier)
         normalise(terms, self.size)
         return dot(self.query, terms)
@@ -375,7 +374,7 @@ cdef class Profiles:
         cdef Profile* profile = self.profile(story)
         cdef dict terms = {}
         for term in profile.terms:
-            if len(terms) < limit and profile.counted.count(term.second):
+            if len(terms) < limit and bag.holds(profile.counted, term.second):
                 terms[term.second] = term.first
         return terms
 
@@ -397,7 +396,7 @@ cdef class Profiles:
         for story in self.stories():
             profile = self.profile(story)
             for entity in [item.first for item in profile.counted if gone[item.first]]:
-                profile.counted.erase(entity)
+                bag.discard(profile.counted, entity)
             if any([gone[term.second] for term in profile.terms]):
                 self.recompute(profile)
                 changed.append(story)
@@ -408,14 +407,11 @@ cdef class Profiles:
 
     def dump(self):
         cdef Profile* profile
-        cdef vector[pair[int32_t, double]] counted
         saved = []
         for story in self.stories():
             profile = self.profile(story)
-            counted.assign(profile.counted.begin(), profile.counted.end())
-            sort(counted.begin(), counted.end())
             totals = profile.mass, profile.drift, profile.recent, profile.recent_at
-            saved.append((story, totals, counted, profile.terms))
+            saved.append((story, totals, profile.counted, profile.terms))
         return {"state": orjson.dumps([self.now, self.recent, saved])}
 
     def restore(self, sections):
@@ -428,7 +424,7 @@ cdef class Profiles:
             self.create(story)
             profile = self.profile(story)
             profile.mass, profile.drift, profile.recent, profile.recent_at = totals
-            profile.counted, profile.terms = dict(counted), terms
+            profile.counted, profile.terms = sorted(dict(counted).items()), terms
             self.add_to_index(profile)
         cdef int64_t serial
         for serial in range(self.window.start, self.window.end):

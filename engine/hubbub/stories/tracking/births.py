@@ -89,11 +89,11 @@ class Births:
 
     def _posts_to_split_off(self, story: LiveStory, subgraph: Nodes, tried: list[list[int]]) -> list[int]:
         """The story's latest posts in the subgraph's support, if they are about something new."""
-        if len(tried) >= rules.MAX_SPLITS_TRIED or self._lifecycle.edits.of(story.id).merged:
-            return []
         profiles, age = self._profiles, story.updated_at - story.started_at
         # In a busy story all support is recent, so without a pause it would split with every post.
         if age < rules.SPLIT_AGE or story.updated_at - story.split_at < rules.SPLIT_PAUSE:
+            return []
+        if len(tried) >= rules.MAX_SPLITS_TRIED or self._lifecycle.edits.of(story.id).merged:
             return []
         since = story.updated_at - max(rules.SPLIT_WINDOW, age * rules.SPLIT_PART)
         latest = profiles.latest_support(story.number, since, rules.SPLIT_WEIGHT, rules.SPLIT_SHARE)

@@ -25,8 +25,8 @@ class Sampler:
             return
         if wording in [sample.wording for sample in story.samples]:
             return
-        if text := self._recent.text_of(serial):
-            story.samples.append(Sample(self._recent.ids[serial], author, wording, entities, text.decode()))
+        if self._recent.has_text(serial):
+            story.samples.append(Sample.of(*self._recent.read(serial), author, wording, entities))
             if len(story.samples) > MAX_SAMPLES:
                 self.prune(story)
 
@@ -35,9 +35,9 @@ class Sampler:
         to_beat = card_quality(link.source.post, key) if link.source else 0
         if to_beat == BEST_CARD or (to_beat > 1 and link.posts > COMPARED_CARDS):
             return
-        if text := self._recent.text_of(serial):
+        if self._recent.has_text(serial):
             facts = self._window.facts(serial)
-            sample = Sample(self._recent.ids[serial], facts.author, facts.wording, [], text.decode())
+            sample = Sample.of(*self._recent.read(serial), facts.author, facts.wording, [])
             if card_quality(sample.post, key) > to_beat:
                 link.source = sample
 

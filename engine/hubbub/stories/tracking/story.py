@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
 from operator import itemgetter
+from typing import Self
 
 from hubbub.stories.admission._traffic import style_weight
-from hubbub.stories.admission.recent import unpack
+from hubbub.stories.admission.recent import pack, unpack
 from hubbub.stories.admission.references import AUTHOR, POST, other_references
 from hubbub.stories.cooccurrence.facts import PostFacts
 from hubbub.stories.tracking.summaries import DistinctCount, Histogram, RecentWeight, Size
@@ -37,21 +38,28 @@ class Sample:
     entities: list[int]
     text: str  # The post and its extraction, as `pack` wrote them.
 
+    @classmethod
+    def of(cls, post: Post, extraction: Extraction, author: int, wording: int, entities: list[int]) -> Self:
+        sample = cls(post.id, author, wording, entities, pack(post, extraction).decode())
+        sample.post, sample.extraction = post, extraction
+        return sample
+
     @cached_property
-    def _unpacked(self) -> tuple[Post, Extraction]:
-        return unpack(self.text)
-
-    @property
     def post(self) -> Post:
-        return self._unpacked[0]
+        return unpack(self.text)[0]
 
-    @property
+    @cached_property
     def extraction(self) -> Extraction:
-        return self._unpacked[1]
+        return unpack(self.text)[1]
 
     @cached_property
     def found(self) -> tuple[FoundEntity, ...]:
         return self.extraction.entities
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """Those of `found`, at a fraction of the cost."""
+        return [line.partition("\t")[0] for line in self.extraction.lines.split("\n")[:-1]]
 
     @cached_property
     def references(self) -> list[str]:
@@ -64,7 +72,7 @@ class Sample:
 
     @cached_property
     def traits(self) -> Traits:
-        post, found = self._unpacked
+        post, found = self.post, self.extraction
         # A remark too short to be a sentence is judged by the post that it quotes.
         text = post.quoted_text if post.quoted_text and not sentence_of(self.lead) else self.lead
         if text != post.text:  # The extraction's counts are of the post's own text.

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import ClassVar
 
 from hubbub.stories.admission.rules import RATE_LIFE
@@ -71,7 +72,7 @@ class Histogram:
     def lately(self, now: float) -> tuple[float, float]:
         """The posts of the last three intervals, and of as long a time before."""
         interval, part = divmod(now / self.step, 1)
-        posts = [self.counts.get(int(interval) - back, 0) for back in range(6)]
+        posts = [*map(self.counts.get, range(int(interval), int(interval) - 6, -1), repeat(0))]
         return sum(posts[:3]), sum(posts[3:]) * (2 + part) / 3
 
     def overlap(self, other: "Histogram") -> float:

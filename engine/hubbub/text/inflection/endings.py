@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
 
@@ -24,14 +23,15 @@ class EndingStemmer:
         self._language, self._stop_words = language, stop_words
         self._frequency = languages.frequencies(language).of
         self._in_english = languages.frequencies(languages.ENGLISH).of
-        self._cut: Callable[[str], str]
+        self._cut_all: Callable[[list[str]], list[str]]
         if algorithm:
             # It holds the interpreter's lock while it works, so threads can share it.
-            self._cut = snowball.Stemmer(algorithm, 0).stemWord
+            self._cut_all = snowball.Stemmer(algorithm, 0).stemWords
         else:
             ending = re.compile(f"(?<=.{{{_MIN_STEM_LENGTH}}})(?:{'|'.join(endings.split())})$")
             # Ukrainian changes this vowel before an ending: `Київ`, `Києва`.
-            self._cut = lambda word: re.sub("їв$", "єв", ending.sub("", word))
+            vowel = re.compile("їв$")
+            self._cut_all = lambda words: [vowel.sub("єв", ending.sub("", word)) for word in words]
 
     def stem(self, word: str) -> tuple[str, float]:
         frequency = self._frequency(word)
@@ -56,20 +56,22 @@ class EndingStemmer:
         return word
 
     def _cut_once(self, word: str) -> str:
-        shorter = self._cut(word)
+        shorter = self._cut_all([word])[0]
         return shorter if len(shorter) >= _MIN_STEM_LENGTH else word
 
     @cached_property
     def _listed(self) -> tuple[Frequencies, dict[str, str]]:
         """Each stem's frequency in all its forms, and the shortest usual form that English has too."""
-        totals: defaultdict[str, float] = defaultdict(float)
+        totals: dict[str, float] = {}
         shared: list[tuple[str, str, float]] = []
+        stop_words, in_english = self._stop_words, self._in_english
         for rarity, words in enumerate(languages.words_by_rarity(self._language)):
             frequency = 10 ** (-rarity / 100)
-            for word in words:
-                if word not in self._stop_words:
-                    totals[stem := self._cut_once(word)] += frequency
-                    if word.isascii() and self._in_english(word):
+            for word, shorter in zip(words, self._cut_all(words), strict=True):
+                if word not in stop_words:
+                    stem = shorter if len(shorter) >= _MIN_STEM_LENGTH else word
+                    totals[stem] = totals.get(stem, 0.0) + frequency
+                    if word.isascii() and in_english(word):
                         shared.append((stem, word, frequency))
         shared.sort(key=lambda each: -len(each[1]))
         forms = {
