@@ -12,13 +12,13 @@ from itertools import islice, repeat
 from pathlib import Path
 from random import Random
 
+from hubbub.replay.run import BATCH_POSTS
 from hubbub.stories.hosted import HostedDetector
 from hubbub.text import Extractor
 from hubbub.text.languages import frequencies
 from hubbub_schemas.posts import Post
 from hubbub_schemas.settings import DetectionSettings
 from hubbub_service.cli.output.terminal import print_table
-from hubbub_service.replay.run import BATCH_POSTS
 from loadtest.extraction import read_posts
 from loadtest.quality import stream_file
 from loadtest.replay import RSS_UNITS_PER_MB

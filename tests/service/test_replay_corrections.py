@@ -1,14 +1,14 @@
 """A replay's files show no text that was withdrawn or edited after it was written out."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from hubbub.replay.run import Replay
 from hubbub_schemas.posts import Deletion
 from hubbub_schemas.replay import ReplaySummary
 from hubbub_schemas.settings import DetectionSettings
 from hubbub_service.replay.results import open_results
-from hubbub_service.replay.run import Replay
 from tests.support.stories import CARD, EXTRACTOR, FLOOD, HOUR, chatter, mixed, news, post
 
 REPORT = post("report", 0, CARD["title"], author="desk", other_ids=["local"], links=[CARD])
@@ -30,7 +30,8 @@ def test_the_files_are_corrected(tmp_path, last):
     ]
     summary = ReplaySummary(files=[])
     with open_results(tmp_path) as results:
-        Replay(EXTRACTOR, DetectionSettings(), 600, 1, results).run(items, summary, lambda _: None)
+        replay = Replay(EXTRACTOR, DetectionSettings(), 600, 1, results, datetime.now(UTC))
+        replay.run(items, summary, lambda _: None)
         results.finish(summary)
     for name in ("events.jsonl", "top.jsonl", "stories.jsonl"):
         text = (tmp_path / name).read_text()

@@ -3,8 +3,10 @@
 import argparse
 import gc
 import time
+from datetime import UTC, datetime
 from pathlib import Path
 
+from hubbub.replay.run import Replay
 from hubbub.text import Extractor
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.replay import ReplayedStory, ReplaySummary
@@ -15,7 +17,6 @@ from hubbub_service.cli.output.progress import progress
 from hubbub_service.cli.output.terminal import note, print_table, printable
 from hubbub_service.page.report import write_report
 from hubbub_service.replay.results import open_results
-from hubbub_service.replay.run import Replay
 from hubbub_service.wording import counted, title_source
 from hubbub_workers.files import in_time_order
 
@@ -43,7 +44,7 @@ def run(arguments: argparse.Namespace) -> None:
     # A replay makes millions of objects and hardly a cycle; the collector would take a third of its time.
     gc.set_threshold(200_000, 50, 100)
     with open_results(settings.out) as results, progress() as report:
-        replay = Replay(extractor, detection, settings.every, max_streams, results)
+        replay = Replay(extractor, detection, settings.every, max_streams, results, datetime.now(UTC))
         replay.run(items, summary, lambda done: report(f"{done:,} posts", share))
         summary.notes, summary.cpu_seconds = list(items.notes), round(time.process_time(), 2)
         for line in items.understood:

@@ -1,1 +1,1 @@
-"""Runs the engine over a finished stream, with no log or store, and writes a folder of results."""
+"""Writes the results of `hubbub.replay` to a folder."""

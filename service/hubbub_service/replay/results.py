@@ -1,27 +1,26 @@
 """The folder that a replay writes."""
 
+import csv
+import re
 import tempfile
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
 
 import orjson
 from pydantic import BaseModel
 
+from hubbub.replay.results import Results
 from hubbub_schemas.errors import InputError
-from hubbub_schemas.feed import FeedEvent, StoryMerged, ThresholdChanged
+from hubbub_schemas.feed import FeedEvent
 from hubbub_schemas.replay import ReplayedStory, ReplaySummary
-from hubbub_schemas.stories import Edge, Story, StoryDetail, Subgraph
-from hubbub_service.replay.quoted_posts import QuotedPosts
-from hubbub_service.replay.recap import Recap
-from hubbub_service.replay.tags import Tags
+from hubbub_schemas.stories import Story, StoryDetail
 
 EVENTS, STORIES, TOP = "events.jsonl", "stories.jsonl", "top.jsonl"
 MAX_LEADING_STORIES = 1_000
+_FORMULA = re.compile(r"(?!-?\d+$)[=+\-@\t\r]")
 
 
 class _Top(BaseModel):
@@ -30,60 +29,27 @@ class _Top(BaseModel):
     stories: list[Story]
 
 
-class _Peak(NamedTuple):
-    """A story's subgraphs and edges at its peak. By the time it has faded, few of them are left."""
-
-    score: float = 0.0
-    edges: Sequence[Edge] = ()
-    subgraphs: Sequence[Subgraph] = ()
-
-
-class Results:
-    """Keys are (stream, id)."""
+class ResultFiles(Results):
+    """Writes the events and lists as they come, and the rest at `finish`."""
 
     def __init__(self, folder: Path, files: ExitStack) -> None:
+        super().__init__(
+            files.enter_context(tempfile.TemporaryFile(dir=folder)),  # noqa: SIM115
+            files.enter_context(tempfile.TemporaryFile(dir=folder)),  # noqa: SIM115
+        )
         self.folder = folder
         self._files = {
             name: files.enter_context((folder / name).open("wb")) for name in (EVENTS, STORIES, TOP)
         }
-        self.tags = Tags(files.enter_context(tempfile.TemporaryFile(dir=folder)))  # noqa: SIM115
-        self.quoted = defaultdict[str, QuotedPosts](QuotedPosts)
-        self.recap = Recap(files.enter_context(tempfile.TemporaryFile(dir=folder)))  # noqa: SIM115
-        self._merged: dict[tuple[str, str], str] = {}
-        self._prominence: dict[tuple[str, str], float] = defaultdict(float)
-        self._peaks: dict[tuple[str, str], _Peak] = {}
 
-    def add_events(self, events: Iterable[FeedEvent]) -> None:
+    def add_events(self, events: Sequence[FeedEvent]) -> None:
         for event in events:
             self._write(EVENTS, event)
-            if not isinstance(event, ThresholdChanged):
-                self.quoted[event.stream].add(event.story)
-            if isinstance(event, StoryMerged):
-                self._merged[event.stream, event.story.id] = event.into
-                self.recap.merge(event.stream, event.story.id, event.into)
-                self._peaks.pop((event.stream, event.story.id), None)
-                self._prominence[event.stream, event.into] += self._prominence.pop(
-                    (event.stream, event.story.id), 0
-                )
+        super().add_events(events)
 
     def add_top(self, stream: str, time: datetime, stories: list[StoryDetail]) -> None:
         self._write(TOP, _Top(time=time, stream=stream, stories=[*stories]))
-        for rank, story in enumerate(stories, 1):
-            self.quoted[stream].add(story)
-            self._prominence[stream, story.id] += 1 / rank
-            if story.score > self._peaks.get((stream, story.id), _Peak()).score:
-                self._peaks[stream, story.id] = _Peak(story.score, story.edges, story.subgraphs)
-
-    def add_last_state(self, stream: str, story: StoryDetail) -> None:
-        prominence = round(self._prominence.pop((stream, story.id), 0), 3)
-        last = ReplayedStory(**dict(story), stream=stream, prominence=prominence)
-        peak = self._peaks.pop((stream, story.id), None)
-        if peak and story.state != "active":
-            names = {entity.name for entity in story.entities}
-            last.edges = [edge for edge in peak.edges if {edge.source, edge.target} <= names]
-            last.subgraphs = list(peak.subgraphs)
-        self.quoted[stream].add(story)
-        self.recap.add_last_state(last)
+        super().add_top(stream, time, stories)
 
     def leading_stories(self) -> list[ReplayedStory]:
         """The first of stories.jsonl, once `finish` has written it."""
@@ -95,19 +61,24 @@ class Results:
             self._files[STORIES].write(orjson.dumps(story, option=orjson.OPT_APPEND_NEWLINE))
         for name, file in self._files.items():
             file.close()
-            if any(quoted.has_corrections for quoted in self.quoted.values()):
+            if self.has_corrections:
                 self._correct_posts(self.folder / name)
-        deleted = {(stream, id_) for stream, quoted in self.quoted.items() for id_ in quoted.deleted}
-        self.tags.write(self.folder / "tags.csv", self._survivor, deleted, len(summary.streams) > 1)
+        self._write_tags(by_stream=len(summary.streams) > 1)
         (self.folder / "summary.json").write_text(summary.model_dump_json(indent=2) + "\n", encoding="utf-8")
 
     def _write(self, name: str, line: BaseModel) -> None:
         self._files[name].write(line.__pydantic_serializer__.to_json(line) + b"\n")
 
-    def _survivor(self, stream: str, story_id: str) -> str:
-        while (stream, story_id) in self._merged:
-            story_id = self._merged[stream, story_id]
-        return story_id
+    def _write_tags(self, *, by_stream: bool) -> None:
+        """Story ids are unique within a stream, so several streams add a column that names it."""
+        columns = 3 if by_stream else 2
+        with (self.folder / "tags.csv").open("w", newline="", encoding="utf-8") as file:
+            rows = csv.writer(file, lineterminator="\r\n")
+            rows.writerow(["post_id", "story_id", "stream"][:columns])
+            rows.writerows(
+                [_as_text(post_id), story_id, stream][:columns]
+                for post_id, story_id, stream in self.final_tags()
+            )
 
     def _correct_posts(self, path: Path) -> None:
         draft = path.with_suffix(".tmp")
@@ -121,7 +92,7 @@ class Results:
 
 
 @contextmanager
-def open_results(folder: Path) -> Iterator[Results]:
+def open_results(folder: Path) -> Iterator[ResultFiles]:
     """The files take their places only at the end, so a replay that fails leaves an earlier one whole."""
     with ExitStack() as files:
         try:
@@ -129,7 +100,12 @@ def open_results(folder: Path) -> Iterator[Results]:
             drafts = Path(files.enter_context(tempfile.TemporaryDirectory(prefix=".draft-", dir=folder)))
         except OSError as error:
             raise InputError(f"Cannot write to {folder}: {error.strerror}. Give another --out.") from None
-        yield (results := Results(drafts, files))
+        yield (results := ResultFiles(drafts, files))
         for draft in drafts.iterdir():
             draft.replace(folder / draft.name)
         results.folder = folder
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run an id that starts like a formula."""
+    return f"'{cell}" if _FORMULA.match(cell) else cell

@@ -1,4 +1,4 @@
-"""Corrects the posts that were written to a replay's files before their deletion or edit came."""
+"""Corrects the posts that a replay's stories quoted before their deletion or edit came."""
 
 from collections import defaultdict
 
@@ -16,14 +16,14 @@ class QuotedPosts:
         self.deleted: set[str] = set()
         self._edited: dict[str, Json] = {}
         self._by_author: defaultdict[str, set[str]] = defaultdict(set)
-        self._cards: dict[str, Post] = {}  # The posts that gave a link its card, which the files name by id.
+        self._cards: dict[str, Post] = {}  # The posts that gave a link its card, which stories name by id.
 
     @property
     def has_corrections(self) -> bool:
         return bool(self.deleted or self._edited)
 
     def add(self, story: Story) -> None:
-        """Call it for each story that is written."""
+        """Call it for each story that is kept."""
         self._cards |= {link.post_id: link.post for link in story.links if link.post}
         for post in quoted_posts(story):
             for author in authors_of(vars(post)):
@@ -37,7 +37,7 @@ class QuotedPosts:
         self._edited |= {id_: post.model_dump(mode="json") for id_, post in corrections.edited.items()}
 
     def correct(self, story: Json) -> None:
-        """Turns a written story into its stored form, and fills that with the posts as they are now."""
+        """Turns a story's JSON into its stored form, and fills that with the posts as they are now."""
         developments = story.get("developments", [])
         quoted = [*story["posts"], *(each["post"] for each in developments)]
         quoted += [self._cards[link["post_id"]].model_dump(mode="json") for link in story["links"]]

@@ -5,12 +5,12 @@ from datetime import UTC, datetime
 from functools import partial
 from itertools import repeat
 
+from hubbub.replay.results import Results
 from hubbub.stories.hosted import HostedDetector
 from hubbub.text import Extractor
 from hubbub_schemas.posts import Deletion, Item, Post, Rejection
 from hubbub_schemas.replay import ReplaySummary
 from hubbub_schemas.settings import DetectionSettings
-from hubbub_service.replay.results import Results
 
 BATCH_POSTS = 2_000
 TOP_STORIES = 20
@@ -19,12 +19,18 @@ MAX_REJECTIONS_KEPT = 100
 
 class _StreamReplay:
     def __init__(
-        self, name: str, extractor: Extractor, settings: DetectionSettings, every: float, results: Results
+        self,
+        name: str,
+        extractor: Extractor,
+        settings: DetectionSettings,
+        every: float,
+        results: Results,
+        now: datetime,
     ) -> None:
         self._name, self._extractor, self._every, self._results = name, extractor, every, results
         self.detector = HostedDetector(settings, name, on_tag=partial(results.tags.assign, name))
         self.detector.on_list = partial(results.recap.add_list, name)
-        self._started = datetime.now(UTC)
+        self._started = now
         self._batch: list[Post] = []
         self._interval_end: datetime | None = None
 
@@ -73,6 +79,8 @@ class _StreamReplay:
 
 
 class Replay:
+    """Every post counts as received at `now`."""
+
     def __init__(
         self,
         extractor: Extractor,
@@ -80,9 +88,10 @@ class Replay:
         every: float,
         max_streams: int,
         results: Results,
+        now: datetime,
     ) -> None:
         self._new_stream = partial(
-            _StreamReplay, extractor=extractor, settings=settings, every=every, results=results
+            _StreamReplay, extractor=extractor, settings=settings, every=every, results=results, now=now
         )
         self._max_streams, self._results = max_streams, results
         self._streams: dict[str, _StreamReplay] = {}

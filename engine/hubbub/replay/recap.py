@@ -19,7 +19,7 @@ class _Line(NamedTuple):
 
 
 class Recap:
-    """Stories wait in a temporary file until all are known."""
+    """Stories wait in `file` until all are known."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file
