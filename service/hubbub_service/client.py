@@ -14,12 +14,16 @@ from websockets.exceptions import ConnectionClosed, InvalidStatus, WebSocketExce
 from websockets.sync.client import connect
 
 from hubbub.formats import json_line
+from hubbub.formats.inputs.keywords import settings_among
+from hubbub.formats.inputs.python_values import rows_of
+from hubbub.formats.inputs.rows import RowPosts, rejection_of
 from hubbub_schemas.alerts import Alert, AlertList, NewWatch, Trial, Watch, WatchList, WatchPreview
 from hubbub_schemas.archive import ArchivePage, PostPage
 from hubbub_schemas.controls import AutoBounds, Blocklist, Threshold, ThresholdChange, ThresholdPreview
 from hubbub_schemas.editing import Action, ActionList
 from hubbub_schemas.errors import HubbubError, InputError
 from hubbub_schemas.feed import FeedEvent, FeedMessage, FeedSnapshot
+from hubbub_schemas.file_settings import FileSettings
 from hubbub_schemas.posts import DEFAULT_STREAM, Deletion, Post, Receipt
 from hubbub_schemas.responses import Problem, Status, StoryList
 from hubbub_schemas.selection import Order as Order
@@ -33,6 +37,7 @@ PostOrder: TypeAlias = Literal["first", "latest"]
 DEFAULT_URL = "http://127.0.0.1:8000"
 _TIMEOUT_SECONDS = 30
 _FIRST_PAUSE_SECONDS, _MAX_PAUSE_SECONDS = 0.25, 5.0
+_POSTS_IN_REQUEST, _TOO_LARGE = 1_000, 413
 _TEMPORARY = {429, 502, 503, 504}
 _FEED_MESSAGE: TypeAdapter[FeedEvent | FeedSnapshot] = TypeAdapter(FeedMessage)
 _logger = logging.getLogger(__name__)
@@ -162,8 +167,55 @@ class Client:
         response = self._call("PUT", "blocklist", blocklist.model_dump_json().encode())
         return Blocklist.model_validate_json(response.content) if response.status_code == 200 else None
 
-    def add_posts(self, posts: Iterable[Post | Deletion]) -> Receipt:
-        """One request, within the server's limits. If the posts have ids, it is safe to repeat."""
+    def add_posts(
+        self,
+        posts: object,
+        *,
+        text_column: str | int | None = None,
+        time_column: str | int | None = None,
+        id_column: str | int | None = None,
+        author_column: str | int | None = None,
+        time_zone: str | None = None,
+        date_order: str | None = None,
+        keep_markup: bool = False,
+    ) -> Receipt:
+        """Posts and deletions go as they are, in one request. If the posts have ids, it is safe to repeat.
+
+        A frame, dicts or strings are read as `hubbub.find_stories` reads them, and go oldest first in as many
+        requests as they need. That is always safe to repeat. A rejection's `index` is its row's position.
+        """
+        rows = rows_of(posts)
+        if len(items := [row for row in rows if not isinstance(row, dict)]) == len(rows):
+            return self._send_posts(items)
+        keywords = {
+            "text_column": text_column,
+            "time_column": time_column,
+            "id_column": id_column,
+            "author_column": author_column,
+            "time_zone": time_zone,
+            "date_order": date_order,
+            "keep_markup": keep_markup,
+            "stream": self.stream,
+        }
+        return self._send_rows(RowPosts(rows, settings_among(keywords, FileSettings), undated=None))
+
+    def _send_rows(self, rows: RowPosts) -> Receipt:
+        total, sent, size = Receipt(accepted=0, rejected=rows.rejected), 0, _POSTS_IN_REQUEST
+        while batch := rows.items[sent : sent + size]:
+            try:
+                receipt = self._send_posts(item for _, item in batch)
+            except RefusedError as error:
+                if error.status != _TOO_LARGE or len(batch) == 1:
+                    raise
+                size = len(batch) // 2
+                continue
+            sent += len(batch)
+            total.accepted += receipt.accepted
+            total.deletions += receipt.deletions
+            total.rejected += (rejection_of(batch[each.index].row, each.reason) for each in receipt.rejected)
+        return total
+
+    def _send_posts(self, posts: Iterable[Post | Deletion]) -> Receipt:
         if not (lines := b"".join(json_line(post).rstrip() + b"\n" for post in posts)):
             return Receipt(accepted=0, rejected=[])
         return Receipt.model_validate_json(self._call("POST", "posts", lines).content)

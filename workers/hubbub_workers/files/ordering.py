@@ -5,19 +5,19 @@ import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from datetime import UTC, datetime
+from datetime import datetime
 from itertools import chain
 from pathlib import Path
 from typing import IO, TypeAlias
 
 from hubbub.formats.columns import chosen_columns
+from hubbub.formats.inputs.records import UNDATED
 from hubbub_schemas.posts import Deletion, Item, Post, Rejection
 from hubbub_schemas.sources import FileSettings
 from hubbub_workers.files.choosing import UnreadableError
 from hubbub_workers.files.posts import PostReader, Progress
 from hubbub_workers.files.unpacking import Member, Unpacker
 
-UNDATED = datetime(2000, 1, 1, tzinfo=UTC)
 RUN_BYTES = 32 * 2**20
 MAX_OPEN_RUNS = 64
 

@@ -6,23 +6,23 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
+from hubbub.formats.inputs.channel_ids import ChannelIds
+from hubbub.formats.inputs.made_up_ids import IdMaker
+from hubbub.formats.inputs.records import Numbered, with_dates_settled
+from hubbub.formats.inputs.summary import Summary, describe_zone
 from hubbub.formats.json_values import Broken
 from hubbub.formats.languages import LanguageRouter
 from hubbub.formats.mastodon import StatusIds
 from hubbub.formats.records import Converter
-from hubbub.formats.times import AmbiguousDateError
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import Item, Post, Rejection
 from hubbub_schemas.sources import FileSettings
 from hubbub_workers.files.choosing import UnreadableError, files_under
 from hubbub_workers.files.documents import members_of
-from hubbub_workers.files.made_up_ids import IdMaker
 from hubbub_workers.files.pipes import STANDARD_INPUT
-from hubbub_workers.files.records.channel_ids import ChannelIds
-from hubbub_workers.files.records.post_records import Numbered, PostRecords
-from hubbub_workers.files.records.summary import Summary, describe_zone
+from hubbub_workers.files.records.post_records import PostRecords
 from hubbub_workers.files.unpacking import Member, Unpacker
 
 Progress: TypeAlias = Callable[[int, int], None]
@@ -145,7 +145,7 @@ class PostReader:
     def _items(
         self, file: PostRecords, converter: Converter, ids: IdMaker, max_waiting_rows: int
     ) -> Iterator[Item]:
-        outcomes = _with_dates_settled(file, converter, max_waiting_rows)
+        outcomes = with_dates_settled(file, converter, max_waiting_rows)
         return self.router.route(self._finished(outcomes, file, converter, ids))
 
     def _finished(
@@ -217,25 +217,3 @@ def read_posts(
 def _log(line: str) -> None:
     """`publish` and `serve` say what was understood through their log."""
     _logger.info("%s", "".join(each if each.isprintable() else " " for each in line))
-
-
-def _with_dates_settled(file: PostRecords, converter: Converter, max_waiting_rows: int) -> Numbered:
-    """From a date such as 03/04/2024 on, holds records back until one such as 13/04/2024 settles it."""
-    held: list[tuple[int, Any]] = []
-    ambiguity, convert = "", file.convert
-    for line, record in file.records:
-        try:
-            outcomes = convert(record)
-            if not held:
-                yield line, outcomes
-                continue
-        except AmbiguousDateError as error:
-            ambiguity = ambiguity or f"{file.name}, {file.unit} {line}: {error}"
-        held.append((line, record))
-        if converter.times.order:
-            yield from ((line, convert(record)) for line, record in held)
-            held.clear()
-        elif len(held) > max_waiting_rows:
-            break
-    if held:
-        raise InputError(f"{ambiguity}. Give --date-order dmy (day first) or --date-order mdy (month first).")

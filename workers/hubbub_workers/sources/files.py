@@ -12,10 +12,10 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TypeAlias
 
+from hubbub.formats.inputs.made_up_ids import IdMaker
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import Item, Rejection
 from hubbub_schemas.sources import SourceSettings
-from hubbub_workers.files.made_up_ids import IdMaker
 from hubbub_workers.files.ordering import in_time_order
 from hubbub_workers.files.pipes import STANDARD_INPUT, StoppedError, growing_chunks, pipe_chunks
 from hubbub_workers.files.posts import PostReader

@@ -1,0 +1,1 @@
+"""What it takes to read a whole input of posts, be it a file or a data frame."""
