@@ -14,6 +14,7 @@ COMMANDS = {
     "publish": Command("publish", "send a file or live source to Kafka or a running server"),
     "watch": Command("watch", "follow a server's stories in the terminal"),
     "search": Command("search", "search a server's archive, or catch up on what you missed"),
+    "mcp": Command("mcp", "offer a server's stories to an assistant, as read-only tools"),
     "backup": Command("backup", "copy the data folder into one file, while it is served"),
     "restore": Command("restore", "make a data folder from a backup"),
     "threshold": Command("threshold", "read or set a server's density threshold"),
