@@ -1,8 +1,9 @@
 """The records of the logs. Each is a JSON object that starts with its format version, as `hubbub`."""
 
 import re
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
+import orjson
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
 from hubbub_schemas.controls import Blocklist, ThresholdChange
@@ -15,6 +16,7 @@ from hubbub_schemas.settings import DetectionSettings
 VERSION = 2
 _VERSION_FIELD = re.compile(rb'\{"hubbub":(\d{1,9}),')
 
+Decoded = TypeVar("Decoded")
 EpochSeconds: TypeAlias = Annotated[float, Field(ge=0, le=1e11)]
 Arrival: TypeAlias = Annotated[Post | Deletion, Field(union_mode="left_to_right")]
 
@@ -26,13 +28,30 @@ class LogRecord(BaseModel):
         return self.__pydantic_serializer__.to_json(self, exclude_none=True)
 
 
+class _Batch(LogRecord):
+    def encode(self) -> bytes:
+        """Writes only the fields that each post was given. A post has many, and most have only a few."""
+        return orjson.dumps(vars(self), default=_as_plain_value, option=orjson.OPT_UTC_Z)
+
+
+def _as_plain_value(value: Any) -> object:
+    if type(value) is Extraction:
+        return tuple(value)
+    fields = value.__dict__
+    return {name: given for name in value.__pydantic_fields_set__ if (given := fields[name]) is not None}
+
+
 class Encoded(bytes):
     """A record's bytes with the record itself, which spares decoding them within one process."""
 
     record: LogRecord
 
+    def __reduce__(self) -> tuple[type[bytes], tuple[bytes]]:
+        """Another process gets only the bytes, since decoding them is quicker than unpickling the record."""
+        return bytes, (bytes(self),)
 
-class PostsRecord(LogRecord):
+
+class PostsRecord(_Batch):
     """In the posts log: posts and deletions of one stream that were received together."""
 
     received: EpochSeconds
@@ -43,7 +62,7 @@ Update: TypeAlias = tuple[int, int, EpochSeconds, Arrival, Extraction | None]
 """The offset of a posts record, an item's index in it, its receipt, the item, and a post's entities."""
 
 
-class UpdatesRecord(LogRecord):
+class UpdatesRecord(_Batch):
     """In the updates log: posts with their entities, each an update to every pair among them."""
 
     type: Literal["updates"] = "updates"
@@ -131,6 +150,7 @@ class DeadLetter(LogRecord):
 
 Command: TypeAlias = SetThreshold | SetBlocklist | EditStory | MergeStories | DeletePost | DeleteStream
 DetectorRecord: TypeAlias = UpdatesRecord | Command | Tick | Configure
+_POSTS_RECORD = TypeAdapter(PostsRecord)
 _DETECTOR_RECORD: TypeAdapter[DetectorRecord] = TypeAdapter(
     Annotated[DetectorRecord, Field(discriminator="type")]
 )
@@ -147,18 +167,20 @@ def is_own_record(value: bytes) -> bool:
 def decode_posts_record(value: bytes) -> PostsRecord:
     if isinstance(value, Encoded) and isinstance(value.record, PostsRecord):
         return value.record
-    try:
-        return PostsRecord.model_validate_json(value)
-    except ValidationError as error:
-        raise InputError(explain(error)) from None
+    return _decode(_POSTS_RECORD, value)
 
 
 def decode_detector_record(value: bytes) -> DetectorRecord:
-    if isinstance(value, Encoded) and isinstance(value.record, UpdatesRecord):
-        return value.record
     if not is_own_record(value):
         raise InputError("it is not a record of Hubbub's")
+    return _decode(_DETECTOR_RECORD, value)
+
+
+def _decode(kind: TypeAdapter[Decoded], value: bytes) -> Decoded:
     try:
-        return _DETECTOR_RECORD.validate_json(value)
+        # This takes half as long as pydantic's own reading of JSON.
+        return kind.validate_python(orjson.loads(memoryview(value)))
+    except orjson.JSONDecodeError as error:
+        raise InputError(f"Invalid JSON: {error}") from None
     except ValidationError as error:
         raise InputError(explain(error)) from None

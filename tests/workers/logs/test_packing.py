@@ -25,7 +25,7 @@ def assert_handed_over_as_recovery_reads_them(items):
     for value in pack(
         updates, lambda part: UpdatesRecord.model_construct(stream="a", source="b", updates=part)
     ):
-        assert decode_detector_record(value).updates == decode_detector_record(bytes(value)).updates
+        assert decode_detector_record(value).updates == value.record.updates
 
 
 @pytest.mark.parametrize(
