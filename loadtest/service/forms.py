@@ -44,7 +44,9 @@ def embedded(*, alerts: bool = False) -> Iterator[Form]:
         tempfile.TemporaryDirectory() as folder,
         HubbubProcess("serve", "--data-dir", folder, env=env) as server,
     ):
-        yield Form(server.ready(), server, {"serve": server.process.pid}, Path(folder))
+        # The detector is the last child. On macOS, multiprocessing starts another before it.
+        detector = psutil.Process(server.ready().process.pid).children()[-1]
+        yield Form(server, server, {"serve": server.process.pid, "detector": detector.pid}, Path(folder))
 
 
 @contextmanager

@@ -7,7 +7,6 @@ import logging
 import os
 import signal
 import socket
-import sys
 import threading
 from collections.abc import Callable, Coroutine
 from contextlib import (
@@ -30,6 +29,7 @@ from hubbub_service.api.routes.probes import PROBE_PATHS, probes_app
 from hubbub_service.api.websocket_protocol import FramesProtocol
 from hubbub_workers.runtime.clock import SYSTEM_CLOCK
 from hubbub_workers.runtime.health import Health
+from hubbub_workers.runtime.interpreter import configure_interpreter
 from hubbub_workers.runtime.retry import retry_while_unavailable
 
 Service = TypeVar("Service")
@@ -140,11 +140,7 @@ def run_process(
     listen: ListenSettings, main: Callable[[Process], Coroutine[Any, Any, None]], *, listening: bool = True
 ) -> bool:
     """Runs `main`. True if it came to its end; False if SIGINT or SIGTERM cancelled it."""
-    _configure_logging(listen.log_level)
-    # The event loop must get the interpreter back soon from a busy engine thread, but each switch costs.
-    sys.setswitchinterval(0.001)
-    # A batch of posts makes many thousands of objects and hardly a cycle, and a collection stalls everything.
-    gc.set_threshold(400_000, 10, 10)
+    configure_interpreter(listen.log_level)
     with _listen(listen) if listening else nullcontext() as listener:
 
         async def start() -> bool:
@@ -152,12 +148,6 @@ def run_process(
             return await process.run(main(process))
 
         return uvloop.run(start())
-
-
-def _configure_logging(level: str) -> None:
-    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
-    for package in ("hubbub", "hubbub_workers", "hubbub_service"):
-        logging.getLogger(package).setLevel(level.upper())
 
 
 def _listen(settings: ListenSettings) -> socket.socket:

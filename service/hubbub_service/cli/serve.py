@@ -1,4 +1,4 @@
-"""Runs all of Hubbub in one process, with its log, store and archive in a data folder."""
+"""Runs all of Hubbub on one machine, with its log, store and archive in a data folder."""
 
 import argparse
 import asyncio
@@ -31,13 +31,13 @@ from hubbub_service.api.services import Services
 from hubbub_service.cli.flags import add_flags, settings_from, variable_of
 from hubbub_service.cli.notifier import check_notify
 from hubbub_service.cli.sending.late_posts import warning_of_late_posts
+from hubbub_service.detector_process import detector_process
 from hubbub_service.process import Process, run_process
 from hubbub_workers.alerts.matching import Matcher
 from hubbub_workers.alerts.notifier import Notifier
 from hubbub_workers.archive.database import open_archive, sqlite_engine
 from hubbub_workers.archive.worker import ArchiverWorker
 from hubbub_workers.backends.sqlite import open_sqlite
-from hubbub_workers.detector import DetectorWorker
 from hubbub_workers.extractor.worker import ExtractorWorker
 from hubbub_workers.intake.cursors import CursorFile
 from hubbub_workers.intake.pump import Pump
@@ -71,10 +71,6 @@ def run(arguments: argparse.Namespace) -> None:
     if notify.notify and not detecting.archive:
         raise InputError("--notify needs the archive, which keeps the alerts. Leave --archive on.")
     require_token_to_leave_loopback(listen.host, api)
-    extractor = Extractor(settings_from(arguments, ExtractionSettings))
-    # As they were typed, since the settings split a list at every comma, even within a path or an address.
-    typed = arguments.source or [os.environ.get(variable_of("source"), "")]
-    sources = open_sources([name for text in typed for name in split_names(text)], reading)
 
     async def main(process: Process) -> None:
         health, clock = process.health, process.clock
@@ -97,11 +93,16 @@ def run(arguments: argparse.Namespace) -> None:
             services.run(),
             *archive_loops,
             ExtractorWorker(log, services.streams, extractor, ExtractorSettings(), health, clock).run(),
-            DetectorWorker(log, store, services.backlog, detection, detecting, health, clock).run(),
+            detector.run(log, store, health),
             _start_api_and_sources(process, services, CursorFile(embedded.data_dir), reading.stream),
         )
 
-    run_process(listen, main)
+    with detector_process(detection, detecting, listen.log_level) as detector:
+        extractor = Extractor(settings_from(arguments, ExtractionSettings))
+        # As they were typed, since the settings split a list at every comma, even in a path or an address.
+        typed = arguments.source or [os.environ.get(variable_of("source"), "")]
+        sources = open_sources([name for text in typed for name in split_names(text)], reading)
+        run_process(listen, main)
 
 
 async def _archive_and_notify(

@@ -1,10 +1,11 @@
 """Health, readiness and metrics, which every process has."""
 
 from fastapi import APIRouter, FastAPI, HTTPException, Response
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from hubbub_schemas.responses import Ok
 from hubbub_service.api.problems import answer_errors, documented
+from hubbub_workers.runtime.exposition import exposition
 from hubbub_workers.runtime.health import Health
 
 PROBE_PATHS = ("/healthz", "/readyz", "/metrics")
@@ -26,7 +27,7 @@ def probes(health: Health) -> APIRouter:
     @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
     async def metrics() -> Response:
         """For Prometheus."""
-        return Response(generate_latest(), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+        return Response(await exposition(), media_type=CONTENT_TYPE_PLAIN_0_0_4)
 
     return router
 

@@ -62,10 +62,10 @@ class SqliteLog:
 
     def read_posts(self) -> AbstractAsyncContextManager[SharedReader]:
         # Committed posts are dropped at once, so the oldest that is held is the first to do.
-        return nullcontext(_Reader(self, Topic.POSTS, 0))
+        return nullcontext(SqliteReader(self, Topic.POSTS, 0))
 
     def read(self, topic: Topic, partition: int, offset: int) -> AbstractAsyncContextManager[Reader]:
-        return nullcontext(_Reader(self, topic, offset))
+        return nullcontext(SqliteReader(self, topic, offset))
 
     async def spans(self, topic: Topic) -> list[Span]:
         return [self._spans[topic]]
@@ -137,7 +137,7 @@ class _Unread:
         return self._records.popleft()
 
 
-class _Reader:
+class SqliteReader:
     def __init__(self, log: SqliteLog, topic: Topic, offset: int) -> None:
         self._log, self._topic, self._offset = log, topic, offset
 

@@ -1,0 +1,15 @@
+"""The interpreter's settings for a process that runs for long: its log, threads and garbage collector."""
+
+import gc
+import logging
+import sys
+
+
+def configure_interpreter(log_level: str) -> None:
+    logging.basicConfig(level=logging.WARNING, format="%(asctime)s %(levelname)s %(message)s")
+    for package in ("hubbub", "hubbub_workers", "hubbub_service"):
+        logging.getLogger(package).setLevel(log_level.upper())
+    # The event loop must get the interpreter back soon from a busy engine thread, but each switch costs.
+    sys.setswitchinterval(0.001)
+    # A batch of posts makes many thousands of objects and hardly a cycle, and a collection stalls everything.
+    gc.set_threshold(400_000, 10, 10)
