@@ -4,6 +4,7 @@ To add a section or change one, append a function to `MIGRATIONS`. That raises `
 """
 
 import math
+from array import array
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -81,6 +82,16 @@ def _from_version_1(sections: Sections) -> None:
     }
     sections.update({name: orjson.dumps(value) for name, value in new.items()})
     sections["boilerplate.seen"] = sections["parents.serials"] = b""
+    _profiles_as_arrays(sections)
+
+
+def _profiles_as_arrays(sections: Sections) -> None:
+    now, recent, profiles = orjson.loads(sections["profiles.state"])
+    rows = [row for *_, counted, terms in profiles for row in (*counted, *(term[::-1] for term in terms))]
+    sizes = [(story, totals, len(counted), len(terms)) for story, totals, counted, terms in profiles]
+    sections["profiles.state"] = orjson.dumps([now, recent, sizes])
+    sections["profiles.entities"] = array("i", [entity for entity, _ in rows]).tobytes()
+    sections["profiles.weights"] = array("d", [weight for _, weight in rows]).tobytes()
 
 
 MIGRATIONS: tuple[Callable[[Sections], None], ...] = (_from_version_1,)

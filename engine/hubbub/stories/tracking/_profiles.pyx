@@ -7,7 +7,7 @@ changed by a tenth, so the vector is state of its own, and is saved.
 
 cimport cython
 from cython.operator cimport address, dereference
-from libc.math cimport exp, fabs, pow, sqrt
+from libc.math cimport INFINITY, exp, fabs, pow, sqrt
 from libc.stdint cimport int32_t, int64_t
 from libcpp.algorithm cimport partial_sort, sort
 from libcpp.unordered_map cimport unordered_map
@@ -19,6 +19,9 @@ from hubbub.stories.cooccurrence._counts cimport Counts
 from hubbub.stories.cooccurrence._window cimport Record, Window
 from hubbub.stories.tracking cimport _bag as bag
 from hubbub.stories.tracking._bag cimport Bag
+
+from array import array
+from itertools import islice
 
 import orjson
 
@@ -406,25 +409,44 @@ cdef class Profiles:
         return sorted([entry.first for entry in self.profiles])
 
     def dump(self):
+        """`entities` and `weights` hold, for one story after another, its counts and then its terms."""
         cdef Profile* profile
+        cdef vector[int32_t] entities
+        cdef vector[double] weights
         saved = []
         for story in self.stories():
             profile = self.profile(story)
             totals = profile.mass, profile.drift, profile.recent, profile.recent_at
-            saved.append((story, totals, profile.counted, profile.terms))
-        return {"state": orjson.dumps([self.now, self.recent, saved])}
+            saved.append((story, totals, profile.counted.size(), profile.terms.size()))
+            for item in profile.counted:
+                entities.push_back(item.first)
+                weights.push_back(item.second)
+            for term in profile.terms:
+                entities.push_back(term.second)
+                weights.push_back(term.first)
+        return {
+            "state": orjson.dumps([self.now, self.recent, saved]),
+            "entities": (<char*> entities.data())[:entities.size() * sizeof(int32_t)],
+            "weights": (<char*> weights.data())[:weights.size() * sizeof(double)],
+        }
 
     def restore(self, sections):
         cdef Profile* profile
         self.now, self.recent, saved = orjson.loads(sections["state"])
-        for story, totals, counted, terms in saved:
-            self.counts.mask_of([entity for entity, _ in counted] + [entity for _, entity in terms])
-            if self.profiles.count(story) or not all([weight > 0 for weight, _ in terms]):
-                raise ValueError("a story's profile is malformed")
+        entities, weights = array("i", sections["entities"]), array("d", sections["weights"])
+        self.counts.mask_of(entities)  # This raises unless all are known.
+        if not all([0 < weight < INFINITY for weight in weights]):
+            raise ValueError("a story's profile has an impossible weight")
+        rows = zip(entities, weights)
+        for story, totals, counts, terms in saved:
+            if self.profiles.count(story):
+                raise ValueError("a story has two profiles")
             self.create(story)
             profile = self.profile(story)
             profile.mass, profile.drift, profile.recent, profile.recent_at = totals
-            profile.counted, profile.terms = sorted(dict(counted).items()), terms
+            for entity, weight in islice(rows, counts):
+                bag.add(profile.counted, entity, weight)
+            profile.terms = [(weight, entity) for entity, weight in islice(rows, terms)]
             self.add_to_index(profile)
         cdef int64_t serial
         for serial in range(self.window.start, self.window.end):
