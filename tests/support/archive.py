@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from hubbub.stories.hosted import HostedDetector
 from hubbub_schemas.settings import DetectionSettings
-from hubbub_workers.archive.tables import lists, posts, standings, stories
+from hubbub_workers.archive.tables import lists, posts, standings, stories, story_bodies
 from hubbub_workers.detector.changes import take_records
 from tests.support.posts import START
 from tests.support.stories import HOUR, RECEIVED, items, many_stories
@@ -112,8 +112,8 @@ def contents(db, stream="default"):
         standings.c.story == stories.c.key
     )
     story_rows = select(
-        *stories.c["id", "started_at", "updated_at", "category", "importance", "posts", "body"]
-    )
+        *stories.c["id", "started_at", "updated_at", "category", "importance", "posts"], story_bodies.c.body
+    ).outerjoin_from(stories, story_bodies, stories.c.key == story_bodies.c.key)
     taken = db.mapping(select(lists.c.time, lists.c.body).where(lists.c.stream == stream))
     return {
         "posts": stories_of_posts(db, stream),

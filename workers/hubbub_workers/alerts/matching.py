@@ -11,9 +11,9 @@ from sqlalchemy import select
 from hubbub.stories.admission.rules import LIVE_SECONDS
 from hubbub_schemas.alerts import AlertCapSettings
 from hubbub_schemas.changes import CurrentList
-from hubbub_workers.alerts import story_keys
 from hubbub_workers.alerts.grouping import HOUR, Grouping, PlannedAlert
-from hubbub_workers.alerts.watches import StoredWatch, top_story_ids, watches_of
+from hubbub_workers.alerts.watches import StoredWatch, story_keys, top_story_ids, watches_of
+from hubbub_workers.archive import merges
 from hubbub_workers.archive.batch import Json, milliseconds
 from hubbub_workers.archive.tables import alerts, reached
 from hubbub_workers.archive.transaction import Transaction
@@ -49,12 +49,12 @@ class Matcher:
         ]
         if not placed:
             return
-        key_of = story_keys.survivors_by_id(db, stream, {story_id for _, story_id, _ in placed})
+        key_of = story_keys(db, stream, {story_id for _, story_id, _ in placed})
         known = _reached(db, watches, key_of.values())
         if not (new := [each for each in placed if (each[0].id, key_of[each[1]]) not in known]):
             return
         # A story counts as reached if one that it has absorbed was.
-        absorbed = story_keys.absorbed(db, {key_of[story_id] for _, story_id, _ in new})
+        absorbed = merges.absorbed(db, {key_of[story_id] for _, story_id, _ in new})
         inherited = {(watch_id, absorbed[key]) for watch_id, key in _reached(db, watches, absorbed)}
         db.insert(reached, ["watch", "story"], inherited)
         known |= inherited

@@ -8,12 +8,12 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import NamedTuple
 
-from sqlalchemy import ColumnElement, exists, func, select
+from sqlalchemy import BigInteger, ColumnElement, bindparam, exists, func, select
 
 from hubbub_schemas.alerts import DeliveryState, Reason
-from hubbub_workers.alerts import story_keys
 from hubbub_workers.alerts.targets import digest_of, masked
 from hubbub_workers.alerts.watches import StoredWatch, watches_by_id
+from hubbub_workers.archive import merges
 from hubbub_workers.archive.tables import alerts, deliveries, reached, stories
 from hubbub_workers.archive.transaction import Transaction
 
@@ -41,18 +41,23 @@ class Outcome(NamedTuple):
     held_until: int = 0
 
 
-def _alert_is_due(now: int) -> ColumnElement[bool]:
+def _alert_is_due(now: int | ColumnElement[int]) -> ColumnElement[bool]:
     return alerts.c.started_at.is_(None) & (alerts.c.due <= now)
 
 
-def _delivery_is_due(now: int) -> ColumnElement[bool]:
+def _delivery_is_due(now: int | ColumnElement[int]) -> ColumnElement[bool]:
     other = deliveries.alias()
     held = select(other.c.target).where(other.c.state.in_(_UNFINISHED), other.c.held_until > now)
     return deliveries.c.state.in_(_UNFINISHED) & (deliveries.c.due <= now) & deliveries.c.target.not_in(held)
 
 
+# A notifier asks this several times a second, and building it takes longer than running it.
+_NOW = bindparam("now", type_=BigInteger)
+_HAS_WORK = select(exists().where(_alert_is_due(_NOW)) | exists().where(_delivery_is_due(_NOW)))
+
+
 def has_work(db: Transaction, now: int) -> bool:
-    return bool(db.value(select(exists().where(_alert_is_due(now)) | exists().where(_delivery_is_due(now)))))
+    return bool(db.value(_HAS_WORK, now=now))
 
 
 def claim(db: Transaction, now: int, max_targets: int) -> list[list[Claim]]:
@@ -108,7 +113,7 @@ def story_ids(db: Transaction, alert_ids: Collection[str]) -> defaultdict[str, l
 
 def ordered_story_ids(db: Transaction, pairs: list[tuple[str, int]]) -> defaultdict[str, list[str]]:
     """`pairs` are alerts' ids and their stories' keys."""
-    survivor = story_keys.survivors(db, {key for _, key in pairs})
+    survivor = merges.survivors(db, {key for _, key in pairs})
     query = select(*stories.c["key", "importance", "posts", "id"])
     known = {
         key: rest for key, *rest in db.fetch(query.where(db.is_among(stories, "key", survivor.values())))

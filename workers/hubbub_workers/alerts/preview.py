@@ -10,12 +10,12 @@ from hubbub.stories.presentation.views import search_terms
 from hubbub.text.titles import title_of
 from hubbub_schemas.alerts import WatchRule
 from hubbub_schemas.stories import Entity, RankedStory
-from hubbub_workers.alerts import story_keys
 from hubbub_workers.alerts.grouping import HOUR, Grouping, PlannedAlert
 from hubbub_workers.alerts.outbox import ordered_story_ids
 from hubbub_workers.alerts.watches import top_story_ids
+from hubbub_workers.archive import merges
 from hubbub_workers.archive.batch import Json
-from hubbub_workers.archive.tables import lists, posts, stories
+from hubbub_workers.archive.tables import lists, posts, stories, story_bodies
 from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.archive.writer import progress_of
 from hubbub_workers.backends.escaping import stored_text
@@ -49,7 +49,7 @@ def replay_watch(
     ]
     is_first = (stories.c.stream == stream) & db.is_among(stories, "id", top_story_ids(rule, current))
     placed += [(progress.time, key) for (key,) in db.fetch(select(stories.c.key).where(is_first))]
-    survivor = story_keys.survivors(db, {key for _, key in placed})
+    survivor = merges.survivors(db, {key for _, key in placed})
 
     grouping, seen, planned, pairs = Grouping(rule.digest, start, cap, []), set(), {}, []
     for time, key in placed:
@@ -71,8 +71,8 @@ def _line_maker(db: Transaction, stream: str, entries: list[Json]) -> Callable[[
     The line's id is the story's key. Its title is that of the time, but its headline, entities and places are
     the story's last, since lists do not keep them.
     """
-    query = select(*stories.c["key", "body"]).where(stories.c.body.is_not(None))
-    rows = db.fetch(query.where(db.is_among(stories, "key", {entry["key"] for entry in entries})))
+    is_listed = db.is_among(story_bodies, "key", {entry["key"] for entry in entries})
+    rows = db.fetch(select(story_bodies).where(is_listed))
     bodies = {key: orjson.loads(body) for key, body in rows}
     ids = {stored_text(entry["title_post_id"]) for entry in entries if entry["title_post_id"]}
     quoted = db.fetch(select(posts.c.body).where(posts.c.stream == stream, db.is_among(posts, "id", ids)))

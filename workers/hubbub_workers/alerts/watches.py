@@ -12,11 +12,12 @@ from hubbub_schemas.alerts import SECRET_PREFIX, Watch, WatchRule
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.selection import Selection
 from hubbub_schemas.stories import RankedStory
-from hubbub_workers.alerts import story_keys
 from hubbub_workers.alerts.targets import masked
 from hubbub_workers.archive.batch import milliseconds
+from hubbub_workers.archive.merges import survivors
 from hubbub_workers.archive.tables import alerts, deliveries, reached, watches
 from hubbub_workers.archive.transaction import Transaction
+from hubbub_workers.archive.writer import find_or_add_stories
 from hubbub_workers.reader import selection
 
 MAX_WATCHES = 100  # For each stream.
@@ -60,6 +61,13 @@ def watches_by_id(db: Transaction, ids: Collection[str]) -> dict[str, StoredWatc
     return {watch.id: watch for watch in _load(db, db.is_among(watches, "id", ids))}
 
 
+def story_keys(db: Transaction, stream: str, ids: Collection[str]) -> dict[str, int]:
+    """For each id, the key of its story or that story's survivor. Alerts use keys, as ids may start again."""
+    keys = {row[0]: row[1] for row in find_or_add_stories(db, stream, set(ids), ["key"])}
+    survivor = survivors(db, keys.values())
+    return {id_: survivor[key] for id_, key in keys.items()}
+
+
 def save_watch(db: Transaction, watch: StoredWatch, ranking: Sequence[RankedStory], now: float) -> None:
     """If its filters are new, the stories that are among its `top` now will never alert."""
     others = {each.id: each for each in watches_of(db, watch.stream)}
@@ -70,7 +78,7 @@ def save_watch(db: Transaction, watch: StoredWatch, ranking: Sequence[RankedStor
         vars(before)[name] != vars(watch)[name] for name in ("q", "category", "place", "top")
     ):
         watch.saved_at = now
-        keys = story_keys.survivors_by_id(db, watch.stream, top_story_ids(watch, ranking))
+        keys = story_keys(db, watch.stream, top_story_ids(watch, ranking))
         db.insert(reached, ["watch", "story"], [(watch.id, key) for key in keys.values()])
     if before and before.digest != watch.digest:
         # What has gathered so far must not wait for the end of a period that no longer exists.

@@ -28,6 +28,7 @@ _SQLITE_SETTINGS = """
     PRAGMA secure_delete = ON;   -- Deleted text does not linger in free pages.
     PRAGMA journal_size_limit = 67108864;
     PRAGMA cache_size = -16000;
+    PRAGMA wal_autocheckpoint = 8000;
 """
 _WRITERS_LOCK = int.from_bytes(b"hubbub")
 
@@ -108,7 +109,7 @@ class Database:
 
 def sqlite_engine(folder: Path | None) -> Engine:
     """With no folder, the archive is in memory, and only one thread may use it at a time."""
-    options = {"isolation_level": None, "check_same_thread": False}
+    options = {"isolation_level": None, "check_same_thread": False, "cached_statements": 256}
     if folder is None:
         return create_engine("sqlite://", connect_args=options, poolclass=StaticPool)
     file = folder / FILE_NAME

@@ -19,6 +19,8 @@ from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.runtime.errors import UnavailableError
 
 EVERY_SECONDS = 1.0
+_FIRST_LIST = select(func.min(lists.c.time)).where(lists.c.stream == streams.c.stream).scalar_subquery()
+_STREAMS = select(*streams.c["stream", "time", "lost"], _FIRST_LIST.label("since"))
 
 
 class ArchiveLag:
@@ -57,10 +59,7 @@ class ArchiveLag:
 
 
 def _read_progress(db: Transaction) -> tuple[dict[int, int], dict[str, ArchiveStatus]]:
-    first = select(func.min(lists.c.time)).where(lists.c.stream == streams.c.stream).scalar_subquery()
     return saved_positions(db), {
         stream: ArchiveStatus(since=as_time(min(since or time, time)), until=as_time(time), lost_changes=lost)
-        for stream, time, lost, since in db.fetch(
-            select(*streams.c["stream", "time", "lost"], first.label("since"))
-        )
+        for stream, time, lost, since in db.fetch(_STREAMS)
     }

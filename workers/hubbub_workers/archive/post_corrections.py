@@ -8,7 +8,7 @@ from sqlalchemy import Table
 from hubbub.stories.admission.references import authors_of
 from hubbub.stories.presentation.corrections import corrected
 from hubbub_workers.archive.batch import Batch, Json
-from hubbub_workers.archive.post_rows import COLUMNS, columns_of, words_of
+from hubbub_workers.archive.post_rows import COLUMNS, columns_of, searched_text
 from hubbub_workers.archive.tables import posts, unassigned
 from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.backends.escaping import stored_text
@@ -32,7 +32,7 @@ def correct_posts(db: Transaction, batch: Batch) -> set[str]:
                 yield number, current
 
     rows = [
-        (key, *columns_of(post), words_of(db, post))
+        (key, *columns_of(post), db.indexed(searched_text(post)))
         for key, post in changed(_find(db, stream, posts, wanted))
     ]
     db.update(posts, ["key", *COLUMNS, "words"], rows)

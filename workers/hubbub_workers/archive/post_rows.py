@@ -2,17 +2,19 @@
 
 from hubbub.stories.admission.references import other_author
 from hubbub.text.attachments import whole_text
-from hubbub.text.words import search_words
 from hubbub_schemas.posts import Post
 from hubbub_workers.archive.batch import Json, json_text
-from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.backends.escaping import stored_text
 
 COLUMNS = ["author", "other_author", "other_id", "repost_of", "quote_of", "body"]
+_REFERENCES = frozenset(("author_number", "other_ids", "repost_of", "quote_of"))
 
 
-def columns_of(post: Json) -> list[str | None]:
+def columns_of(post: Json) -> tuple[str | None, ...]:
     """Only the latest of `other_ids` is stored. The detector resolves the rest while it knows the post."""
+    if _REFERENCES.isdisjoint(post):
+        author = post.get("author")
+        return stored_text(author) if author else None, None, None, None, None, json_text(post)
     repost_of = post.get("repost_of")
     names = (
         post.get("author"),
@@ -21,9 +23,9 @@ def columns_of(post: Json) -> list[str | None]:
         repost_of,
         post.get("quoted_text") and post.get("quote_of"),
     )
-    return [*(stored_text(name) if name else None for name in names), json_text(post)]
+    return *[stored_text(name) if name else None for name in names], json_text(post)
 
 
-def words_of(db: Transaction, post: Json) -> str:
+def searched_text(post: Json) -> str:
     has_more = "links" in post or "media" in post or "quoted_text" in post
-    return db.indexed(search_words(whole_text(Post.model_validate(post)) if has_more else post["text"]))
+    return whole_text(Post.model_validate(post)) if has_more else str(post["text"])

@@ -1,12 +1,13 @@
 """Writes a batch's posts: to `posts` if they are in a story, and otherwise to `unassigned`."""
 
 from collections.abc import Mapping
+from functools import cache
 
 import orjson
 
 from hubbub_workers.archive.batch import Batch, time_of
 from hubbub_workers.archive.post_corrections import correct_posts
-from hubbub_workers.archive.post_rows import COLUMNS, columns_of, words_of
+from hubbub_workers.archive.post_rows import COLUMNS, columns_of, searched_text
 from hubbub_workers.archive.tables import posts, unassigned, withdrawn
 from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.backends.escaping import stored_text
@@ -23,16 +24,16 @@ def write_posts(
     deletions = [(stream, stored_text(id_), time) for id_, time in batch.withdrawn.items()]
     db.insert(withdrawn, ["stream", "id", "time"], deletions)
     gone = correct_posts(db, batch)
-    ids = batch.posts.keys() | story_of.keys() | gone
-    gone |= {id_ for (id_,) in db.look_up(withdrawn, stream, ["id"], ids)}
-    held = {id_: rest for id_, *rest in db.look_up(posts, stream, ["id", "key", "story", "time"], ids)}
+    gone |= {id_ for (id_,) in db.look_up(withdrawn, stream, ["id"], [*batch.posts, *story_of])}
     settled = story_of.keys() | gone
+    held = {id_: rest for id_, *rest in db.look_up(posts, stream, ["id", "key", "story", "time"], settled)}
     bodies = {
         id_: orjson.loads(body) for id_, body in db.look_up(unassigned, stream, ["id", "body"], settled)
     }
     db.delete(unassigned, stream, "id", list(bodies))
-    bodies |= {id_: post for id_, (_, post) in batch.posts.items()}
+    bodies |= {id_: batch.posts[id_][1] for id_ in story_of if id_ in batch.posts}
 
+    indexed = cache(db.indexed)  # Reposts repeat a text.
     added, moved, joined = [], [], []
     for id_, story in story_of.items():
         if story is None or id_ in gone:
@@ -43,17 +44,16 @@ def write_posts(
             joined.append((story, time))
         elif post := bodies.get(id_):
             time = time_of(post["time"])
-            added.append((stream, id_, story, time, *columns_of(post), words_of(db, post)))
+            added.append((stream, id_, story, time, *columns_of(post), indexed(searched_text(post))))
             joined.append((story, time))
-    leaving = held.keys() & settled
-    db.delete(posts, stream, "id", [id_ for id_ in leaving if id_ in gone or story_of[id_] is None])
+    db.delete(posts, stream, "id", [id_ for id_ in held if id_ in gone or story_of[id_] is None])
     db.update(posts, ["key", "story"], moved)
     db.insert(posts, ["stream", "id", "story", "time", *COLUMNS, "words"], added)
     waiting = [
-        (stream, id_, serial, time_of(post["time"]), *columns_of(post))
+        (stream, id_, serial, batch.progress.time, *columns_of(post))
         for id_, (serial, post) in batch.posts.items()
         # An edit may take a post out of its story, and it may join another later.
-        if id_ not in gone and (story_of[id_] is None if id_ in story_of else id_ not in held)
+        if id_ not in gone and story_of.get(id_) is None
     ]
     db.insert(unassigned, ["stream", "id", "serial", "time", *COLUMNS], waiting)
-    return joined, [held[id_][1] for id_ in leaving]
+    return joined, [story for _, story, _ in held.values()]

@@ -8,7 +8,16 @@ from sqlalchemy import ColumnElement, Select, func, select
 from hubbub.stories.admission.recent import MAX_POSTS
 from hubbub_schemas.archive import ArchiveSettings
 from hubbub_workers.archive.batch import milliseconds
-from hubbub_workers.archive.tables import lists, posts, standings, stories, streams, unassigned, withdrawn
+from hubbub_workers.archive.tables import (
+    lists,
+    posts,
+    standings,
+    stories,
+    story_bodies,
+    streams,
+    unassigned,
+    withdrawn,
+)
 from hubbub_workers.archive.transaction import Transaction
 
 # One transaction deletes at most this many posts of a stream, so that new changes can be written in between.
@@ -19,13 +28,9 @@ def prune(db: Transaction, settings: ArchiveSettings) -> bool:
     """Takes one step. True if there may be more to do."""
     removed = 0
     for stream, time, counted in db.fetch(select(*streams.c["stream", "time", "posts"])):
-        # A post that the detector no longer remembers can join no story.
-        db.run(
-            unassigned.delete().where(
-                unassigned.c.stream == stream, unassigned.c.serial <= counted - MAX_POSTS
-            )
-        )
-        removed += _remove_before(db, stream, time - milliseconds(settings.archive_retention))
+        earliest = time - milliseconds(settings.archive_retention)
+        _remove_unassigned(db, stream, counted, earliest)
+        removed += _remove_before(db, stream, earliest)
     excess = int(db.value(select(func.sum(stories.c.posts))) or 0) - settings.archive_max_posts
     if excess > 0:
         oldest = _remove_posts(db, select(posts).order_by(posts.c.key).limit(min(excess, STEP_POSTS)))
@@ -40,12 +45,20 @@ def remove_stream(db: Transaction, stream: str) -> None:
         db.run(table.delete().where(table.c.stream == stream))
 
 
+def _remove_unassigned(db: Transaction, stream: str, counted: int, earliest: int) -> None:
+    serial, is_ours = unassigned.c.serial, unassigned.c.stream == stream
+    # A post that the detector no longer remembers can join no story.
+    is_kept = is_ours & (serial > counted - MAX_POSTS) & (unassigned.c.time >= earliest)
+    first_kept = db.value(select(serial).where(is_kept).order_by(serial).limit(1))
+    db.run(unassigned.delete().where(is_ours, serial < (first_kept or counted + 1)))
+
+
 def _remove_before(db: Transaction, stream: str, time: int) -> int:
     began = (stories.c.stream == stream) & (stories.c.started_at < time)
     is_old = posts.c.story.in_(select(stories.c.key).where(began)) & (posts.c.time < time)
     removed = _remove_posts(db, select(posts).where(is_old).limit(STEP_POSTS))
     _remove_stories(db, began & (stories.c.updated_at < time) & (stories.c.posts == 0))
-    for table in (lists, withdrawn, unassigned):
+    for table in (lists, withdrawn):
         db.run(table.delete().where(table.c.stream == stream, table.c.time < time))
     return removed.total()
 
@@ -56,13 +69,12 @@ def _remove_posts(db: Transaction, query: Select[*tuple[Any, ...]]) -> Counter[i
     lost = Counter(story for _, story in rows)
     if rows:
         db.run(posts.delete().where(db.is_among(posts, "key", [key for key, _ in rows])))
-        given = db.rows(stories, ["key", "posts"], lost.items())
-        db.run(
-            stories.update().where(stories.c.key == given.c.key).values(posts=stories.c.posts - given.c.posts)
-        )
+        held = db.mapping(select(*stories.c["key", "posts"]).where(db.is_among(stories, "key", lost)))
+        db.update(stories, ["key", "posts"], [(key, count - lost[key]) for key, count in held.items()])
     return lost
 
 
 def _remove_stories(db: Transaction, which: ColumnElement[bool]) -> None:
-    db.run(standings.delete().where(standings.c.story.in_(select(stories.c.key).where(which))))
+    for key in (standings.c.story, story_bodies.c.key):
+        db.run(key.table.delete().where(key.in_(select(stories.c.key).where(which))))
     db.run(stories.delete().where(which))

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 import orjson
-from sqlalchemy import ColumnElement, func, select, tuple_
+from sqlalchemy import func, select, tuple_
 
 from hubbub.stories.presentation.quotes import quoted_ids
 from hubbub.stories.presentation.views import MAX_POSTS
@@ -15,11 +15,12 @@ from hubbub_schemas.posts import Post
 from hubbub_schemas.stories import StoryDetail
 from hubbub_workers.archive.batch import Json
 from hubbub_workers.archive.database import Database
+from hubbub_workers.archive.merges import survivors
 from hubbub_workers.archive.search import Found, Search, find_stories
-from hubbub_workers.archive.tables import lists, posts, standings, stories
+from hubbub_workers.archive.tables import lists, posts, standings, stories, story_bodies
 from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.backends.escaping import stored_text
-from hubbub_workers.reader.store_reader import MAX_MERGE_STEPS, StoreReader
+from hubbub_workers.reader.store_reader import StoreReader
 
 PostPlace = tuple[int, int]
 """A post's time and key. A story's posts are ordered and paged by this pair."""
@@ -138,21 +139,15 @@ def as_time(milliseconds: int) -> datetime:
 
 
 def _survivor(db: Transaction, stream: str, story_id: str) -> int | None:
-    which: ColumnElement[bool] = (stories.c.stream == stream) & (stories.c.id == stored_text(story_id))
-    for _ in range(MAX_MERGE_STEPS):
-        key, merged_into = next(
-            iter(db.fetch(select(*stories.c["key", "merged_into"]).where(which))), (None, None)
-        )
-        if merged_into is None:
-            return key
-        which = stories.c.key == merged_into
+    for _, key in db.look_up(stories, stream, ["id", "key"], [stored_text(story_id)]):
+        return survivors(db, [key])[key]
     return None
 
 
 def _bodies(db: Transaction, keys: Collection[int]) -> dict[int, Json]:
-    query = select(*stories.c["key", "id", "body"]).where(db.is_among(stories, "key", keys))
+    query = select(*stories.c["key", "id"], story_bodies.c.body).where(story_bodies.c.key == stories.c.key)
     bodies = {}
-    for key, id_, body in db.fetch(query.where(stories.c.body.is_not(None))):
+    for key, id_, body in db.fetch(query.where(db.is_among(stories, "key", keys))):
         story = orjson.loads(body)
         # A story whose id differs is from before the detector's state was lost, so no event ever ended it.
         bodies[key] = story if story["id"] == id_ else story | {"id": id_, "state": "ended"}

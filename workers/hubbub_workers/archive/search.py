@@ -10,7 +10,7 @@ from hubbub.stories.ranking.recap import discount_repeats
 from hubbub.stories.ranking.rules import RECAP_COMPARED
 from hubbub.text.query import Alternative, Query
 from hubbub_schemas.editing import StoryEdits
-from hubbub_workers.archive.tables import lists, posts, standings, stories
+from hubbub_workers.archive.tables import lists, posts, standings, stories, story_bodies
 from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.archive.writer import progress_of
 
@@ -18,7 +18,8 @@ from hubbub_workers.archive.writer import progress_of
 REWEIGHED_STORIES = 400
 # Posts are searched from the latest back, in ranges of keys that grow, so a common word costs no more in a
 # large archive than in a small one. Ranges are taken together until they have this many matching posts.
-FIRST_RANGE, RANGE_GROWTH, ENOUGH_POSTS = 20_000, 4, 1_000
+# A rare word would still have the whole archive searched, so a range that is this long ends its group too.
+FIRST_RANGE, RANGE_GROWTH, ENOUGH_POSTS, LONG_RANGE = 16_000, 3, 1_000, 400_000
 # A post joins its story within this many milliseconds of its own time, or in a slow stream this many posts.
 JOINING_TIME, JOINING_POSTS = 3 * 3_600_000, 10_000
 
@@ -122,7 +123,7 @@ def _reweighed(db: Transaction, search: Search, found: list[Found]) -> list[Foun
 
 def _with_repeats_discounted(db: Transaction, found: list[Found]) -> list[Found]:
     keys = [each.key for each in found[:RECAP_COMPARED]]
-    query = select(stories.c.key, stories.c.body).where(db.is_among(stories, "key", keys))
+    query = select(story_bodies).where(db.is_among(story_bodies, "key", keys))
     entities = {
         key: {entity["name"]: entity["weight"] for entity in orjson.loads(body)["entities"]}
         for key, body in db.fetch(query)
@@ -148,7 +149,11 @@ def _matches_by_story(db: Transaction, search: Search, query: Query) -> Iterator
         for story, count, post in db.fetch(matching):
             known = group.get(story, _Matches(0, post))
             group[story] = _Matches(known.posts + count, known.latest)
-        if sum(each.posts for each in group.values()) >= ENOUGH_POSTS or not keys:
+        if (
+            sum(each.posts for each in group.values()) >= ENOUGH_POSTS
+            or len(latest) >= LONG_RANGE
+            or not keys
+        ):
             yield group
             group = {}
 

@@ -52,18 +52,25 @@ stories = Table(
     Column("stream", Text, nullable=False),
     Column("id", Text, nullable=False),
     Column("merged_into", BigInteger),
-    Column("started_at", BigInteger),  # This and the body are null until the story's first event.
+    Column("started_at", BigInteger),  # Null until the story's first event.
     Column("updated_at", BigInteger, nullable=False),
     Column("category", Text),
     Column("importance", BigInteger, nullable=False),  # The sum of the weights of its standings.
     Column("posts", BigInteger, nullable=False),
-    Column("body", Text),
-    Column("words", _WORDS),
+    Column("words", _WORDS),  # Null after a merge, since only the survivor is searched.
     Index("stories_by_id", "stream", "id", unique=True),
     Index("stories_by_start", "stream", "started_at", "updated_at", "importance", "posts", "category"),
-    Index("stories_by_importance", "stream", "importance", "posts"),
+    Index("stories_by_importance", "stream", "importance", "posts", "key"),
     Index("stories_by_survivor", "merged_into"),
     sqlite_autoincrement=True,
+)
+
+# The bodies are kept apart, since a search reads thousands of stories' rows and shows only a few.
+story_bodies = Table(
+    "story_bodies",
+    metadata,
+    Column("key", _KEY, primary_key=True, autoincrement=False),
+    Column("body", Text, nullable=False),
 )
 
 # Keys count up in the order in which the posts first joined a story.
@@ -83,7 +90,8 @@ posts = Table(
     sqlite_autoincrement=True,
 )
 
-# Recent posts that are in no story, and may yet join one. `serial` counts a stream's posts.
+# Recent posts that are in no story, and may yet join one. `serial` counts a stream's posts, and `time` is
+# when the post was counted. A post that came twice may also be in `posts`.
 unassigned = Table(
     "unassigned",
     metadata,

@@ -1,16 +1,18 @@
 """A transaction on the archive. All that differs between SQLite's and PostgreSQL's SQL is here.
 
-A statement's rows are passed as one JSON value. That spares PostgreSQL a round trip for each row. It spares
-sqlite3 releasing the GIL for each row, and then waiting to get it back from a busy detector.
+A statement takes many rows, mostly as one JSON value. That spares PostgreSQL a round trip for each row.
+It spares sqlite3 releasing the GIL for each row, and then waiting to get it back from a busy detector.
 """
 
 from collections.abc import Collection, Sequence
 from functools import cache, lru_cache
+from math import nan
 from typing import Any, TypeAlias
 
 import orjson
 from sqlalchemy import (
     JSON,
+    BigInteger,
     ColumnElement,
     Connection,
     Executable,
@@ -23,16 +25,23 @@ from sqlalchemy import (
     column,
     func,
     literal,
+    literal_column,
     select,
     table,
     true,
 )
-from sqlalchemy.dialects import postgresql, sqlite
+from sqlalchemy.dialects import postgresql
 
 from hubbub.text.query import Alternative, Query, Term
+from hubbub.text.words import search_words
 
 # Every story's words start with this. Neither database can say "not x", but both can say "this and not x".
 ANY_STORY = "_"
+# PostgreSQL's full-text index cannot be limited to a range of keys. So the index of posts also has each key
+# divided by these sizes, and a search names the few blocks of one size that cover its range.
+_BLOCK_SIZES, _MAX_BLOCKS = (2**13, 2**18), 64
+# SQLite takes up to 32,766 parameters in a statement.
+_MAX_INSERTED_ROWS = 2_048
 _ROWS = bindparam("rows", type_=Text)
 AnySelect: TypeAlias = Select[*tuple[Any, ...]]
 
@@ -45,8 +54,8 @@ class Transaction:
     def run(self, statement: Executable) -> None:
         self._connection.execute(statement)
 
-    def value(self, query: Select[Any]) -> Any:
-        return self._connection.scalar(query)
+    def value(self, query: Select[Any], **parameters: object) -> Any:
+        return self._connection.scalar(query, parameters)
 
     def fetch(self, query: AnySelect, **parameters: object) -> Sequence[Sequence[Any]]:
         if not self._is_sqlite:
@@ -60,12 +69,8 @@ class Transaction:
         """Maps the first column to the second."""
         return {row[0]: row[1] for row in self.fetch(query)}
 
-    def rows(self, target: Table, names: Sequence[str], rows: Collection[Sequence[object]]) -> Subquery:
-        """The rows as something to select from. Its columns have the types of those in `target`."""
-        return _rows(self._is_sqlite, target, names, literal(_json(rows)))
-
     def is_among(self, target: Table, name: str, values: Collection[object]) -> ColumnElement[bool]:
-        return target.c[name].in_(select(self.rows(target, [name], [(value,) for value in values])))
+        return target.c[name].in_(_values(self._is_sqlite, target, name, literal(_json(values))))
 
     def look_up(
         self, target: Table, stream: str, names: Sequence[str], values: Collection[object]
@@ -74,13 +79,13 @@ class Transaction:
         if not values:
             return []
         query = _look_up(self._is_sqlite, target, tuple(names))
-        return self.fetch(query, name=stream, rows=_json([(value,) for value in values]))
+        return self.fetch(query, name=stream, rows=_json(values))
 
     def delete(self, target: Table, stream: str, name: str, values: Collection[object]) -> None:
         """Deletes the stream's rows in which the column `name` has one of the `values`."""
         if values:
-            rows = _json([(value,) for value in values])
-            self._connection.execute(_delete(self._is_sqlite, target, name), {"name": stream, "rows": rows})
+            statement = _delete(self._is_sqlite, target, name)
+            self._connection.execute(statement, {"name": stream, "rows": _json(values)})
 
     def insert(
         self,
@@ -91,44 +96,69 @@ class Transaction:
         replacing: Sequence[str] = (),
     ) -> None:
         """A row that is there already stays as it is, except in the columns of `replacing`."""
-        if rows:
-            statement = _insert(self._is_sqlite, target, tuple(names), tuple(replacing))
-            self._connection.execute(statement, {"rows": _json(rows)})
+        if not self._is_sqlite:
+            if rows:
+                statement = _postgresql_insert(target, tuple(names), tuple(replacing))
+                self._connection.execute(statement, {"rows": _json(rows)})
+            return
+        # SQLite binds values in half the time that it takes to pick them out of JSON. Each statement takes a
+        # power of two of rows, so that few statements have to be compiled.
+        rest = list(rows)
+        while rest:
+            count = min(2 ** (len(rest).bit_length() - 1), _MAX_INSERTED_ROWS)
+            sql = _sqlite_insert(target, tuple(names), tuple(replacing), count)
+            # SQLite takes NaN for NULL. To bind None, sqlite3 first looks for an adapter, which is slow.
+            values = [nan if value is None else value for row in rest[:count] for value in row]
+            self._connection.exec_driver_sql(sql, tuple(values))
+            del rest[:count]
 
     def update(self, target: Table, names: Sequence[str], rows: Collection[Sequence[object]]) -> None:
-        """Finds each row by the column `names[0]`, and sets the other columns."""
+        """Finds each row by the column `names[0]`, and sets the others. That column may be among them too."""
         if rows:
             self._connection.execute(_update(self._is_sqlite, target, tuple(names)), {"rows": _json(rows)})
 
-    def indexed(self, words: Sequence[str]) -> str:
+    def indexed(self, text: str, *more: str) -> str:
         """The value for a `words` column. For PostgreSQL it is a tsvector, so that its parser is not used."""
+        words = [*more, *search_words(text)]
         if self._is_sqlite:
             return " ".join(words)
         return " ".join([f"{word}:{position}" for position, word in enumerate(words, 1)])
 
     def matches(self, target: Table, query: Query, keys: range | None = None) -> ColumnElement[bool]:
         """True for the rows whose `words` match, among those with the given `keys`."""
-
-        def is_in_range(key: ColumnElement[Any]) -> ColumnElement[bool]:
-            return true() if keys is None else key.between(keys.start, keys.stop - 1)
-
         if not self._is_sqlite:
             tsquery = cast(" | ".join(map(_tsquery, query.alternatives)), postgresql.TSQUERY)
-            return target.c.words.bool_op("@@")(tsquery) & is_in_range(target.c.key)
+            return target.c.words.bool_op("@@")(tsquery) & (true() if keys is None else _is_in_blocks(keys))
         index = table(f"{target.name}_words", column("rowid"), column("words", Text))
         found = index.c.words.match(" OR ".join(map(_fts5, query.alternatives)))
-        return target.c.key.in_(select(index.c.rowid).where(found, is_in_range(index.c.rowid)))
+        if keys is not None:
+            found &= index.c.rowid.between(keys.start, keys.stop - 1)
+        return target.c.key.in_(select(index.c.rowid).where(found))
 
 
-def _json(rows: Collection[Sequence[object]]) -> str:
-    return orjson.dumps(list(rows)).decode()
+def _is_in_blocks(keys: range) -> ColumnElement[bool]:
+    size = next((each for each in _BLOCK_SIZES if len(keys) <= each * _MAX_BLOCKS), _BLOCK_SIZES[-1])
+    blocks = list(range(keys.start // size, (keys.stop - 1) // size + 1))
+    is_near = literal_column(f"ARRAY[key / {size}]").bool_op("&&")(cast(blocks, postgresql.ARRAY(BigInteger)))
+    # Adding zero keeps PostgreSQL from reading every post of the range by its primary key.
+    return is_near & (column("key", BigInteger) + 0).between(keys.start, keys.stop - 1)
+
+
+def _json(values: Collection[object]) -> str:
+    return orjson.dumps(list(values)).decode()
+
+
+def _values(is_sqlite: bool, target: Table, name: str, text: ColumnElement[str]) -> Select[Any]:
+    each = func.json_each(text) if is_sqlite else func.json_array_elements_text(cast(text, postgresql.JSON))
+    return select(cast(each.table_valued("value").c.value, target.c[name].type))
 
 
 def _rows(is_sqlite: bool, target: Table, names: Sequence[str], text: ColumnElement[str]) -> Subquery:
     each = func.json_each(text) if is_sqlite else func.jsonb_array_elements(cast(text, postgresql.JSONB))
     row = each.table_valued(column("value", JSON)).c.value
     values = (
-        cast(row[index].as_string(), target.c[name].type).label(name) for index, name in enumerate(names)
+        cast(row[index].as_string(), target.c[name].type).label(f"column{index}")
+        for index, name in enumerate(names)
     )
     return select(*values).subquery()
 
@@ -142,7 +172,7 @@ def _as_json(query: AnySelect) -> Select[str]:
 
 
 def _is_given(is_sqlite: bool, target: Table, name: str) -> ColumnElement[bool]:
-    is_among = target.c[name].in_(select(_rows(is_sqlite, target, [name], _ROWS)))
+    is_among = target.c[name].in_(_values(is_sqlite, target, name, _ROWS))
     return (target.c.stream == bindparam("name")) & is_among
 
 
@@ -157,10 +187,17 @@ def _delete(is_sqlite: bool, target: Table, name: str) -> Executable:
 
 
 @cache
-def _insert(is_sqlite: bool, target: Table, names: tuple[str, ...], replacing: tuple[str, ...]) -> Executable:
-    # Without a WHERE, SQLite takes the ON of "ON CONFLICT" for a join's.
-    source = select(_rows(is_sqlite, target, names, _ROWS)).where(true())
-    statement = (sqlite.insert if is_sqlite else postgresql.insert)(target).from_select(names, source)
+def _sqlite_insert(target: Table, names: tuple[str, ...], replacing: tuple[str, ...], count: int) -> str:
+    rows = ",".join([f"({','.join('?' * len(names))})"] * count)
+    changes = ", ".join(f"{name} = excluded.{name}" for name in replacing)
+    key = ", ".join(target.primary_key.columns.keys())
+    action = f"({key}) DO UPDATE SET {changes}" if replacing else "DO NOTHING"
+    return f"INSERT INTO {target.name} ({', '.join(names)}) VALUES {rows} ON CONFLICT {action}"
+
+
+@cache
+def _postgresql_insert(target: Table, names: tuple[str, ...], replacing: tuple[str, ...]) -> Executable:
+    statement = postgresql.insert(target).from_select(names, select(_rows(False, target, names, _ROWS)))
     if not replacing:
         return statement.on_conflict_do_nothing()
     changes = {name: statement.excluded[name] for name in replacing}
@@ -169,12 +206,8 @@ def _insert(is_sqlite: bool, target: Table, names: tuple[str, ...], replacing: t
 
 @cache
 def _update(is_sqlite: bool, target: Table, names: tuple[str, ...]) -> Executable:
-    given, key = _rows(is_sqlite, target, names, _ROWS), names[0]
-    return (
-        target.update()
-        .where(target.c[key] == given.c[key])
-        .values({name: given.c[name] for name in names[1:]})
-    )
+    key, *values = _rows(is_sqlite, target, names, _ROWS).c
+    return target.update().where(target.c[names[0]] == key).values(dict(zip(names[1:], values, strict=True)))
 
 
 # A term holds only words of `search_words`, so no quotation mark or other syntax can be in it.

@@ -16,7 +16,7 @@ from hubbub_schemas.errors import HubbubError, NewerFormatError
 from hubbub_workers.archive.batch import Json
 from hubbub_workers.archive.database import Database
 from hubbub_workers.archive.pruning import prune, remove_stream
-from hubbub_workers.archive.tables import positions
+from hubbub_workers.archive.tables import positions, watches
 from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.archive.writer import apply_records
 from hubbub_workers.backends.log import Log, Reader, Record, Topic
@@ -30,8 +30,11 @@ OnLists: TypeAlias = Callable[[Transaction, list[Json]], None]
 # A transaction costs far more than a change, so an archiver that is behind takes this much in each.
 BATCH_BYTES = 2**21
 GATHER_SECONDS = 0.1
+# For the same reason it gathers for longer once this much has come, unless an alert might be waiting.
+BUSY_BYTES, BUSY_GATHER_SECONDS = 2**16, 1.5
 PRUNE_SECONDS = 10.0
 _KINDS = changes.ChangesRecord, changes.CurrentList, changes.StreamDeleted
+_POSITIONS, _HAS_WATCHES = select(positions), select(select(watches).exists())
 logger = logging.getLogger(__name__)
 
 
@@ -51,7 +54,7 @@ class ArchiverWorker:
         self._on_lists = on_lists
         self._log, self._database, self._settings = log, database, settings
         self._health, self._clock = health, clock
-        self._has_written = True
+        self._has_written, self._has_watches = True, False
         health.waiting("archiver", "starting")
 
     async def run(self) -> None:
@@ -84,7 +87,7 @@ class ArchiverWorker:
         """Applies records until the saved position differs from `saved`, as if another archiver wrote."""
         while True:
             if records := await self._gather(reader, loop):
-                writing = partial(self._database.write, partial(_apply, records, saved, self._on_lists))
+                writing = partial(self._database.write, partial(self._apply, records, saved))
                 if not await self._retrying(writing, loop):
                     return
                 saved, self._has_written = records[-1].offset + 1, True
@@ -93,14 +96,17 @@ class ArchiverWorker:
 
     async def _gather(self, reader: Reader, loop: str) -> list[Record]:
         records = await self._retrying(reader.read, loop)
-        due = self._clock.monotonic() + GATHER_SECONDS
-        while (
-            records
-            and sum(len(each.value) for each in records) < BATCH_BYTES
-            and self._clock.monotonic() < due
-        ):
+        started = self._clock.monotonic()
+        while records and (size := sum(len(each.value) for each in records)) < BATCH_BYTES:
+            may_wait = size >= BUSY_BYTES and not self._has_watches
+            if self._clock.monotonic() >= started + (BUSY_GATHER_SECONDS if may_wait else GATHER_SECONDS):
+                break
             records += await self._retrying(reader.read, loop)
         return records
+
+    def _apply(self, records: list[Record], expected: int, db: Transaction) -> bool:
+        self._has_watches = db.value(_HAS_WATCHES)
+        return _apply(records, expected, self._on_lists, db)
 
     async def _prune_and_trim(self) -> None:
         async def step() -> None:
@@ -121,7 +127,7 @@ class ArchiverWorker:
 
 
 def saved_positions(db: Transaction) -> dict[int, int]:
-    return db.mapping(select(positions))
+    return db.mapping(_POSITIONS)
 
 
 def _apply(records: list[Record], expected: int, on_lists: OnLists | None, db: Transaction) -> bool:

@@ -1,22 +1,24 @@
 """Applies records of the changes log to the archive."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, astuple, dataclass, fields
+from collections.abc import Sequence, Set
+from dataclasses import astuple, dataclass, fields
 from itertools import groupby
 from operator import itemgetter
+from typing import Any
 
 from sqlalchemy import func, select
 
-from hubbub.text.words import search_words
 from hubbub_workers.archive.batch import Batch, Json, Progress, json_text, milliseconds, time_of
 from hubbub_workers.archive.post_writer import write_posts
-from hubbub_workers.archive.tables import lists, posts, standings, stories, streams
+from hubbub_workers.archive.tables import lists, posts, standings, stories, story_bodies, streams
 from hubbub_workers.archive.transaction import ANY_STORY, Transaction
 
 # A post may be dated later than stream time. Past this many milliseconds that does not prolong its story.
 MAX_TIME_AHEAD = 3_600_000
 # After the detector's state is lost, ids start again, so each earlier story's id becomes ID-KEY.
 FORMER_ID_SEPARATOR = "-"
+LAST_POST = select(func.max(posts.c.key))
+_PROGRESS_COLUMNS = [each.name for each in fields(Progress)]
 
 
 def apply_records(db: Transaction, records: Sequence[Json]) -> None:
@@ -32,13 +34,24 @@ def apply_records(db: Transaction, records: Sequence[Json]) -> None:
         for record in run:
             batch.add(record)
         _BatchWriter(db, batch).write()
-        names = list(asdict(progress))
-        db.insert(streams, names, [astuple(progress)], replacing=names[1:])
+        db.insert(streams, _PROGRESS_COLUMNS, [astuple(progress)], replacing=_PROGRESS_COLUMNS[1:])
 
 
 def progress_of(db: Transaction, stream: str) -> Progress | None:
-    rows = db.look_up(streams, stream, [each.name for each in fields(Progress)], [stream])
+    rows = db.look_up(streams, stream, _PROGRESS_COLUMNS, [stream])
     return Progress(*rows[0]) if rows else None
+
+
+def find_or_add_stories(
+    db: Transaction, stream: str, ids: Set[str], names: Sequence[str]
+) -> list[Sequence[Any]]:
+    """Each story's id and its columns `names`. An unknown id gets a new row."""
+    known = db.look_up(stories, stream, ["id", *names], ids)
+    # Keys settle ties in the order of stories, so they follow the ids.
+    new = sorted(ids - {row[0] for row in known}, key=lambda id_: (len(id_), id_))
+    rows = [(stream, id_, 0, 0, 0) for id_ in new]
+    db.insert(stories, ["stream", "id", "updated_at", "importance", "posts"], rows)
+    return [*known, *db.look_up(stories, stream, ["id", *names], new)]
 
 
 def _rename_former_stories(db: Transaction, stream: str) -> None:
@@ -69,16 +82,20 @@ class _BatchWriter:
         self._db, self._batch, self._stream = db, batch, batch.progress.stream
         self._stories: dict[int, _StoryRow] = {}
         self._key_of: dict[str, int] = {}
+        self._words: dict[int, str | None] = {}  # By key, for the stories whose words are to be written.
 
     def write(self) -> None:
         db, batch = self._db, self._batch
-        last_post = (db.value(select(func.max(posts.c.key))) or 0) if batch.lists else 0
+        last_post = (db.value(LAST_POST) or 0) if batch.lists else 0
         self._load_stories()
         self._describe_stories()
         self._merge_stories()
         self._write_posts()
         self._write_lists(last_post)
-        db.update(stories, _STORY_COLUMNS, [tuple(vars(story).values()) for story in self._stories.values()])
+        rows = {key: tuple(vars(story).values()) for key, story in self._stories.items()}
+        reworded = [(*rows.pop(key), words) for key, words in self._words.items()]
+        db.update(stories, [*_STORY_COLUMNS, "words"], reworded)
+        db.update(stories, _STORY_COLUMNS, rows.values())
         lengths = (
             story.updated_at - story.started_at for story in self._stories.values() if story.started_at
         )
@@ -93,25 +110,23 @@ class _BatchWriter:
             *batch.merged,
             *batch.merged.values(),
         }
-        # Keys settle ties in the order of stories, so they follow the ids.
-        new = [(self._stream, id_, 0, 0, 0) for id_ in sorted(ids, key=lambda id_: (len(id_), id_))]
-        db.insert(stories, ["stream", "id", "updated_at", "importance", "posts"], new)
-        for id_, key, *values in db.look_up(stories, self._stream, ["id", *_STORY_COLUMNS], ids):
+        for id_, key, *values in find_or_add_stories(db, self._stream, ids, _STORY_COLUMNS):
             self._key_of[id_], self._stories[key] = key, _StoryRow(key, *values)
 
     def _story(self, story_id: str) -> _StoryRow:
         return self._stories[self._key_of[story_id]]
 
     def _describe_stories(self) -> None:
-        rows = []
+        bodies = []
         for story_id, shown in self._batch.stories.items():
             story = self._story(story_id)
             story.started_at = time_of(shown["started_at"])
             story.updated_at = max(story.updated_at, time_of(shown["updated_at"]))
             # The title is left out. It is found through its post, and so only while that post is not deleted.
             text = " ".join([shown["headline"], *(entity["name"] for entity in shown["entities"])])
-            rows.append((story.key, json_text(shown), self._db.indexed([ANY_STORY, *search_words(text)])))
-        self._db.update(stories, ["key", "body", "words"], rows)
+            self._words[story.key] = self._db.indexed(text, ANY_STORY)
+            bodies.append((story.key, json_text(shown)))
+        self._db.insert(story_bodies, ["key", "body"], bodies, replacing=["body"])
         for story_id, category in self._batch.categories.items():
             self._story(story_id).category = category
 
@@ -124,13 +139,10 @@ class _BatchWriter:
             story.merged_into, story.posts, story.importance = self._key_of[into], 0, 0
             story.started_at = story.started_at or survivor.started_at
             story.updated_at = story.updated_at or survivor.updated_at
+            self._words[story.key] = None
             moves.append((story.key, survivor.key))
-        if moves:
-            given = self._db.rows(stories, ["key", "merged_into"], moves)
-            for table in (posts, standings):
-                self._db.run(
-                    table.update().where(table.c.story == given.c.key).values(story=given.c.merged_into)
-                )
+        for table in (posts, standings):
+            self._db.update(table, ["story", "story"], moves)
 
     def _write_posts(self) -> None:
         batch = self._batch

@@ -28,12 +28,15 @@ def upgrade() -> None:
         *_texts("stream id"),
         *_numbers("merged_into started_at", nullable=True),
         *_numbers("updated_at importance posts"),
-        *_texts("category body", nullable=True),
+        *_texts("category", nullable=True),
         Column("words", _WORDS),
         Index("stories_by_id", "stream", "id", unique=True),
         Index("stories_by_start", "stream", "started_at", "updated_at", "importance", "posts", "category"),
-        Index("stories_by_importance", "stream", "importance", "posts"),
+        Index("stories_by_importance", "stream", "importance", "posts", "key"),
         sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "story_bodies", Column("key", _KEY, primary_key=True, autoincrement=False), *_texts("body")
     )
     op.create_table(
         "posts",
@@ -95,7 +98,11 @@ def _texts(names: str, *, nullable: bool = False, primary_key: bool = False) -> 
 def _index_words(table: str) -> None:
     index = f"{table}_words"
     if op.get_bind().dialect.name == "postgresql":
-        op.execute(f"CREATE INDEX {index} ON {table} USING gin (words)")
+        blocks = ", (ARRAY[key / 8192]), (ARRAY[key / 262144])" if table == "posts" else ""
+        # Every search reads the whole list of pending entries, so that is kept short.
+        op.execute(
+            f"CREATE INDEX {index} ON {table} USING gin (words{blocks}) WITH (gin_pending_list_limit = 1024)"
+        )
         return
     # The words are split already. This tokenizer parts them at spaces, and leaves all else as it is.
     op.execute(

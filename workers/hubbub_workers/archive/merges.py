@@ -1,4 +1,4 @@
-"""Follows merges among the archive's stories. Alerts name a story by its key, since ids may start again."""
+"""Follows merges among the archive's stories."""
 
 from collections.abc import Collection
 
@@ -7,17 +7,6 @@ from sqlalchemy import select
 from hubbub_workers.archive.tables import stories
 from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.reader.store_reader import MAX_MERGE_STEPS
-
-
-def survivors_by_id(db: Transaction, stream: str, ids: Collection[str]) -> dict[str, int]:
-    """For each id, the key of its story or that story's survivor. An unknown id gets a new row."""
-    query = select(*stories.c["id", "key"]).where(stories.c.stream == stream, db.is_among(stories, "id", ids))
-    if len(keys := db.mapping(query)) < len(ids):
-        new = [(stream, id_, 0, 0, 0) for id_ in ids if id_ not in keys]
-        db.insert(stories, ["stream", "id", "updated_at", "importance", "posts"], new)
-        keys = db.mapping(query)
-    survivor = survivors(db, keys.values())
-    return {id_: survivor[key] for id_, key in keys.items()}
 
 
 def survivors(db: Transaction, keys: Collection[int]) -> dict[int, int]:
