@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import gc
 import math
 import random
 import tempfile
@@ -12,6 +13,7 @@ from datetime import datetime, timedelta
 from functools import partial
 from itertools import count
 from pathlib import Path
+from typing import TypeAlias
 
 import orjson
 from pydantic import SecretStr
@@ -41,6 +43,7 @@ from loadtest.data import morning_groups
 STREAM, DAY, ROUND = "default", 86_400_000, timedelta(hours=6)
 QUERIES = 100
 BATCH_CHANGES = 40_000
+Request: TypeAlias = Callable[[], Awaitable[object]]
 
 
 def morning_changes(path: Path) -> list[Json]:
@@ -106,8 +109,11 @@ async def fill(database: Database, mornings: list[list[Json]], wanted: int) -> i
     return int(held)
 
 
-async def measure(database: Database, texts: list[list[str]]) -> dict[str, float]:
-    """The p95 of each kind of request, in milliseconds, up to its answer's JSON."""
+async def requests_to(database: Database, mornings: list[list[Json]]) -> dict[str, Request]:
+    """Each call makes another request of its kind, up to the answer's JSON."""
+    all_posts = (change["post"] for changes in mornings for change in changes if change["type"] == "post")
+    long_words = ([each for each in search_words(post["text"]) if len(each) > 3] for post in all_posts)
+    texts = [each for each in long_words if len(each) > 1]
     reader, chance = ArchiveReader(database, StoreReader(MemoryStore(SYSTEM_CLOCK, Caps()))), random.Random(0)
     first, last = (
         await database.read(
@@ -137,47 +143,52 @@ async def measure(database: Database, texts: list[list[str]]) -> dict[str, float
         found = await reader.posts(STREAM, chance.choice(leading), after, 100, latest_first=False)
         return [post.model_dump_json() for post in (found or [[]])[0]]
 
-    requests: dict[str, Callable[[], Awaitable[object]]] = {
+    return {
         "search": lambda: page(q=words()),
         "search in a day": lambda: page(*day(), q=words()),
         "catch up on a day": lambda: page(*day()),
         "catch up on all": page,
         "page of posts": posts,
     }
-    figures = {}
-    for name, request in requests.items():
-        seconds = []
-        for _ in range(QUERIES):
-            started = time.perf_counter()
-            await request()
-            seconds.append(time.perf_counter() - started)
-        figures[name] = round(1000 * sorted(seconds)[math.ceil(0.95 * QUERIES) - 1], 1)
-    return figures
+
+
+async def measure(request: Request) -> float:
+    """The p95 of its time, in milliseconds."""
+    seconds = []
+    for _ in range(QUERIES):
+        started = time.perf_counter()
+        await request()
+        seconds.append(time.perf_counter() - started)
+    return round(1000 * sorted(seconds)[math.ceil(0.95 * QUERIES) - 1], 1)
 
 
 async def run(options: argparse.Namespace, folder: Path) -> None:
     mornings = [morning_changes(path) for path in morning_groups()[0]]
-    posts = (change["post"] for changes in mornings for change in changes if change["type"] == "post")
-    texts = [
-        words
-        for post in posts
-        if len(words := [each for each in search_words(post["text"]) if len(each) > 3]) > 1
-    ]
     engine = postgresql_engine(SecretStr(options.postgresql)) if options.postgresql else sqlite_engine(folder)
     async with open_archive(engine) as database:
         for wanted in options.posts:
             note(f"Filling the archive to {wanted:,} posts.")
             held = await fill(database, mornings, wanted)
-            figures = await measure(database, texts)
+            figures = {
+                name: await measure(each) for name, each in (await requests_to(database, mornings)).items()
+            }
             print_table(["posts", *figures], [[held, *figures.values()]], f"{engine.dialect.name}, p95 in ms")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--posts", type=int, nargs="+", default=[1_000_000, 10_000_000], help="sizes to time")
+    parser.add_argument(
+        "--posts",
+        type=int,
+        nargs="+",
+        default=[250_000],
+        help="sizes to time, as in: --posts 1000000 10000000",
+    )
     parser.add_argument("--postgresql", metavar="URL", help="an empty database; SQLite if left out")
     parser.add_argument("--folder", type=Path, help="keep the SQLite file here, and go on from what it holds")
     options = parser.parse_args()
+    # As in the server. Otherwise a request may be timed with a pass over the mornings' million objects.
+    gc.set_threshold(400_000, 10, 10)
     with ExitStack() as stack:
         asyncio.run(run(options, options.folder or Path(stack.enter_context(tempfile.TemporaryDirectory()))))
 

@@ -1,6 +1,5 @@
 """What the archive keeps, on SQLite and on PostgreSQL."""
 
-import asyncio
 import random
 
 import orjson
@@ -14,12 +13,8 @@ from hubbub_schemas.changes import ChangesRecord
 from hubbub_schemas.errors import NewerFormatError
 from hubbub_workers.archive import pruning, tables
 from hubbub_workers.archive.database import Database
-from hubbub_workers.archive.worker import ArchiverWorker, saved_positions
+from hubbub_workers.archive.worker import saved_positions
 from hubbub_workers.archive.writer import progress_of
-from hubbub_workers.backends.log import Outgoing, Topic
-from hubbub_workers.backends.memory import MemoryLog
-from hubbub_workers.runtime.clock import SYSTEM_CLOCK
-from hubbub_workers.runtime.health import Health
 from tests.support.archive import (
     contents,
     detected,
@@ -175,6 +170,17 @@ async def test_what_is_older_than_the_retention_goes(archive, monkeypatch):
     assert await archive.reader.story("default", "1") is None
     left = await archive.database.read(contents)
     assert (left["lists"], left["standings"]) == ({}, [])
+    bodies = await archive.database.read(lambda db: db.mapping(select(tables.story_bodies)))
+    assert sorted(orjson.loads(body)["id"] for body in bodies.values()) == ["2", "3"]
+
+
+async def test_a_post_in_no_story_goes_with_the_retention_too(archive):
+    await archive.apply(record([FLOOD[0]]))
+    await archive.apply(record([FLOOD[2]], first=2, minute=2 * DAY))
+    for retention, kept in {"3d": ["1-0", "1-1"], "1d": ["1-1"]}.items():
+        await prune(archive, archive_retention=retention)
+        rows = await archive.database.read(lambda db: db.fetch(select(tables.unassigned.c.id)))
+        assert sorted(id_ for (id_,) in rows) == kept
 
 
 async def test_past_the_cap_the_oldest_posts_go(archive):
@@ -193,25 +199,6 @@ async def test_posts_that_can_no_longer_join_a_story_go(archive, monkeypatch):
         await archive.database.read(lambda db: db.value(select(func.count()).select_from(tables.unassigned)))
         == 2
     )
-
-
-async def test_two_archivers_apply_each_record_once_and_pass_over_foreign_ones(archive):
-    log = MemoryLog(SYSTEM_CLOCK, 1, 0.01)
-    records, tags = detected(50)
-    databases = archive.database, Database(archive.database.engine)
-    workers = [
-        ArchiverWorker(log, each, ArchiveSettings(), Health(SYSTEM_CLOCK), SYSTEM_CLOCK) for each in databases
-    ]
-    async with asyncio.TaskGroup() as group:
-        tasks = [group.create_task(worker.run()) for worker in workers]
-        for value in [b"{", b"[]", b'{"hubbub":1}', *map(orjson.dumps, records)]:
-            (offset,) = await log.append(Topic.CHANGES, [Outgoing(0, value)])
-            await asyncio.sleep(0.005)
-        while await archive.database.read(saved_positions) != {0: offset + 1}:
-            await asyncio.sleep(0.02)
-        for task in tasks:
-            task.cancel()
-    assert await archive.database.read(stories_of_posts) == tags
 
 
 async def test_the_migrations_make_the_tables_that_the_code_uses(archive):

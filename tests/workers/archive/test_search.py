@@ -3,9 +3,11 @@
 import random
 
 import pytest
+from sqlalchemy import select
 
 from hubbub.text.query import Alternative, Query, parse_query
 from hubbub_workers.archive import search
+from hubbub_workers.archive.tables import posts
 from tests.support.archive import list_change, record, story_changes, time_at
 
 pytestmark = pytest.mark.anyio
@@ -89,6 +91,27 @@ async def test_pages_have_each_story_once(archive, monkeypatch, q):
     await archive.apply(record([*changes, *lists]))
     pages = [await archive.found(q, 0, 3, offset=offset, limit=7) for offset in range(0, 30, 7)]
     assert sorted((id_ for page in pages for id_ in page), key=int) == ids
+
+
+async def test_posts_are_found_across_blocks_and_older_ranges_come_later(archive, monkeypatch):
+    """The 44 posts get keys that are as far apart as in an archive of two million."""
+    monkeypatch.setattr(search, "FIRST_RANGE", 5_000)
+    changes = [
+        each for id_ in range(1, 9) for each in story_changes(str(id_), "news", ["water"] * (10 - id_))
+    ]
+    await archive.apply(record(changes))
+    rows = await archive.database.read(
+        lambda db: db.fetch(select(*posts.c["key", "stream", "id", "story", "time", "body"]))
+    )
+    spread = [(key * 50_021, *rest, "water") for key, *rest in rows]
+
+    def move(db):
+        db.run(posts.delete())
+        db.insert(posts, ["key", "stream", "id", "story", "time", "body", "words"], spread)
+
+    await archive.database.write(move)
+    # The first group has the last 605,000 keys, and so 13 posts: 4, 4, 3 and 2 of the stories 5 to 8.
+    assert await archive.found("water") == list("56782341")
 
 
 async def test_a_span_has_the_stories_that_ran_in_it_by_their_importance_there(archive):

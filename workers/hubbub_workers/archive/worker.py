@@ -54,7 +54,7 @@ class ArchiverWorker:
         self._on_lists = on_lists
         self._log, self._database, self._settings = log, database, settings
         self._health, self._clock = health, clock
-        self._has_written, self._has_watches = True, False
+        self._has_written = self._has_watches = True
         health.waiting("archiver", "starting")
 
     async def run(self) -> None:
@@ -106,7 +106,26 @@ class ArchiverWorker:
 
     def _apply(self, records: list[Record], expected: int, db: Transaction) -> bool:
         self._has_watches = db.value(_HAS_WATCHES)
-        return _apply(records, expected, self._on_lists, db)
+        partition = records[0].partition
+        if saved_positions(db).get(partition, 0) != expected:
+            return False
+        decoded: list[Json] = []
+        for each in filter(None, map(_decode, records)):
+            if "deleted_at" in each:
+                remove_stream(db, each["stream"])
+                decoded = [earlier for earlier in decoded if earlier["stream"] != each["stream"]]
+            else:
+                decoded.append(each)
+        apply_records(db, [each for each in decoded if "changes" in each])
+        if self._on_lists and (lists := [each for each in decoded if "changes" not in each]):
+            self._on_lists(db, lists)
+        db.insert(
+            positions,
+            ["partition", "position"],
+            [(partition, records[-1].offset + 1)],
+            replacing=["position"],
+        )
+        return True
 
     async def _prune_and_trim(self) -> None:
         async def step() -> None:
@@ -128,26 +147,6 @@ class ArchiverWorker:
 
 def saved_positions(db: Transaction) -> dict[int, int]:
     return db.mapping(_POSITIONS)
-
-
-def _apply(records: list[Record], expected: int, on_lists: OnLists | None, db: Transaction) -> bool:
-    partition = records[0].partition
-    if saved_positions(db).get(partition, 0) != expected:
-        return False
-    decoded: list[Json] = []
-    for each in filter(None, map(_decode, records)):
-        if "deleted_at" in each:
-            remove_stream(db, each["stream"])
-            decoded = [earlier for earlier in decoded if earlier["stream"] != each["stream"]]
-        else:
-            decoded.append(each)
-    apply_records(db, [each for each in decoded if "changes" in each])
-    if on_lists and (lists := [each for each in decoded if "changes" not in each]):
-        on_lists(db, lists)
-    db.insert(
-        positions, ["partition", "position"], [(partition, records[-1].offset + 1)], replacing=["position"]
-    )
-    return True
 
 
 def _decode(record: Record) -> Json | None:
