@@ -75,7 +75,7 @@ class Status(StreamStatus):
         None, description="Null until a detector has taken the stream."
     )
     lag_records: int = Field(description="Log records, of any stream, that are not yet applied.")
-    lag_seconds: float = Field(description="How long the oldest of them has waited.")
+    lag_seconds: float = Field(description="How long ago the oldest post or command among them was accepted.")
     source: SourceStatus | None = Field(None, description="The first of `sources`, if there is one.")
     sources: list[SourceStatus] = Field([], description="This server's own sources.")
     archive: ArchiveStatus | None = Field(None, description="Null if this server has no archive.")

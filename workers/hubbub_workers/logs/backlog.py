@@ -4,6 +4,7 @@ import asyncio
 from collections import deque
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from hubbub_workers.backends.log import Log, Span, Topic
 from hubbub_workers.backends.store import Store
@@ -17,6 +18,14 @@ LOOP = "log and store"
 EVERY_SECONDS = 0.5
 FRESH_SECONDS = 2.0
 MAX_SAMPLES = 10_000
+# Reading a record needs a connection of its own, so it is done seldom.
+BACKDATE_EVERY_SECONDS, BACKDATE_WAIT_SECONDS = 5.0, 1.0
+
+
+class _Sample(NamedTuple):
+    seen_at: float
+    ends: list[int]
+    earlier_wait: float
 
 
 class TopicLag:
@@ -25,21 +34,44 @@ class TopicLag:
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self.records = 0
-        self._samples: deque[tuple[float, list[int]]] = deque()
+        self._samples: deque[_Sample] = deque()
+        self._reached: list[int] = []
+        self._first_ends: list[int] = []
+        self._backdating_due = clock.monotonic() + EVERY_SECONDS
 
     @property
     def seconds(self) -> float:
-        return self._clock.monotonic() - self._samples[0][0] if self._samples else 0.0
+        return self._clock.monotonic() - self._samples[0].seen_at if self._samples else 0.0
 
-    def observe(self, spans: Sequence[Span], done: Sequence[int]) -> None:
-        reached = [max(span.first, offset) for span, offset in zip(spans, done, strict=False)]
+    @property
+    def seconds_since_intake(self) -> float:
+        return self.seconds + self._samples[0].earlier_wait if self._samples else 0.0
+
+    def observe(self, spans: Sequence[Span], done: Sequence[int], earlier_wait: float = 0.0) -> None:
+        """`earlier_wait` is how long the posts of any new records had waited before they came to this log."""
+        reached = self._reached = [max(span.first, offset) for span, offset in zip(spans, done, strict=False)]
         ends = [span.end for span in spans]
-        self.records = _distance(reached, ends)
+        self.records, self._first_ends = _distance(reached, ends), self._first_ends or ends
         if len(self._samples) >= MAX_SAMPLES:
             self._samples.pop()
-        self._samples.append((self._clock.monotonic(), ends))
-        while self._samples and not (self.records and _distance(reached, self._samples[0][1])):
+        self._samples.append(_Sample(self._clock.monotonic(), ends, earlier_wait))
+        while self._samples and not (self.records and _distance(reached, self._samples[0].ends)):
             self._samples.popleft()
+
+    async def backdate(self, log: Log, topic: Topic) -> None:
+        """Dates a backlog that is older than this process, by the next record of its longest partition."""
+        sample, now = self._samples[0] if self._samples else None, self._clock.monotonic()
+        if not sample or sample.ends is not self._first_ends or now < self._backdating_due:
+            return
+        self._backdating_due = now + BACKDATE_EVERY_SECONDS
+        partition = max(range(len(sample.ends)), key=lambda each: sample.ends[each] - self._reached[each])
+        with suppress(TimeoutError, UnavailableError):
+            async with asyncio.timeout(BACKDATE_WAIT_SECONDS):
+                async with log.read(topic, partition, self._reached[partition]) as reader:
+                    while not (records := await reader.read()):
+                        pass
+            age = max(0.0, self._clock.time() - records[0].time)
+            self._samples[0] = sample._replace(seen_at=self._clock.monotonic() - age)
 
 
 class Backlog:
@@ -47,6 +79,7 @@ class Backlog:
         self._log, self._store, self._health, self._clock = log, store, health, clock
         self._lags = {Topic.POSTS: TopicLag(clock), Topic.UPDATES: TopicLag(clock)}
         self._measured_at = float("-inf")
+        self._posts_wait = 0.0  # As last measured.
         self._outage: str | None = None
         self._wanted, self._measured = asyncio.Event(), asyncio.Event()
         health.waiting(LOOP, "starting")
@@ -57,7 +90,8 @@ class Backlog:
 
     @property
     def seconds(self) -> float:
-        return sum(lag.seconds for lag in self._lags.values())
+        """How long ago the oldest post or command that readers do not see yet was accepted."""
+        return max(lag.seconds_since_intake for lag in self._lags.values())
 
     @property
     def is_fresh(self) -> bool:
@@ -101,10 +135,14 @@ class Backlog:
     async def _measure(self) -> None:
         # The logs are read in the order that posts pass through them, so that a post that moves on between
         # the two readings is still counted.
-        self._lags[Topic.POSTS].observe(await self._log.spans(Topic.POSTS), await self._log.committed())
+        posts, updates = self._lags[Topic.POSTS], self._lags[Topic.UPDATES]
+        posts.observe(await self._log.spans(Topic.POSTS), await self._log.committed())
         spans, positions = await self._log.spans(Topic.UPDATES), await self._store.positions()
-        self._lags[Topic.UPDATES].observe(spans, [positions.get(each, 0) for each in range(len(spans))])
-        self._measured_at = self._clock.monotonic()
+        updates.observe(spans, [positions.get(each, 0) for each in range(len(spans))], self._posts_wait)
+        for topic, lag in self._lags.items():
+            await lag.backdate(self._log, topic)
+        self._posts_wait, self._measured_at = posts.seconds, self._clock.monotonic()
+        metrics.LAG_SINCE_INTAKE.set(self.seconds)
         for topic, lag in self._lags.items():
             metrics.LAG_RECORDS.labels(topic.value).set(lag.records)
             metrics.LAG_SECONDS.labels(topic.value).set(lag.seconds)

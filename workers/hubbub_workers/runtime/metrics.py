@@ -18,6 +18,7 @@ SOURCE_ITEMS = Counter(
 SOURCE_FAILING_FEEDS = Gauge("hubbub_source_failing_feeds", "Feeds whose last poll failed.", ["source"])
 LAG_RECORDS = Gauge("hubbub_lag_records", "Log records that are not yet worked through.", ["topic"])
 LAG_SECONDS = Gauge("hubbub_lag_seconds", "How long the oldest of those records has waited.", ["topic"])
+LAG_SINCE_INTAKE = Gauge("hubbub_lag_since_intake_seconds", "The age of the oldest post that is not applied.")
 
 # Extractor
 POSTS_EXTRACTED = Counter("hubbub_posts_extracted_total", "Posts whose entities were found.")
