@@ -112,9 +112,7 @@ async def restate(store: Store, stream: str, detector: HostedDetector, series: i
     merged: dict[str, str] = {}
     ids = [str(number) for number in range(max(1, highest - 2 * Caps.stories), highest + 1)]
     for start in range(0, len(ids), PAGE_STORIES):
-        page = ids[start : start + PAGE_STORIES]
-        ended += [
-            each for each in (await reader.unmerged_stories(stream, page)).values() if each.state == "ended"
-        ]
-        merged |= await reader.merged_stories(stream, page)
+        page_ended, page_merged = await reader.closed_stories(stream, ids[start : start + PAGE_STORIES])
+        ended += page_ended
+        merged |= page_merged
     await compute(partial(detector.restate, series, ended, merged))

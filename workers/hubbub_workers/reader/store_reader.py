@@ -51,10 +51,15 @@ class StoreReader:
         stories = await self._complete(stream, [story for story in stored if "merged_into" not in story])
         return {story.id: story for story in stories}
 
-    async def merged_stories(self, stream: str, ids: Sequence[str]) -> dict[str, str]:
-        """For each of them that has merged, the story that it went into."""
+    async def closed_stories(
+        self, stream: str, ids: Sequence[str]
+    ) -> tuple[list[StoryDetail], dict[str, str]]:
+        """Those that have ended, and for each one that has merged, the story that it went into."""
         stored = {id_: orjson.loads(value) for id_, value in (await self._store.stories(stream, ids)).items()}
-        return {id_: story["merged_into"] for id_, story in stored.items() if "merged_into" in story}
+        ended = await self._complete(
+            stream, [each for each in stored.values() if each.get("state") == "ended"]
+        )
+        return ended, {id_: each["merged_into"] for id_, each in stored.items() if "merged_into" in each}
 
     async def story(self, stream: str, story_id: str) -> StoryDetail | None:
         """The story itself, or the one that it has merged into."""
@@ -77,57 +82,41 @@ class StoreReader:
         return [Event(event["seq"], orjson.dumps(event)) for event in events]
 
     async def posts(self, stream: str, ids: Iterable[str]) -> dict[str, Post]:
-        shown = await self._shown_posts(stream, ids)
+        shown = await self._shown_posts(stream, ids, await self.status(stream))
         return await asyncio.to_thread(
             lambda: {id_: Post.model_validate(post) for id_, post in shown.items()}
         )
 
     async def without_withdrawn(self, stream: str, posts: dict[str, Json]) -> dict[str, Json]:
         """For posts from the archive, which may not have heard of a deletion yet."""
-        return await self._without_blocked(stream, await correct_archived(self._store, stream, posts))
+        return _without_blocked(await correct_archived(self._store, stream, posts), await self.status(stream))
 
     async def with_quotes(self, stream: str, stored: list[Json], posts: dict[str, Json]) -> list[StoryDetail]:
         """For stories from the archive, whose words may be older than the blocklist."""
-        await self._fill(stream, stored, posts)
+        status = await self.status(stream)
+        _fill(stored, posts, status)
         stories = [StoryDetail.model_validate(story) for story in stored]
-        await self._redact(stream, stories)
+        _redact(stories, status)
         return stories
 
     async def _complete(self, stream: str, stored: list[Json]) -> list[StoryDetail]:
-        await self._join(stream, stored)
+        status = await self._join(stream, stored)
         stories = [StoryDetail.model_validate(story) for story in stored]
-        await self._redact(stream, [story for story in stories if story.state == "ended"])
+        _redact([story for story in stories if story.state == "ended"], status)
         return stories
 
-    async def _redact(self, stream: str, stories: list[StoryDetail]) -> None:
-        if stories and (status := await self.status(stream)) and status.blocklist.entities:
-            blocked = BlockedNames(status.blocklist.entities)
-            for story in stories:
-                redact(story, blocked)
+    async def _join(self, stream: str, stories: list[Json]) -> StoredStatus | None:
+        """Returns the status whose blocklist and edits it applied."""
+        status = await self.status(stream) if stories else None
+        ids = (id_ for story in stories for id_ in quoted_ids(story))
+        _fill(stories, await self._shown_posts(stream, ids, status), status)
+        return status
 
-    async def _join(self, stream: str, stories: list[Json]) -> None:
-        posts = await self._shown_posts(stream, (id_ for story in stories for id_ in quoted_ids(story)))
-        await self._fill(stream, stories, posts)
-
-    async def _fill(self, stream: str, stories: list[Json], posts: dict[str, Json]) -> None:
-        """Puts in the quoted posts, and what editors have decided since the stories were stored."""
-        by_id = (await self.editorial(stream)).edits if stories else {}
-        for story in stories:
-            fill_quotes(story, posts)
-            edits = by_id.get(story["id"])
-            story["hidden"] = bool(edits and edits.hidden)
-            if edits and edits.title:
-                story |= {"title": edits.title, "title_post_id": None, "retitled": True}
-
-    async def _shown_posts(self, stream: str, ids: Iterable[str]) -> dict[str, Json]:
-        if not (wanted := set(ids)):
-            return {}
-        return await self._without_blocked(stream, await read_posts(self._store, stream, wanted))
-
-    async def _without_blocked(self, stream: str, posts: dict[str, Json]) -> dict[str, Json]:
-        status = await self.status(stream)
-        blocked = set(status.blocklist.authors if status else ())
-        return {id_: post for id_, post in posts.items() if post.get("author") not in blocked}
+    async def _shown_posts(
+        self, stream: str, ids: Iterable[str], status: StoredStatus | None
+    ) -> dict[str, Json]:
+        wanted = set(ids)
+        return _without_blocked(await read_posts(self._store, stream, wanted), status) if wanted else {}
 
     async def _document(
         self, stream: str, name: Document, decode: Callable[[bytes], Decoded]
@@ -140,6 +129,28 @@ class StoreReader:
             decoded = await asyncio.to_thread(decode, value) if name is Document.GRAPH else decode(value)
             known = self._decoded[stream, name] = value, decoded
         return cast(Decoded, known[1])
+
+
+def _fill(stories: list[Json], posts: dict[str, Json], status: StoredStatus | None) -> None:
+    """Puts in the quoted posts, and what editors have decided since the stories were stored."""
+    for story in stories:
+        fill_quotes(story, posts)
+        edits = status.editorial.edits.get(story["id"]) if status else None
+        story["hidden"] = bool(edits and edits.hidden)
+        if edits and edits.title:
+            story |= {"title": edits.title, "title_post_id": None, "retitled": True}
+
+
+def _redact(stories: list[StoryDetail], status: StoredStatus | None) -> None:
+    if stories and status and status.blocklist.entities:
+        blocked = BlockedNames(status.blocklist.entities)
+        for story in stories:
+            redact(story, blocked)
+
+
+def _without_blocked(posts: dict[str, Json], status: StoredStatus | None) -> dict[str, Json]:
+    blocked = set(status.blocklist.authors if status else ())
+    return {id_: post for id_, post in posts.items() if post.get("author") not in blocked}
 
 
 def _decode_graph(value: bytes) -> GraphSnapshot:
