@@ -8,6 +8,7 @@ from functools import partial
 from hubbub.stories import version
 from hubbub.stories.tracking import rules
 from hubbub_workers.detector.partition import LEASE_SECONDS
+from hubbub_workers.detector.worker import SILENT_SECONDS
 from tests.simulation.cluster import role_of
 from tests.simulation.network import PARTITIONS
 
@@ -94,7 +95,8 @@ class Faults:
 
     async def _freeze(self):
         def freeze(process):
-            seconds = LEASE_SECONDS + self._rng.uniform(0.5, 5)
+            # A shorter one makes another detector stand by, and perhaps start from what is then outdated.
+            seconds = self._rng.uniform(SILENT_SECONDS, LEASE_SECONDS + 5)
             self._count("freeze", f"of {process.name} for {seconds:.1f} s")
             process.freeze()
             self._loop.call_later(seconds, lambda: process.is_dead or process.thaw())

@@ -20,7 +20,7 @@ from hubbub_workers.runtime.retry import retry_while_unavailable
 
 Result = TypeVar("Result")
 # Waking a client costs far more than an event does, so with many clients events gather for longer.
-POLL_SECONDS, POLL_SECONDS_PER_CLIENT, MAX_POLL_SECONDS = 0.05, 0.001, 0.35
+POLL_SECONDS, POLL_SECONDS_PER_CLIENT, MAX_POLL_SECONDS = 0.04, 0.0005, 0.35
 PAGE_EVENTS = 100
 MAX_RECENT_EVENTS = 2_000
 # Recent events hold post text, which must not outlive a deletion for long.

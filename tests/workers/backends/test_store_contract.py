@@ -69,8 +69,11 @@ async def test_detectors_count_as_alive_until_they_leave_or_lapse(store):
     await store.heartbeat("lapsing", BRIEF)
     await store.heartbeat("b", LONG)
     await asyncio.sleep(2 * BRIEF)
-    assert await store.heartbeat("a", LONG) == ["a", "b"]
-    assert await store.heartbeat("b", 0) == ["a"]
+    left = await store.heartbeat("a", LONG)
+    assert left.keys() == {"a", "b"}
+    assert 0 < left["b"] < left["a"] - BRIEF
+    assert left["a"] == pytest.approx(LONG, abs=0.01)
+    assert list(await store.heartbeat("b", 0)) == ["a"]
 
 
 async def test_a_running_lease_keeps_others_out_of_its_partition_alone(store):

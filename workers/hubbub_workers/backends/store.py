@@ -69,8 +69,8 @@ class Store(Protocol):
     One that takes a lease checks it atomically with its write, and raises `DeposedError` if it is lost.
     """
 
-    async def heartbeat(self, detector: str, seconds: float) -> list[str]:
-        """Marks a detector as alive for `seconds` (0 to leave), and returns all living ones, sorted."""
+    async def heartbeat(self, detector: str, seconds: float) -> dict[str, float]:
+        """Marks a detector as alive for `seconds` (0 to leave). Returns each living one's seconds left."""
 
     async def claim(self, lease: Lease, seconds: float) -> bool:
         """Takes the partition, unless another's lease on it is still running."""

@@ -15,7 +15,7 @@ from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.engine_thread import compute
 from hubbub_workers.runtime.retry import retry_while_unavailable
 
-# This bounds what the next owner applies again after a crash: some 55,000 posts, or a few seconds' work.
+# This bounds what the next owner applies again after a crash: some 70,000 posts, or a few seconds' work.
 MAX_UNSAVED_BYTES = 20 * 2**20
 logger = logging.getLogger(__name__)
 
@@ -76,10 +76,11 @@ class Checkpointer:
     def make_due(self) -> None:
         self._saved_at = float("-inf")
 
-    async def start(self, state: PartitionState) -> None:
-        """Copies the state, and leaves it to be compressed and saved while detection goes on."""
-        self.unsaved_bytes = 0
+    async def start(self, state: PartitionState) -> float:
+        """Copies the state, and returns the seconds that took. It is saved while detection goes on."""
+        self.unsaved_bytes, started = 0, self._context.clock.monotonic()
         self._saving = asyncio.create_task(self._save(await self._copy(state)))
+        return self._context.clock.monotonic() - started
 
     async def finish(self, state: PartitionState) -> None:
         if self._saving:

@@ -42,18 +42,23 @@ from hubbub_workers.runtime.retry import retry_while_unavailable
 
 Result = TypeVar("Result")
 LEASE_SECONDS = 6.0
-PUBLISH_PAUSE_SECONDS = 0.05
+PUBLISH_PAUSE_SECONDS = 0.03
 # Events are published after every pause. A full publication also renders the changed stories, the ranking and
 # the graph, which is costly under load, so those are spaced out to take only this share of the time.
 FULL_TIME_SHARE, MAX_FULL_PAUSE_SECONDS = 0.03, 2.0
+# Posts queue up during a full publication or a checkpoint's copy. So that two such delays never add up, the
+# next one waits this many times as long as the last one took.
+CATCH_UP_FACTOR = 2
 logger = logging.getLogger(__name__)
 
 
 class PartitionWorker:
     _state: PartitionState
 
-    def __init__(self, context: Context, lease: Lease) -> None:
-        self.lease, self.stopping = lease, False
+    def __init__(self, context: Context, lease: Lease, *, is_standby: bool = False) -> None:
+        """A standby has not claimed its lease yet. It applies the log, and waits for `take_over`."""
+        self.lease, self.stopping, self._is_standby = lease, False, is_standby
+        self._recovered_from: object = None
         self._context, self._clock, self._loop = context, context.clock, f"partition {lease.partition}"
         self._checkpointer = Checkpointer(context, lease, self._loop)
         self._changes = ChangesWriter(context, self._loop)
@@ -64,7 +69,7 @@ class PartitionWorker:
         self._is_recovering = True
         self._published_position = self._end_at_takeover = 0
         self._rebuild_end = 0  # Readers are shown no posts until this position is reached.
-        self._publish_due = self._full_due = 0.0
+        self._publish_due = self._full_due = self._catching_up_until = 0.0
         self._has_checked_settings = False
         self._received_times: list[float] = []
         context.health.waiting(self._loop, "recovering")
@@ -86,7 +91,20 @@ class PartitionWorker:
             for publisher in self._publishers.values():
                 publisher.metrics.withdraw()
 
+    async def take_over(self) -> bool:
+        """Call once the lease is claimed. False if the last owner published after this standby started."""
+        self._is_standby = self._recovered_from != await self._what_is_published()
+        return not self._is_standby
+
+    async def _what_is_published(self) -> object:
+        store = self._context.store
+        position = (await store.positions()).get(self.lease.partition)
+        names = filter(self._owns, sorted({DEFAULT_STREAM, *await store.streams()}))
+        return position, [(name, await store.feed_span(name), await store.revision(name)) for name in names]
+
     async def _recover(self) -> None:
+        if self._is_standby:
+            self._recovered_from = await self._what_is_published()
         log, store, partition = self._context.log, self._context.store, self.lease.partition
         span = (await log.spans(Topic.UPDATES))[partition]
         self._state = await self._checkpointer.recover(span)
@@ -122,35 +140,42 @@ class PartitionWorker:
                 records = await self._retrying(partial(self._read, reader))
                 if records and (letters := await compute(partial(self._apply_all, records))):
                     await self._retrying(partial(set_aside, context.log, letters))
-                while self._to_delete:
+                while self._to_delete and not self._is_standby:
                     await self._retrying(partial(self._delete_stream, self._to_delete.pop()))
                 if self._is_recovering and not await self._finish_recovery():
                     context.health.waiting(self._loop, "recovering")
                     continue
-                checkpoint_is_due = self._checkpointer.is_due(self._state.position)
-                if checkpoint_is_due or self._clock.monotonic() >= self._publish_due:
-                    # Saving trims the log up to the previous checkpoint, so the published position must have
-                    # reached that checkpoint first.
-                    is_behind_checkpoint = (
-                        checkpoint_is_due and self._published_position < self._checkpointer.position
-                    )
-                    await self._publish(
-                        full=is_behind_checkpoint or self._clock.monotonic() >= self._full_due
-                    )
-                    if checkpoint_is_due or self._changes.is_due(self._publishers.values()):
-                        await self._write_changes()
-                if checkpoint_is_due:
-                    await self._checkpointer.start(self._state)
+                await self._publish_and_save()
                 if own_records := self._own_records():
                     await self._retrying(partial(self._append, own_records))
                 context.health.working(self._loop)
+
+    async def _publish_and_save(self) -> None:
+        checkpointer, now = self._checkpointer, self._clock.monotonic()
+        has_caught_up = now >= self._catching_up_until
+        checkpoint_is_due = checkpointer.is_due(self._state.position) and has_caught_up
+        if checkpoint_is_due:
+            # Saving trims the log up to the previous checkpoint, so the published position must have reached
+            # that checkpoint first.
+            await self._publish(full=self._published_position < checkpointer.position)
+            await self._write_changes()
+            self._note_pause(await checkpointer.start(self._state))
+        elif now >= self._publish_due:
+            await self._publish(full=has_caught_up and now >= self._full_due)
+            if self._changes.is_due(self._publishers.values()):
+                await self._write_changes()
+
+    def _note_pause(self, seconds: float) -> None:
+        self._catching_up_until = self._clock.monotonic() + seconds * CATCH_UP_FACTOR
 
     async def _read(self, reader: Reader) -> list[Record]:
         """A log that is down must not keep a detector that is stopping from its checkpoint."""
         return [] if self.stopping else await reader.read()
 
     async def _finish_recovery(self) -> bool:
-        """False if readers have seen more than the records so far account for."""
+        """False if readers have seen more than the records so far account for, or for a standby."""
+        if self._is_standby:
+            return False
         position = self._state.position
         is_ahead = all(recovery.has_passed_the_feed for recovery in self._recoveries.values())
         if position < self._published_position or not (is_ahead or position >= self._end_at_takeover):
@@ -265,6 +290,7 @@ class PartitionWorker:
         self._published_position, self._publish_due = position, started + PUBLISH_PAUSE_SECONDS
         if full:
             self._full_due = started + min(cost / FULL_TIME_SHARE, MAX_FULL_PAUSE_SECONDS)
+            self._note_pause(cost)
         for received in self._received_times:
             metrics.POST_TO_FEED.observe(max(0.0, self._clock.time() - received))
         self._received_times.clear()

@@ -1,4 +1,8 @@
-"""Divides the partitions among the living detectors, and runs this one's share under leases."""
+"""Divides the partitions among the living detectors, and runs this one's share under leases.
+
+When another detector falls silent, its successor recovers its partitions while their leases still run. That
+standby writes nothing to the store, and is dropped if the other comes back.
+"""
 
 import asyncio
 import logging
@@ -20,12 +24,13 @@ from hubbub_workers.runtime.health import Health
 from hubbub_workers.runtime.retry import retry_while_unavailable
 
 LOOP = "detector"
-HEARTBEAT_SECONDS = 1.0
+HEARTBEAT_SECONDS, STANDBY_HEARTBEAT_SECONDS = 1.0, 0.25
+SILENT_SECONDS = 2.0
 HAND_OVER_SECONDS = 15.0
 logger = logging.getLogger(__name__)
 
 
-class _Owned(NamedTuple):
+class _Running(NamedTuple):
     worker: PartitionWorker
     task: asyncio.Task[None]
 
@@ -46,7 +51,8 @@ class DetectorWorker:
         self._context = Context(log, store, backlog, detection, settings, health, clock, failures)
         self._store, self._health = store, health
         self._name = secrets.token_hex(8)
-        self._owned: dict[int, _Owned] = {}
+        self._owned: dict[int, _Running] = {}
+        self._standbys: dict[int, _Running] = {}
         health.waiting(LOOP, "starting")
 
     async def run(self) -> None:
@@ -55,32 +61,56 @@ class DetectorWorker:
             while True:
                 await retry_while_unavailable(self._heartbeat, self._health, LOOP)
                 self._health.working(LOOP)
-                await asyncio.sleep(HEARTBEAT_SECONDS)
+                await asyncio.sleep(STANDBY_HEARTBEAT_SECONDS if self._standbys else HEARTBEAT_SECONDS)
         finally:
+            for partition in list(self._standbys):
+                await self._drop_standby(partition)
             await self._hand_over()
 
     async def _heartbeat(self) -> None:
         before, partitions = set(self._owned), self._context.log.partitions(Topic.UPDATES)
         await self._reap()
-        detectors = await self._store.heartbeat(self._name, LEASE_SECONDS)
+        seconds_left = await self._store.heartbeat(self._name, LEASE_SECONDS)
+        detectors = sorted(seconds_left)
+        heard = [name for name in detectors if seconds_left[name] > LEASE_SECONDS - SILENT_SECONDS]
         for partition in range(partitions):
-            is_ours = detectors[partition % len(detectors)] == self._name
+            assignee = detectors[partition % len(detectors)]
+            is_ours = assignee == self._name
             if owned := self._owned.get(partition):
                 owned.worker.stopping |= not is_ours
                 await self._renew(owned)
             elif is_ours:
                 await self._claim(partition)
+            elif assignee in heard or heard[partition % len(heard)] != self._name:
+                await self._drop_standby(partition)
+            elif partition not in self._standbys:
+                self._standbys[partition] = self._start(_new_lease(partition), is_standby=True)
         metrics.PARTITIONS_OWNED.set(len(self._owned))
         if partitions > 1 and self._owned.keys() != before:
             logger.info("owns partitions %s of %d", sorted(self._owned), partitions)
 
     async def _claim(self, partition: int) -> None:
-        lease = Lease(partition, secrets.token_hex(16))
-        if await self._store.claim(lease, LEASE_SECONDS):
-            worker = PartitionWorker(self._context, lease)
-            self._owned[partition] = _Owned(worker, asyncio.create_task(worker.run()))
+        standby = self._standbys.get(partition)
+        lease = standby.worker.lease if standby else _new_lease(partition)
+        if not await self._store.claim(lease, LEASE_SECONDS):
+            return
+        if standby and not standby.task.done() and await standby.worker.take_over():
+            self._owned[partition] = self._standbys.pop(partition)
+        else:
+            await self._drop_standby(partition)
+            self._owned[partition] = self._start(lease, is_standby=False)
 
-    async def _renew(self, owned: _Owned) -> None:
+    def _start(self, lease: Lease, *, is_standby: bool) -> _Running:
+        worker = PartitionWorker(self._context, lease, is_standby=is_standby)
+        return _Running(worker, asyncio.create_task(worker.run()))
+
+    async def _drop_standby(self, partition: int) -> None:
+        """A fault of a standby is ignored, since the partition's next owner meets it again."""
+        if standby := self._standbys.pop(partition, None):
+            standby.task.cancel()
+            await asyncio.gather(standby.task, return_exceptions=True)
+
+    async def _renew(self, owned: _Running) -> None:
         try:
             await self._store.renew(owned.worker.lease, LEASE_SECONDS)
         except DeposedError as error:
@@ -111,3 +141,7 @@ class DetectorWorker:
         with suppress(UnavailableError):
             await self._store.heartbeat(self._name, 0)
             await self._reap()
+
+
+def _new_lease(partition: int) -> Lease:
+    return Lease(partition, secrets.token_hex(16))

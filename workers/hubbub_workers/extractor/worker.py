@@ -37,7 +37,7 @@ from hubbub_workers.runtime.retry import retry_while_unavailable
 
 LOOP = "extractor"
 # Each round has a fixed cost in writes, so after a small round the extractor waits for more records.
-ROUND_SECONDS, ROUND_RECORDS = 0.1, 50
+ROUND_SECONDS, ROUND_RECORDS = 0.05, 50
 logger = logging.getLogger(__name__)
 
 

@@ -58,11 +58,11 @@ class MemoryStore:
         self._deleted: dict[str, int] = {}
         self._streams: dict[str, _Stream] = defaultdict(lambda: _Stream(caps))
 
-    async def heartbeat(self, detector: str, seconds: float) -> list[str]:
+    async def heartbeat(self, detector: str, seconds: float) -> dict[str, float]:
         now = self._clock.monotonic()
         alive_until = {**self._alive_until, detector: now + seconds}
         self._alive_until = {name: until for name, until in alive_until.items() if until > now}
-        return sorted(self._alive_until)
+        return {name: until - now for name, until in self._alive_until.items()}
 
     async def claim(self, lease: Lease, seconds: float) -> bool:
         now, (partition, token) = self._clock.monotonic(), lease

@@ -83,7 +83,8 @@ function operations.heartbeat()
   local detector, time = take(), now()
   redis.call('ZADD', key('detectors'), time + take_number(), detector)
   redis.call('ZREMRANGEBYSCORE', key('detectors'), '-inf', time)
-  return redis.call('ZRANGE', key('detectors'), 0, -1)
+  -- Redis would round a number to an integer.
+  return { tostring(time), redis.call('ZRANGE', key('detectors'), 0, -1, 'WITHSCORES') }
 end
 
 function operations.claim()

@@ -28,8 +28,10 @@ class RedisStore:
                 "--kafka-prefix and --redis-prefix."
             )
 
-    async def heartbeat(self, detector: str, seconds: float) -> list[str]:
-        return sorted(name.decode() for name in await self._run("heartbeat", detector, seconds))
+    async def heartbeat(self, detector: str, seconds: float) -> dict[str, float]:
+        now, flat = await self._run("heartbeat", detector, seconds)
+        pairs = zip(flat[::2], flat[1::2], strict=True)
+        return {name.decode(): float(until) - float(now) for name, until in pairs}
 
     async def claim(self, lease: Lease, seconds: float) -> bool:
         return bool(await self._run("claim", *lease, seconds))

@@ -27,11 +27,11 @@ class SqliteStore:
         await database.write(lambda db: db.execute("UPDATE partitions SET token = NULL").close())
         return cls(database, caps, await database.read(Latest), clock)
 
-    async def heartbeat(self, detector: str, seconds: float) -> list[str]:
+    async def heartbeat(self, detector: str, seconds: float) -> dict[str, float]:
         now = self._clock.monotonic()
         alive_until = {**self._alive_until, detector: now + seconds}
         self._alive_until = {name: until for name, until in alive_until.items() if until > now}
-        return sorted(self._alive_until)
+        return {name: until - now for name, until in self._alive_until.items()}
 
     async def claim(self, lease: Lease, seconds: float) -> bool:
         def take(db: sqlite3.Connection) -> bool:
