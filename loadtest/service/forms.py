@@ -28,7 +28,12 @@ class Form:
 
     def cpu_seconds(self) -> dict[str, float]:
         ids = self.process_ids | {"generator": psutil.Process().pid}
-        return {name: sum(psutil.Process(pid).cpu_times()[:2]) for name, pid in ids.items()}
+        used = {name: sum(psutil.Process(pid).cpu_times()[:2]) for name, pid in ids.items()}
+        if "postgresql" in ids:
+            # It has a process for each connection.
+            children = psutil.Process(ids["postgresql"]).children()
+            used["postgresql"] += sum(sum(child.cpu_times()[:2]) for child in children)
+        return used
 
     def megabytes(self) -> dict[str, float]:
         """Each process's memory, and the data folder or Redis's files."""
@@ -59,16 +64,17 @@ def cluster(*, alerts: bool = False) -> Iterator[Form]:
 
         broker = stack.enter_context(kafka.Broker(folder(), issue_certificates(folder())))
         redis = stack.enter_context(RedisServer(stored := folder()))
-        env = {}
-        if alerts:
-            env = FOR_ALERTS | {"HUBBUB_ARCHIVE_URL": stack.enter_context(PostgresqlServer()).new_database()}
+        postgresql = stack.enter_context(PostgresqlServer())
+        env = (FOR_ALERTS if alerts else {}) | {"HUBBUB_ARCHIVE_URL": postgresql.new_database()}
         # The tests' cluster checkpoints every second; an empty variable gives the default.
         running = stack.enter_context(Cluster(broker, redis, HUBBUB_CHECKPOINT_EVERY="", **env)).start()
         parts = {"api": running.api, "extractor": running.extractor, "detector": running.detector}
-        for name in ("archiver", "notifier") if alerts else ():
+        for name in ("archiver", "notifier") if alerts else ("archiver",):
             parts[name] = running.enter_context(running.process(name)).ready()
-        ids = {name: part.process.pid for name, part in (parts | {"kafka": broker, "redis": redis}).items()}
+        parts |= {"kafka": broker, "redis": redis, "postgresql": postgresql}
+        ids = {name: part.process.pid for name, part in parts.items()}
         yield Form(running.api, running.detector, ids, stored)
 
 
 FORMS = {"embedded": embedded, "cluster": cluster}
+TARGET_RATES = {"embedded": 8_000, "cluster": 10_000}

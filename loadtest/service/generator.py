@@ -33,6 +33,7 @@ class Load:
     queries_per_second: int = 50
     snapshots_per_second: float = 0
     has_watches: bool = False
+    warm_up_seconds: float = WARM_UP_SECONDS
 
 
 @dataclass
@@ -46,6 +47,7 @@ class Outcome:
     events: int = 0
     worst_lag: float = 0
     catch_up_seconds: float = 0
+    archived_seconds: float = 0
 
 
 class Generator:
@@ -65,18 +67,15 @@ class Generator:
                 stack.callback((await self._connect_to_feed(stalled=stalled)).abort)
             if load.has_watches:
                 await stack.enter_async_context(self._webhooks.receiving(self._http))
-            self._warm_at = time.monotonic() + WARM_UP_SECONDS
+            self._warm_at = time.monotonic() + load.warm_up_seconds
             await asyncio.gather(
                 self._at_rate(REQUESTS_PER_SECOND, self._send_posts),
                 self._at_rate(load.queries_per_second, self._query),
                 self._at_rate(load.snapshots_per_second, self._snapshot),
-                self._at_rate(1, self._note_lag),
+                self._at_rate(1, lambda *_: self._status()),
             )
             on_sent()
-            sent = time.monotonic()
-            while (status := await self._status())["lag_records"] and time.monotonic() < sent + DRAIN_SECONDS:
-                await asyncio.sleep(0.2)
-            outcome.catch_up_seconds = time.monotonic() - sent
+            status = await self._drain()
             # For the last events to reach the clients, and the last alerts their receiver.
             await asyncio.sleep(ALERTS_DRAIN_SECONDS if load.has_watches else 1)
             if load.has_watches:
@@ -84,7 +83,19 @@ class Generator:
             outcome.applied, outcome.events = status["posts"], status["seq"]
         return outcome
 
-    async def _at_rate(self, per_second: float, act: Callable[[int, float], Awaitable[None]]) -> None:
+    async def _drain(self) -> dict:
+        """Waits for the detector and then for the archive. The lag is at its worst in this time."""
+        outcome, sent = self._outcome, time.monotonic()
+        while (status := await self._status())["lag_records"] and time.monotonic() < sent + DRAIN_SECONDS:
+            await asyncio.sleep(0.2)
+        outcome.catch_up_seconds = time.monotonic() - sent
+        while (status["archive"] or {}).get("lag_records") and time.monotonic() < sent + DRAIN_SECONDS:
+            await asyncio.sleep(0.2)
+            status = await self._status()
+        outcome.archived_seconds = time.monotonic() - sent
+        return status
+
+    async def _at_rate(self, per_second: float, act: Callable[[int, float], Awaitable[object]]) -> None:
         start = time.monotonic()
         async with asyncio.TaskGroup() as group:
             for number in range(int(per_second * self._load.seconds)):
@@ -125,12 +136,11 @@ class Generator:
         self._note_latency(name, due)
         return body
 
-    async def _note_lag(self, *_: float) -> None:
-        self._outcome.worst_lag = max(self._outcome.worst_lag, (await self._status())["lag_seconds"])
-
     async def _status(self) -> dict:
         async with self._http.get("/v1/status") as response:
-            return await response.json()
+            status = await response.json()
+        self._outcome.worst_lag = max(self._outcome.worst_lag, status["lag_seconds"])
+        return status
 
     async def _connect_to_feed(self, *, stalled: bool) -> asyncio.Transport:
         address = urlsplit(self._url)

@@ -4,6 +4,7 @@ import gzip
 import itertools
 import re
 from collections.abc import Iterator
+from functools import cache
 
 import orjson
 
@@ -21,10 +22,14 @@ def firehose() -> list[dict[str, str]]:
         return [orjson.loads(line) for line in lines]
 
 
-def live_lines(posts: list[dict[str, str]]) -> Iterator[bytes]:
+def live_lines() -> Iterator[bytes]:
     """The texts over and over, each with a new id and no time, so that they count as posted on receipt."""
-    texts = [orjson.dumps(post["text"]) for post in posts]
-    return (b'{"id":"%d","text":%b}\n' % pair for pair in enumerate(itertools.cycle(texts)))
+    return map(b'{"id":"%d","text":%b}\n'.__mod__, enumerate(itertools.cycle(_encoded_texts())))
+
+
+@cache
+def _encoded_texts() -> list[bytes]:
+    return [orjson.dumps(post["text"]) for post in firehose()]
 
 
 def probe_lines(number: int) -> list[bytes]:

@@ -7,6 +7,7 @@ import signal
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +16,14 @@ import uvloop
 from loadtest.data import FIREHOSE
 from loadtest.growth import extent, renewed
 from loadtest.service.forms import Form
-from loadtest.service.generator import Generator, Load, Outcome
+from loadtest.service.generator import WARM_UP_SECONDS, Generator, Load, Outcome
 from loadtest.service.posts import firehose, live_lines
 from tests.support.processes import eventually
 
-TARGET_RATE = 5_000
-TARGET_SECONDS = {"post to feed": 1.0, "GET /v1/stories": 0.05}
-FIRST_RATE, RATE_STEP = 3_000, 1_000
+TARGET_SECONDS = {"post to feed": 0.5, "GET /v1/stories": 0.05}
+RATE_STEP = 1_000
+# A rate is not held if the archive needs longer than this to catch up afterwards.
+MAX_ARCHIVE_SECONDS = 5
 HISTORY_BATCH, HISTORY_BACKLOG = 5_000, 100  # posts, and log records
 
 
@@ -37,6 +39,7 @@ class Plan(NamedTuple):
     rounds: int
     steps: list[Step]
     """Those of `ceiling` are added here."""
+    warm_up_seconds: float = WARM_UP_SECONDS
 
 
 def steady(plan: Plan) -> None:
@@ -62,16 +65,28 @@ def crowd(plan: Plan) -> None:
 
 
 def ceiling(plan: Plan) -> None:
-    """Steps up to the highest rate whose feed p99 is under a second, then sends three times that."""
-    highest = RATE_STEP
-    for rate in itertools.count(FIRST_RATE, RATE_STEP):
-        latencies = _measure(plan, Load(rate, plan.seconds)).latencies
-        plan.steps.append(step := Step(rate, {name: _p(latencies[name], 99) for name in TARGET_SECONDS}))
-        if step.p99["post to feed"] >= TARGET_SECONDS["post to feed"]:
-            break
-        highest = rate
-    print(f"  highest rate held: {highest:,} posts a second")
-    _measure(plan, Load(3 * highest, plan.seconds / 2))
+    """Searches from the target load for the highest rate with a feed p99 under 0.5 s, and all archived."""
+    held, missed, rate = 0, None, plan.rate
+    while missed is None or missed - held > RATE_STEP:
+        outcome = _measure(plan, Load(rate, plan.seconds))
+        plan.steps.append(
+            step := Step(rate, {name: _p(outcome.latencies[name], 99) for name in TARGET_SECONDS})
+        )
+        is_whole = outcome.statuses.keys() <= {200, 202} and outcome.archived_seconds < MAX_ARCHIVE_SECONDS
+        if is_whole and step.p99["post to feed"] < TARGET_SECONDS["post to feed"]:
+            held = rate
+        else:
+            missed = rate
+        if missed is None:
+            rate += 2 * RATE_STEP
+        else:
+            rate = held + max(1, (missed - held) // (2 * RATE_STEP)) * RATE_STEP
+    print(f"  highest rate held: {held:,} posts a second")
+
+
+def overload(plan: Plan) -> None:
+    """Three times the target load, for half the time."""
+    _measure(plan, Load(3 * plan.rate, plan.seconds / 2))
 
 
 def restart(plan: Plan) -> None:
@@ -110,12 +125,13 @@ def growth(plan: Plan) -> None:
 
 
 SCENARIOS = {
-    scenario.__name__: scenario for scenario in (steady, alerts, snapshots, crowd, ceiling, restart, growth)
+    scenario.__name__: scenario
+    for scenario in (steady, alerts, snapshots, crowd, ceiling, overload, restart, growth)
 }
 
 
 def _measure(plan: Plan, load: Load) -> Outcome:
-    lines = live_lines(firehose())
+    lines, load = live_lines(), replace(load, warm_up_seconds=plan.warm_up_seconds)
     # A pause of the generator's own would be counted against the service.
     gc.collect()
     gc.disable()
@@ -130,13 +146,14 @@ def _measure(plan: Plan, load: Load) -> Outcome:
 
         with asyncio.Runner(loop_factory=uvloop.new_event_loop) as runner:
             outcome = runner.run(Generator(form.api.url, lines, load).run(note_cpu))
-    _print(load, outcome, shares)
+        used = {name: seconds - before[name] for name, seconds in form.cpu_seconds().items()}
+    _print(load, outcome, shares, used)
     if outcome.applied != outcome.accepted:
         raise SystemExit("Posts were accepted and not applied.")
     return outcome
 
 
-def _print(load: Load, outcome: Outcome, shares: dict[str, float]) -> None:
+def _print(load: Load, outcome: Outcome, shares: dict[str, float], used: dict[str, float]) -> None:
     print(
         f"  {load.posts_per_second:,} posts/s for {load.seconds:g} s, {load.clients:,} clients and "
         f"{load.stalled_clients} stalled, {load.queries_per_second} queries/s, "
@@ -148,10 +165,12 @@ def _print(load: Load, outcome: Outcome, shares: dict[str, float]) -> None:
     print(
         f"    accepted {outcome.accepted:,}, applied {outcome.applied:,}; answers {dict(outcome.statuses)}; "
         f"{outcome.events:,} events; {len(outcome.probes_seen)} of {len(outcome.probes_due)} probes seen\n"
-        f"    worst lag {outcome.worst_lag:.1f} s, caught up in {outcome.catch_up_seconds:.1f} s\n"
+        f"    worst lag {outcome.worst_lag:.1f} s, caught up in {outcome.catch_up_seconds:.1f} s, "
+        f"archived in {outcome.archived_seconds:.1f} s\n"
         "    share of a core: " + ", ".join(f"{name} {share:.0%}" for name, share in shares.items()),
-        flush=True,
     )
+    costs = ", ".join(f"{name} {seconds / outcome.accepted * 1e6:.0f}" for name, seconds in used.items())
+    print(f"    CPU microseconds a post, until all were archived: {costs}", flush=True)
 
 
 def _p(values: list[float], percentile: float) -> float:
