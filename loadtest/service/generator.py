@@ -137,8 +137,14 @@ class Generator:
         return body
 
     async def _status(self) -> dict:
-        async with self._http.get("/v1/status") as response:
-            status = await response.json()
+        """An overloaded service may answer 503, and is then asked again."""
+        while True:
+            async with self._http.get("/v1/status") as response:
+                status = await response.json()
+            if response.status != 503:
+                break
+            self._outcome.statuses[response.status] += 1
+            await asyncio.sleep(1)
         self._outcome.worst_lag = max(self._outcome.worst_lag, status["lag_seconds"])
         return status
 
