@@ -48,6 +48,7 @@ class Channel:
         self._moved = asyncio.Event()
         self._span: FeedSpan | None = None
         self._waiting: deque[asyncio.Future[None]] = deque()
+        self._reading: dict[int, asyncio.Task[list[Message]]] = {}
         self.clients = 0
         self.watcher = asyncio.create_task(self._watch())
 
@@ -79,9 +80,22 @@ class Channel:
         if self._waiting:
             asyncio.get_running_loop().call_soon(self._admit)
 
-    def recent(self, after: int) -> list[Message]:
-        start = after + 1 - self._recent[0].seq if self._recent else -1
-        return list(islice(self._recent, start, start + PAGE_EVENTS)) if start >= 0 else []
+    async def shared(self, after: int) -> list[Message]:
+        """Recent events, or else those of one read of the store for all the clients at this position.
+
+        Clients fall behind together when the process is busy, and a read for each would keep it so.
+        """
+        if self._recent and self._recent[0].seq <= after + 1 <= self._recent[-1].seq:
+            start = after + 1 - self._recent[0].seq
+            return list(islice(self._recent, start, start + PAGE_EVENTS))
+        if not (reading := self._reading.get(after)):
+            reading = self._reading[after] = asyncio.create_task(self.stored(after))
+            reading.add_done_callback(lambda _: self._reading.pop(after))
+        return await asyncio.shield(reading)
+
+    def close(self) -> None:
+        for task in (self.watcher, *self._reading.values()):
+            task.cancel()
 
     async def stored(self, after: int) -> list[Message]:
         events = await retry_during_outage(lambda: self._reader.events(self._stream, after, PAGE_EVENTS))
@@ -135,4 +149,4 @@ class FeedHub:
         finally:
             channel.clients -= 1
             if not channel.clients:
-                self._channels.pop(stream).watcher.cancel()
+                self._channels.pop(stream).close()

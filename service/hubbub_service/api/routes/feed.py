@@ -106,8 +106,7 @@ class _Subscriber:
         await self._channel.turn()
         # Events from before the client connected come from the store and not from the cache, so that they
         # show no post that was deleted before then.
-        recent = self._channel.recent(after) if after >= self._span.last else []
-        messages = recent or await self._channel.stored(after)
+        messages = await (self._channel.shared if after >= self._span.last else self._channel.stored)(after)
         if not messages or messages[0].seq != after + 1:
             return None
         await self._send([message.frame for message in messages])
