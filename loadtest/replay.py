@@ -10,11 +10,13 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from random import Random
 
 from hubbub_service.cli.output.terminal import print_table
 from loadtest.quality import stream_file
 
 RSS_UNITS_PER_MB = 2**20 if sys.platform == "darwin" else 2**10
+DELETE_EVERY, DELETE_AMONG = 10, 50_000
 
 
 def floor(path: Path) -> tuple[float, int]:
@@ -27,10 +29,10 @@ def floor(path: Path) -> tuple[float, int]:
     return time.process_time() - started, posts
 
 
-def replay(path: Path) -> tuple[float, float]:
+def replay(path: Path, *flags: str) -> tuple[float, float]:
     """CPU seconds and peak MB of the whole process, start-up and outputs included."""
     with tempfile.TemporaryDirectory() as out:
-        command = [Path(sys.executable).with_name("hubbub"), "replay", path, "--out", out]
+        command = [Path(sys.executable).with_name("hubbub"), "replay", path, "--out", out, *flags]
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
@@ -39,26 +41,36 @@ def replay(path: Path) -> tuple[float, float]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / RSS_UNITS_PER_MB
 
 
+def with_deletions(path: Path, folder: str) -> Path:
+    """A copy in which every tenth post is followed by the deletion of one of the latest."""
+    copy, ids, random = Path(folder, "deletions.jsonl.gz"), [], Random(0)
+    with gzip.open(path, "rb") as lines, gzip.open(copy, "wb", compresslevel=1) as written:
+        for number, line in enumerate(lines, 1):
+            ids.append(json.loads(line)["id"])
+            written.write(line.rstrip() + b"\n")
+            if number % DELETE_EVERY == 0:
+                deleted = ids.pop(-random.randint(1, min(len(ids), DELETE_AMONG)))
+                written.write(json.dumps({"delete": deleted}).encode() + b"\n")
+    return copy
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path, nargs="?", help="gzipped JSON lines; firehose if left out")
-    path = parser.parse_args().file or stream_file("firehose")
+    parser.add_argument("--measures", nargs="*", default=[], help="also replay with each of these")
+    options = parser.parse_args()
+    path = options.file or stream_file("firehose")
     before, posts = floor(path)
-    seconds, peak = replay(path)
+    runs = {"hubbub replay": replay(path)}
     least = (before + floor(path)[0]) / 2
-    print_table(
-        ["", "CPU s", "posts a CPU s", "times the floor", "peak MB"],
-        [
-            ["floor", round(least, 2), round(posts / least), 1, ""],
-            [
-                "hubbub replay",
-                round(seconds, 2),
-                round(posts / seconds),
-                round(seconds / least, 1),
-                f"{peak:.0f}",
-            ],
-        ],
-    )
+    with tempfile.TemporaryDirectory() as folder:
+        runs["a tenth deleted"] = replay(with_deletions(path, folder))
+    runs |= {f"--measure {measure}": replay(path, "--measure", measure) for measure in options.measures}
+    rows = [
+        [name, round(seconds, 1), round(posts / seconds), round(seconds / least, 1), round(peak) or ""]
+        for name, (seconds, peak) in ({"floor": (least, 0)} | runs).items()
+    ]
+    print_table(["", "CPU s", "posts a CPU s", "times the floor", "peak MB"], rows)
 
 
 if __name__ == "__main__":

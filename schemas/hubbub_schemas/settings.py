@@ -31,7 +31,9 @@ class ExtractionSettings(Settings):
 class DetectionSettings(Settings):
     """Finding stories"""
 
-    threshold: ThresholdValue = Field(0.3, description="density at which a set of entities is reported")
+    threshold: ThresholdValue = Field(
+        0.3, description="density at which a set of entities is reported; with --measure llr, 1 unless given"
+    )
     measure: Literal["burst", "correlation", "llr", "count"] = Field(
         "burst", description="how the weight of a pair of entities is measured"
     )
@@ -58,6 +60,14 @@ class DetectionSettings(Settings):
         """Settings are stored with all their fields, so that a time was given has to be one of them."""
         if isinstance(values, dict) and "story_idle" in values:
             return {"stretch_idle": False, **values}
+        return values
+
+    @model_validator(mode="before")
+    @classmethod
+    def _default_to_cliques_for_llr(cls, values: object) -> object:
+        """Its edges all weigh 1, so at the usual threshold nearly any linked entities would be dense."""
+        if isinstance(values, dict) and values.get("measure") == "llr":
+            return {"threshold": 1.0, **values}
         return values
 
 

@@ -32,6 +32,7 @@ class _StreamReplay:
         self.detector.on_list = partial(results.recap.add_list, name)
         self._started = now
         self._batch: list[Post] = []
+        self._deletions: list[tuple[int, str]] = []  # Each with how many posts of the batch came before it.
         self._interval_end: datetime | None = None
 
     def add(self, post: Post, posted: datetime) -> None:
@@ -45,8 +46,9 @@ class _StreamReplay:
 
     def delete(self, deletion: Deletion) -> None:
         if deletion.scope == "post":
-            self._add_batch()
-            self.detector.delete_post(deletion.id)
+            self._deletions.append((len(self._batch), deletion.id))
+            if len(self._deletions) >= BATCH_POSTS:
+                self._add_batch()
         else:
             self._apply()
             self._results.quoted[self._name].withdraw_author(deletion.id)
@@ -67,8 +69,14 @@ class _StreamReplay:
             self._results.add_top(self._name, end, self.detector.top(TOP_STORIES))
 
     def _add_batch(self) -> None:
-        posts, self._batch = self._batch, []
-        self.detector.add_posts(zip(posts, self._extractor.extract(posts), repeat(self._started.timestamp())))
+        posts, deletions, self._batch, self._deletions = self._batch, self._deletions, [], []
+        items = list(zip(posts, self._extractor.extract(posts), repeat(self._started.timestamp())))
+        start = 0
+        for end, post_id in deletions:
+            self.detector.add_posts(items[start:end])
+            self.detector.delete_post(post_id)
+            start = end
+        self.detector.add_posts(items[start:])
 
     def _apply(self) -> None:
         self._add_batch()

@@ -50,7 +50,7 @@ def expected_weight(posts, a, b, measure):
     if both < rules.MIN_COUNT:
         return 0
     if measure == "count":
-        return both / (both + 4 * rules.HALF_WEIGHT_COUNT)
+        return both / (both + 12)
     if measure == "burst":
         known, prior = earlier[0] + rules.PRIOR_POSTS, rules.PRIOR_POSTS * rules.WORDS_PER_POST * PRIOR
         by_chance = min(with_a * (earlier[2] + prior), with_b * (earlier[1] + prior)) / known
@@ -95,3 +95,17 @@ def test_the_subgraphs_are_those_that_brute_force_finds(seed):
     }
     assert expected
     assert {frozenset(subgraph.entities) for subgraph in dense_subgraphs(graph)} == expected
+
+
+def test_in_a_large_stream_a_count_is_weighed_against_the_stream():
+    detector = HostedDetector(DetectionSettings(measure="count"))
+    pair = as_lines(FoundEntity(name, name, "word", PRIOR) for name in "ab")
+    found = [Extraction(pair * (n >= 47_976), n + 1) for n in range(48_000)]
+    detector.add_posts((post(str(n), 0, ""), each, RECEIVED) for n, each in enumerate(found))
+    # The pair is in 24 posts, which is one in 2,000.
+    assert list(detector.graph()[0].weights) == [pytest.approx(0.5, abs=rules.MIN_CHANGE + 0.002)]
+
+
+def test_under_llr_only_cliques_are_dense_unless_a_threshold_is_given():
+    assert DetectionSettings(measure="llr").threshold == 1
+    assert DetectionSettings(measure="llr", threshold=0.3).threshold == 0.3

@@ -65,3 +65,12 @@ def test_what_has_no_time_stays_with_the_post_before_it(tmp_path):
     assert summary(items) == ["early", "late", "untimed", "-2"]
     assert items[2].time == late.time
     assert "1 of the posts have no time" in notes
+
+
+def test_own_lines_in_order_skip_the_sort_even_with_deletions(tmp_path, monkeypatch):
+    posts = [Post(id=str(n), time=START + timedelta(hours=n), text=f"post {n}") for n in range(3)]
+    items = [posts[0], Deletion(id="0"), posts[1], posts[2], Deletion(id="someone", scope="author")]
+    content = b"".join(map(json_line, items))
+    assert ordered(tmp_path, b"".join(map(json_line, [posts[1], items[1], posts[0]])))[0][0] == posts[0]
+    monkeypatch.delattr(ordering, "_Sorter")
+    assert ordered(tmp_path, content)[0] == items

@@ -27,6 +27,7 @@ _TIME_WIDTH = 17
 _NO_TIME = b"0" * _TIME_WIDTH
 _POST, _DELETION = b"p", b"x"
 _OWN_LINE = re.compile(rb'\n\{(?:"id": ?"?[\w:/.-]*"?, ?)?"time": ?"(\d{4}-[\d-]{5}T[\d:]{8})(\.\d+|)Z"')
+_OWN_DELETION = re.compile(rb'\n\{"delete": ?(?:"[^"\n]*"|\d+|\{[^{}\n]*\})\}\r?$', re.MULTILINE)
 _READING_SHARE = 0.2
 
 
@@ -64,7 +65,7 @@ class OrderedPosts:
     def _sorted(self, sorter: "_Sorter") -> Iterator[Item]:
         first_time, time, untimed = None, _NO_TIME, 0
         for item in self.reader:
-            if isinstance(item, Rejection):
+            if type(item) is not Post and isinstance(item, Rejection):  # A failing `isinstance` is slow.
                 yield item
                 continue
             if isinstance(item, Post) and item.time:
@@ -78,7 +79,9 @@ class OrderedPosts:
         for done, entry in enumerate(sorter.entries(), 1):
             item = _item_of(entry)
             if isinstance(item, Post):
-                latest = item.time = item.time or latest
+                if not item.time:
+                    item.time = latest
+                latest = item.time
             if self._progress and (done % 1000 == 0 or done == sorter.count):
                 share = _READING_SHARE + (1 - _READING_SHARE) * done / sorter.count
                 self._progress(round(share * self.reader.total_bytes), self.reader.total_bytes)
@@ -177,7 +180,8 @@ def _plainly_in_order(files: Sequence[Path]) -> bool:
         for member in _members(file):
             for block in _whole_lines(member.chunks):
                 times = [latest, *_OWN_LINE.findall(block)]
-                if len(times) - 1 != block.count(b"\n") or times != sorted(times):
+                others = block.count(b"\n") - (len(times) - 1)
+                if (others and others != len(_OWN_DELETION.findall(block))) or times != sorted(times):
                     return False
                 latest = times[-1]
     return True

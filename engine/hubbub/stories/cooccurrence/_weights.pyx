@@ -25,6 +25,9 @@ cdef double UNIT = 1000
 cdef double CHI_SQUARED_AT_5_PERCENT = 3.841
 cdef double CHI_SQUARED_AT_1_PERCENT = 6.635
 cdef double LLR_MIN_POSTS = 5
+# By the measure `count`, a pair weighs a half in this many posts, or in this share of them if that is more.
+# Without the share, nearly all common words of a large stream would be dense together.
+cdef double COUNT_HALF_POSTS = 12, COUNT_HALF_SHARE = 0.0005
 # However full the graph is, an edge that could start a story must get in.
 cdef int32_t MAX_FLOOR = 150
 cdef double FLOOR_DECAY = 0.95
@@ -71,7 +74,7 @@ cdef class Weights:
         if self.measure == LLR:
             return likelihood_ratio_passes(both, with_a, with_b, posts)
         if self.measure == COUNT:
-            return both / (both + 4 * self.half_count)
+            return both / (both + max(COUNT_HALF_POSTS, COUNT_HALF_SHARE * posts))
 
         cdef double earlier_posts = self.counts.earlier(self.counts.posts.fast, self.counts.posts.slow)
         cdef double by_chance = min(with_a * self.counts.usual_share(b), with_b * self.counts.usual_share(a))

@@ -10,21 +10,27 @@ class ShownPosts:
         self._stories = stories
         self.changed: set[int] = set()
         """The owner adds here each story that may have begun to show another post."""
+        self._indexed: dict[int, list[Sample]] = {}
         self._references_of: dict[int, set[str]] = {}
         self._stories_of: dict[str, list[int]] = {}
 
     def samples_with(self, reference: str) -> list[tuple[LiveStory, Sample]]:
         while self.changed:
             number = self.changed.pop()
-            shown = self._stories[number].shown()
-            self._index(number, {each for sample in shown for each in sample.references})
-        stories = [self._stories[number] for number in sorted(self._stories_of.get(reference, ()))]
+            shown = list(self._stories[number].shown())
+            if shown != self._indexed.get(number):
+                self._indexed[number] = shown
+                self._index(number, {each for sample in shown for each in sample.references})
+        if reference not in self._stories_of:
+            return []
+        stories = [self._stories[number] for number in sorted(self._stories_of[reference])]
         return [
             (story, sample) for story in stories for sample in story.shown() if reference in sample.references
         ]
 
     def forget(self, story: int) -> None:
         self.changed.discard(story)
+        self._indexed.pop(story, None)
         self._index(story, set())
         del self._references_of[story]
 
