@@ -12,7 +12,7 @@ from hubbub.stories.cooccurrence._counts import Counts
 from hubbub.stories.cooccurrence._weights import Weights
 from hubbub.stories.cooccurrence._window import Window
 from hubbub.stories.cooccurrence.graph import EntityGraph
-from hubbub.stories.presentation.feed import UPDATE_STEPS, Feed
+from hubbub.stories.presentation.feed import UPDATE_WAITS, Feed
 from hubbub.stories.ranking.order import Ranker
 from hubbub.stories.ranking.rules import REVIEW_EVERY
 from hubbub.stories.removal.removal import Removal
@@ -68,7 +68,7 @@ class Maintenance:
             schedule.review_memory_time = clock.memory_time + REVIEW_EVERY
             self._ranker.note_first_places()
             self._feed.review_titles()
-        if clock.now - schedule.updates_sent_at >= UPDATE_STEPS[0][0]:
+        if clock.now - schedule.updates_sent_at >= UPDATE_WAITS[0]:
             schedule.updates_sent_at = clock.now
             self._feed.send_due_updates()
 

@@ -12,6 +12,7 @@ ELLIPSIS = "…"
 
 _UPPER, _LOWER = "A-ZÀ-ÖØ-ÞА-ЯЁ", "a-zß-öø-ÿа-яё"
 _EMOJI = "[\U0001f000-\U0001faff\u2190-\u21ff\u2300-\u27bf\u2900-\u2bff\ufe0f\u20e3]"
+_ANY_EMOJI = re.compile(_EMOJI)
 _ESCAPE = re.compile(r"&(?:amp|lt|gt|quot|apos|#39);")
 _MARKDOWN_LINK = re.compile(r"\[([^\[\]\n]*)\]\([^()\s]*\)")
 # Markdown's emphasis, control characters, and invisible ones, such as those that change the text's direction.
@@ -44,7 +45,8 @@ _BEFORE_SENTENCE = re.compile(
 _TAG = re.compile(r"[#@$][^\W\d]\w*\W*|RT")
 _BYLINE = re.compile(rf" [–—-]+(?: (?:and |of )?[{_UPPER}][\w.]*){{1,3}}$| [(\[](?i:photos?|video)?[)\]]?$")
 _EDGE_MARKS = " :;,|>*~=–—-"
-_HASHTAG = re.compile(r"(?<!\w)#([^\W\d]\w*)")
+_SPACE_BEFORE_MARK = re.compile(r" (?=[,.](?: |$))")
+_HASHTAG = re.compile(r"#(?<!\w#)([^\W\d]\w*)")
 # Two small letters must come before a capital, so that `iPhone` and `McKay` stay whole.
 _GAP_IN_HASHTAG = re.compile(
     rf"_|(?<=\w[{_LOWER}])(?<!Mc)(?=[{_UPPER}\d])|(?<=[{_UPPER}\d])(?=[{_UPPER}][{_LOWER}]{{2}})"
@@ -52,6 +54,7 @@ _GAP_IN_HASHTAG = re.compile(
 _WORD = re.compile(r"[\u0e00-\u0eff]{1,4}|[\u3040-\u9fff]{1,2}|(?<!\S)[^\s#@\w]*[^\W\d_]\S*")
 
 _QUOTATION = re.compile(r"\"[^\"]*\"|“[^”]*”|‘[^’]*’|«[^»]*»|(?<!\w)'.*?'(?!\w)")
+_QUOTATION_MARK = re.compile("[\"“‘«']")
 _QUESTION_OR_EXCLAMATION = re.compile("[?!？！؟]")
 _PERSONAL_PRONOUN = re.compile(r"\b(?:i|im|me|my|we|our|you|your|ur?|y['’]?all)\b(?!\.\w)", re.I)
 # A sentence that starts so needs an earlier sentence or a picture to be understood.
@@ -59,6 +62,7 @@ _DEPENDENT_START = re.compile(r"(?:he|she|it|they|this|that|these|here|when|if|s
 _UNFINISHED_END = re.compile(r" (?:a|an|the|of|for|to|and|with|by|at|from)$")
 
 
+@lru_cache(maxsize=4_096)
 def title_of(text: str) -> str:
     """It is empty if the post has no sentence."""
     plain_words = text[:MAX_READ].casefold().split()
@@ -68,7 +72,7 @@ def title_of(text: str) -> str:
         return tag[1] if tag[1].casefold() in plain_words else _GAP_IN_HASHTAG.sub(" ", tag[1])
 
     sentence = _HASHTAG.sub(spelled_out, sentence_of(text))
-    sentence = _shortened(re.sub(r" (?=[,.](?: |$))", "", " ".join(sentence.split())))
+    sentence = _shortened(_SPACE_BEFORE_MARK.sub("", " ".join(sentence.split())))
     if sentence.partition(" ")[0].islower():
         sentence = sentence[0].upper() + sentence[1:]
     return sentence[:MAX_LENGTH]
@@ -79,11 +83,13 @@ def sentence_of(text: str) -> str:
     """The first full sentence, a statement if there is one, or else the longest. It keeps its hashtags."""
     text = text[:MAX_READ] + ELLIPSIS * (len(text) > MAX_READ)
     text = _ESCAPE.sub(lambda escape: html.unescape(escape[0]), text)
-    text = _WRAPPED_LINE.sub(" ", _REMOVED.sub("", _MARKDOWN_LINK.sub(r"\1", text)))
+    text = _REMOVED.sub("", _MARKDOWN_LINK.sub(r"\1", text) if "](" in text else text)
+    if "\n" in text:
+        text = _WRAPPED_LINE.sub(" ", text)
     best, best_words = "", MIN_WORDS - 1
-    for sentence in map(_trimmed, _SENTENCE_END.split(_BREAKS.sub("\n", text))):
+    for sentence in map(_trimmed, filter(str.strip, _SENTENCE_END.split(_BREAKS.sub("\n", text)))):
         words = min(_count_words(sentence), FULL_WORDS)
-        if words == FULL_WORDS and not _QUESTION_OR_EXCLAMATION.search(_QUOTATION.sub("", sentence)):
+        if words == FULL_WORDS and not _QUESTION_OR_EXCLAMATION.search(_unquoted(sentence)):
             return sentence
         if words > best_words:
             best, best_words = sentence, words
@@ -93,7 +99,7 @@ def sentence_of(text: str) -> str:
 def report_form(text: str, *, is_english: bool) -> float:
     """How far the post's sentence has the form of a report, from 0 to 1."""
     sentence = sentence_of(text)
-    unquoted, words = _QUOTATION.sub("", sentence), _count_words(sentence)
+    unquoted, words = _unquoted(sentence), _count_words(sentence)
     signs_against = (
         (0.4, is_english and _PERSONAL_PRONOUN.search(unquoted)),
         (0.6, is_english and _DEPENDENT_START.match(sentence)),
@@ -105,13 +111,18 @@ def report_form(text: str, *, is_english: bool) -> float:
         (0.6, 3 * len(unquoted) < len(sentence)),
         (0.6, text.startswith("@")),
         # News channels put emoji at the very start of a post and in its footer, so those do not count.
-        (0.7, re.search(_EMOJI, text[4:MAX_READ].partition("\n")[0])),
+        (0.7, _ANY_EMOJI.search(text[4:MAX_READ].partition("\n")[0])),
         (0.85, words > 20),
     )
-    form = math.prod(factor for factor, is_shown in signs_against if is_shown)
+    form = math.prod([factor for factor, is_shown in signs_against if is_shown])
     return form * 0.75 ** sentence.count("@") * 0.88 ** sentence.count("#") * min(1.0, words / 8)
 
 
+def _unquoted(sentence: str) -> str:
+    return _QUOTATION.sub("", sentence) if _QUOTATION_MARK.search(sentence) else sentence
+
+
+@lru_cache(maxsize=4_096)
 def _count_words(text: str) -> int:
     """Hashtags and mentions do not count. In a script without spaces, a few characters count as a word."""
     return len(_WORD.findall(text))
@@ -126,8 +137,9 @@ def _trimmed(sentence: str) -> str:
     while len(words) > 1 and _TAG.fullmatch(words[-1]) and not _is_part_of_sentence(*words[-2:]):
         words.pop()
     sentence = " ".join(words).rstrip(_EDGE_MARKS)
-    without_byline = _BYLINE.sub("", sentence)
-    return without_byline.rstrip(_EDGE_MARKS) if _count_words(without_byline) >= FULL_WORDS else sentence
+    without_byline, has_byline = _BYLINE.subn("", sentence)
+    is_enough = has_byline and _count_words(without_byline) >= FULL_WORDS
+    return without_byline.rstrip(_EDGE_MARKS) if is_enough else sentence
 
 
 def _is_part_of_sentence(word: str, tag: str) -> bool:

@@ -6,7 +6,7 @@ These are logistic models. Their weights are in `news_weights.tsv`, which `scrip
 import math
 import re
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple, get_args
 
@@ -36,8 +36,8 @@ class Traits(NamedTuple):
 
 def form_of(text: str, found: Extraction) -> dict[str, float]:
     """The features that need no knowledge of the language, each from 0 to 1. Letter case is not one."""
-    body = _CREDIT.sub("", text)
-    is_repost, prose, emoji = len(body) < len(text), _NOT_WORDS.sub(" ", body), len(_EMOJI.findall(body))
+    body, prose = _body_and_prose(text)
+    is_repost, emoji = len(body) < len(text), 0 if body.isascii() else len(_EMOJI.findall(body))
     words = found.words - is_repost
     return {
         "base": 1,
@@ -65,7 +65,14 @@ def form_of(text: str, found: Extraction) -> dict[str, float]:
 
 def words_of(text: str) -> list[str]:
     """In lower case, without links, hashtags and mentions."""
-    return _WORD.findall(_NOT_WORDS.sub(" ", _CREDIT.sub("", text)).lower().replace("’", "'"))
+    return _WORD.findall(_body_and_prose(text)[1].lower().replace("’", "'"))
+
+
+@lru_cache(maxsize=1)
+def _body_and_prose(text: str) -> tuple[str, str]:
+    """The text without a repost's credit, and that without links, hashtags and mentions."""
+    body = _CREDIT.sub("", text, count=1) if text.startswith("RT") else text
+    return body, _NOT_WORDS.sub(" ", body)
 
 
 def word_weight(known_words: int) -> float:
@@ -88,7 +95,7 @@ def traits_of(text: str, found: Extraction) -> Traits:
         by_feature = weights()["form_alone"]
         return Traits(sum(by_feature[name][0] * value for name, value in form.items()), None)
     by_feature, by_word = weights()["form"], weights()["word"]
-    known = [by_word[word] for word in dict.fromkeys(words_of(text)) if word in by_word]
+    known = [*filter(None, map(by_word.get, dict.fromkeys(words_of(text))))]
     rows = [_scaled(by_feature[name], value) for name, value in form.items() if value]
     if known:
         rows.append(_scaled(map(sum, zip(*known, strict=True)), word_weight(len(known))))

@@ -1,5 +1,6 @@
 """What the detector has for readers: the feed's events, and the stories that have changed."""
 
+from bisect import bisect_right
 from collections import deque
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -28,7 +29,8 @@ from hubbub_schemas.stories import Milestone, RankedStory, Story, StoryDetail
 MAX_ENDED = 200
 # A story gets an update once it has waited so many seconds since its last event and grown by that factor.
 # One that is not credible, such as a campaign, gets an update only after the longest wait.
-UPDATE_STEPS = ((10.0, 2.0), (60.0, 1.5), (600.0, 1.1), (3_600.0, 1.0))
+UPDATE_WAITS = 10.0, 60.0, 600.0, 3_600.0
+UPDATE_GROWTHS = 2.0, 1.5, 1.1, 1.0
 
 
 @dataclass
@@ -126,7 +128,8 @@ class Feed:
 
     def review_titles(self) -> None:
         for story in self._stories.values():
-            if self._rater.is_credible(story) and self._titles.review_if_due(story):
+            if self._titles.is_due(story) and self._rater.is_credible(story):
+                self._titles.review(story)
                 self._views.mark_stale(story.number)
                 self.shown.changed.add(story.number)
                 self.changed[story.number] = None
@@ -134,11 +137,10 @@ class Feed:
     def send_due_updates(self) -> None:
         for story in [self._stories[number] for number in sorted(self._unannounced)]:
             waited = self._clock.now - story.announced_at
-            for wait, growth in UPDATE_STEPS:
-                if waited >= wait and story.posts >= story.announced_posts * growth:
-                    if waited >= UPDATE_STEPS[-1][0] or self._rater.is_credible(story):
-                        self.updated(story)
-                    break
+            waits = bisect_right(UPDATE_WAITS, waited)
+            has_grown = waits and story.posts >= story.announced_posts * UPDATE_GROWTHS[waits - 1]
+            if has_grown and (waits == len(UPDATE_WAITS) or self._rater.is_credible(story)):
+                self.updated(story)
 
     def send_updates_now(self, stories: list[int]) -> None:
         for number in stories:

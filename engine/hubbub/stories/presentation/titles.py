@@ -39,15 +39,15 @@ class TitleChooser:
         if not (story.title and story.title.post.from_publisher):
             self.choose(story, [serial])
 
-    def review_if_due(self, story: LiveStory) -> bool:
-        """Returns whether it was due."""
-        now = self._clock.now
-        pause = rules.REVIEW_PAUSE_SHARE * (now - story.started_at) if story.title else 0
-        if now - story.reviewed_at < min(max(pause, rules.MIN_REVIEW_PAUSE), rules.MAX_REVIEW_PAUSE):
-            return False
+    def is_due(self, story: LiveStory) -> bool:
         if story.posts < story.reviewed_posts + (rules.REVIEW_POSTS if story.title else 1):
             return False
-        story.reviewed_posts, story.reviewed_at = story.posts, now
+        now = self._clock.now
+        pause = rules.REVIEW_PAUSE_SHARE * (now - story.started_at) if story.title else 0
+        return now - story.reviewed_at >= min(max(pause, rules.MIN_REVIEW_PAUSE), rules.MAX_REVIEW_PAUSE)
+
+    def review(self, story: LiveStory) -> None:
+        story.reviewed_posts, story.reviewed_at = story.posts, self._clock.now
         serials = self._profiles.posts_of(story.number)
         new = [serial for serial in serials[: rules.LATEST_POSTS] if serial >= story.first_new_serial]
         self.choose(story, serials)
@@ -56,7 +56,6 @@ class TitleChooser:
             earlier = [serial for serial in serials if serial < story.first_new_serial]
             self._find_development(story, new, earlier[: rules.EARLIER_POSTS])
             story.first_new_serial = self._window.end
-        return True
 
     def choose(self, story: LiveStory, serials: Sequence[int] = ()) -> None:
         """Keeps or replaces the title. `serials` are recent posts of the story to consider, newest first."""

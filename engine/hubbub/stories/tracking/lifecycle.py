@@ -1,6 +1,7 @@
 """A story's life: it starts, gains and loses posts, fades and revives, and merges or ends."""
 
 from collections.abc import Callable, Mapping
+from operator import attrgetter
 from typing import Any, TypeAlias
 
 import orjson
@@ -157,7 +158,7 @@ class Lifecycle:
                 if number in stories:
                     self._review(stories[number])
         while len(stories) > self.settings.max_stories:
-            self._end(min(stories.values(), key=lambda story: (story.active, story.updated_at)))
+            self._end(min(stories.values(), key=attrgetter("active", "updated_at")))
 
     def _review(self, story: LiveStory) -> None:
         if story.posts <= 0:
