@@ -41,21 +41,17 @@ def _as_plain_value(value: Any) -> object:
     return {name: given for name in value.__pydantic_fields_set__ if (given := fields[name]) is not None}
 
 
-class Encoded(bytes):
-    """A record's bytes with the record itself, which spares decoding them within one process."""
-
-    record: LogRecord
-
-    def __reduce__(self) -> tuple[type[bytes], tuple[bytes]]:
-        """Another process gets only the bytes, since decoding them is quicker than unpickling the record."""
-        return bytes, (bytes(self),)
-
-
 class PostsRecord(_Batch):
     """In the posts log: posts and deletions of one stream that were received together."""
 
     received: EpochSeconds
     items: list[Arrival]
+
+
+class _EncodedPosts(bytes):
+    """A record's bytes with the record itself, which spares decoding them within one process."""
+
+    record: PostsRecord
 
 
 Update: TypeAlias = tuple[int, int, EpochSeconds, Arrival, Extraction | None]
@@ -164,8 +160,15 @@ def is_own_record(value: bytes) -> bool:
     return bool(found)
 
 
+def encode_posts(received: float, items: list[Arrival]) -> bytes:
+    record = PostsRecord.model_construct(received=received, items=items)
+    value = _EncodedPosts(record.encode())
+    value.record = record
+    return value
+
+
 def decode_posts_record(value: bytes) -> PostsRecord:
-    if isinstance(value, Encoded) and isinstance(value.record, PostsRecord):
+    if isinstance(value, _EncodedPosts):
         return value.record
     return _decode(_POSTS_RECORD, value)
 
@@ -179,7 +182,7 @@ def decode_detector_record(value: bytes) -> DetectorRecord:
 def _decode(kind: TypeAdapter[Decoded], value: bytes) -> Decoded:
     try:
         # This takes half as long as pydantic's own reading of JSON.
-        return kind.validate_python(orjson.loads(memoryview(value)))
+        return kind.validate_python(orjson.loads(value))
     except orjson.JSONDecodeError as error:
         raise InputError(f"Invalid JSON: {error}") from None
     except ValidationError as error:

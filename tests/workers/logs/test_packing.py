@@ -5,11 +5,11 @@ import pytest
 from hubbub.formats import parse_payload
 from hubbub.text import Extractor
 from hubbub_schemas.posts import Deletion, Post, Rejection
-from hubbub_schemas.records import PostsRecord, UpdatesRecord, decode_detector_record, decode_posts_record
+from hubbub_schemas.records import UpdatesRecord, decode_detector_record, decode_posts_record, encode_posts
 from hubbub_schemas.settings import ExtractionSettings
 from hubbub_workers.files import read_posts
 from hubbub_workers.intake.intake import assign_missing_ids
-from hubbub_workers.logs.packing import pack
+from hubbub_workers.logs.packing import MAX_RECORD_ITEMS, TARGET_RECORD_BYTES, pack
 from tests.support.posts import FLOOD, burst
 
 
@@ -20,12 +20,9 @@ def assert_handed_over_as_recovery_reads_them(items):
         (7, index, 1.5, item, extract([item])[0] if isinstance(item, Post) else None)
         for index, item in enumerate(items)
     ]
-    for value in pack(items, lambda part: PostsRecord.model_construct(received=1.5, items=part)):
-        assert decode_posts_record(value).items == decode_posts_record(bytes(value)).items
-    for value in pack(
-        updates, lambda part: UpdatesRecord.model_construct(stream="a", source="b", updates=part)
-    ):
-        assert decode_detector_record(value).updates == value.record.updates
+    assert decode_posts_record(bytes(encode_posts(1.5, items))).items == items
+    record = UpdatesRecord.model_construct(stream="a", source="b", updates=updates)
+    assert decode_detector_record(record.encode()).updates == updates
 
 
 @pytest.mark.parametrize(
@@ -46,3 +43,10 @@ def test_so_do_those_of_real_exports(shared):
         items = [item for item in read_posts([shared / "formats" / name]) if not isinstance(item, Rejection)]
         assert items
         assert_handed_over_as_recovery_reads_them(items[:200])
+
+
+def test_records_are_small_and_keep_the_order():
+    items = [b"%d," % number * (40_000 if number % 97 == 0 else 1) for number in range(3 * MAX_RECORD_ITEMS)]
+    records = list(pack(items, b"".join))
+    assert b"".join(records) == b"".join(items)
+    assert max(map(len, records)) <= TARGET_RECORD_BYTES

@@ -13,7 +13,7 @@ from hubbub_workers.backends.store import Caps, Store
 from hubbub_workers.detector.context import Context
 from hubbub_workers.detector.fold import StreamState
 from hubbub_workers.detector.publisher import StreamPublisher
-from hubbub_workers.logs.packing import TARGET_RECORD_BYTES
+from hubbub_workers.logs.packing import pack
 from hubbub_workers.reader.store_reader import StoreReader
 from hubbub_workers.runtime.engine_thread import compute
 from hubbub_workers.runtime.retry import retry_while_unavailable
@@ -95,14 +95,12 @@ def take_records(stream: str, detector: HostedDetector) -> Iterator[bytes]:
         "series": series,
         "time": detector.time or 0,
     }
-    encoded, size = [], 0
-    for index, change in enumerate(changes, 1):
-        encoded.append(orjson.dumps(change))
-        size += len(encoded[-1])
-        if size >= TARGET_RECORD_BYTES // 2 or index == len(changes):
-            array = orjson.Fragment(b"[%b]" % b",".join(encoded))
-            yield orjson.dumps(header | {"first": number + index - len(encoded), "changes": array})
-            encoded, size = [], 0
+
+    def encode(places: list[int]) -> bytes:
+        first, last = places[0], places[-1]
+        return orjson.dumps(header | {"first": number + first, "changes": changes[first : last + 1]})
+
+    return pack(list(range(len(changes))), encode)
 
 
 async def restate(store: Store, stream: str, detector: HostedDetector, series: int) -> None:

@@ -24,7 +24,7 @@ MAX_GRAPH_AGE_SECONDS = 3.0
 GRAPH_TIME_SHARE = 0.01
 # Most stories are unlisted. To keep a live stream's publications cheap, each takes only those that have
 # waited longest: UNLISTED_AT_ONCE of them, or one in UNLISTED_TURNS if that is more.
-UNLISTED_AT_ONCE, UNLISTED_TURNS = 40, 5
+UNLISTED_AT_ONCE, UNLISTED_TURNS = 40, 15
 # Past this many, the publisher forgets which posts it has stored. It then writes the ones in use again, which
 # keeps the store from evicting them.
 MAX_REMEMBERED_POSTS = 20_000

@@ -132,7 +132,7 @@ class ExtractorWorker:
     def _updates(self, routed: _Routed, letters: _Letters) -> Iterator[Outgoing]:
         for route, placed in routed.items():
             partition = partition_of(route.stream, self._log.partitions(Topic.UPDATES))
-            for value in pack(self._extract(route, placed, letters), partial(_updates_record, route)):
+            for value in pack(self._extract(route, placed, letters), partial(_encode_updates, route)):
                 yield Outgoing(partition, value)
 
     def _extract(self, route: _Route, placed: list[_Placed], letters: _Letters) -> list[Update]:
@@ -157,8 +157,8 @@ class ExtractorWorker:
         ]
 
 
-def _updates_record(route: _Route, updates: list[Update]) -> UpdatesRecord:
-    return UpdatesRecord.model_construct(stream=route.stream, source=route.source, updates=updates)
+def _encode_updates(route: _Route, updates: list[Update]) -> bytes:
+    return UpdatesRecord.model_construct(stream=route.stream, source=route.source, updates=updates).encode()
 
 
 def _open(record: Record, source: str, now: float) -> tuple[float, Sequence[Item]]:

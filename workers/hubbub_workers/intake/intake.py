@@ -6,10 +6,11 @@ import secrets
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from hubbub_schemas.errors import HubbubError
 from hubbub_schemas.posts import Deletion, Item, Post, Receipt, Rejection
-from hubbub_schemas.records import Arrival, PostsRecord
+from hubbub_schemas.records import Arrival, encode_posts
 from hubbub_workers.backends.log import Log, Outgoing, Topic, partition_of
 from hubbub_workers.logs.packing import pack
 from hubbub_workers.logs.streams import Streams
@@ -111,7 +112,7 @@ class Intake:
         for stream, items in by_stream.items():
             in_order = self._is_history(stream, items, now)
             partition = partition_of(stream, partitions) if in_order else next(self._turns) % partitions
-            for value in pack(items, lambda part: PostsRecord.model_construct(received=now, items=part)):
+            for value in pack(items, partial(encode_posts, now)):
                 yield Outgoing(partition, value)
 
     def _is_history(self, stream: str, items: list[Post | Deletion], now: float) -> bool:

@@ -11,5 +11,6 @@ def configure_interpreter(log_level: str) -> None:
         logging.getLogger(package).setLevel(log_level.upper())
     # The event loop must get the interpreter back soon from a busy engine thread, but each switch costs.
     sys.setswitchinterval(0.001)
-    # A batch of posts makes many thousands of objects and hardly a cycle, and a collection stalls everything.
-    gc.set_threshold(400_000, 10, 10)
+    # A collection stalls everything, and posts make many objects but hardly a cycle. So a batch's own objects
+    # start none, and those that have survived one are seldom looked at again.
+    gc.set_threshold(100_000, 100, 10)

@@ -68,7 +68,7 @@ class MemoryLog:
         for number, value in records:
             partition = held.partitions[number]
             offsets.append(partition.end)
-            # Plain bytes are kept, since an `Encoded` value would share its objects among the readers.
+            # Plain bytes are kept, since one from `encode_posts` would share its objects among the readers.
             partition.records.append(Record(number, partition.end, bytes(value), self._clock.time()))
         held.appended.set()
         held.appended.clear()
