@@ -11,7 +11,7 @@ from os import cpu_count
 from pathlib import Path
 
 from hubbub_service.cli.output.terminal import print_table
-from loadtest.data import SHARED, morning_groups, score_folder, score_lists
+from loadtest.data import SHARED, absence_of, morning_groups, score_folder, score_lists
 from loadtest.other_names import with_other_names
 
 STREAMS = ["day", "events", "crises", "headlines", "firehose", "threads"]
@@ -45,7 +45,7 @@ sys.exit(main())
 def stream_file(name: str) -> Path:
     path = SHARED / "posts" / f"{name}.jsonl.gz"
     if not path.exists():
-        sys.exit(f"This needs the labelled stream {path}, which is not part of the repository.")
+        sys.exit(absence_of(path))
     return path
 
 
