@@ -19,7 +19,7 @@ class _Data(BaseModel):
 
 
 def write_report(path: Path, summary: ReplaySummary, stories: list[ReplayedStory]) -> None:
-    """`stories` come most prominent first."""
+    """`stories` come most important first."""
     script = bundle("report/main.js")
     style = "\n".join(read(f"styles/{name}.css") for name in _STYLES)
     data = _Data(summary=summary, stories=stories).model_dump_json(exclude_none=True)

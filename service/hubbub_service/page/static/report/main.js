@@ -51,7 +51,7 @@ function drawList(found, open) {
       html(
         "p.list-end",
         actionButton("button", "more", "More stories"),
-        `These are the ${number(limit)} that led for longest, of ${number(found.length)}.`,
+        `These are the ${number(limit)} most important, of ${number(found.length)}.`,
       ),
   );
 }
@@ -81,7 +81,7 @@ function draw() {
   show(pane, open && article(open, Boolean(chosen)));
 }
 
-function arrive({ oldURL }) {
+function followHash({ oldURL }) {
   draw();
   const left = [...list.querySelectorAll("a.row")].find((row) => row.href === oldURL);
   pane.scrollTo(0, 0);
@@ -105,7 +105,7 @@ onAction("more", () => {
   limit *= 2;
   draw();
 });
-addEventListener("hashchange", arrive);
+addEventListener("hashchange", followHash);
 addEventListener("resize", draw);
 setUpTheme(byId("theme"));
 setUpKeys({ search: form.elements.q, list, close: () => (location.hash = "") });

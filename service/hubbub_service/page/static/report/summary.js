@@ -24,7 +24,7 @@ export function summaryHead(summary, storiesHeld) {
       ".",
       others.length > 0 && ` Posts ${others.join(", ")}.`,
       storiesHeld < summary.stories &&
-        ` This report holds the ${number(storiesHeld)} most prominent; stories.jsonl has them all.`,
+        ` This report holds the ${number(storiesHeld)} most important; stories.jsonl has them all.`,
     ),
     summary.notes.map((note) => html("p.banner.warn", withCode(note))),
   ];
