@@ -52,7 +52,7 @@ def back_up(folder: Path, file: Path) -> None:
 
 
 def _copy_databases(folder: Path, copies: Path) -> None:
-    """Copies each as of the start of a read transaction. The log's starts last, so none is ahead of it."""
+    """Copies each in a read transaction. The log's begins last, so that no copy is ahead of the log."""
     names = [name for name in (SOURCES, ARCHIVE, LOG_AND_STORE) if (folder / name).exists()]
     for attempts_left in reversed(range(_ATTEMPTS)):
         with ExitStack() as stack:
@@ -78,7 +78,7 @@ def _has_gap(sources: dict[str, sqlite3.Connection]) -> bool:
 
 
 def restore(file: Path, folder: Path) -> None:
-    """The feed gets a new epoch, since it will use again each `seq` that came after the backup."""
+    """The feed gets a new epoch, since it will reuse each `seq` that came after the backup."""
     if not _is_backup(file):
         raise InputError(f"{file} is not a file that `hubbub backup` wrote, or is cut short.")
     if folder.exists() and any(folder.iterdir()):

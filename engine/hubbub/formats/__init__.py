@@ -1,4 +1,4 @@
-"""What posts look like on the wire: each network's JSON, and tables."""
+"""Turns each network's JSON, news feeds and tables into posts."""
 
 from hubbub.formats.payloads import json_line, parse_payload
 

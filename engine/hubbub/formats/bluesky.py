@@ -67,7 +67,7 @@ class FrameReader:
         self._handles: OrderedDict[str, str] = OrderedDict()
 
     def read(self, frame: Record) -> Record | Withdrawal | None:
-        """The fields of a post, if the frame is one, or the repost of one that is remembered."""
+        """The fields of a post, or a deletion. None for other frames, and for a repost of an unknown post."""
         if commit := post_commit(frame):
             self._posts.pop(commit.uri, None)
             return Withdrawal(commit.uri) if commit.is_deletion else self._post(commit)
@@ -177,8 +177,8 @@ def _times(commit: Commit) -> Record:
 
 def _media(author: str, embed: object) -> list[Record] | None:
     if video := _blob_id(dig(embed, "video")):
-        still = f"https://video.bsky.app/watch/{author.replace(':', '%3A')}/{video}/thumbnail.jpg"
-        return media_list([(still, dig(embed, "alt"))])
+        thumbnail = f"https://video.bsky.app/watch/{author.replace(':', '%3A')}/{video}/thumbnail.jpg"
+        return media_list([(thumbnail, dig(embed, "alt"))])
     pictures = records_at(embed, "images") or records_at(embed, "items") or records_at(embed, "media")
     return media_list((_picture(author, each.get("image")), each.get("alt")) for each in pictures)
 

@@ -28,7 +28,7 @@ def guess_code_page(data: bytes) -> str:
     found = (word for word in _WORD_WITH_HIGH_BYTES.findall(data[: 2**17]) if not word.isascii())
     words = [word for word, _ in Counter(found).most_common(_MAX_WORDS)]
     sample = b" ".join(words)
-    high_bytes = _beyond_ascii(sample.decode("latin-1"))
+    high_bytes = _count_non_ascii(sample.decode("latin-1"))
     best, best_count = "cp1252", 0
     for page in _CODE_PAGES:
         count = _letters_in_real_words(sample, page)
@@ -41,7 +41,8 @@ def guess_code_page(data: bytes) -> str:
         shares = {page: _share_of_common_characters(sample, page) for page in _UNSPACED_CODE_PAGES}
         if max(shares.values()) >= 0.5:
             return max(shares, key=shares.__getitem__)
-        # Names are in no word list, but no Western word is all accents, and capitals give Cyrillic away.
+        # Names are in no word list. These are not Western, since nearly all their letters would be accented,
+        # so they are taken for Cyrillic if that makes each start with a capital.
         if best != "cp1253" and sample.decode("cp1251", "replace").istitle():
             return "cp1251"
     return best
@@ -55,10 +56,12 @@ def _letters_in_real_words(sample: bytes, page: str) -> int:
     # A capital inside a word is the usual sign of a wrong page.
     plausible = [word for word in words if word[1:] == word[1:].lower() or word.isupper()]
     lists = [get_frequency_dict(language, "small") for language in _CODE_PAGES[page]] if plausible else []
-    return sum(_beyond_ascii(word) for word in plausible if any(word.casefold() in known for known in lists))
+    return sum(
+        _count_non_ascii(word) for word in plausible if any(word.casefold() in known for known in lists)
+    )
 
 
-def _beyond_ascii(text: str) -> int:
+def _count_non_ascii(text: str) -> int:
     return len(text) - len(text.encode("ascii", "ignore"))
 
 

@@ -9,7 +9,7 @@ from hubbub.formats.layouts.known import known_layout
 from hubbub.formats.layouts.markup import TRUNCATION_MARK, Markup, is_placeholder
 from hubbub.formats.layouts.names import column_key
 from hubbub.formats.layouts.sample import BLANKS, Sample, text_of
-from hubbub.formats.layouts.time_columns import CLOCK_ALONE, zone_in_name
+from hubbub.formats.layouts.time_columns import TIME_OF_DAY, zone_in_name
 from hubbub.formats.times import ZonedTime
 from hubbub.formats.values import Record, dig, first_text, identifier, language, tag_list, web_address
 from hubbub_schemas.file_settings import FileSettings
@@ -51,7 +51,7 @@ class Columns:
     """Which of a row's values is which field. `absent` lists the chosen columns that are not there.
 
     With some `rows` as a sample, columns are judged by their values too, markup is undone and notices
-    are told from posts. Without, as for a post that is sent alone, only the usual names count.
+    (such as "X joined the chat") are skipped. Without, as for a post that is sent alone, only names count.
     """
 
     def __init__(
@@ -68,7 +68,7 @@ class Columns:
         self.choice: Choice = choose_by_values(sample, self.known) if sample else choose_by_names(names)
         self.absent: dict[str, str] = {}
         for field, name in chosen.items():
-            self._take_chosen(field, name, chosen)
+            self._use_chosen(field, name, chosen)
         self._notices = notice_patterns(sample, self.known) if sample and not keep_markup else []
         self._texts = self.choice.get("original_text", []) + self.choice.get("text", [])
         self._titles = self.choice.get("title", [])
@@ -79,7 +79,7 @@ class Columns:
         self._readers = [
             (field, self.choice[field], _READERS[field]) for field in self.choice if field in _READERS
         ]
-        self._take_own_fields()
+        self._add_own_fields()
         self._zone = zone_in_name(names[self.choice["time"][0]]) if sample and "time" in self.choice else None
         self._has_time_in_parts = (
             self._zone or "zone" in self.choice or {"date", "clock"} <= self.choice.keys()
@@ -135,12 +135,12 @@ class Columns:
 
     def _join_time_parts(self, fields: Record, row: Row) -> None:
         date, clock, zone = (row[self.choice[key][0]] if key in self.choice else None for key in _TIME_PARTS)
-        if isinstance(date, str) and isinstance(clock, str) and CLOCK_ALONE.fullmatch(clock[:40]):
+        if isinstance(date, str) and isinstance(clock, str) and TIME_OF_DAY.fullmatch(clock[:40]):
             fields["time"] = f"{_MIDNIGHT.sub('', date.strip())} {clock.strip()}"
         if (zone := zone or self._zone) and isinstance(zone, str) and "time" in fields:
             fields["time"] = ZonedTime(fields["time"], zone.strip())
 
-    def _take_chosen(self, field: str, name: str, chosen: Mapping[str, str]) -> None:
+    def _use_chosen(self, field: str, name: str, chosen: Mapping[str, str]) -> None:
         before = self.choice.pop(field, None)
         if (at := _position(name, self.names)) is not None:
             self.choice[field] = [at]
@@ -149,7 +149,8 @@ class Columns:
         if field == "text" and "title" not in chosen:
             self.choice.pop("title", None)
         if field == "time" and self.choice.get("time") != (before or [])[:1]:
-            # Naming `date` or `time` still joins the two. Longer names would outrank both.
+            # If the chosen column is one of a pair such as `date` and `time`, the two are still joined.
+            # Longer labels are blanked, since one such as `created_at` would be picked before the pair.
             pair = choose_by_names([label if len(label) < 9 else "" for label in self.names])
             if self.choice.get("time") in (pair.get("date", []), pair.get("clock", [])):
                 self.choice |= {key: pair[key] for key in ("date", "clock") if key in pair}
@@ -169,12 +170,12 @@ class Columns:
         is_plain = not self.known and len(self.names) <= len(self.choice) and not self._titles
         return Markup(kinds, self.sample.texts(at) or [""], plain=is_plain)
 
-    def _take_own_fields(self) -> None:
+    def _add_own_fields(self) -> None:
         """A post in Hubbub's own form keeps all its fields, even if its sender added unknown ones."""
         labels = {self.names[self.choice[field][0]] for field in ("text", "time") if field in self.choice}
         if labels <= {"text", "time"} and not self.known:
             own = _FIELDS_WITHOUT_READERS.intersection(self.names)
-            self._readers += [(field, [self.names.index(field)], _as_it_is) for field in own]
+            self._readers += [(field, [self.names.index(field)], _unchanged) for field in own]
             # Only here does an empty list mean that the sender found no entities.
             self._readers = [
                 (field, positions, _own_entities if field == "entities" else read)
@@ -227,7 +228,7 @@ def _author(value: object) -> str | None:
         if value[0] == "{":
             return next((found[1] for pattern in _PRINTED_AUTHORS if (found := pattern.search(value))), None)
         if value[0] > "9" and value[0] not in "[x=":
-            return value  # No id that a spreadsheet has changed starts this way.
+            return value  # A shortcut: it cannot be a number, a guarded id or a placeholder.
         return None if value in _NO_AUTHOR else _id(value)
     if isinstance(value, dict):
         return first_text(*(dig(value, key) for key in _AUTHOR_KEYS))
@@ -251,7 +252,7 @@ def _own_entities(value: object) -> object:
     return value if are_own_entities(value) else None
 
 
-def _as_it_is(value: object) -> object:
+def _unchanged(value: object) -> object:
     return value
 
 
@@ -259,7 +260,7 @@ _PLACEHOLDER = object()  # In place of a text such as `[deleted]`.
 _TIME_PARTS = ("date", "clock", "zone")
 _READERS: dict[str, Callable[[Any], object]] = {
     "id": _id,
-    "time": _as_it_is,
+    "time": _unchanged,
     "author": _author,
     "lang": language,
     "repost_of": _id,
@@ -268,7 +269,7 @@ _READERS: dict[str, Callable[[Any], object]] = {
     "tags": _tags,
     "url": web_address,
     "bot": lambda value: value in (True, "true", "True", "TRUE", "1"),
-    "stream": _as_it_is,
+    "stream": _unchanged,
     "channel": _id,
 }
 _FIELDS_WITHOUT_READERS = frozenset(Post.model_fields) - {"text", *_READERS}

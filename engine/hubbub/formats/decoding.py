@@ -19,7 +19,7 @@ LINE_TOO_LONG = f"longer than the limit of {MAX_LINE_LENGTH:,} characters"
 SAMPLE_SIZE = 2**16
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -29,16 +29,16 @@ _MARKS = (
 _STRAY_BYTES = "hubbub.stray-bytes"
 
 
-def _as_western(error: UnicodeError) -> tuple[str, int]:
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
     return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
 
 
-codecs.register_error(_STRAY_BYTES, _as_western)
+codecs.register_error(_STRAY_BYTES, _as_windows_1252)
 
 
 def peek(chunks: Iterable[AnyStr], empty: AnyStr, size: int) -> tuple[AnyStr, Iterator[AnyStr]]:
-    """At least `size` of the input's start, or all that has come so far, and the whole input again."""
+    """The input's start (at least `size` long, or all that has come so far), and the whole input."""
     rest, taken, length = iter(chunks), [], 0
     for chunk in rest:
         if chunk or length:
@@ -51,7 +51,7 @@ def peek(chunks: Iterable[AnyStr], empty: AnyStr, size: int) -> tuple[AnyStr, It
 
 def marked_encoding(head: bytes) -> str | None:
     """What a byte-order mark says, or else the zero bytes that UTF-16 puts beside ASCII characters."""
-    for mark, encoding in _MARKS:
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if head.startswith(mark):
             return encoding
     even, odd = head[0:4096:2], head[1:4096:2]
@@ -78,26 +78,28 @@ class _Decoder:
     """Reads UTF-8 until the bytes prove otherwise, which may be far into a file."""
 
     def __init__(self, encoding: str | None, warn: Warn) -> None:
-        trusted = encoding not in (None, "utf-8")
-        self._codec = codecs.getincrementaldecoder(encoding or "utf-8")("replace" if trusted else "strict")
+        is_other_encoding = encoding not in (None, "utf-8")
+        self._codec = codecs.getincrementaldecoder(encoding or "utf-8")(
+            "replace" if is_other_encoding else "strict"
+        )
         self._surely_utf8 = encoding is not None
         self._warn = warn
 
     def decode(self, chunk: bytes, final: bool = False) -> str:
-        waiting = self._codec.getstate()[0]
+        buffered = self._codec.getstate()[0]
         try:
             text = self._codec.decode(chunk, final)
         except UnicodeError:
-            self._codec = self._fall_back(waiting + chunk)
-            return self._codec.decode(waiting + chunk, final)
+            self._codec = self._fall_back(buffered + chunk)
+            return self._codec.decode(buffered + chunk, final)
         self._surely_utf8 = self._surely_utf8 or not text.isascii()
         return text
 
     def _fall_back(self, data: bytes) -> codecs.IncrementalDecoder:
         valid = data.decode("utf-8", "ignore")
         stray_bytes = len(data) - len(valid.encode())
-        wide_characters = len(valid) - len(valid.encode("ascii", "ignore"))
-        if self._surely_utf8 or wide_characters >= stray_bytes:
+        multibyte_characters = len(valid) - len(valid.encode("ascii", "ignore"))
+        if self._surely_utf8 or multibyte_characters >= stray_bytes:
             self._warn("some bytes are not UTF-8, and were read as Windows-1252")
             return codecs.getincrementaldecoder("utf-8")(_STRAY_BYTES)
         code_page = guess_code_page(data)

@@ -78,7 +78,7 @@ def feed_posts(
     text, times = document_text(data, encoding), times or TimeReader()
     faults: list[Broken] = []
     if root := _XML_FEED.match(text[:SAMPLE_SIZE]):
-        # Entities can be declared only before the root, so without that part none is ever expanded.
+        # XML entities can be declared only before the root. That part is dropped, so none is expanded.
         body = text[root.end() :]
         if f"</{root[1]}" not in body:
             whole_items = _ITEM_END.match(body)
@@ -115,7 +115,7 @@ def _xml_items(body: str, times: TimeReader) -> list[_Item]:
     import feedparser
 
     try:
-        # Given anything but a stream, feedparser would take it for an address or a path to open.
+        # feedparser gets a stream, since it could take a string for an address or a path to open.
         parsed = feedparser.parse(io.BytesIO(body.encode()), sanitize_html=False, resolve_relative_uris=False)
     except Exception as error:  # Its lenient parser lets errors of many kinds through.
         raise InputError(f"the feed's XML cannot be read ({type(error).__name__})") from None
@@ -195,7 +195,7 @@ def _json_items(text: str, times: TimeReader) -> list[_Item]:
 
 
 def _time(times: TimeReader, written: object, parsed: Any = None) -> datetime | None:
-    """feedparser's reading comes second, since it misreads some spellings, as 2020/1/10."""
+    """`parsed` is feedparser's result. It is only a fallback, since it misreads dates like 2020/1/10."""
     time = None
     with suppress(ValueError, OverflowError):
         time = times.read(written) if written else None

@@ -1,4 +1,4 @@
-"""Cuts text into JSON values, whether they stand one a line or in a document of any size."""
+"""Cuts text into JSON values, whether there is one on each line or they are in a document of any size."""
 
 import json
 import re
@@ -31,7 +31,7 @@ _READ_WHOLE = re.compile(
 _LIST_OF_OBJECTS = re.compile(r":\s*\[\s*\{")
 _IN_PARTS = object()  # In place of a value that must be read in parts.
 _TOO_DEEP = f"nested too deeply (the limit is at most {MAX_DEPTH:,} levels)"
-# More lenient than orjson: it takes NaN, halves of emoji and control characters, which exports do hold.
+# More lenient than orjson: it takes NaN, lone surrogates and control characters, which real exports have.
 _LENIENT = json.JSONDecoder(strict=False)
 
 
@@ -144,7 +144,7 @@ class _Scanner:
 
     def __init__(self, chunks: Iterable[str], in_parts: bool = False) -> None:
         self._in_parts = in_parts
-        self._taken = 0
+        self._consumed = 0
         self._chunks = filter(None, chunks)
         self._text = ""
         self._at = 0
@@ -175,7 +175,7 @@ class _Scanner:
         is_array = self._text[self._at] == "["
         self._advance(self._at + 1)
         kept: dict[str, Any] = {}
-        kept_from = self._taken
+        kept_from = self._consumed
         while (character := self._next_character()) not in "]}":
             key = "" if is_array else str(self._take_value(_MAX_PART_DEPTH))
             if not self._next_character(_BEFORE_VALUE):
@@ -193,11 +193,11 @@ class _Scanner:
                 yield line, Part(path, parents, value, is_element=True)
             else:
                 kept[key] = value
-                # An object may itself be the long list, with ids for keys.
-                if self._taken - kept_from > PART_SIZE and type(value) is dict:
+                # An object with ids for keys may be a long list of posts, so it too is given in parts.
+                if self._consumed - kept_from > PART_SIZE and type(value) is dict:
                     yield line, Part(path, parents, kept, is_element=False)
                     kept = {name: each for name, each in kept.items() if not isinstance(each, dict | list)}
-                    kept_from = self._taken
+                    kept_from = self._consumed
         if kept and character:
             yield self._line, Part(path, parents, kept, is_element=False)
         self._advance(self._at + len(character))
@@ -270,5 +270,5 @@ class _Scanner:
 
     def _advance(self, to: int) -> None:
         self._line += self._text.count("\n", self._at, to)
-        self._taken += to - self._at
+        self._consumed += to - self._at
         self._at = to

@@ -1,4 +1,4 @@
-"""Posts that arrive whole, in a request's body or a Kafka record, and posts on their way there."""
+"""Reads the posts in a request's body or a Kafka record, and writes posts in that form."""
 
 from collections.abc import Iterable
 from contextlib import suppress
@@ -58,7 +58,7 @@ def _settings_for(stream: str) -> FileSettings:
 
 
 def _values(data: bytes) -> Iterable[tuple[int, object]]:
-    """Each value with its line. One well-formed line, which most payloads are, needs no search for them."""
+    """Each value with its line. Most payloads are one valid line, which is parsed directly."""
     if len(data) <= _MAX_BYTES_PARSED_AT_ONCE and data.find(b"\n", 0, -1) < 0:
         with suppress(orjson.JSONDecodeError):
             value = orjson.loads(data)

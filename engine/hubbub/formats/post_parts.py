@@ -20,17 +20,19 @@ from hubbub_schemas.posts import (
 MAX_MARKUP_LENGTH = 20 * MAX_TEXT_LENGTH
 
 # Only the words of HTML are wanted, so patterns are enough and no parser is needed.
-_UNSEEN = re.compile(r"<!--.*?(?:-->|\Z)|<(script|style)\b.*?(?:</\1>|\Z)", re.IGNORECASE | re.DOTALL)
+_COMMENT_SCRIPT_OR_STYLE = re.compile(
+    r"<!--.*?(?:-->|\Z)|<(script|style)\b.*?(?:</\1>|\Z)", re.IGNORECASE | re.DOTALL
+)
 _LINE_BREAK = re.compile(r"<br\s*/?>|</(?:li|div|t[dhr]|figcaption)>", re.IGNORECASE)
 _PARAGRAPH_END = re.compile(r"</(?:p|blockquote|pre|h\d)>", re.IGNORECASE)
 _TAG = re.compile(r"</?[A-Za-z][^<>]*>")
 _HUGE_REFERENCE = re.compile(r"&#\d{8,};?")
-_HALF_CHARACTER = re.compile("[\ud800-\udfff]")
-_NO_NAME = re.compile(r"did:\w+:\S+|\d+|handle\.invalid")
+_SURROGATE = re.compile("[\ud800-\udfff]")
+_ID_OR_PLACEHOLDER = re.compile(r"did:\w+:\S+|\d+|handle\.invalid")
 
 
 def plain_text(markup: str) -> str:
-    markup = _UNSEEN.sub("", _HUGE_REFERENCE.sub("", markup[:MAX_MARKUP_LENGTH]))
+    markup = _COMMENT_SCRIPT_OR_STYLE.sub("", _HUGE_REFERENCE.sub("", markup[:MAX_MARKUP_LENGTH]))
     markup = _PARAGRAPH_END.sub("\n\n", _LINE_BREAK.sub("\n", markup))
     return html.unescape(_TAG.sub("", markup)).strip()
 
@@ -39,7 +41,7 @@ def single_line(text: object, limit: int = MAX_DESCRIPTION_LENGTH) -> str | None
     """A longer text is cut between words, since half a word would be taken for an entity."""
     if not isinstance(text, str):
         return None
-    line = " ".join(_HALF_CHARACTER.sub("", text).split())
+    line = " ".join(_SURROGATE.sub("", text).split())
     if len(line) > limit:
         space = line.rfind(" ", limit // 2, limit)
         line = line[: space if space > 0 else limit - 1] + "…"
@@ -49,7 +51,7 @@ def single_line(text: object, limit: int = MAX_DESCRIPTION_LENGTH) -> str | None
 def author_name(*candidates: object) -> str | None:
     """The first that a reader would take for a name."""
     names = (single_line(candidate, MAX_NAME_LENGTH) for candidate in candidates)
-    return next((name for name in names if name and not _NO_NAME.fullmatch(name)), None)
+    return next((name for name in names if name and not _ID_OR_PLACEHOLDER.fullmatch(name)), None)
 
 
 def exact_time(written: object) -> datetime | None:

@@ -16,9 +16,10 @@ from hubbub_schemas.errors import explain
 from hubbub_schemas.posts import DEFAULT_STREAM, Deletion, Post
 from hubbub_schemas.sources import FileSettings
 
-# None is a notice, such as a like or a rate limit: no post, and no fault either.
+# None stands for a notice, such as a like or a rate limit, which is neither a post nor an error.
 Outcome: TypeAlias = Post | Deletion | Broken | None
 
+NO_TEXT = "text: the post has none"
 OWN_FORM = "Hubbub's own JSON"
 NOTICE_FORM = "notices"
 OWN_KEYS = frozenset(Post.model_fields)
@@ -75,7 +76,7 @@ class Converter:
         """Takes the fields of a post with its time and id still as they were written."""
         text, time = fields.get("text"), fields.get("time")
         if type(text) is not str:
-            return Broken("text: the post has none" if text is None else "text: must be a string")
+            return Broken(NO_TEXT if text is None else "text: must be a string")
         try:
             fields["time"] = None if time is None or time == "" else self.times.read(time)
         except AmbiguousDateError:
@@ -87,13 +88,13 @@ class Converter:
         post_id = fields.get("id")
         if not (type(post_id) is str and post_id.isalnum()):
             fields["id"] = identifier(post_id) or ""
-        # Leaving the default out spares each post a check of the name.
+        # The default stream is left unset, which saves validating its name for each post.
         if (self._stream != DEFAULT_STREAM or "stream" in fields) and fields.get("stream") is None:
             fields["stream"] = self._stream
         try:
             return _validate_post(fields)
         except (ValidationError, UnicodeError):
-            return _mended_post(fields)
+            return _repaired_post(fields)
 
     def _fields(self, record: Record) -> Record:
         network = _network_of(record)
@@ -153,7 +154,7 @@ class Converter:
 
 
 def form_of(record: Record) -> str | None:
-    """The name of the record's form, if it has its own reader. Strict, since a file may hold anything."""
+    """The name of the record's form, if that has its own reader. A loose likeness does not count."""
     if "text" in record:
         is_own = OWN_KEYS.issuperset(record) and type(record["text"]) is not list
         if is_own and (record.get("entities") is None or are_own_entities(record["entities"])):
@@ -244,16 +245,16 @@ def _flattened(record: Record) -> Record:
     return record | nested
 
 
-def _mended_post(fields: Record) -> Post | Broken:
-    """A second try without nulls, and without the half of an emoji that cutting a text can leave."""
-    mended = {key: _whole_characters(value) for key, value in fields.items() if value is not None}
+def _repaired_post(fields: Record) -> Post | Broken:
+    """Validates again, without nulls and without the lone surrogate that cutting an emoji leaves."""
+    repaired = {key: _replace_lone_surrogates(value) for key, value in fields.items() if value is not None}
     try:
-        return _validate_post(mended)
+        return _validate_post(repaired)
     except ValidationError as error:
         return Broken(explain(error))
 
 
-def _whole_characters(value: object) -> object:
+def _replace_lone_surrogates(value: object) -> object:
     if not isinstance(value, str):
         return value
     return value.encode("utf-16", "surrogatepass").decode("utf-16", "replace")

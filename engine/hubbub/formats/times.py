@@ -39,23 +39,23 @@ _NUMBER = re.compile(r"\d+([.,]\d*)?(e\+?\d+)?")
 _COMPACT = re.compile(r"(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?")
 _ISO = re.compile(r"\d{8}[t ].*|\d{4}-\d\d-\d\dt\d\d:[\d:.,]+(z|[+-][\d:]+)?")
 # AM and PM, also as Spanish, Chinese, Japanese, Korean, Greek and Arabic write them. In lower case.
-HALF_OF_DAY = r"(?:[ap]\.?\s?m\b\.?|午[前後]|[上中下]午|[早晚]上|[凌清]晨|傍晚|오[전후]|[πμ]\.?μ\.?|[صم]\b)"
+AM_OR_PM = r"(?:[ap]\.?\s?m\b\.?|午[前後]|[上中下]午|[早晚]上|[凌清]晨|傍晚|오[전후]|[πμ]\.?μ\.?|[صم]\b)"
 _AFTERNOON = ("p", "午後", "中午", "下午", "晚上", "傍晚", "오후", "μ", "م")
 _CLOCK = re.compile(
     # Before the clock, Arabic's letter for PM belongs to the year, where it means AD.
-    rf"(?:(?<![a-z])(?!م)(?P<half_before>{HALF_OF_DAY}) ?)?"
+    rf"(?:(?<![a-z])(?!م)(?P<half_before>{AM_OR_PM}) ?)?"
     r"(?<![\d:])t?(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
     r"|(?= ?[ap]m\b(?! \d\d?:)))"
-    rf" ?(?P<half_after>{HALF_OF_DAY})?"
+    rf" ?(?P<half_after>{AM_OR_PM})?"
     r"(?: ?(?:utc|gmt)? ?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?(?![\d/.-]))?"
 )
-# A clock such as 21.05 is told from a date only by standing after one.
+# A time of day such as 21.05 looks like a date, so it is recognised only after one.
 _DOTTED_CLOCK = re.compile(r"(\d+[./-]\d+[./-]\d+,? )(?:klo |kl\. )?(\d\d?\.\d\d(?:\.\d\d)?)")
 _FILLER = re.compile(
     r"\(.*\)|\b(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|at|of|de|um|uhr)\b|(?<=\d)(?:st|nd|rd|th)\b"
 )
 _OFFSET = re.compile(r"(?:utc|gmt)?(?P<sign>[+-])(?P<hours>0?\d|1[0-4]):?(?P<minutes>00|30|45)?")
-_DOT_NET = re.compile(r"/date\((\d+)(?:[+-]\d{4})?\)/")
+_DOTNET_DATE = re.compile(r"/date\((\d+)(?:[+-]\d{4})?\)/")
 _PART = re.compile(r"\d+|[a-zäçéû]+")
 
 
@@ -82,7 +82,7 @@ class TimeReader:
         self.order = order
         self.has_assumed_zone = False
         self._zone = ZoneInfo(zone) if zone else None
-        self._counts_days: bool | None = None
+        self._has_spreadsheet_days: bool | None = None
 
     def read(self, value: object, zone: tzinfo | None = None) -> datetime:
         """`zone` is for a time that names none. Raises a ValueError that says what is wrong."""
@@ -126,7 +126,7 @@ class TimeReader:
             time = self._from_number(text.replace(",", "."))
         elif _ISO.fullmatch(text):
             time = datetime.fromisoformat(text.upper())
-        elif stamp := _DOT_NET.fullmatch(text):
+        elif stamp := _DOTNET_DATE.fullmatch(text):
             time = self._from_number(stamp[1])
         else:
             time = self._from_words(text, written, has_zone=bool(zone or self._zone))
@@ -136,9 +136,9 @@ class TimeReader:
         number = float(text)
         if "e" in text and text.index("e") < 11:
             raise _RoundedError
-        if self._counts_days is None:
-            self._counts_days = _SPREADSHEET_DAYS[0] <= number < _SPREADSHEET_DAYS[1]
-        if self._counts_days and number < _SPREADSHEET_DAYS[1]:
+        if self._has_spreadsheet_days is None:
+            self._has_spreadsheet_days = _SPREADSHEET_DAYS[0] <= number < _SPREADSHEET_DAYS[1]
+        if self._has_spreadsheet_days and number < _SPREADSHEET_DAYS[1]:
             return _SPREADSHEET_EPOCH + timedelta(seconds=round(number * 86_400))
         # Seconds, milliseconds, microseconds or nanoseconds: the first that gives a year before 5138.
         scale = next((scale for scale in (1, 10**3, 10**6) if number < 1e11 * scale), 10**9)
@@ -157,7 +157,7 @@ class TimeReader:
         for name in [part for part in parts if part in _ZONE_HOURS]:
             zone = zone or timezone(timedelta(hours=_ZONE_HOURS[name]))
             parts.remove(name)
-        # A zone that is given stands in for a name that is not known.
+        # If the caller gave a zone, an unknown zone's name at the end is ignored.
         while len(parts) > 3 and parts[-1].isalpha() and has_zone:
             parts.pop()
         year, month, day = self._date(parts, written)

@@ -80,6 +80,11 @@ def clipped(text: str | None) -> str | None:
     return text and text[:MAX_TEXT_LENGTH]
 
 
+def printable(text: str) -> str:
+    """With a space for each control character, so that none takes effect in a terminal or a log."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
 def shortened(text: str) -> str:
     """A value as an error message quotes it."""
     return repr(text if len(text) <= 40 else text[:40] + "…")

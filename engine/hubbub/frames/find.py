@@ -9,7 +9,8 @@ from io import BytesIO
 from hubbub.formats.inputs.keywords import refuse_unknown, settings_among
 from hubbub.formats.inputs.python_values import rows_of
 from hubbub.formats.inputs.records import UNDATED
-from hubbub.formats.inputs.rows import NO_TEXT, RowPosts
+from hubbub.formats.inputs.rows import RowPosts
+from hubbub.formats.records import NO_TEXT
 from hubbub.frames.found import FoundStories
 from hubbub.replay.results import Results
 from hubbub.replay.run import Replay
@@ -35,10 +36,10 @@ def find_stories(
 ) -> FoundStories:
     """Finds the stories in a pandas or Polars frame, or in any iterable of dicts, strings or posts.
 
-    Columns that are not named are found by their names and values, and "none" does without one. The rows
-    may be in any order. `progress` is True for a line on standard error, or a function that gets the
-    posts done and their total. `settings` are the flags of `hubbub replay` for reading posts and finding
-    entities and stories, as `threshold=0.2`, `memory="6h"` or `time_zone="Europe/Oslo"`.
+    Columns that are not named are found by their names and values, and "none" means that there is no such
+    column. The rows may be in any order. `progress` is True for a line on standard error, or a function that
+    gets the posts done and their total. `settings` are the flags of `hubbub replay` for reading posts and
+    finding entities and stories, as `threshold=0.2`, `memory="6h"` or `time_zone="Europe/Oslo"`.
 
     Raises InputError, which is a ValueError, if the input or a setting cannot be used.
     """
@@ -52,7 +53,7 @@ def find_stories(
     )
     max_streams = settings_among(settings, StreamSettings).max_streams
     rows = RowPosts(rows_of(posts), settings_among(settings, FileSettings), UNDATED)
-    _check(rows, max_streams)
+    _require_usable(rows, max_streams)
 
     results, summary, total = Results(BytesIO(), BytesIO()), ReplaySummary(files=[]), len(rows.items)
     report = progress if callable(progress) else _print_progress if progress else lambda *_: None
@@ -65,19 +66,20 @@ def find_stories(
     by_stream = len(summary.streams) > 1
     stories = _stories(results, by_stream)
     labels, clashes = _labels(rows, results, by_stream)
-    losses = _losses(rows, summary, clashes)
-    for loss in losses:
-        _logger.warning("%s", loss)
+    warnings = _warnings(rows, summary, clashes)
+    for warning in warnings:
+        _logger.warning("%s", warning)
     why_no_stories = None if stories else _why_no_stories(summary)
-    return FoundStories(stories, labels, rows.notes + losses, rows.rejected, why_no_stories)
+    return FoundStories(stories, labels, rows.notes + warnings, rows.rejected, why_no_stories)
 
 
-def _check(rows: RowPosts, max_streams: int) -> None:
-    fault = next((each for each in rows.rejected if each.reason != NO_TEXT), None)
-    if fault and not rows.items:
+def _require_usable(rows: RowPosts, max_streams: int) -> None:
+    rejection = next((each for each in rows.rejected if each.reason != NO_TEXT), None)
+    if rejection and not rows.items:
         raise InputError(
-            f"No row could be read as a post. In {fault.place}, {fault.reason}. Name other columns with "
-            "text_column= or time_column=, give time_zone= if a zone is the trouble, or time_column='none'."
+            f"No row could be read as a post. In {rejection.place}, {rejection.reason}. "
+            "Name other columns with text_column= or time_column=, give time_zone= if a zone is the trouble, "
+            "or time_column='none'."
         )
     if (streams := len({item.stream for _, item in rows.items})) > max_streams:
         raise InputError(
@@ -110,7 +112,7 @@ def _stories(results: Results, by_stream: bool) -> list[ReplayedStory]:
 
 
 def _labels(rows: RowPosts, results: Results, by_stream: bool) -> tuple[list[str | None], int]:
-    """Also counts the rows that the detector passed over: those with a known id and another text."""
+    """Each row's story, and how many rows were ignored for having an earlier id with a different text."""
     tags = {(stream, post_id): story_id for post_id, story_id, stream in results.final_tags()}
     labels: list[str | None] = [None] * rows.row_count
     first_with_id: dict[tuple[str, str], Post] = {}
@@ -126,21 +128,21 @@ def _labels(rows: RowPosts, results: Results, by_stream: bool) -> tuple[list[str
     return labels, clashes
 
 
-def _losses(rows: RowPosts, summary: ReplaySummary, clashes: int) -> list[str]:
+def _warnings(rows: RowPosts, summary: ReplaySummary, clashes: int) -> list[str]:
     """A sentence for each kind of row that did not count."""
-    losses = []
+    warnings = []
     if rows.rejected:
         first = rows.rejected[0]
-        losses.append(
+        warnings.append(
             f"Rows that could not be read: {len(rows.rejected):,}. In {first.place}, {first.reason}."
         )
     if clashes:
-        losses.append(
+        warnings.append(
             f"Rows that did not count, having another's id: {clashes:,}. Give id_column='none' to count them."
         )
     if summary.late:
-        losses.append(f"Posts that did not count, being dated too far from the others: {summary.late:,}.")
-    return losses
+        warnings.append(f"Posts that did not count, being dated too far from the others: {summary.late:,}.")
+    return warnings
 
 
 def _why_no_stories(summary: ReplaySummary) -> str:

@@ -5,6 +5,7 @@ from html import escape
 from importlib import import_module
 from typing import Any
 
+from hubbub.formats.values import printable
 from hubbub_schemas.errors import HubbubError
 from hubbub_schemas.posts import Rejection
 from hubbub_schemas.replay import ReplayedStory
@@ -22,7 +23,7 @@ _COLUMNS = (
     "importance",
     "lang",
 )
-_NAMED_COLUMNS = ("entities", "places")
+_NAME_LIST_COLUMNS = ("entities", "places")
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +53,7 @@ class FoundStories:
             f"{id_:>{widths[0]}}  {posts:>{widths[1]}}  {began:{widths[2]}}  {category:{widths[3]}}  {title}"
             for id_, posts, began, category, title in rows
         ]
-        return "\n".join(map(_printable, [self._totals(), *lines, *self.notes]))
+        return "\n".join(map(printable, [self._totals(), *lines, *self.notes]))
 
     def _repr_html_(self) -> str:
         rows = "".join(
@@ -60,7 +61,7 @@ class FoundStories:
             for number, row in enumerate(self._rows())
         )
         notes = "<br>".join(map(escape, self.notes))
-        # Without these classes, a notebook would set what stands between two dollar signs as a formula.
+        # Without these classes, a notebook would render the text between two dollar signs as a formula.
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><p>{escape(self._totals())}</p>'
             f"<table>{rows}</table><p><small>{notes}</small></p></div>"
@@ -91,7 +92,7 @@ class FoundStories:
         columns = {name: [getattr(story, name) for story in self.stories] for name in _COLUMNS}
         return columns | {
             name: [[each.name for each in getattr(story, name)] for story in self.stories]
-            for name in _NAMED_COLUMNS
+            for name in _NAME_LIST_COLUMNS
         }
 
 
@@ -104,8 +105,3 @@ def _library(name: str) -> Any:
 
 def _html_cell(tag: str, text: str) -> str:
     return f'<{tag} dir="auto" style="text-align: start">{escape(text)}</{tag}>'
-
-
-def _printable(text: str) -> str:
-    """No escape sequence in a post may take effect in a terminal."""
-    return "".join(each if each.isprintable() else " " for each in text)

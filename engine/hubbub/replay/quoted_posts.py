@@ -10,7 +10,7 @@ from hubbub_schemas.stories import Story
 
 
 class QuotedPosts:
-    """Of one stream."""
+    """The posts that one stream's stories quote, and the deletions and edits that have come for them."""
 
     def __init__(self) -> None:
         self.deleted: set[str] = set()

@@ -19,7 +19,7 @@ class _Line(NamedTuple):
 
 
 class Recap:
-    """Stories wait in `file` until all are known."""
+    """Stories are kept in `file` until all are known, so that they need not fit in memory."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = file

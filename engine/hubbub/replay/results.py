@@ -22,7 +22,7 @@ class _Peak(NamedTuple):
 
 
 class Results:
-    """Keys are (stream, id). Tags and stories wait in the two buffers, which may be temporary files."""
+    """Keys are (stream, id). Tags and stories are kept in the two buffers, which may be temporary files."""
 
     def __init__(self, tag_buffer: IO[bytes], story_buffer: IO[bytes]) -> None:
         self.tags = Tags(tag_buffer)

@@ -17,7 +17,7 @@ _ARCHIVED_TWEETS = re.compile(r"(^|/)tweets?(-part\d+)?\.js$")
 
 
 class UnreadableError(InputError):
-    """A whole file is of no use. Among many, it can be passed over."""
+    """A whole file cannot be read. If it is one of many, it is skipped with a note."""
 
 
 def is_clutter(name: str) -> bool:

@@ -1,4 +1,4 @@
-"""A file as text: the one way in for posts, edge lists and tables."""
+"""Opens a file as text. Posts, edge lists and tables are all read through this."""
 
 import logging
 import re
@@ -22,7 +22,7 @@ _MARKUP_START = re.compile(
     r"|(?:[^\n]*\n){0,5}\s*<(?:\?xml|rss|feed)\s",
     re.DOTALL,
 )
-_OTHER_KINDS = {
+_UNSUPPORTED_FORMATS = {
     b"7z\xbc\xaf": "is a 7-Zip archive. Unpack it first.",
     b"Rar!\x1a": "is a RAR archive. Unpack it first.",
     b"\xd0\xcf\x11\xe0": "is an old or password-locked spreadsheet. Save it as CSV or .xlsx.",
@@ -90,7 +90,7 @@ def open_document(path: Path | str, encoding: str | None = None) -> Document:
     member = next(members, None)
     if member is None:
         raise InputError(f"{path} is an archive with nothing to read in it.")
-    member.chunks = chain(member.chunks, _nothing_more(path, members))
+    member.chunks = chain(member.chunks, _refuse_further_members(path, members))
     document = Document(member, unpacker, encoding, warn)
     document.refuse_markup()
     if member.origin == "Parquet":
@@ -98,15 +98,15 @@ def open_document(path: Path | str, encoding: str | None = None) -> Document:
     return document
 
 
-def _nothing_more(path: Path, members: Iterator[Member]) -> Iterator[bytes]:
+def _refuse_further_members(path: Path, members: Iterator[Member]) -> Iterator[bytes]:
     if next(members, None):
         raise InputError(f"{path} holds several files or sheets. Give the one to read by itself.")
     yield from ()
 
 
 def _refuse_binary(name: str, start: bytes) -> None:
-    for mark, problem in _OTHER_KINDS.items():
-        if start.lower().startswith(mark.lower()):
+    for signature, problem in _UNSUPPORTED_FORMATS.items():
+        if start.lower().startswith(signature.lower()):
             raise UnreadableError(f"{name} {problem}")
     is_json = start.lstrip().startswith((b'{"', b"[{"))
     if (

@@ -22,7 +22,7 @@ _SURELY_WEIGHTS = re.compile(
 _NOT_WEIGHTS = ("", "id", "index", "edgeid", "time", "timestamp", "year")
 _NO_VALUE = ("", "nan", "inf", "infinity", "na", "null", "none")
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*")
-_NO_END = "each edge lacks a node; write u v, or u v weight"
+_LACKS_NODE = "each edge lacks a node; write u v, or u v weight"
 _MAX_COLUMNS = 30
 _COMMENT = re.compile(r"\s*([#%]+(\s|$)|##|%%|//\s|sep=.$)")
 _TRAILING_COMMENT = re.compile(r"\s#\s(?=[^\t]*$).*?[^\W\d].*")
@@ -62,7 +62,7 @@ def without_comments(line: str, has_numbered_nodes: bool) -> str:
 
 
 def find_layout(sample: list[str], warn: Warn) -> EdgeLayout:
-    """Raises a ValueError if the edges lack an end."""
+    """Raises a ValueError if the rows have only one column of nodes."""
     lines = [line and without_comments(line, has_numbered_nodes=False) for line in sample]
     delimiter = _delimiter_of(lines)
     rows = list(split_rows(lines, delimiter))
@@ -95,12 +95,12 @@ def _misplaced_weight(edges: list[list[str]], warn: Warn) -> int | None:
     fractional = [at for at in numeric if _holds_fractions(edges, at)]
     if width == 2:
         if len(fractional) == 1:
-            raise ValueError(f"column {fractional[0] + 1} holds weights, so {_NO_END}")
+            raise ValueError(f"column {fractional[0] + 1} holds weights, so {_LACKS_NODE}")
         if numeric == [1]:
-            warn(f"the numbers of column 2 were taken for nodes. If they are weights, {_NO_END}")
+            warn(f"the numbers of column 2 were taken for nodes. If they are weights, {_LACKS_NODE}")
         return None
-    has_last_names = not any(is_number(cells[2]) or column_key(cells[2]) in _NO_VALUE for cells in edges)
-    found = fractional or (numeric if has_last_names else [])
+    ends_with_names = not any(is_number(cells[2]) or column_key(cells[2]) in _NO_VALUE for cells in edges)
+    found = fractional or (numeric if ends_with_names else [])
     if len(found) != 1 or found == [2]:
         return None
     warn(f"column {found[0] + 1} was taken for the weights. A header such as source,target,weight settles it")
@@ -167,7 +167,10 @@ def _is_header(cells: list[str], names: list[str], below: list[list[str]]) -> bo
     is_over_an_index = not names[0] and len(names) > 2 and all(other[0].isdigit() for other in below if other)
     if is_over_an_index or set(names[2:]) & set(_WEIGHT_NAMES):
         return True
-    if any(name in _WEIGHT_NAMES or _SURELY_WEIGHTS.fullmatch(name) for name in _over_numbers(names, below)):
+    if any(
+        name in _WEIGHT_NAMES or _SURELY_WEIGHTS.fullmatch(name)
+        for name in _numeric_column_names(names, below)
+    ):
         return True
     if any(cell.strip() in cells[:2] for other in below for cell in other[:2] if cell.strip()):
         return False
@@ -180,12 +183,13 @@ def _is_header(cells: list[str], names: list[str], below: list[list[str]]) -> bo
     if len(names) > 2 and names[2] in _NO_VALUE:
         return False
     has_weights_below = len(names) > 2 and (
-        any(len(other) > 2 and is_number(other[2]) for other in below) or bool(_over_numbers(names, below))
+        any(len(other) > 2 and is_number(other[2]) for other in below)
+        or bool(_numeric_column_names(names, below))
     )
     return has_weights_below or (len(below) > 1 and all(map(_has_numbered_ends, below)))
 
 
-def _over_numbers(names: list[str], below: list[list[str]]) -> list[str]:
+def _numeric_column_names(names: list[str], below: list[list[str]]) -> list[str]:
     return [name for at, name in enumerate(names[:_MAX_COLUMNS]) if _holds_numbers(below, at)]
 
 
@@ -209,12 +213,14 @@ def _named_layout(layout: EdgeLayout, header: Cells, edges: list[list[str]]) -> 
 
 def _unnamed_ends(header: Cells, names: list[str], edges: list[list[str]]) -> tuple[int, int]:
     """The first two columns that are neither weights nor a data frame's index, which has no name."""
-    is_indexed = len(names) > 2 and (not names[0] or (names[0] in _NOT_WEIGHTS and _is_lone_number(edges, 0)))
+    is_indexed = len(names) > 2 and (
+        not names[0] or (names[0] in _NOT_WEIGHTS and _is_numbers_before_names(edges, 0))
+    )
     columns = range(is_indexed, min(len(names), _MAX_COLUMNS))
     weights = [at for at in columns if _is_weight(names, edges, at)]
     ends = [at for at in columns if at not in weights]
     if len(ends) < 2:
-        raise ValueError(f"{header.cells[weights[0]].strip()!r} holds weights, so {_NO_END}")
+        raise ValueError(f"{header.cells[weights[0]].strip()!r} holds weights, so {_LACKS_NODE}")
     return ends[0], ends[1]
 
 
@@ -226,9 +232,9 @@ def _is_weight(names: list[str], edges: list[list[str]], at: int) -> bool:
         return True
     if _holds_fractions(edges, at):
         return sum(_holds_fractions(edges, other) for other in range(min(len(names), _MAX_COLUMNS))) == 1
-    return len(names) == 3 and at == 0 and not name.endswith("id") and _is_lone_number(edges, at)
+    return len(names) == 3 and at == 0 and not name.endswith("id") and _is_numbers_before_names(edges, at)
 
 
-def _is_lone_number(edges: list[list[str]], at: int) -> bool:
+def _is_numbers_before_names(edges: list[list[str]], at: int) -> bool:
     """Whether a column of numbers stands before two of names."""
     return [_holds_numbers(edges, at + step) for step in range(3)] == [True, False, False]

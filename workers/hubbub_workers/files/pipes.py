@@ -41,7 +41,7 @@ def _arriving_chunks(descriptor: int, stop: threading.Event | None) -> Iterator[
 
 
 def growing_chunks(path: Path, stop: threading.Event) -> Iterator[bytes]:
-    """Ends when the file is truncated, or when another has taken its name and it has been read out."""
+    """Ends when the file is truncated, or when it has been replaced and all of the old file is read."""
     has_line = False
     with path.open("rb", buffering=0) as file:
         while not stop.is_set():
@@ -59,7 +59,7 @@ def growing_chunks(path: Path, stop: threading.Event) -> Iterator[bytes]:
 
 
 def _holds_line_end(chunk: bytes) -> bool:
-    """A pause is passed on only after a whole line, so that no format is judged by half of one."""
+    """A pause (an empty chunk) is given only after a whole line, since half a line may hide the format."""
     return b"\n" in chunk or b"\r" in chunk
 
 

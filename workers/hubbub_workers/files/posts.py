@@ -1,4 +1,4 @@
-"""Reads the posts of files and folders, in the order they stand."""
+"""Reads the posts of files and folders, in the files' own order."""
 
 import logging
 from collections import Counter
@@ -16,6 +16,7 @@ from hubbub.formats.json_values import Broken
 from hubbub.formats.languages import LanguageRouter
 from hubbub.formats.mastodon import StatusIds
 from hubbub.formats.records import Converter
+from hubbub.formats.values import printable
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.posts import Item, Post, Rejection
 from hubbub_schemas.sources import FileSettings
@@ -31,11 +32,11 @@ MAX_UNSETTLED_ROWS = 100_000
 _MAX_NOTES = 50
 _EARLIEST, _LATEST = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 _logger = logging.getLogger(__name__)
-_MADE_UP = "ids were made up for posts with none, or a rounded one (1.23E+17): {:,}."
-_SHARED = (
+_MADE_UP_IDS_NOTE = "ids were made up for posts with none, or a rounded one (1.23E+17): {:,}."
+_SHARED_IDS_NOTE = (
     "posts that have another's id were kept apart: {:,}. With --channel-column none they count as repeats."
 )
-_SKIPPED = (
+_SKIPPED_NOTE = (
     "{:,} of the records are not about posts (likes, notices, deleted or empty ones), and were skipped."
 )
 # The advice to give when most of a file is rejected, by the field at fault.
@@ -107,7 +108,7 @@ class PostReader:
         first_refusal, was_read = None, False
         for member in members_of(path, unpacker):
             if self._progress:
-                member.chunks = self._reported(member.chunks, done, unpacker, self._progress)
+                member.chunks = self._with_progress(member.chunks, done, unpacker, self._progress)
             is_whole_file = not member.is_one_of_many
             member.is_one_of_many |= is_in_folder
             converter = Converter(self._settings, self._status_ids)
@@ -128,12 +129,12 @@ class PostReader:
             self.notes.append(message)
 
     def live_items(self, member: Member, unpacker: Unpacker, ids: IdMaker) -> Iterator[Item]:
-        """For an input that is still being written, where no row can wait for the order of dates."""
+        """For an input that is still being written. An ambiguous date is an error, since no row may wait."""
         converter = Converter(self._settings, self._status_ids)
         file = PostRecords(member, unpacker, self._settings, converter, self._channel_ids, self.note)
         items = self._items(file, converter, ids, max_waiting_rows=0)
         for first in islice(items, 1):
-            # A followed file never ends, so its span of dates cannot be waited for.
+            # A followed file never ends, so its layout is logged now, without the span of its dates.
             if file.name != STANDARD_INPUT:
                 zone = describe_zone(converter.times.has_assumed_zone, self._settings.time_zone)
                 _log(f"{file.name}: {file.layout()}; {zone}.")
@@ -146,9 +147,9 @@ class PostReader:
         self, file: PostRecords, converter: Converter, ids: IdMaker, max_waiting_rows: int
     ) -> Iterator[Item]:
         outcomes = with_dates_settled(file, converter, max_waiting_rows)
-        return self.router.route(self._finished(outcomes, file, converter, ids))
+        return self.router.route(self._items_of_outcomes(outcomes, file, converter, ids))
 
-    def _finished(
+    def _items_of_outcomes(
         self, outcomes: Numbered, file: PostRecords, converter: Converter, ids: IdMaker
     ) -> Iterator[Item]:
         """Gives rejections their place and makes up missing ids. At the end, notes what the file held."""
@@ -180,7 +181,11 @@ class PostReader:
             self._summary.add(name, file.layout(), converter.times.has_assumed_zone, span)
         elif self._index == first_index and not file.is_one_of_many:
             self.note(f"{name}: no posts were found in it.")
-        counts = {_MADE_UP: ids.count, _SHARED: self._channel_ids.count - shared_before, _SKIPPED: notices}
+        counts = {
+            _MADE_UP_IDS_NOTE: ids.count,
+            _SHARED_IDS_NOTE: self._channel_ids.count - shared_before,
+            _SKIPPED_NOTE: notices,
+        }
         self._note_counts(name, faults, self._index - first_index, counts)
 
     def _note_counts(self, name: str, faults: Counter[str], records: int, counts: dict[str, int]) -> None:
@@ -199,7 +204,7 @@ class PostReader:
                 else:
                     self.note(new)
 
-    def _reported(
+    def _with_progress(
         self, chunks: Iterable[bytes], before: int, unpacker: Unpacker, progress: Progress
     ) -> Iterator[bytes]:
         for chunk in chunks:
@@ -216,4 +221,4 @@ def read_posts(
 
 def _log(line: str) -> None:
     """`publish` and `serve` say what was understood through their log."""
-    _logger.info("%s", "".join(each if each.isprintable() else " " for each in line))
+    _logger.info("%s", printable(line))

@@ -105,8 +105,8 @@ def _header_of(document: Document) -> Header:
     width = Counter(len(row.cells) for row in reversed(rows)).most_common(1)[0][0]
     for row, following in pairwise(rows):
         is_prose = delimiter == SPACES and len(row.cells) > width
-        names_groups = _filled(row) < _filled(following) and not any(map(is_number, following.cells))
-        if _filled(row) > width / 2 and not is_prose and not (names_groups and row.cells[0]):
+        is_group_heading = _filled(row) < _filled(following) and not any(map(is_number, following.cells))
+        if _filled(row) > width / 2 and not is_prose and not (is_group_heading and row.cells[0]):
             return Header(delimiter, row.line, row.cells)
     return Header(delimiter, rows[0].line, rows[0].cells)
 

@@ -21,7 +21,7 @@ from typing import IO, Any, Literal
 from hubbub.formats.decoding import Warn, peek
 from hubbub_schemas.errors import InputError
 from hubbub_workers.files.choosing import UnreadableError, is_clutter, worth_reading
-from hubbub_workers.files.containers.parquet import PARQUET_MARK, parquet_lines
+from hubbub_workers.files.containers.parquet import PARQUET_SIGNATURE, parquet_lines
 from hubbub_workers.files.containers.workbooks import is_workbook, sheets_as_csv
 from hubbub_workers.files.containers.zip_stream import zip_members
 
@@ -32,7 +32,7 @@ else:
 
 CHUNK_SIZE = 2**16
 MAX_EXPANSION = 500
-FREE_EXPANSION = 16 * 2**20
+FREE_EXPANSION = 16 * 2**20  # Any input may unpack to this many bytes, however small it is.
 MAX_LAYERS = 4
 # Pushshift's dumps are made with `zstd --long=31`, a window of 2 GiB.
 _ZSTD_OPTIONS: dict[int, int] = {zstd.DecompressionParameter.window_log_max: 31}
@@ -44,10 +44,10 @@ _COMPRESSIONS: dict[re.Pattern[bytes], Callable[[IO[bytes]], Any]] = {
     re.compile(rb"\xfd7zXZ\x00"): lzma.open,
     re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18"): partial(zstd.open, options=_ZSTD_OPTIONS),
 }
-_ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+_ZIP_SIGNATURES = (b"PK\x03\x04", b"PK\x05\x06")
 _WORKBOOK_START = re.compile(rb"PK\x03\x04.{26}(\[Content_Types\]|_rels/|docProps/|xl/)", re.DOTALL)
-_TAR_MARK = re.compile(rb".{257}ustar(\x0000|  \x00)", re.DOTALL)
-_DAMAGE = (
+_TAR_SIGNATURE = re.compile(rb".{257}ustar(\x0000|  \x00)", re.DOTALL)
+_DAMAGE_ERRORS = (
     EOFError,
     OSError,
     zlib.error,
@@ -86,7 +86,7 @@ class Unpacker:
             archive = _whole_zip(file)
             if archive and not is_workbook(archive):
                 yield from self._zip_members(str(path), archive)
-            elif archive or (file.seekable() and os.pread(file.fileno(), 5, 0) == PARQUET_MARK):
+            elif archive or (file.seekable() and os.pread(file.fileno(), 5, 0) == PARQUET_SIGNATURE):
                 yield from self._sheets_or_parquet(Member(str(path), iter(())), file)
             else:
                 yield from self.members(str(path), _chunks_of(file), is_live=not file.seekable())
@@ -98,19 +98,21 @@ class Unpacker:
         if layers > MAX_LAYERS:
             raise InputError(f"{member.name} is packed more than {MAX_LAYERS} layers deep. Unpack it first.")
         head, member.chunks = peek(member.chunks, b"", 512)
-        decompress = next((opener for mark, opener in _COMPRESSIONS.items() if mark.match(head)), None)
+        decompress = next(
+            (opener for signature, opener in _COMPRESSIONS.items() if signature.match(head)), None
+        )
         if decompress:
-            member.chunks = self._guarded(member.name, _chunks_of(decompress(_ChunkFile(member.chunks))))
+            member.chunks = self._size_limited(member.name, _chunks_of(decompress(_ChunkFile(member.chunks))))
             yield from self._open(member, layers + 1)
-        elif head.startswith(PARQUET_MARK) or _WORKBOOK_START.match(head):
-            # Both have their index at the end.
+        elif head.startswith(PARQUET_SIGNATURE) or _WORKBOOK_START.match(head):
+            # Both formats have their index at the end, so they are copied to a file that can seek.
             with tempfile.TemporaryFile(prefix="hubbub-") as file:
                 file.writelines(member.chunks)
                 file.seek(0)
                 yield from self._sheets_or_parquet(member, file, is_counted=True)
-        elif head.startswith(_ZIP_MARKS) or _TAR_MARK.match(head):
-            read_members = zip_members if head.startswith(_ZIP_MARKS) else _tar_members
-            with self._surviving_damage(member.name):
+        elif head.startswith(_ZIP_SIGNATURES) or _TAR_SIGNATURE.match(head):
+            read_members = zip_members if head.startswith(_ZIP_SIGNATURES) else _tar_members
+            with self._stopping_at_damage(member.name):
                 for name, chunks in read_members(io.BufferedReader(_ChunkFile(member.chunks))):
                     if not is_clutter(name):
                         yield from self._open_inner(f"{member.name}/{name}", chunks, layers)
@@ -129,7 +131,7 @@ class Unpacker:
                 _refuse_bomb(name, before + size, self._bytes_unpacked)
                 yield chunk
 
-        if file.read(len(PARQUET_MARK)) == PARQUET_MARK:
+        if file.read(len(PARQUET_SIGNATURE)) == PARQUET_SIGNATURE:
             lines = parquet_lines(name, file, partial(_refuse_bomb, name, size))
             yield Member(name, measured(lines), whole.is_one_of_many, "Parquet")
             return
@@ -138,7 +140,7 @@ class Unpacker:
             yield Member(sheet_name, measured(chunks), whole.is_one_of_many or bool(title), "Excel")
 
     def _open_inner(self, name: str, chunks: Iterator[bytes], layers: int) -> Iterator[Member]:
-        return self._open(Member(name, self._guarded(name, chunks), is_one_of_many=True), layers + 1)
+        return self._open(Member(name, self._size_limited(name, chunks), is_one_of_many=True), layers + 1)
 
     def _zip_members(self, name: str, archive: zipfile.ZipFile) -> Iterator[Member]:
         if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
@@ -154,11 +156,11 @@ class Unpacker:
             self.bytes_read += round(len(chunk) * min(share_on_disk, 1.0))
             yield chunk
 
-    def _guarded(self, name: str, chunks: Iterator[bytes]) -> Iterator[bytes]:
-        """Unpacks all that one read gives before passing any on, so that a bomb is refused unparsed."""
+    def _size_limited(self, name: str, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        """Unpacks all that one read gives before passing any on, so a zip bomb is refused early."""
         held: list[bytes] = []
         read_before, unpacked_before = self.bytes_read, self._bytes_unpacked
-        with self._surviving_damage(name):
+        with self._stopping_at_damage(name):
             for chunk in chunks:
                 self._bytes_unpacked += len(chunk)
                 _refuse_bomb(name, self.bytes_read, self._bytes_unpacked)
@@ -169,10 +171,10 @@ class Unpacker:
         yield from held
 
     @contextmanager
-    def _surviving_damage(self, name: str) -> Iterator[None]:
+    def _stopping_at_damage(self, name: str) -> Iterator[None]:
         try:
             yield
-        except _DAMAGE:
+        except _DAMAGE_ERRORS:
             if not self.is_damaged:
                 self._warn(f"{name} is truncated or damaged; what came before the damage was read.")
             self.is_damaged = True
@@ -214,8 +216,8 @@ def _whole_zip(file: IO[bytes]) -> zipfile.ZipFile | None:
     if not file.seekable():
         return None
     try:
-        return zipfile.ZipFile(file) if file.read(4) in _ZIP_MARKS else None
-    except (*_DAMAGE, ValueError, NotImplementedError):
+        return zipfile.ZipFile(file) if file.read(4) in _ZIP_SIGNATURES else None
+    except (*_DAMAGE_ERRORS, ValueError, NotImplementedError):
         return None
     finally:
         file.seek(0)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import orjson
 
+from hubbub.formats.values import printable
 from hubbub_schemas.errors import NewerFormatError
 from hubbub_schemas.posts import Deletion, Item, Post, Rejection
 from hubbub_schemas.sources import SourceSettings, SourceState, SourceStatus
@@ -50,7 +51,7 @@ class Source(ABC):
     async def batches(
         self, cursor: str | None = None, remembered: dict[str, str] | None = None
     ) -> AsyncGenerator[Batch, None]:
-        """Raises InputError, after the last batch, for a fault that retrying cannot mend."""
+        """Raises InputError, after the last batch, for a fault that a retry would not fix."""
         self._items, self._cursor = [], cursor
         self._remembered, self._to_remember = remembered or {}, {}
         producer = asyncio.create_task(self._run(cursor))
@@ -126,4 +127,4 @@ class Source(ABC):
 
 def one_line(text: str) -> str:
     """Other people's text, made safe for a log or terminal."""
-    return "".join(character if character.isprintable() else " " for character in text[:1000])
+    return printable(text[:1000])

@@ -21,7 +21,7 @@ from hubbub_workers.sources.base import logger, one_line
 from hubbub_workers.sources.http import asked_wait, http_answer, temporary_refusal
 from hubbub_workers.sources.live import MAX_MESSAGE_BYTES, DisconnectedError, LiveSource
 
-# Events can come slightly out of order, and hosts' clocks differ. Ids tell the repeats apart.
+# A reconnection starts this much earlier, since events can come out of order and hosts' clocks differ.
 REWIND_SECONDS = 5
 _LOOKBACK_HOURS = 36
 # A post dated this long before it was sent was imported from another network, and is not current.
@@ -58,7 +58,7 @@ class BlueskySource(LiveSource):
                 self._connected(self._address.hostname)
                 while True:
                     message = await self._unless_stalled(socket.recv(decode=False))
-                    await self._take(parse_value(message.decode("utf-8", "replace")))
+                    await self._handle(parse_value(message.decode("utf-8", "replace")))
         except InvalidStatus as error:
             raise self._refusal(error) from None
         except (OSError, EOFError, WebSocketException) as error:
@@ -77,10 +77,10 @@ class BlueskySource(LiveSource):
             path=self._address.path or "/subscribe", query=urlencode(query)
         ).geturl()
 
-    async def _take(self, frame: object) -> None:
+    async def _handle(self, frame: object) -> None:
         if dig(frame, "$type") == "error":
-            said = first_text(dig(frame, "error"), dig(frame, "payload", "error")) or "an error"
-            raise DisconnectedError(f"the server ended the stream with {one_line(said)[:100]}")
+            explanation = first_text(dig(frame, "error"), dig(frame, "payload", "error")) or "an error"
+            raise DisconnectedError(f"the server ended the stream with {one_line(explanation)[:100]}")
         sent = _seconds(frame_time(frame))
         if isinstance(frame, dict) and 0 < sent < self._resume_at:
             # A server may start up to an hour early. Those posts are only remembered, for their reposts.
@@ -98,10 +98,10 @@ class BlueskySource(LiveSource):
 
     def _refusal(self, error: InvalidStatus) -> Exception:
         status = error.response.status_code
-        said = one_line(bytes(error.response.body or b"")[:200].decode("utf-8", "replace")).strip()
+        explanation = one_line(bytes(error.response.body or b"")[:200].decode("utf-8", "replace")).strip()
         headers = {name.lower(): value for name, value in error.response.headers.raw_items()}
-        return temporary_refusal(status, asked_wait(headers, self._clock.time()), said) or InputError(
-            f"{self._address.hostname} refused the connection ({http_answer(status, said)}). "
+        return temporary_refusal(status, asked_wait(headers, self._clock.time()), explanation) or InputError(
+            f"{self._address.hostname} refused the connection ({http_answer(status, explanation)}). "
             "Check that --bluesky-url is a Jetstream's address."
         )
 

@@ -55,16 +55,20 @@ def error_text(body: object) -> str:
     return one_line(": ".join(dict.fromkeys(filter(None, map(first_text, parts)))))[:300].rstrip(".")
 
 
-def http_answer(status: int, said: str) -> str:
-    return f"HTTP {status}: {said}" if said else f"HTTP {status}"
+def http_answer(status: int, explanation: str) -> str:
+    return f"HTTP {status}: {explanation}" if explanation else f"HTTP {status}"
 
 
-def temporary_refusal(status: int, wait: float | None, said: str) -> DisconnectedError | None:
+def temporary_refusal(status: int, wait: float | None, explanation: str) -> DisconnectedError | None:
     """None for a status that asking again will not change."""
     if status in (420, 429):
-        return DisconnectedError(f"too many requests ({http_answer(status, said)})", "rate limit", wait)
+        return DisconnectedError(
+            f"too many requests ({http_answer(status, explanation)})", "rate limit", wait
+        )
     if status >= 500 or status in (408, 409, 425):
-        return DisconnectedError(f"the server is in trouble ({http_answer(status, said)})", "server", wait)
+        return DisconnectedError(
+            f"the server is in trouble ({http_answer(status, explanation)})", "server", wait
+        )
     return None
 
 

@@ -17,7 +17,7 @@ from hubbub_schemas.sources import SourceSettings
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.sources.base import Source
 
-Trouble: TypeAlias = Literal["network", "server", "rate limit"]
+FailureKind: TypeAlias = Literal["network", "server", "rate limit"]
 Result = TypeVar("Result")
 
 MAX_MESSAGE_BYTES = 2 * 2**20
@@ -43,11 +43,11 @@ class Backoff(NamedTuple):
 
 
 class DisconnectedError(Exception):
-    """The connection failed in a way that another may not. `wait` is what the service asked for."""
+    """The connection failed, but a new one may work. `wait` is the seconds that the service asked for."""
 
-    def __init__(self, reason: str, trouble: Trouble = "network", wait: float | None = None) -> None:
+    def __init__(self, reason: str, kind: FailureKind = "network", wait: float | None = None) -> None:
         super().__init__(reason)
-        self.trouble, self.wait = trouble, wait
+        self.kind, self.wait = kind, wait
 
 
 class LiveSource(Source):
@@ -56,7 +56,7 @@ class LiveSource(Source):
     SERVICE: ClassVar[str]
     STALL_SECONDS: ClassVar[float]
     NO_POSTS_HINT: ClassVar[str] = ""
-    BACKOFF: ClassVar[Mapping[Trouble, Backoff]] = {
+    BACKOFF: ClassVar[Mapping[FailureKind, Backoff]] = {
         "network": Backoff(0, 60, step=0.5),
         "server": Backoff(1, 120),
         "rate limit": Backoff(10, 600),
@@ -68,7 +68,7 @@ class LiveSource(Source):
         self._converter = Converter(SourceSettings(stream=settings.stream))
         self._router = LanguageRouter(settings)
         self._sent: OrderedDict[tuple[str, datetime | None], None] = OrderedDict()
-        self._failures: Counter[Trouble] = Counter()
+        self._failures: Counter[FailureKind] = Counter()
         self._messages = 0
         self._connected_detail = ""
         self._last_post = 0.0
@@ -86,11 +86,9 @@ class LiveSource(Source):
             except DisconnectedError as error:
                 if self.status.state == "running" and self._clock.monotonic() - began > _HEALTHY_SECONDS:
                     self._failures.clear()
-                wait = max(error.wait or 0, 0) or self.BACKOFF[error.trouble].seconds(
-                    self._failures[error.trouble]
-                )
+                wait = max(error.wait or 0, 0) or self.BACKOFF[error.kind].seconds(self._failures[error.kind])
                 wait = min(wait, _MAX_WAIT_SECONDS)
-                self._failures[error.trouble] += 1
+                self._failures[error.kind] += 1
                 when = f"in {wait:.3g}s" if 0 < wait < 100 else f"in {wait:.0f}s" if wait else "now"
                 self._set_state("waiting", f"{self.SERVICE}: {error}. Trying again {when}.", logging.WARNING)
                 await self._pause(wait)
@@ -119,7 +117,7 @@ class LiveSource(Source):
     def _convert(self, message: object) -> list[Outcome]:
         return self._converter.convert(message)
 
-    def _worth_remembering(self, items: list[Item]) -> dict[str, str]:
+    def _entries_to_remember(self, items: list[Item]) -> dict[str, str]:
         """What to store with these items, to be `_remembered` after a restart."""
         return {}
 
@@ -132,7 +130,7 @@ class LiveSource(Source):
         filtered = self._router.filtered
         items = list(self._router.route(self._new_items(outcomes)))
         self.status.filtered += self._router.filtered - filtered
-        await self._emit(items, self._worth_remembering(items), **cursor)
+        await self._emit(items, self._entries_to_remember(items), **cursor)
 
     def _new_items(self, outcomes: list[Outcome]) -> Iterable[Item]:
         for outcome in outcomes:

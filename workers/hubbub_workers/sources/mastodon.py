@@ -59,7 +59,7 @@ class MastodonSource(LiveSource):
             return []
         return super()._convert(message)
 
-    def _worth_remembering(self, items: list[Item]) -> dict[str, str]:
+    def _entries_to_remember(self, items: list[Item]) -> dict[str, str]:
         """A deletion gives only the server's own id of a status."""
         return {local: post.id for post in items if isinstance(post, Post) for local in post.other_ids or ()}
 
@@ -75,32 +75,32 @@ class MastodonSource(LiveSource):
                 if response.status_code != httpx.codes.OK:
                     raise self._refusal(response, error_text(await json_body(response)))
                 self._connected(response.url.host)
-                await self._take_events(response)
+                await self._read_events(response)
 
     async def _streaming_server(self, client: httpx.AsyncClient) -> str:
         async with client.stream("GET", f"{self._server}/api/v2/instance") as response:
             instance = await json_body(response)
-        if trouble := temporary_refusal(
+        if temporary := temporary_refusal(
             response.status_code, asked_wait(response.headers, self._clock.time()), error_text(instance)
         ):
-            raise trouble
+            raise temporary
         self._check_timeline_is_open(dig(instance, "configuration", "timelines_access"))
         named = first_text(dig(instance, "configuration", "urls", "streaming")) or self._server
         server = named.replace("ws", "http", 1) if named.startswith("ws") else named
-        # The token must not leave over a plainer connection than the user chose.
+        # If the user gave an HTTPS address, the token must not be sent over plain HTTP.
         is_safe = server.startswith(("https://", urlsplit(self._server).scheme + "://"))
         return server.rstrip("/") if is_safe else self._server
 
     def _check_timeline_is_open(self, access: object) -> None:
         feeds = "hashtag_feeds" if self._timeline.startswith("#") else "live_feeds"
-        reaches = [self._timeline] if self._timeline in ("local", "remote") else ["local", "remote"]
-        if all(dig(access, feeds, reach) == "disabled" for reach in reaches):
+        scopes = [self._timeline] if self._timeline in ("local", "remote") else ["local", "remote"]
+        if all(dig(access, feeds, scope) == "disabled" for scope in scopes):
             raise InputError(
                 f"{self._server} has closed its {self._timeline} timeline. "
                 "Choose another with --mastodon-timeline, or another server."
             )
 
-    async def _take_events(self, response: httpx.Response) -> None:
+    async def _read_events(self, response: httpx.Response) -> None:
         joiner = EventJoiner()
         async for line in arriving_lines(response, self._unless_stalled):
             if event := joiner.add(line):
@@ -108,11 +108,13 @@ class MastodonSource(LiveSource):
             elif joiner.size > MAX_MESSAGE_BYTES:
                 raise DisconnectedError(f"an event passed the limit of {MAX_MESSAGE_BYTES:,} bytes", "server")
 
-    def _refusal(self, response: httpx.Response, said: str) -> Exception:
+    def _refusal(self, response: httpx.Response, explanation: str) -> Exception:
         status = response.status_code
-        if trouble := temporary_refusal(status, asked_wait(response.headers, self._clock.time()), said):
-            return trouble
-        answer = http_answer(status, said)
+        if temporary := temporary_refusal(
+            status, asked_wait(response.headers, self._clock.time()), explanation
+        ):
+            return temporary
+        answer = http_answer(status, explanation)
         if status in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
             return InputError(
                 f"{self._server} refused the token ({answer}). It must be a user's token for that server. "

@@ -23,7 +23,7 @@ from hubbub_workers.sources.http import (
     json_body,
     temporary_refusal,
 )
-from hubbub_workers.sources.live import Backoff, DisconnectedError, LiveSource, Trouble
+from hubbub_workers.sources.live import Backoff, DisconnectedError, FailureKind, LiveSource
 
 RULE_TAG = "hubbub"
 _FIELDS = {
@@ -44,7 +44,7 @@ class XSource(LiveSource):
     SERVICE = "X"
     STALL_SECONDS = 25.0
     NO_POSTS_HINT = "The rules may be too narrow."
-    BACKOFF: ClassVar[Mapping[Trouble, Backoff]] = {
+    BACKOFF: ClassVar[Mapping[FailureKind, Backoff]] = {
         "network": Backoff(0, 16, factor=1, step=0.25),
         "server": Backoff(5, 320),
         "rate limit": Backoff(60, 960),
@@ -85,11 +85,11 @@ class XSource(LiveSource):
                 self._connected(response.url.host, f"Rules in force: {self._rules_in_force}.")
                 async for line in arriving_lines(response, self._unless_stalled):
                     if line.strip():
-                        await self._take(parse_value(line))
+                        await self._handle(parse_value(line))
                     if not self._may_buy():
                         return
 
-    async def _take(self, message: object) -> None:
+    async def _handle(self, message: object) -> None:
         if dig(message, "data"):
             self._bought += 1
         elif any(map(_ends_the_stream, [message, *records_at(message, "errors")])):
@@ -140,12 +140,12 @@ def _ends_the_stream(problem: object) -> bool:
 
 
 def _refusal(response: httpx.Response, body: object, now: float) -> Exception:
-    status, said = response.status_code, error_text(body)
-    answer = http_answer(status, said)
-    if status == httpx.codes.PAYMENT_REQUIRED or "UsageCapExceeded" in said:
+    status, explanation = response.status_code, error_text(body)
+    answer = http_answer(status, explanation)
+    if status == httpx.codes.PAYMENT_REQUIRED or "UsageCapExceeded" in explanation:
         return InputError(f"Your X account's credit or monthly allowance is used up ({answer}). Top it up.")
-    if trouble := temporary_refusal(status, asked_wait(response.headers, now), said):
-        return trouble
+    if temporary := temporary_refusal(status, asked_wait(response.headers, now), explanation):
+        return temporary
     if status == httpx.codes.UNAUTHORIZED:
         return InputError(f"X refused the token ({answer}). Set HUBBUB_X_TOKEN to your app's bearer token.")
     if status == httpx.codes.FORBIDDEN:

@@ -1,1 +1,1 @@
-"""What it takes to read a whole input of posts, be it a file or a data frame."""
+"""Reads a whole input of posts: the code that files and data frames share."""

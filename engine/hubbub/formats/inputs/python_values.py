@@ -1,4 +1,4 @@
-"""Turns a data frame, or any iterable, into rows of the values that JSON has. It imports no frame library."""
+"""Turns a data frame, or any iterable, into rows of JSON values. It imports no frame library."""
 
 import dataclasses
 import math
@@ -16,24 +16,26 @@ from hubbub_schemas.posts import Deletion, Post
 
 Row: TypeAlias = Record | Post | Deletion
 
-_KINDS = "Give a pandas or Polars frame, or a list of dicts, strings or posts"
+_ACCEPTED_INPUTS = "Give a pandas or Polars frame, or a list of dicts, strings or posts"
 _READ_FIRST = "Read a file first, as with pandas.read_csv, or give it to the `hubbub` command"
-_PLAIN = frozenset({str, int, bool, type(None)})
-_MISSING = frozenset({"NAType", "NaTType"})  # pandas' own two.
+_JSON_TYPES = frozenset({str, int, bool, type(None)})
+_MISSING_TYPE_NAMES = frozenset({"NAType", "NaTType"})  # Of pandas.NA and pandas.NaT.
 
 
 def rows_of(data: Any) -> list[Row]:
     """One for each row or item, in the same order."""
     if isinstance(data, str | bytes | os.PathLike):
-        raise InputError(f"That is one string or path. {_KINDS}. {_READ_FIRST}.")
+        raise InputError(f"That is one string or path. {_ACCEPTED_INPUTS}. {_READ_FIRST}.")
     if hasattr(type(data), "collect"):  # A lazy frame.
         data = data.collect()
     if (columns := _columns_of(data)) is not None:
         return _rows_of_columns(columns)
     if isinstance(data, BaseModel | Mapping):
-        raise InputError(f"That is one post, or a dict whose columns differ in length. {_KINDS}.")
+        raise InputError(f"That is one post, or a dict whose columns differ in length. {_ACCEPTED_INPUTS}.")
     if not isinstance(data, Iterable):
-        raise InputError(f"Posts cannot be read from a value of type {type(data).__name__}. {_KINDS}.")
+        raise InputError(
+            f"Posts cannot be read from a value of type {type(data).__name__}. {_ACCEPTED_INPUTS}."
+        )
     return list(map(_row, data))
 
 
@@ -78,7 +80,7 @@ def _rows_of_columns(columns: list[tuple[object, Iterable[object]]]) -> list[Row
     for label, _ in columns:
         name = ".".join(filter(None, map(str, label))) if isinstance(label, tuple) else str(label)
         names.append(f"{name}.{len(names) + 1}" if name in names else name)
-    cells = (map(_plain, values) for _, values in columns)
+    cells = (map(_json_value, values) for _, values in columns)
     return [dict(zip(names, row, strict=True)) for row in zip(*cells, strict=True)]
 
 
@@ -86,18 +88,18 @@ def _row(item: object) -> Row:
     if isinstance(item, Post | Deletion):
         return item
     if isinstance(item, os.PathLike):
-        raise InputError(f"Those are paths. {_KINDS}. {_READ_FIRST}.")
-    value = _plain(item)
+        raise InputError(f"Those are paths. {_ACCEPTED_INPUTS}. {_READ_FIRST}.")
+    value = _json_value(item)
     if isinstance(value, list):
         return {str(number): cell for number, cell in enumerate(value, 1)}
     return value if isinstance(value, dict) else {"text": value}
 
 
-def _plain(value: Any, depth: int = 0) -> object:
+def _json_value(value: Any, depth: int = 0) -> object:
     """Every kind of missing value becomes None, and a time becomes its ISO form."""
-    if type(value) in _PLAIN:
+    if type(value) in _JSON_TYPES:
         return value
-    if type(value).__name__ in _MISSING or depth > MAX_DEPTH:
+    if type(value).__name__ in _MISSING_TYPE_NAMES or depth > MAX_DEPTH:
         return None
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
@@ -106,12 +108,12 @@ def _plain(value: Any, depth: int = 0) -> object:
     if isinstance(value, str | bytes):
         return value.decode("utf-8", "replace") if isinstance(value, bytes) else str.__str__(value)
     if (fields := _fields(value)) is not None:
-        return {str(key): _plain(each, depth + 1) for key, each in fields.items()}
+        return {str(key): _json_value(each, depth + 1) for key, each in fields.items()}
     if type(value).__module__ == "numpy":
-        # In nanoseconds, a time would come as a number.
-        return _plain((value.astype("M8[us]") if value.dtype.kind == "M" else value).tolist(), depth + 1)
+        # A time is cast to microseconds, since `tolist` gives one in nanoseconds as an integer.
+        return _json_value((value.astype("M8[us]") if value.dtype.kind == "M" else value).tolist(), depth + 1)
     return (
-        [_plain(each, depth + 1) for each in value]
+        [_json_value(each, depth + 1) for each in value]
         if isinstance(value, Collection) or hasattr(value, "to_list")
         else str(value)
     )

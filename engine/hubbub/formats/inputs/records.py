@@ -36,7 +36,7 @@ class InputRecords:
         self._form = "JSON"
         self._columns: Columns | None = None
         self._json: DocumentReader | None = None
-        # A user who names the ids, or says that there are no channels, has the ids taken as they are.
+        # Ids stay as they are if the user names an id column but no channel, or says there are no channels.
         channel = (settings.channel_column or "").lower()
         self._keeps_ids = channel == "none" or (bool(settings.id_column) and not channel)
 
@@ -78,7 +78,7 @@ class InputRecords:
 
 
 def with_dates_settled(file: InputRecords, converter: Converter, max_waiting_rows: int) -> Numbered:
-    """From a date such as 03/04/2024 on, holds records back until one such as 13/04/2024 settles it."""
+    """Each record's outcomes. After a date like 03/04/2024, they wait until 13/04/2024 shows the order."""
     held: list[tuple[int, Any]] = []
     ambiguity, convert = "", file.convert
     for line, record in file.records:

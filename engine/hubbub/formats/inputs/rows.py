@@ -18,13 +18,12 @@ from hubbub.formats.json_values import Broken
 from hubbub.formats.languages import LanguageRouter
 from hubbub.formats.layouts.documents import DocumentReader
 from hubbub.formats.layouts.sample import SAMPLE_ROWS
-from hubbub.formats.records import Converter, Outcome
+from hubbub.formats.records import NO_TEXT, Converter, Outcome
 from hubbub.formats.values import Record
 from hubbub_schemas.errors import InputError
 from hubbub_schemas.file_settings import FileSettings
 from hubbub_schemas.posts import Deletion, Post, Rejection
 
-NO_TEXT = "text: the post has none"
 _NAME = "The input"
 _FLAG = re.compile(r"(?<=[ (])--([a-z]+(?:-[a-z]+)+)(?: (none|dmy|mdy|ymd)\b)?")
 
@@ -64,7 +63,7 @@ class RowPosts:
         summary = Summary(settings.time_zone)
         times = [item.time for _, item in self.items if isinstance(item, Post) and item.time]
         summary.add(_NAME, records.layout(), converter.times.has_assumed_zone, times)
-        self.notes[:0] = map(_with_keywords, summary.lines())
+        self.notes[:0] = map(_flags_as_keywords, summary.lines())
         if skipped:
             self._note(f"Rows that were skipped as notices, or as deleted or empty posts: {skipped:,}.")
         if router.filtered:
@@ -94,7 +93,7 @@ class RowPosts:
             self._note("With no times, the posts count as one moment. --time-column names a column of times.")
 
     def _note(self, message: str) -> None:
-        self.notes.append(_with_keywords(message))
+        self.notes.append(_flags_as_keywords(message))
 
 
 class _RowRecords(InputRecords):
@@ -111,7 +110,7 @@ class _RowRecords(InputRecords):
             _restore_parent_ids(dicts, self._columns)
         else:
             self._form, self._json = "dicts", DocumentReader(converter, settings, self._finish)
-            self._json.study(map(_without_nulls, dicts))
+            self._json.learn_layout(map(_without_nulls, dicts))
         if columns := self._json.columns if self._json else self._columns:
             if not (self._json and self._json.forms):
                 _require_columns(columns)
@@ -146,7 +145,7 @@ def _outcomes(records: InputRecords, converter: Converter, rows: int) -> Iterato
         for row, outcomes in with_dates_settled(records, converter, rows):
             yield from ((row, outcome) for outcome in outcomes)
     except InputError as error:
-        raise InputError(_with_keywords(str(error))) from None
+        raise InputError(_flags_as_keywords(str(error))) from None
 
 
 def _is_table(rows: list[Record]) -> bool:
@@ -168,21 +167,21 @@ def _cells(row: Record, names: Sequence[str]) -> list[object]:
 
 
 def _restore_parent_ids(rows: list[Record], columns: Columns) -> None:
-    """pandas rounds a column of long ids to floats if it has gaps. The posts' own ids are whole."""
+    """pandas rounds long parent ids to floats if some are missing. Restores them from the ids' column."""
     names = {field: columns.names[positions[0]] for field, positions in columns.choice.items()}
     for name in (names[field] for field in ("reply_to", "repost_of") if field in names and "id" in names):
         if rounded := [row for row in rows if type(row[name]) is float]:
             ids = {str(row[names["id"]]) for row in rows}
-            whole = defaultdict[float, list[str]](list)
+            ids_by_float = defaultdict[float, list[str]](list)
             for id_ in filter(str.isdecimal, ids):
-                whole[float(id_)].append(id_)
+                ids_by_float[float(id_)].append(id_)
             for row in rounded:
-                if len(candidates := whole[row[name]]) == 1:
+                if len(candidates := ids_by_float[row[name]]) == 1:
                     row[name] = candidates[0]
 
 
 def _without_nulls(row: Record) -> Record:
-    """A frame gives each row the keys of all the others, and keys are what tells one form from another."""
+    """A frame gives each row the keys of all the others, which would hide the form that the row is in."""
     return {key: value for key, value in row.items() if value is not None}
 
 
@@ -194,6 +193,6 @@ def _require_columns(columns: Columns) -> None:
         raise InputError(f"No column looks like a post's text. Give text_column= one of: {listed}.")
 
 
-def _with_keywords(message: str) -> str:
+def _flags_as_keywords(message: str) -> str:
     """The readers' advice names flags. Here `--date-order dmy` becomes `date_order='dmy'`."""
     return _FLAG.sub(lambda flag: f"{flag[1].replace('-', '_')}={repr(flag[2]) if flag[2] else ''}", message)

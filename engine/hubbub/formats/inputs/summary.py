@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from hubbub.formats.columns import Columns
-from hubbub.formats.layouts.names import HOLDS_NAME, TEXT_FIELDS, UNNAMED, name_of
+from hubbub.formats.layouts.names import CONTAINS_WORD, TEXT_FIELDS, UNNAMED, name_of
 from hubbub.formats.layouts.sample import Sample
 
 _MAX_LINES = 20
@@ -78,12 +78,14 @@ def describe_columns(form: str, columns: Columns) -> str:
 
     is_split = {"date", "clock"} <= columns.choice.keys()
     has_titles = bool(columns.sample and any(map(columns.sample.values, columns.choice.get("title", []))))
-    taken = {
+    labels_by_field = {
         "text": labels("title", "text") if has_titles else labels("text"),
         "time": labels("date", "clock", "zone") if is_split else labels("time", "zone"),
         "author": labels("author"),
     }
-    listed = ", ".join(f"{each} {label}" if label else f"no {each}" for each, label in taken.items())
+    listed = ", ".join(
+        f"{each} {label}" if label else f"no {each}" for each, label in labels_by_field.items()
+    )
     return f"{columns.known.name}, as {form}; {listed}" if columns.known else f"{form}; {listed}"
 
 
@@ -110,7 +112,7 @@ def _text_warnings(columns: Columns, sample: Sample, chosen: Mapping[str, str]) 
         if not sample.holds_words(at):
             if sample.size > 1:
                 yield f"{_label(columns, at)} holds no words; if the text is elsewhere, give --text-column"
-        elif min(sample.names[at].ranks.get(each, UNNAMED) for each in TEXT_FIELDS) >= HOLDS_NAME:
+        elif min(sample.names[at].ranks.get(each, UNNAMED) for each in TEXT_FIELDS) >= CONTAINS_WORD:
             yield f"texts were taken from {_label(columns, at)}; --text-column names another"
     for kind in sorted(columns.markup[at].kinds & _MARKUP_NAMES.keys()):
         yield f"its texts look like {_MARKUP_NAMES[kind]}, which was undone; --keep-markup leaves them"

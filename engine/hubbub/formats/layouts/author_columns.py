@@ -3,20 +3,20 @@
 import re
 from enum import IntEnum
 
-from hubbub.formats.layouts.names import OTHER_THINGS, PEOPLE, PUBLISHERS, UNNAMED, Name
-from hubbub.formats.layouts.sample import MOST, Sample
+from hubbub.formats.layouts.names import PERSON_WORDS, PUBLISHER_WORDS, REFERENCE_WORDS, UNNAMED, Name
+from hubbub.formats.layouts.sample import MIN_AGREEMENT, Sample
 
 _HANDLE = re.compile(r"(screenname|username|handle|login|uniqueid|shortname|acct|nick)$")
 _DISPLAY_NAME = re.compile(r"(?<!first)(?<!last)(?<!file)(name|title)$")
-_PERSON = re.compile(rf"({'|'.join(PEOPLE - {'profile', 'member'})}|authors|attributedto)$")
-_ID = re.compile(rf"({'|'.join(PEOPLE)}|channel)(id|idstr|did)$")
+_PERSON = re.compile(rf"({'|'.join(PERSON_WORDS - {'profile', 'member'})}|authors|attributedto)$")
+_ID = re.compile(rf"({'|'.join(PERSON_WORDS)}|channel)(id|idstr|did)$")
 _FLAG = re.compile(r"true|false|yes|no|\[\]", re.IGNORECASE)
 _MAX_WORDS = 8
 _MAX_COLUMNS = 3
 
 
 class _Kind(IntEnum):
-    """The best first. A short name has no spaces, and so is probably a handle. A shared name fits many."""
+    """The best first. A short name has no spaces, like a handle. A shared name is that of many accounts."""
 
     HANDLE = 0
     SHORT_NAME = 1
@@ -60,7 +60,7 @@ def _kind(sample: Sample, at: int) -> _Kind | None:
     if "author" not in name.ranks and sample.mean_words(at) > _MAX_WORDS:
         return None
     texts = [text for text in sample.texts(at) if not text.startswith(("{", "["))]
-    if kind <= _Kind.SHORT_NAME and sum(" " not in text for text in texts) < MOST * len(texts):
+    if kind <= _Kind.SHORT_NAME and sum(" " not in text for text in texts) < MIN_AGREEMENT * len(texts):
         return _Kind.DISPLAY_NAME
     is_number = all(str(value).lstrip("-").isdigit() for value in values)
     if is_number and "author" not in name.ranks:
@@ -69,11 +69,11 @@ def _kind(sample: Sample, at: int) -> _Kind | None:
 
 
 def _kind_by_name(name: Name) -> _Kind | None:
-    is_person = "author" in name.ranks or not name.words.isdisjoint(PEOPLE | {"authors"})
-    if name.words & (OTHER_THINGS | {"roles", "badges", "thread"}):
+    is_person = "author" in name.ranks or not name.words.isdisjoint(PERSON_WORDS | {"authors"})
+    if name.words & (REFERENCE_WORDS | {"roles", "badges", "thread"}):
         return None
     if _HANDLE.search(name.last_key):
-        return _Kind.HANDLE if is_person or name.is_of_the_post else _Kind.PUBLISHER
+        return _Kind.HANDLE if is_person or name.describes_the_post else _Kind.PUBLISHER
     if is_person:
         if _ID.search(name.key):
             return _Kind.ID
@@ -83,7 +83,7 @@ def _kind_by_name(name: Name) -> _Kind | None:
             return _Kind.DISPLAY_NAME if name.words & {"full", "real"} else _Kind.SHORT_NAME
         is_bare = "author" in name.ranks or name.key == "profile" or _PERSON.search(name.last_key)
         return _Kind.HANDLE if is_bare else None
-    if name.words & (PUBLISHERS - {"media"} | {"chat"}) and _DISPLAY_NAME.search(name.last_key):
+    if name.words & (PUBLISHER_WORDS - {"media"} | {"chat"}) and _DISPLAY_NAME.search(name.last_key):
         return _Kind.PUBLISHER
     return (
         _Kind.LAST_RESORT if name.key in ("name", "displayname", "nickname", "domain", "medianame") else None

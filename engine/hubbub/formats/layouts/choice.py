@@ -88,7 +88,7 @@ def notice_patterns(sample: Sample, known: KnownLayout | None) -> list[tuple[int
         (at, text) for key, text in (known.notices if known else ()) for at in _known_columns(sample, key)[:1]
     ]
     for at, name in enumerate(sample.names):
-        if name.last_key in _KIND_KEYS and name.is_of_the_post and sample.labels[at].strip():
+        if name.last_key in _KIND_KEYS and name.describes_the_post and sample.labels[at].strip():
             is_chat = any(text.lower() in _MESSAGE_KINDS for text in sample.texts(at))
             if "." not in sample.labels[at]:
                 patterns.append((at, _NOTICE_AMONG_MESSAGES if is_chat else _NOTICE))

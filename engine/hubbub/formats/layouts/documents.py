@@ -38,7 +38,7 @@ class DocumentReader:
         """The layout of the records that have no known form."""
         return self._posts.columns or self._replies.columns
 
-    def study(self, values: Iterable[object]) -> None:
+    def learn_layout(self, values: Iterable[object]) -> None:
         """Chooses the columns, taking only as many values as give a sample of records."""
         unknown: list[Found] = []
         count = 0
@@ -75,7 +75,7 @@ class DocumentReader:
         if form and self._converter.chosen and not envelope_of(found.record):
             columns = Columns([".".join(path) for path in leaves(found.record)], self._converter.chosen)
             return None if "text" in columns.choice and not columns.absent else form
-        # The ids of a channel's messages may need its name, which Hubbub's own form would not get.
+        # In a channel, ids may need the channel's name added. The reader of Hubbub's own form does not do so.
         return None if form == OWN_FORM and found.channel else form
 
     def _outcomes(self, found: Found) -> list[Outcome]:

@@ -1,4 +1,4 @@
-"""What the general rules cannot see in the layouts of particular tools."""
+"""The layouts of particular tools, where the general rules would not be enough."""
 
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -11,7 +11,7 @@ class KnownLayout(NamedTuple):
 
     name: str
     # A layout is recognised by all the columns of any one of these groups, which `|` separates.
-    marks: str
+    identifying_columns: str
     # A field's columns, of which the first that is filled counts. An empty string means that it has none.
     columns: Mapping[str, str] = {}
     # Any of `html`, `escapes`, `markdown`, `brackets` (links and mentions in <>) and `latin-1`.
@@ -138,7 +138,11 @@ KNOWN_TEXT_KEYS = frozenset(key for each in _LAYOUTS for key in each.columns.get
 def known_layout(labels: Iterable[str]) -> KnownLayout | None:
     keys = {key for label in labels for key in path_endings(label)}
     return next(
-        (each for each in _LAYOUTS if any(keys.issuperset(group.split()) for group in each.marks.split("|"))),
+        (
+            each
+            for each in _LAYOUTS
+            if any(keys.issuperset(group.split()) for group in each.identifying_columns.split("|"))
+        ),
         None,
     )
 
@@ -149,5 +153,5 @@ def path_endings(label: str) -> list[str]:
     return [
         name_of(".".join(steps[start:])).key
         for start in range(len(steps))
-        if name_of(".".join(steps[:start])).is_of_the_post
+        if name_of(".".join(steps[:start])).describes_the_post
     ]

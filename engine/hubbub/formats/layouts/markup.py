@@ -1,4 +1,4 @@
-"""Undoes what a tool did to a post's text, and leaves alone text that only looks like it."""
+"""Removes the markup and escapes that a tool added to a post's text, but not text that resembles them."""
 
 import ast
 import html
@@ -19,12 +19,14 @@ _TAG_NAMES = "p|div|span|a|b|i|u|s|em|strong|code|pre|blockquote|ul|ol|li|h[1-6]
 _TAG = re.compile(
     rf"</(?:{_TAG_NAMES})>|<(?:br|p|wbr|hr) ?/?>|<(?:{_TAG_NAMES}|img|br) [\w-]+=", re.IGNORECASE
 )
-_SURE_HTML = re.compile(r"<a [^<>]{0,500}href=[^<>]{1,2000}>|^<(p|div)[ >].*>$|[^\s\"'`]<br ?/?>", re.DOTALL)
+_CERTAIN_HTML = re.compile(
+    r"<a [^<>]{0,500}href=[^<>]{1,2000}>|^<(p|div)[ >].*>$|[^\s\"'`]<br ?/?>", re.DOTALL
+)
 _OPEN_PARAGRAPH = re.compile(r"(?<=[^>\n])(?=<(?:p|div|li|blockquote)[ >])")
 _BLANK_LINES = re.compile(r"\n\s*\n")
 _ENTITY = re.compile(r"&(?:[A-Za-z][A-Za-z0-9]{1,8}|#\d{1,7}|#[xX][0-9A-Fa-f]{1,6});")
 _RARER_ENTITY = re.compile(rf"(?!&(?:amp|lt|gt);){_ENTITY.pattern}")
-_BARE_SIGN = re.compile(rf"(?!{_ENTITY.pattern})&|<(?![A-Za-z/!])")
+_UNESCAPED_CHARACTER = re.compile(rf"(?!{_ENTITY.pattern})&|<(?![A-Za-z/!])")
 _BYTES = re.compile(r"""b'(?:[^'\\]|\\.)*+'|b"(?:[^"\\]|\\.)*+\"""")
 _ESCAPED_TAG = re.compile(r"^&lt;(?:p|div)\b.*&lt;/(?:p|div)&gt;|&lt;a href=", re.DOTALL)
 _CODE_ESCAPES = re.compile(r"(?:\\(?:x[89a-f][0-9a-f]|u[0-9a-f]{4}|U000[0-9a-f]{5}))+")
@@ -91,7 +93,7 @@ class Markup:
             "bbcode": _BBCODE_END.search,
             "escaped html": _ESCAPED_TAG.search,
             "html": lambda text: (
-                _TAG.search(text) or (_RARER_ENTITY.search(text) and not _BARE_SIGN.search(text))
+                _TAG.search(text) or (_RARER_ENTITY.search(text) and not _UNESCAPED_CHARACTER.search(text))
             ),
         }
         if self.kinds & {"escapes", "markdown"}:
@@ -102,8 +104,9 @@ class Markup:
             count = sum(1 for text in texts if shows(text))
             if count >= max(2, _MIN_SHARE * len(texts)):
                 self.kinds.add(kind)
-        if all(map(str.isascii, texts)) and sum(1 for text in texts if _CODE_ESCAPES.search(text)) > 1:
-            self.kinds |= {"bytes" if "bytes" in self.kinds else "code escapes"}
+        may_be_escaped = "bytes" not in self.kinds and all(map(str.isascii, texts))
+        if may_be_escaped and sum(1 for text in texts if _CODE_ESCAPES.search(text)) > 1:
+            self.kinds.add("code escapes")
         if "escaped html" in self.kinds:
             self.kinds.add("html")
         garbled = [bool(_GARBLED.search(text)) for text in texts if not text.isascii()]
@@ -142,7 +145,7 @@ class Markup:
             for pattern, replacement in _CHAT_MARKUP:
                 text = pattern.sub(replacement, text)
             if text != before and "markdown" not in self.kinds:
-                return unescaped(_BRACKETED_LINK.sub(r"\1", text)).strip()  # As Slack escapes it.
+                return unescaped(_BRACKETED_LINK.sub(r"\1", text)).strip()  # Slack escapes &, < and >.
             text = text if text == before else text.strip()
         if "brackets" in self.kinds:
             text = _BRACKETED_LINK.sub(r"\1", text)
@@ -155,14 +158,14 @@ class Markup:
             return bool(_TAG.search(text))
         if self._plain or self.kinds & {"escapes", "markdown"}:
             return False
-        return bool(_SURE_HTML.search(text)) and not _BARE_SIGN.search(text)
+        return bool(_CERTAIN_HTML.search(text)) and not _UNESCAPED_CHARACTER.search(text)
 
     def _unescaped(self, text: str) -> str:
         is_escaped = not self.kinds.isdisjoint(("html", "escapes"))
         if not is_escaped and "twitter" in self.kinds:
             return unescaped(text)
-        if is_escaped or not (self._plain or "brackets" in self.kinds or _BARE_SIGN.search(text)):
-            # Reddit escapes once more the zero-width space with which its editor fills an empty line.
+        if is_escaped or not (self._plain or "brackets" in self.kinds or _UNESCAPED_CHARACTER.search(text)):
+            # Reddit's editor fills an empty line with a zero-width space, and escapes that twice.
             return _ENTITY.sub(lambda entity: html.unescape(entity[0]), text).replace("&#x200B;", "")
         return text
 

@@ -46,8 +46,8 @@ KNOWN_KEYS = frozenset(
 TEXT_FIELDS = ("text", "summary", "title")
 
 # A name that is listed above ranks by its place in the list. Weaker matches rank from these numbers on:
-# it ends with a listed name, holds a telling word, says nothing, or is of a later event such as an edit.
-ENDS_WITH_NAME, HOLDS_NAME, UNNAMED, OF_LATER_EVENT = 1_000, 10_000, 20_000, 30_000
+# it ends with a listed name, contains a word such as `body`, says nothing, or is the time of a later event.
+ENDS_WITH_NAME, CONTAINS_WORD, UNNAMED, LATER_EVENT_TIME = 1_000, 10_000, 20_000, 30_000
 
 
 def _word_set(words: str) -> frozenset[str]:
@@ -55,20 +55,20 @@ def _word_set(words: str) -> frozenset[str]:
 
 
 # A column with one of these words describes something that the post only refers to.
-OTHER_THINGS = _word_set(
+REFERENCE_WORDS = _word_set(
     "quoted quote retweeted retweet rt reposted repost reblog reply replied replies parent root forward "
     "forwarded fwd referenced reference mentions mentioned to link links urls attachment attachments embed "
     "embeds card preview sponsor place location reactions reaction flair topic purpose shared crosspost last "
     "poll music thumbnail entities hashtags tags alt query error errors surface pinned job awardings "
     "stickers files includes accessibility category labels tagged recipient participants contacts via"
 )
-PEOPLE = _word_set(
+PERSON_WORDS = _word_set(
     "user author account profile owner sender from creator poster actor member influencer by byline "
     "commenter reviewer attributed"
 )
-PUBLISHERS = _word_set("page channel source publisher site blog feed media outlet publication")
-_PLACES = _word_set("chat group guild subreddit community room forum") | (
-    PUBLISHERS - {"media", "publication"}
+PUBLISHER_WORDS = _word_set("page channel source publisher site blog feed media outlet publication")
+_CHANNEL_WORDS = _word_set("chat group guild subreddit community room forum") | (
+    PUBLISHER_WORDS - {"media", "publication"}
 )
 _TIME_WORDS = _word_set(
     "date time timestamp datetime created creation create published publish publication posted sent ts "
@@ -78,13 +78,14 @@ _LATER_EVENT = re.compile(
     r"edit|updat|modif|retriev|collect|crawl|scrap|fetch|index|export|added|insert|import|download|process"
     r"|delet|expir|archiv|approv|banned|ingest|ended|generat|captur"
 )
-_MEASURES = _word_set(
+_ATTRIBUTE_WORDS = _word_set(
     "id ids count length len type url lang language score sentiment format range hash label"
 )
 _WORD = re.compile(r"[A-Z]+(?![^\W\dA-Z_])|[A-Z]?[^\W\dA-Z_]+")
 # Two words with nothing to show where the second starts, as in `VIDEOTITLE`.
-_RUN_ON = re.compile(
-    rf"({'|'.join(sorted(PEOPLE | _PLACES | {'video', 'post', 'article', 'comment', 'message'}))})"
+_FIRST_WORDS = PERSON_WORDS | _CHANNEL_WORDS | {"video", "post", "article", "comment", "message"}
+_JOINED_WORDS = re.compile(
+    rf"({'|'.join(sorted(_FIRST_WORDS))})"
     r"(title|description|text|body|name|screenname|username|id|date|time|created)"
 )
 _PUNCTUATION = re.compile(r"[\W_]+")
@@ -104,11 +105,11 @@ class Name(NamedTuple):
     ranks: dict[str, int]
 
     @property
-    def is_of_the_post(self) -> bool:
+    def describes_the_post(self) -> bool:
         return self.words.isdisjoint(_NOT_THE_POST)
 
 
-_NOT_THE_POST = OTHER_THINGS | PEOPLE | _PLACES | {"joined", "birth", "birthday", "bio"}
+_NOT_THE_POST = REFERENCE_WORDS | PERSON_WORDS | _CHANNEL_WORDS | {"joined", "birth", "birthday", "bio"}
 
 
 def column_key(name: str) -> str:
@@ -129,26 +130,26 @@ def _short_key(name: str) -> str:
 def _name_of(label: str) -> Name:
     path = _WRAPPING.sub("", label.strip())
     *outer, last = re.split(r"[./]", path)
-    # Of a step such as `addChatItemAction`, only the last word says what kind of place the rest is in.
+    # Of a step such as `addChatItemAction`, a word like `chat` counts only if it comes last.
     words = [
         word
         for step in map(_words_of, outer)
         for place, word in enumerate(step, 1)
-        if word not in _PLACES or place == len(step)
+        if word not in _CHANNEL_WORDS or place == len(step)
     ] + _words_of(last)
     key = column_key(path)
     ranks = {field: keys.index(key) for field, keys in KEYS.items() if key in keys and column_key(last)}
     name = Name(key, column_key(last), frozenset(words), ranks)
     if not words or not name.last_key or any(field in ranks for field in (*TEXT_FIELDS, "time", "id")):
         return name
-    if name.is_of_the_post:
+    if name.describes_the_post:
         ranks.update(_text_rank(words))
         if _LATER_EVENT.search(key):
-            ranks["time"] = OF_LATER_EVENT
+            ranks["time"] = LATER_EVENT_TIME
         elif not name.words.isdisjoint(_TIME_WORDS) or key.endswith(("time", "timestamp")):
-            ranks["time"] = _ending_rank("time", words) or HOLDS_NAME + len(words)
-    elif not outer and len(words) == 2 and words[0] not in OTHER_THINGS and words[1] in KEYS["text"]:
-        ranks["text"] = HOLDS_NAME  # As `chat_message` or `user_comment`.
+            ranks["time"] = _ending_rank("time", words) or CONTAINS_WORD + len(words)
+    elif not outer and len(words) == 2 and words[0] not in REFERENCE_WORDS and words[1] in KEYS["text"]:
+        ranks["text"] = CONTAINS_WORD  # As `chat_message` or `user_comment`.
     return name
 
 
@@ -156,19 +157,25 @@ def _words_of(step: str) -> list[str]:
     """`to` marks the addressee only at the start, as in `to_user` and not in `attributedTo`."""
     words: list[str] = []
     for word in map(str.casefold, _WORD.findall(step)):
-        words += run_on.groups() if (run_on := _RUN_ON.fullmatch(word)) else [word]
+        words += joined.groups() if (joined := _JOINED_WORDS.fullmatch(word)) else [word]
     return words[:1] + [word for word in words[1:] if word != "to"]
 
 
 def _text_rank(words: list[str]) -> dict[str, int]:
-    if words[-1] in _MEASURES or words[-1] in _TIME_WORDS:
+    if words[-1] in _ATTRIBUTE_WORDS or words[-1] in _TIME_WORDS:
         return {}
     for field in TEXT_FIELDS:
         if rank := _ending_rank(field, words):
             return {field: rank}
-    telling = {"title": "title", "description": "summary", "text": "text", "body": "text", "content": "text"}
+    field_of_word = {
+        "title": "title",
+        "description": "summary",
+        "text": "text",
+        "body": "text",
+        "content": "text",
+    }
     # Only the last two words, since `content.thumbnail.name` is no text.
-    return next(({field: HOLDS_NAME} for word, field in telling.items() if word in words[-2:]), {})
+    return next(({field: CONTAINS_WORD} for word, field in field_of_word.items() if word in words[-2:]), {})
 
 
 def _ending_rank(field: str, words: list[str]) -> int | None:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from hubbub.formats.json_values import Part
 from hubbub.formats.layouts.known import KNOWN_TEXT_KEYS
-from hubbub.formats.layouts.names import HOLDS_NAME, TEXT_FIELDS, UNNAMED, name_of
+from hubbub.formats.layouts.names import CONTAINS_WORD, TEXT_FIELDS, UNNAMED, name_of
 from hubbub.formats.layouts.objects import (
     CONTAINERS,
     LISTS_OF_POSTS,
@@ -14,7 +14,7 @@ from hubbub.formats.layouts.objects import (
     REPLIES,
     Path,
     Shape,
-    is_keyed,
+    is_keyed_by_id,
     leaves,
     lists_in,
     shape_of,
@@ -42,7 +42,7 @@ class _Contents(NamedTuple):
 
 
 class RecordFinder:
-    """`is_known` tells the records whose form has its own reader. `text_label` is --text-column."""
+    """`is_known` says whether a record's form has its own reader. `text_label` is --text-column."""
 
     def __init__(self, is_known: Callable[[Record], object], text_label: str | None) -> None:
         self._is_known = is_known
@@ -54,7 +54,7 @@ class RecordFinder:
         if type(value) is not dict:
             return [Found(value)]
         shape = shape_of(tuple(value))
-        if _is_plainly_a_post(value, shape):
+        if _is_obviously_a_post(value, shape):
             return [Found(value)]
         if (rows := _rows_of_frame(value)) is not None:
             return [Found(row) for row in rows]
@@ -65,7 +65,7 @@ class RecordFinder:
         return [Found(record) for each in self._likeliest_lists(value) for record in each] or [Found(value)]
 
     def _likeliest_lists(self, document: Record) -> list[list[Any]]:
-        """With no times to go by: the lists of records with a text, or else the longest list."""
+        """For a document with no times: the lists of records with a text, or else the longest list."""
         lists = [
             (each, self._contents(each[0], through_lists=False)) for each in _lists_at_any_depth(document)
         ]
@@ -81,11 +81,15 @@ class RecordFinder:
         channel = next(filter(None, map(_channel_of, reversed(part.parents))), None)
         found = self._search(part.value, channel, 1)
         if not part.is_element:
-            # What is left of a chat or a thread is no post, though it may have a title and a time.
+            # A chat or a thread without its list of posts is not itself a post, even with a title and a time.
             own = self._contents(part.value, through_lists=False)
             is_post = own.body and (own.time or "text" in part.value)
             others = [each for each in found or [] if each.record is not part.value]
-            return [Found(part.value, channel), *others] if is_post and not is_keyed(part.value) else others
+            return (
+                [Found(part.value, channel), *others]
+                if is_post and not is_keyed_by_id(part.value)
+                else others
+            )
         if found is not None:
             return found
         is_listed = bool(part.path) and part.path[-1] in LISTS_OF_POSTS
@@ -98,15 +102,15 @@ class RecordFinder:
         if self._is_known(node):
             return [Found(node, channel)]
         shape = shape_of(tuple(node))
-        if shape.has_time and _is_plainly_a_post(node, shape):
+        if shape.has_time and _is_obviously_a_post(node, shape):
             return [Found(node, channel)]
         if not shape.has_text and (wrapped := self._wrapped(node)):
             return [Found(wrapped, channel)]
-        return self._among_lists(node, channel, depth)
+        return self._search_lists(node, channel, depth)
 
-    def _among_lists(self, node: Record, channel: str | None, depth: int) -> list[Found] | None:
+    def _search_lists(self, node: Record, channel: str | None, depth: int) -> list[Found] | None:
         """An object with lists may be a post with replies, or a page, a chat or a thread with posts."""
-        own = _Contents() if is_keyed(node) else self._contents(node, through_lists=False)
+        own = _Contents() if is_keyed_by_id(node) else self._contents(node, through_lists=False)
         may_be_post = is_post = own.text and own.time
         has_text = type(node.get("text")) is str
         lists = list(lists_in(node))
@@ -117,7 +121,7 @@ class RecordFinder:
             is_page = not has_text and (is_listed or (not own.body and self._is_thread(path, elements)))
             if not (is_page or words & REPLIES) and (may_be_post or _is_attached(words, elements)):
                 continue
-            # Lists side by side, under names that mean nothing here, are named after their channels.
+            # If an object has several lists under unfamiliar keys, each key is taken for a channel's name.
             list_name = path[-1] if len(lists) > 1 and path and not is_listed else None
             is_reply_list = may_be_post and not is_page
             list_channel = channel if is_reply_list else _channel_of(node) or list_name or channel
@@ -155,10 +159,10 @@ class RecordFinder:
         ]
 
     def _wrapped(self, node: Record) -> Record | None:
-        """The record of a known form that an object holds as its `tweet`, say."""
+        """The record of a known form that an object holds under a key such as `tweet`."""
         for key, child in node.items():
             is_whole = type(child) is dict and (key in ("tweet", "post") or "id" in child)
-            if is_whole and key != "legacy" and name_of(key).is_of_the_post and self._is_known(child):
+            if is_whole and key != "legacy" and name_of(key).describes_the_post and self._is_known(child):
                 return dict(child)
         return None
 
@@ -170,15 +174,19 @@ class RecordFinder:
             name = name_of(".".join(path))
             if isinstance(value, str | list):
                 body = (
-                    body or name.ranks.get("text", UNNAMED) < HOLDS_NAME or name.last_key in self._text_keys
+                    body
+                    or name.ranks.get("text", UNNAMED) < CONTAINS_WORD
+                    or name.last_key in self._text_keys
                 )
-                text = text or body or any(name.ranks.get(each, UNNAMED) < HOLDS_NAME for each in TEXT_FIELDS)
+                text = (
+                    text or body or any(name.ranks.get(each, UNNAMED) < CONTAINS_WORD for each in TEXT_FIELDS)
+                )
             time = time or name.ranks.get("time", UNNAMED) < UNNAMED
         return _Contents(text, body, time)
 
 
-def _is_plainly_a_post(node: Record, shape: Shape) -> bool:
-    """A quick look that spares most records a search."""
+def _is_obviously_a_post(node: Record, shape: Shape) -> bool:
+    """A quick test, so that most records need no search."""
     for key in shape.list_keys:
         if _holds_objects(node[key]):
             return False
@@ -187,7 +195,7 @@ def _is_plainly_a_post(node: Record, shape: Shape) -> bool:
     if not (shape.has_text or type(node.get("tweet") or node.get("post")) is str) or _may_be_frame(node):
         return False
     return (shape.has_time and shape.has_body) or not any(
-        _holds_objects(node[key]) for key in shape.open_keys
+        _holds_objects(node[key]) for key in shape.possible_list_keys
     )
 
 

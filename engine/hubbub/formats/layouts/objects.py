@@ -5,10 +5,10 @@ from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from hubbub.formats.layouts.names import (
+    CONTAINS_WORD,
     ENDS_WITH_NAME,
-    HOLDS_NAME,
-    OTHER_THINGS,
-    PEOPLE,
+    PERSON_WORDS,
+    REFERENCE_WORDS,
     TEXT_FIELDS,
     UNNAMED,
     name_of,
@@ -23,7 +23,13 @@ _MAX_LEAVES = 1000
 LISTS_OF_POSTS = ("posts", "tweets", "statuses", "results", "items", "feed", "records", "messages")
 REPLIES = frozenset({"replies", "comments", "children", "answers", "subcomments", "responses"})
 # Lists that belong to a post, or describe the people who wrote them.
-NOT_POSTS = (OTHER_THINGS - {"topic", "query", "last"}) | {"users", "members", "edits", "history", "blocks"}
+NOT_POSTS = (REFERENCE_WORDS - {"topic", "query", "last"}) | {
+    "users",
+    "members",
+    "edits",
+    "history",
+    "blocks",
+}
 _PIECES = frozenset({"runs", "parts", "fragments"})
 CONTAINERS = frozenset({dict, list})
 # MongoDB's exports wrap a single value in an object with such a key.
@@ -33,13 +39,13 @@ _OWN_LISTS = frozenset({"entities", "links", "media"})
 
 
 class Shape(NamedTuple):
-    """What an object's keys say. It likely holds posts under `list_keys`, and may under `open_keys`."""
+    """What an object's keys say about it. `list_keys` are those that usually hold a list of posts."""
 
     has_text: bool
     has_body: bool
     has_time: bool
     list_keys: Path
-    open_keys: Path
+    possible_list_keys: Path
 
 
 def leaves(record: object, *, through_lists: bool = True) -> dict[Path, object]:
@@ -52,7 +58,7 @@ def leaves(record: object, *, through_lists: bool = True) -> dict[Path, object]:
             if len(found) >= _MAX_LEAVES or len(inner) > MAX_DEPTH:
                 return
             if type(child) is dict and child and _WHOLE_VALUES.isdisjoint(child):
-                if through_lists or not is_keyed(child):
+                if through_lists or not is_keyed_by_id(child):
                     visit(child, inner)
             elif type(child) is list and child and type(child[0]) is dict and not _are_pieces(key, child):
                 if not path and key in _OWN_LISTS:
@@ -80,14 +86,14 @@ def value_at(node: Any, path: Sequence[str]) -> object:
 
 
 def _are_pieces(key: str, elements: list[Record]) -> bool:
-    """Pieces of a text have no times of their own, as the posts in a list named `tweets` do."""
-    is_named = key in _PIECES or (name_of(key).ranks.get("text", UNNAMED) < HOLDS_NAME and key[-1:] != "s")
+    """Whether a list holds the pieces of one text. Unlike posts, those have no times of their own."""
+    is_named = key in _PIECES or (name_of(key).ranks.get("text", UNNAMED) < CONTAINS_WORD and key[-1:] != "s")
     return is_named and not shape_of(tuple(elements[0])).has_time
 
 
 def lists_in(node: Record, path: Path = ()) -> Iterator[tuple[Path, list[Any]]]:
     """The lists of objects that are in no other list. An object whose keys are ids counts as one."""
-    if is_keyed(node):
+    if is_keyed_by_id(node):
         yield path, list(node.values())
         return
     for key, child in node.items():
@@ -101,7 +107,7 @@ def lists_in(node: Record, path: Path = ()) -> Iterator[tuple[Path, list[Any]]]:
                 yield (*path, key), elements
 
 
-def is_keyed(node: Record) -> bool:
+def is_keyed_by_id(node: Record) -> bool:
     """Whether an object is really a list of records, with their ids for keys."""
     if not node or not all(type(child) is dict for child in node.values()):
         return False
@@ -131,5 +137,7 @@ def shape_of(keys: Path) -> Shape:
         has_body=any(name.ranks.get("text", UNNAMED) < ENDS_WITH_NAME for name in texts),
         has_time=any(name.ranks.get("time", UNNAMED) < UNNAMED for name in names),
         list_keys=tuple(key for key in keys if key in LISTS_OF_POSTS or name_of(key).words & REPLIES),
-        open_keys=tuple(key for key in keys if name_of(key).words.isdisjoint(NOT_POSTS | PEOPLE)),
+        possible_list_keys=tuple(
+            key for key in keys if name_of(key).words.isdisjoint(NOT_POSTS | PERSON_WORDS)
+        ),
     )

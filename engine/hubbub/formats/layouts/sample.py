@@ -7,7 +7,7 @@ from statistics import fmean
 from hubbub.formats.layouts.names import name_of
 
 BLANKS = frozenset({"", "NA", "N/A", "NaN", "nan", "NaT", "NULL", "null", "None"})
-MOST = 0.8  # The share of a column's values that must agree for a rule to hold.
+MIN_AGREEMENT = 0.8  # The share of a column's values that must agree for a rule to hold.
 SAMPLE_ROWS = 100
 
 _NO_WORDS = re.compile(
@@ -48,13 +48,13 @@ class Sample:
     def holds_words(self, at: int) -> bool:
         """False for flags, numbers, addresses and nested data."""
         wordy = sum(1 for text in self.texts(at) if not _NO_WORDS.fullmatch(text[:500]))
-        return wordy > (1 - MOST) * len(self.values(at))
+        return wordy > (1 - MIN_AGREEMENT) * len(self.values(at))
 
     def mean_words(self, at: int) -> float:
         texts = [text[:500] for text in self.texts(at)]
         return fmean([len(text.split()) + len(_UNSPACED_LETTER.findall(text)) / 2 for text in texts] or [0])
 
-    def variety(self, at: int) -> float:
+    def distinct_share(self, at: int) -> float:
         """The share of the values that are distinct."""
         values = self.values(at)
         return len(set(map(str, values))) / (len(values) or 1)

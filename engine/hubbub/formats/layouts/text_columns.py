@@ -1,12 +1,12 @@
 """Chooses the columns of a post's text and title."""
 
 from hubbub.formats.layouts.markup import TRUNCATION_MARK
-from hubbub.formats.layouts.names import ENDS_WITH_NAME, HOLDS_NAME, TEXT_FIELDS
+from hubbub.formats.layouts.names import CONTAINS_WORD, ENDS_WITH_NAME, TEXT_FIELDS
 from hubbub.formats.layouts.sample import Sample
 
 _MIN_PROSE_WORDS = 4
-# Less variety than this marks the title of the thread or video that the posts are under.
-_MIN_VARIETY = 0.6
+# A column with fewer distinct values holds the title of the thread or video that the posts are under.
+_MIN_DISTINCT_SHARE = 0.6
 _MAX_COLUMNS = 4
 
 
@@ -17,7 +17,7 @@ def text_columns(sample: Sample) -> list[int]:
     if not (bodies and any("followers" in name.words and "count" in name.words for name in sample.names)):
         bodies += _usable(sample, "summary")
     bodies.sort(key=lambda at: not sample.values(at))
-    bodies[1:] = [at for at in bodies[1:] if min(sample.names[at].ranks.values()) < HOLDS_NAME]
+    bodies[1:] = [at for at in bodies[1:] if min(sample.names[at].ranks.values()) < CONTAINS_WORD]
     longer = next((at for at in bodies[1:] if _completes(sample, at, bodies[0])), None)
     return sorted(bodies, key=lambda at: at != longer)[:_MAX_COLUMNS]
 
@@ -30,13 +30,13 @@ def title_columns(sample: Sample, bodies: list[int]) -> list[int]:
 
 
 def column_of_prose(sample: Sample) -> int | None:
-    """For when no name tells: the column of varied sentences, if one stands out."""
+    """For when no column is named like a text: the one with varied sentences, if one stands out."""
     lengths = sorted(
         (sample.mean_words(at), at)
         for at, name in enumerate(sample.names)
-        if name.is_of_the_post
+        if name.describes_the_post
         and len(sample.values(at)) > max(1, sample.size / 2)
-        and sample.variety(at) >= _MIN_VARIETY
+        and sample.distinct_share(at) >= _MIN_DISTINCT_SHARE
         and sample.holds_words(at)
         and not all(sum(map(str.isdigit, text[:60])) > len(text) / 4 for text in sample.texts(at))
     )
@@ -64,12 +64,12 @@ def _holds_text(sample: Sample, at: int, field: str) -> bool:
         return False
     if sample.mean_words(at) >= 2:
         return True
-    # Single words are a category or a code, unless the name says otherwise and nothing else has more.
+    # Single words count only under a usual name, and not if they look like codes beside a column of prose.
     others = (other for each in TEXT_FIELDS for other in sample.named(each) if other != at)
-    is_code = sample.variety(at) < _MIN_VARIETY or not any(map(str.isalpha, sample.texts(at)))
-    has_rival = is_code and any(sample.mean_words(other) >= _MIN_PROSE_WORDS for other in others)
+    is_code = sample.distinct_share(at) < _MIN_DISTINCT_SHARE or not any(map(str.isalpha, sample.texts(at)))
+    is_code_beside_prose = is_code and any(sample.mean_words(other) >= _MIN_PROSE_WORDS for other in others)
     return sample.names[at].ranks[field] < ENDS_WITH_NAME and (
-        sample.names[at].key == "text" or not has_rival
+        sample.names[at].key == "text" or not is_code_beside_prose
     )
 
 
@@ -88,4 +88,4 @@ def _is_own_title(sample: Sample, title: int, body: int) -> bool:
     pairs = {(str(one), str(other)) for one, other in sample.pairs(title, body)}
     if sample.values(title) and sample.mean_words(title) < 1.5:
         return False
-    return len({one for one, _ in pairs}) >= _MIN_VARIETY * len(pairs)
+    return len({one for one, _ in pairs}) >= _MIN_DISTINCT_SHARE * len(pairs)

@@ -5,23 +5,23 @@ from contextlib import suppress
 from datetime import UTC, datetime, timedelta, timezone
 from typing import NamedTuple
 
-from hubbub.formats.layouts.names import ENDS_WITH_NAME, OF_LATER_EVENT, UNNAMED
-from hubbub.formats.layouts.sample import MOST, Sample
-from hubbub.formats.times import HALF_OF_DAY, TimeReader, zone_of
+from hubbub.formats.layouts.names import ENDS_WITH_NAME, LATER_EVENT_TIME, UNNAMED
+from hubbub.formats.layouts.sample import MIN_AGREEMENT, Sample
+from hubbub.formats.times import AM_OR_PM, TimeReader, zone_of
 
-CLOCK_ALONE = re.compile(
-    rf"\s*(?:{HALF_OF_DAY}\s?)?\d\d?:\d\d[\d:.,]*\s*{HALF_OF_DAY}?\s*([a-z]{{1,4}}|[+-][\d:]+)?\s*",
+TIME_OF_DAY = re.compile(
+    rf"\s*(?:{AM_OR_PM}\s?)?\d\d?:\d\d[\d:.,]*\s*{AM_OR_PM}?\s*([a-z]{{1,4}}|[+-][\d:]+)?\s*",
     re.IGNORECASE,
 )
 _SHORT_DATE = re.compile(r"\d\d[/-]\d\d[/-]\d\d(?!\d)")
 _NAMED_ZONE = re.compile(r"\(([^()]+)\)|[_ ](utc|gmt)$", re.IGNORECASE)
 _ROWS_TRIED = 20
-_MAX_VARIETY_OF_SHARED = 0.5
+_MAX_DISTINCT_SHARE_OF_THREAD_TIME = 0.5
 _YEARS = range(1990, 2060)
 # No real zone has this offset, so a time that comes back with it was written without a zone.
 _NO_ZONE = timezone(timedelta(seconds=1))
 _QUARTER_HOUR, _WIDEST_OFFSET = 900, 14 * 3600
-_NOT_A_CLOCK = frozenset({"duration", "length", "watch", "read", "reading"})
+_DURATION_WORDS = frozenset({"duration", "length", "watch", "read", "reading"})
 _ABOUT_THE_AUTHOR = re.compile(r"user|account|author|profile|join|birth|page|channel|owner|sender")
 
 
@@ -32,27 +32,31 @@ class _Dates(NamedTuple):
     at: int
     readings: list[list[datetime]]
     is_absolute: bool
-    is_day_alone: bool
+    is_date_only: bool
 
 
 def time_columns(sample: Sample) -> dict[str, list[int]]:
     """`time`, and any `date` and `clock` that are to be joined, and any `zone`."""
     found = sorted(filter(None, (_dates_in(sample, at) for at in range(len(sample.names)))))
     listed = [at for at in sample.named("time") if sample.names[at].ranks["time"] < ENDS_WITH_NAME]
-    if not found or (listed and found[0].rank >= OF_LATER_EVENT):
+    if not found or (listed and found[0].rank >= LATER_EVENT_TIME):
         # A column with a time's name is taken whatever it holds, so that rejections give the cause.
         return {"time": listed[:1]}
     best = found[0]
-    if not best.is_day_alone and sample.variety(best.at) <= _MAX_VARIETY_OF_SHARED:
+    if not best.is_date_only and sample.distinct_share(best.at) <= _MAX_DISTINCT_SHARE_OF_THREAD_TIME:
         # A time that many rows share is that of their thread or their search.
-        varied = (each for each in found if each.rank < UNNAMED and sample.variety(each.at) >= MOST)
+        varied = (
+            each for each in found if each.rank < UNNAMED and sample.distinct_share(each.at) >= MIN_AGREEMENT
+        )
         best = next(varied, best)
-    if not best.is_absolute or best.is_day_alone:
-        rivals = [each for each in found[1:] if each.rank < OF_LATER_EVENT and _is_same_time(best, each)]
-        best = min([best, *rivals], key=lambda each: (each.is_day_alone, not each.is_absolute))
-    others = [each.at for each in found if each is not best and each.rank < UNNAMED and not each.is_day_alone]
+    if not best.is_absolute or best.is_date_only:
+        equivalents = [
+            each for each in found[1:] if each.rank < LATER_EVENT_TIME and _is_same_time(best, each)
+        ]
+        best = min([best, *equivalents], key=lambda each: (each.is_date_only, not each.is_absolute))
+    others = [each.at for each in found if each is not best and each.rank < UNNAMED and not each.is_date_only]
     columns = {"time": [best.at, *others, *(at for at in listed if not sample.values(at))]}
-    if best.is_day_alone and (clocks := _clock_columns(sample)):
+    if best.is_date_only and (clocks := _clock_columns(sample)):
         columns |= {"date": [best.at], "clock": clocks[:1]}
     if not best.is_absolute:
         zones = [
@@ -70,7 +74,7 @@ def zone_in_name(label: str) -> str | None:
 
 
 def year_comes_first(texts: list[str]) -> bool | None:
-    """For dates such as 24/03/14: True if they lie far closer together that way, and None if unclear."""
+    """For dates such as 24/03/14: True if they span far less time read year first, and None if unclear."""
     if not texts or not all(map(_SHORT_DATE.match, texts)):
         return False
     spans = {order: _span(texts, order) for order in ("ymd", "dmy", "mdy")}
@@ -90,9 +94,9 @@ def _span(texts: list[str], order: str) -> timedelta | None:
 
 def _dates_in(sample: Sample, at: int) -> _Dates | None:
     name = sample.names[at]
-    rank = name.ranks.get("time", UNNAMED if name.is_of_the_post else OF_LATER_EVENT + 1)
-    is_unnamed = "time" not in name.ranks or rank == OF_LATER_EVENT
-    if rank > OF_LATER_EVENT and (_ABOUT_THE_AUTHOR.search(name.key) or "source" not in name.words):
+    rank = name.ranks.get("time", UNNAMED if name.describes_the_post else LATER_EVENT_TIME + 1)
+    is_unnamed = "time" not in name.ranks or rank == LATER_EVENT_TIME
+    if rank > LATER_EVENT_TIME and (_ABOUT_THE_AUTHOR.search(name.key) or "source" not in name.words):
         return None
     rows = sample.columns[at]
     values = sample.values(at)[:_ROWS_TRIED]
@@ -101,7 +105,7 @@ def _dates_in(sample: Sample, at: int) -> _Dates | None:
         return None
     readings = [_readings(value) for value in values]
     times = [each[0] for each in readings if each]
-    if len(times) < (0.5 if rank < ENDS_WITH_NAME else MOST) * len(values):
+    if len(times) < (0.5 if rank < ENDS_WITH_NAME else MIN_AGREEMENT) * len(values):
         return None
     unread = iter(readings)
     return _Dates(
@@ -110,7 +114,7 @@ def _dates_in(sample: Sample, at: int) -> _Dates | None:
         [[] if value is None else next(unread, []) for value in rows],
         is_absolute=all(time.tzinfo is not _NO_ZONE for time in times)
         or bool(zone_in_name(sample.labels[at])),
-        is_day_alone=not any(time.hour or time.minute or time.second for time in times),
+        is_date_only=not any(time.hour or time.minute or time.second for time in times),
     )
 
 
@@ -129,20 +133,20 @@ def _is_same_time(local: _Dates, other: _Dates) -> bool:
 
     def agree(one: datetime, two: datetime) -> bool:
         gap = abs((one.replace(tzinfo=UTC) - two.replace(tzinfo=UTC)).total_seconds())
-        if local.is_day_alone:
+        if local.is_date_only:
             return gap <= 86_400 + _WIDEST_OFFSET
         return gap <= _WIDEST_OFFSET + 60 and (gap + 60) % _QUARTER_HOUR <= 120
 
     rows = [(ones, twos) for ones, twos in zip(local.readings, other.readings, strict=True) if ones and twos]
     agreeing = sum(any(agree(one, two) for one in ones for two in twos) for ones, twos in rows)
-    return bool(rows) and agreeing >= MOST * len(rows)
+    return bool(rows) and agreeing >= MIN_AGREEMENT * len(rows)
 
 
 def _clock_columns(sample: Sample) -> list[int]:
     return [
         at
         for at, name in enumerate(sample.names)
-        if ("clock" in name.ranks or (name.words & {"time", "hour", "hrs"} and name.is_of_the_post))
-        and name.words.isdisjoint(_NOT_A_CLOCK)
-        and any(CLOCK_ALONE.fullmatch(text[:40]) for text in sample.texts(at))
+        if ("clock" in name.ranks or (name.words & {"time", "hour", "hrs"} and name.describes_the_post))
+        and name.words.isdisjoint(_DURATION_WORDS)
+        and any(TIME_OF_DAY.fullmatch(text[:40]) for text in sample.texts(at))
     ]

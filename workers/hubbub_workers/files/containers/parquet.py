@@ -8,7 +8,7 @@ import orjson
 
 from hubbub_workers.files.choosing import UnreadableError
 
-PARQUET_MARK = b"PAR1\x15"
+PARQUET_SIGNATURE = b"PAR1\x15"
 _ROWS_AT_ONCE = 256
 _BUFFER_SIZE = 2**16
 
@@ -26,22 +26,22 @@ def parquet_lines(
     yield codecs.BOM_UTF8, 0
     try:
         table = pyarrow.parquet.ParquetFile(file, buffer_size=_BUFFER_SIZE, pre_buffer=False)
-        facts = table.metadata
-        check_size(sum(facts.row_group(group).total_byte_size for group in range(facts.num_row_groups)))
+        metadata = table.metadata
+        check_size(sum(metadata.row_group(group).total_byte_size for group in range(metadata.num_row_groups)))
         schema = pyarrow.schema([_in_microseconds(field) for field in table.schema_arrow])
         done = 0
         for batch in table.iter_batches(_ROWS_AT_ONCE, use_threads=False):
             rows = batch.cast(schema, safe=False).to_pylist()
             done += len(rows)
             lines = (orjson.dumps(row, _as_text, orjson.OPT_APPEND_NEWLINE) for row in rows)
-            yield b"".join(lines), done / max(facts.num_rows, 1)
+            yield b"".join(lines), done / max(metadata.num_rows, 1)
     except (pyarrow.ArrowException, OSError, OverflowError, UnicodeError, orjson.JSONEncodeError) as error:
         problem = f"is a Parquet file that is truncated or damaged ({type(error).__name__})"
         raise UnreadableError(f"{name} {problem}. Fetch or export it again.") from None
 
 
 def _in_microseconds(field: Any) -> Any:
-    """Python's times have no nanoseconds."""
+    """The field with its timestamps in microseconds, since Python's datetime has no nanoseconds."""
     import pyarrow
 
     kind = field.type

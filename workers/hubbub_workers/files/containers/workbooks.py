@@ -42,7 +42,7 @@ def sheets_as_csv(
 
 
 def _has_cells(sheet: Any) -> bool:
-    # Some programs write a wrong size, which would be believed.
+    # Some programs write a wrong size for a sheet, and openpyxl would stop reading there.
     sheet.reset_dimensions()
     return any(any(cell is not None for cell in row) for row in _rows(sheet))
 
@@ -69,7 +69,7 @@ def _chunks(name: str, sheet: Any, file: IO[bytes]) -> Iterator[tuple[bytes, flo
 
 def _cell(value: object) -> str:
     if isinstance(value, datetime):
-        # A count of days cannot hold a second exactly.
+        # Excel stores a time as a fraction of a day, which is inexact, so it is rounded to the second.
         rounded = (value + timedelta(milliseconds=500)).replace(microsecond=0)
         return rounded.date().isoformat() if rounded.time() == time() else rounded.isoformat(" ")
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:

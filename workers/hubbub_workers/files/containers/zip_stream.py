@@ -10,36 +10,36 @@ import zlib
 from collections.abc import Iterator
 
 _ENTRY = struct.Struct("<4s2xHH8xI4xHH")
-_ENTRY_MARK, _SIZES_MARK = b"PK\x03\x04", b"PK\x07\x08"
-_INDEX_MARKS = (b"PK\x01\x02", b"PK\x05\x06")
+_ENTRY_SIGNATURE, _SIZES_SIGNATURE = b"PK\x03\x04", b"PK\x07\x08"
+_INDEX_SIGNATURES = (b"PK\x01\x02", b"PK\x05\x06")
 _ENCRYPTED, _SIZES_FOLLOW = 1, 8
 _ZIP64_FIELD = b"\x01\x00"
 _CHUNK_SIZE = 2**16
 
 
 def zip_members(file: io.BufferedReader) -> Iterator[tuple[str, Iterator[bytes]]]:
-    while (mark := file.read(4)) not in _INDEX_MARKS:
-        header = mark + _exactly(file, _ENTRY.size - 4)
-        mark, flags, method, size, name_length, extra_length = _ENTRY.unpack(header)
+    while (signature := file.read(4)) not in _INDEX_SIGNATURES:
+        header = signature + _read_exactly(file, _ENTRY.size - 4)
+        signature, flags, method, size, name_length, extra_length = _ENTRY.unpack(header)
         if (
-            mark != _ENTRY_MARK
+            signature != _ENTRY_SIGNATURE
             or flags & _ENCRYPTED
             or method not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
         ):
             raise zipfile.BadZipFile
-        name = _exactly(file, name_length).decode("utf-8", "replace")
-        is_zip64 = _exactly(file, extra_length).startswith(_ZIP64_FIELD)
+        name = _read_exactly(file, name_length).decode("utf-8", "replace")
+        is_zip64 = _read_exactly(file, extra_length).startswith(_ZIP64_FIELD)
         chunks = _inflated(file) if method == zipfile.ZIP_DEFLATED else _stored(file, size)
         yield name, chunks
         for _ in chunks:
             pass
         if flags & _SIZES_FOLLOW:
-            if _exactly(file, 4) == _SIZES_MARK:
-                _exactly(file, 4)
-            _exactly(file, 16 if is_zip64 else 8)
+            if _read_exactly(file, 4) == _SIZES_SIGNATURE:
+                _read_exactly(file, 4)
+            _read_exactly(file, 16 if is_zip64 else 8)
 
 
-def _exactly(file: io.BufferedReader, size: int) -> bytes:
+def _read_exactly(file: io.BufferedReader, size: int) -> bytes:
     data = file.read(size)
     if len(data) < size:
         raise EOFError

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator
 from hubbub.formats.decoding import LINE_TOO_LONG
 from hubbub.formats.json_values import Broken
 from hubbub.formats.layouts.markup import is_placeholder
-from hubbub.formats.times import HALF_OF_DAY
+from hubbub.formats.times import AM_OR_PM
 from hubbub.formats.values import Record
 from hubbub_schemas.posts import MAX_TEXT_LENGTH
 
 _DATE = r"\d{1,4}[./-] ?\d\d?[./-] ?\d{1,4}[.,]?"
 _CLOCK = r"(?:klo |kl\. )?\d\d?[:.]\d\d(?:[:.]\d\d)?"
-_TIME = rf"(?i:{_DATE} (?:{HALF_OF_DAY}\s?)?{_CLOCK}(?:\s?{HALF_OF_DAY})?)"
+_TIME = rf"(?i:{_DATE} (?:{AM_OR_PM}\s?)?{_CLOCK}(?:\s?{AM_OR_PM})?)"
 _ENTRY = re.compile(rf"\u200e?(?:\[({_TIME})\]|({_TIME}) -) (?:<([^<>]{{1,80}})> |([^:]{{1,80}}): )?(.*)")
 # On an iPhone this mark comes before whatever WhatsApp wrote itself.
 _NOTICE_MARK = "\u200e"

@@ -91,7 +91,7 @@ class PostRecords(InputRecords):
         self._json = reader = DocumentReader(self._converter, self._settings, self._finish)
         self.convert = reader.convert
         values = json_values(document.head, document.chunks, in_parts=True)
-        # More of a live input may be long in coming, so its sample ends with the last object that has come.
+        # A live input may pause, so its sample ends with the last object that has arrived.
         starts = [number for number, line in enumerate(document.head.split("\n")[:-1], 1) if line[:1] == "{"]
         last_line = starts[-1] if document.is_live and starts else None
         held: list[tuple[int, object]] = []
@@ -103,7 +103,7 @@ class PostRecords(InputRecords):
                 if (last_line and line >= last_line) or len(held) >= 50 * SAMPLE_ROWS:
                     return
 
-        reader.study(first_values())
+        reader.learn_layout(first_values())
         if (
             reader.columns
             and self.is_one_of_many

@@ -1,4 +1,4 @@
-"""Posts in CSV and its kin: finds the header or does without, and gives each row's fields."""
+"""Posts in CSV and other delimited text: finds the header, if any, and gives each row's fields."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,15 +10,16 @@ from hubbub.formats.columns import Columns, chosen_columns
 from hubbub.formats.decoding import Warn
 from hubbub.formats.json_values import Broken
 from hubbub.formats.layouts.names import (
+    CONTAINS_WORD,
     ENDS_WITH_NAME,
-    HOLDS_NAME,
     KNOWN_KEYS,
     TEXT_FIELDS,
     UNNAMED,
     column_key,
     name_of,
 )
-from hubbub.formats.layouts.sample import MOST, SAMPLE_ROWS
+from hubbub.formats.layouts.sample import MIN_AGREEMENT, SAMPLE_ROWS
+from hubbub.formats.records import NO_TEXT
 from hubbub.formats.times import AmbiguousDateError, TimeReader
 from hubbub.formats.values import Record
 from hubbub_schemas.file_settings import FileSettings
@@ -67,7 +68,7 @@ class PostTable(NamedTuple):
                     cells += [""] * (width - len(cells))
                 fields = self.columns.fields([cell.strip() for cell in cells] if is_padded else cells)
                 is_empty = fields is not None and not (fields["text"] or "").strip()
-                yield line, Broken("text: the post has none") if is_empty else fields
+                yield line, Broken(NO_TEXT) if is_empty else fields
 
 
 def find_post_table(document: Document, settings: FileSettings, warn: Warn) -> PostTable | None:
@@ -81,7 +82,7 @@ def find_post_table(document: Document, settings: FileSettings, warn: Warn) -> P
     if header is None:
         delimiter = best_delimiter(sample)
         rows = [row for row in split_rows(sample, delimiter) if len(row.cells) > 1]
-        if rows and agreement(sample, delimiter) >= MOST:
+        if rows and agreement(sample, delimiter) >= MIN_AGREEMENT:
             if all(map(_LABEL.fullmatch, rows[0].cells)) and (len(rows) > 1 or chosen):
                 header = Header(delimiter, rows[0].line, rows[0].cells)
             elif guessed := _guess_columns([row.cells for row in rows], chosen):
@@ -94,7 +95,7 @@ def find_post_table(document: Document, settings: FileSettings, warn: Warn) -> P
         return None
     cells = split_rows(document.lines(header.line), header.delimiter, header.line + 1)
     if document.is_live:
-        # More rows may be long in coming.
+        # A live input may pause, so only the rows that have arrived are sampled.
         first = list(split_rows(sample[header.line :], header.delimiter))[:SAMPLE_ROWS]
     else:
         first = list(islice(cells, SAMPLE_ROWS))
@@ -115,8 +116,8 @@ def _header_score(cells: list[str], chosen: Mapping[str, str]) -> float:
         has_text = column_key(chosen["text"]) in keys
     if has_text or score > 1:
         return score + has_text / 2
-    has_time = any(name.ranks.get("time", UNNAMED) < HOLDS_NAME for name in names)
-    return 1 if has_time and any(rank < HOLDS_NAME for rank in ranks) and len(names) == len(cells) else 0
+    has_time = any(name.ranks.get("time", UNNAMED) < CONTAINS_WORD for name in names)
+    return 1 if has_time and any(rank < CONTAINS_WORD for rank in ranks) and len(names) == len(cells) else 0
 
 
 def _is_confirmed_header(header: Header, sample: list[str]) -> bool:
@@ -151,7 +152,7 @@ def _guess_columns(rows: list[list[str]], chosen: Mapping[str, str]) -> dict[str
     has_dates = any(map(_holds_dates, columns))
     for number, cells in enumerate(columns, 1):
         # Ten digits may be a time or an id. Beside a column of dates they are an id.
-        if _holds_dates(cells) or (not has_dates and fmean(map(_is_time, cells)) >= MOST):
+        if _holds_dates(cells) or (not has_dates and fmean(map(_is_time, cells)) >= MIN_AGREEMENT):
             guessed.setdefault("time", str(number))
         elif all(map(_ID.fullmatch, cells)):
             if len(set(cells)) == len(cells) > 2:
@@ -164,7 +165,7 @@ def _guess_columns(rows: list[list[str]], chosen: Mapping[str, str]) -> dict[str
 
 
 def _holds_dates(cells: Sequence[str]) -> bool:
-    return fmean(not is_number(cell) and _is_time(cell) for cell in cells) >= MOST
+    return fmean(not is_number(cell) and _is_time(cell) for cell in cells) >= MIN_AGREEMENT
 
 
 def _is_time(cell: str) -> bool:

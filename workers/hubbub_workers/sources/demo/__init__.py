@@ -28,7 +28,7 @@ class DemoSource(Source):
         for post in demo_posts(start=start, stream=self._settings.stream, played=played):
             assert post.time
             steps = math.ceil((post.time - start).total_seconds() / _CURSOR_STEP_SECONDS)
-            # After a laptop's sleep the demo goes on from now, and does not pour out the hours between.
+            # After a laptop's sleep the demo goes on from now, and skips the hours between.
             if self._clock.now() - post.time - delay > _MAX_LAG:
                 delay = self._clock.now() - post.time
             post.time += delay

@@ -1,7 +1,7 @@
 """The demo's small talk.
 
 Each line is made of very common words around its slots, and the slots are filled independently, so that
-no words keep company by design. That is what makes it background.
+no words appear together more often than by chance, and no story starts from them.
 """
 
 LINES = """\

@@ -18,7 +18,7 @@ class Crowd:
         self._rng = rng
         self._recent: deque[Post] = deque(maxlen=remembered)
 
-    def sign(self, post: Post) -> None:
+    def assign_author(self, post: Post) -> None:
         """Gives the post its author, and may turn it into a repost or reply."""
         post.author, chance = account(self._rng), self._rng.random()
         if not self._recent or chance >= _REPOST_SHARE + _REPLY_SHARE:
@@ -37,9 +37,9 @@ class CrowdWithRing(Crowd):
         self._ring = deque(account(rng) for _ in range(_RING_SIZE))
         self._last: Post | None = None
 
-    def sign(self, post: Post) -> None:
+    def assign_author(self, post: Post) -> None:
         if self._rng.random() >= _RING_SHARE:
-            super().sign(post)
+            super().assign_author(post)
             return
         self._ring.rotate()
         post.author = self._ring[0]
@@ -56,7 +56,7 @@ class CrowdWithOutlet(Crowd):
         self._outlet = outlet
         self._last: Post | None = None
 
-    def sign(self, post: Post) -> None:
+    def assign_author(self, post: Post) -> None:
         chance = self._rng.random()
         if not self._last or chance < _OUTLET_SHARE:
             post.author = self._outlet
@@ -65,7 +65,7 @@ class CrowdWithOutlet(Crowd):
             post.author = account(self._rng)
             _repost(post, self._last)
         else:
-            super().sign(post)
+            super().assign_author(post)
 
 
 def _repost(post: Post, earlier: Post) -> None:

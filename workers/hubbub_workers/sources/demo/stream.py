@@ -22,19 +22,19 @@ _CHOICE = re.compile(r"\[([^\[\]]*)\]")
 
 @dataclass
 class _Event:
-    """Interest in it climbs for `rise` seconds and then dies away over `life`."""
+    """Interest in it climbs for `rise` seconds and then dies away over `decay`."""
 
     lines: list[str]
     slots: Mapping[str, str]
     crowd: Crowd
-    born: float
+    start_second: float
     rise: float
-    life: float
+    decay: float
     size: float
 
     def interest(self, now: float) -> float:
-        age = now - self.born
-        return self.size * min(1, age / self.rise) * math.exp(-age / self.life)
+        age = now - self.start_second
+        return self.size * min(1, age / self.rise) * math.exp(-age / self.decay)
 
 
 def demo_posts(
@@ -51,8 +51,8 @@ def demo_posts(
     next_event, small_talk, now = next(coming), Crowd(rng, remembered=200), float(played)
     for number in count():
         now += rng.uniform(0.5, 1.5) / (40 + 5 * math.sin(now / 45))
-        while now >= next_event.born:
-            events = [event for event in (*events, next_event) if now - event.born < 5 * event.life]
+        while now >= next_event.start_second:
+            events = [event for event in (*events, next_event) if now - event.start_second < 5 * event.decay]
             next_event = next(coming)
         (event,) = rng.choices([None, *events], [_CHATTER_WEIGHT, *(each.interest(now) for each in events)])
         post = Post(
@@ -62,16 +62,16 @@ def demo_posts(
             lang="en",
             stream=stream,
         )
-        (event.crowd if event else small_talk).sign(post)
+        (event.crowd if event else small_talk).assign_author(post)
         yield post
 
 
 def _events(rng: random.Random, crowd_rng: random.Random) -> Iterator[_Event]:
-    """Each kind in turn, and each of its things, so that two of a kind are as far apart as can be."""
+    """Cycles through the kinds, and through each kind's things, so that like events are far apart."""
     places, people, firms = names.places(rng), names.people(rng), names.firms(rng)
     later = rng.sample(news.LATER_EVENTS, len(news.LATER_EVENTS))
     kinds = [_kind(rng, text) for text in (*news.OPENING_EVENTS, *later)]
-    for number, ((things, lines), born) in enumerate(zip(cycle(kinds), _births(rng))):
+    for number, ((things, lines), start_second) in enumerate(zip(cycle(kinds), _start_seconds(rng))):
         slots = {
             "place": next(places),
             "other": next(places),
@@ -82,7 +82,13 @@ def _events(rng: random.Random, crowd_rng: random.Random) -> Iterator[_Event]:
         }
         crowd = _crowd(crowd_rng, number, slots["place"])
         yield _Event(
-            lines, slots, crowd, born, rng.uniform(8, 20), rng.uniform(150, 400), rng.uniform(0.7, 2.4)
+            lines,
+            slots,
+            crowd,
+            start_second,
+            rng.uniform(8, 20),
+            rng.uniform(150, 400),
+            rng.uniform(0.7, 2.4),
         )
 
 
@@ -92,13 +98,13 @@ def _kind(rng: random.Random, text: str) -> tuple[Iterator[str], list[str]]:
     return cycle(rng.sample(things, len(things))), lines
 
 
-def _births(rng: random.Random) -> Iterator[float]:
+def _start_seconds(rng: random.Random) -> Iterator[float]:
     """The first events are under way at the start, so that there are stories at once."""
     yield from [-10.0] * len(news.OPENING_EVENTS)
-    born = 12.0
+    start_second = 12.0
     while True:
-        yield born
-        born += rng.uniform(*_SECONDS_BETWEEN_EVENTS)
+        yield start_second
+        start_second += rng.uniform(*_SECONDS_BETWEEN_EVENTS)
 
 
 def _crowd(rng: random.Random, number: int, place: str) -> Crowd:

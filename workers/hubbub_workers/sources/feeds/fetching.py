@@ -26,13 +26,13 @@ _HEADERS = {
 }
 _CONDITIONS = {"etag": "If-None-Match", "last-modified": "If-Modified-Since"}
 _MAX_AGE = re.compile(r"\bmax-age=(\d{1,9})")
-_GZIP_MARK = b"\x1f\x8b"
+_GZIP_SIGNATURE = b"\x1f\x8b"
 # Loading the certificates takes longer than most requests.
 _tls_context = cache(httpx.create_ssl_context)
 
 
 class FetchError(Exception):
-    """`wait` is how many seconds the server asked to be left alone for."""
+    """`wait` is the seconds that the server asked to wait before the next request."""
 
     def __init__(self, reason: str, wait: float = 0) -> None:
         super().__init__(reason)
@@ -43,7 +43,7 @@ class Fetched(NamedTuple):
     data: bytes | None
     """None if it has not changed."""
     conditions: dict[str, str]
-    """What makes the next request conditional."""
+    """The headers that make the next request conditional."""
     address: str = ""
     encoding: str | None = None
     fresh_seconds: float = 0
@@ -103,10 +103,10 @@ class Fetcher:
             body += chunk
             if len(body) > MAX_FEED_BYTES:
                 raise FetchError(FEED_TOO_LARGE)
-        validators = {ask: headers.get(name, "") for name, ask in _CONDITIONS.items()}
+        validators = {condition: headers.get(name, "") for name, condition in _CONDITIONS.items()}
         return Fetched(
             _unpacked(bytes(body)),
-            {ask: value for ask, value in validators.items() if value and value.isascii()},
+            {condition: value for condition, value in validators.items() if value and value.isascii()},
             without_secrets(str(response.url)),
             response.charset_encoding,
             fresh_seconds,
@@ -122,17 +122,17 @@ async def _require_public(host: str) -> None:
 def _read_file(path: Path, conditions: dict[str, str]) -> Fetched:
     if not path.is_file():
         raise FetchError("there is no such file")
-    facts = path.stat()
-    version = {"version": f"{facts.st_mtime_ns} {facts.st_size}"}
+    stat = path.stat()
+    version = {"version": f"{stat.st_mtime_ns} {stat.st_size}"}
     if version == conditions:
         return Fetched(None, version)
-    if facts.st_size > MAX_FEED_BYTES:
+    if stat.st_size > MAX_FEED_BYTES:
         raise FetchError(FEED_TOO_LARGE)
     return Fetched(_unpacked(path.read_bytes()), version)
 
 
 def _unpacked(data: bytes) -> bytes:
-    if data.startswith(_GZIP_MARK):
+    if data.startswith(_GZIP_SIGNATURE):
         data = zlib.decompressobj(wbits=31).decompress(data, MAX_FEED_BYTES + 1)
     if len(data) > MAX_FEED_BYTES:
         raise FetchError(FEED_TOO_LARGE)

@@ -96,7 +96,7 @@ class FeedSource(Source):
         return started
 
     async def _poll(self, feed: _Feed) -> list[Item]:
-        """Raises nothing, so that a feed fails alone."""
+        """Raises nothing, so that one feed's failure does not stop the others."""
         interval = self._settings.feed_interval
         given_address = self._address if is_web_address(self._address) else feed.address
         try:

@@ -16,7 +16,7 @@ REMEMBERED_PAST_ITEMS = 300
 class FeedState(BaseModel):
     conditions: dict[str, str] = {}
     not_before: float = 0
-    """The time until which the server asked to be left alone."""
+    """The server asked for no request before this time."""
     listed: list[str] = []
     """The feeds that it names, if it is a list."""
     sent: dict[str, tuple[str, str]] = {}
@@ -32,7 +32,7 @@ class FeedState(BaseModel):
         """The posts that are new or edited, which then count as sent, and how many were too old."""
         changed, too_old = [], 0
         known = set(self.sent.values())
-        # Of an item that a feed has twice the first is taken, or each would be an edit of the other.
+        # If a feed has an item twice, only the first counts. Otherwise each would seem an edit of the other.
         for post in {post.id: post for post in reversed(posts)}.values():
             digests = _digests(post)
             if earlier := self.sent.pop(post.id, None):
