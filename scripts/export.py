@@ -1,4 +1,4 @@
-"""Writes the files that follow from the code, and adds what is new to the record of the public surface."""
+"""Writes the generated files, and adds what is new to the record of the public surface."""
 
 import asyncio
 import json
@@ -46,7 +46,7 @@ def exported_files() -> dict[Path, str]:
 
 
 def current_surface() -> set[str]:
-    # In a list, so that each model is among the definitions.
+    # Each model is wrapped in a list, so that it appears under `$defs` like those that it uses.
     documents = [TypeAdapter(list[model]).json_schema() for model in PUBLIC_DOCUMENTS.values()]
     return surface(_openapi(), documents)
 

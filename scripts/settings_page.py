@@ -43,13 +43,13 @@ def settings_page() -> str:
     """A group that extends another lists only what it adds, and its commands are named under both."""
     parsers = command_parsers()
     models = {group_title(model): model for model in settings_models()}
-    takers: dict[str, list[str]] = {}
+    commands_by_group: dict[str, list[str]] = {}
     for command, parser in parsers.items():
         for group in parser._action_groups:
             if group.title in models:
                 for title in (*_extended(models[group.title]), group.title):
-                    takers.setdefault(title, []).append(f"`{command}`")
-    sections = (_section(models[title], commands) for title, commands in takers.items())
+                    commands_by_group.setdefault(title, []).append(f"`{command}`")
+    sections = (_section(models[title], commands) for title, commands in commands_by_group.items())
     return "\n".join([INTRODUCTION, *sections, LIMITS])
 
 

@@ -74,7 +74,7 @@ def _class(name: str, kind: type) -> Iterator[str]:
         yield from (f"python {name}[{index}] {field}" for index, field in enumerate(kind._fields))
     elif dataclasses.is_dataclass(kind):
         yield from (f"python {name}.{each.name}" for each in dataclasses.fields(kind) if each.name[0] != "_")
-    # Programs read results and catch errors; only Hubbub makes them.
+    # The constructors of results and errors are not promised, since only Hubbub calls them.
     is_made_by_us = dataclasses.is_dataclass(kind) or issubclass(kind, BaseException)
     special = () if is_made_by_us or getattr(kind, "_is_protocol", False) else _SPECIAL_METHODS
     for member, value in vars(kind).items():

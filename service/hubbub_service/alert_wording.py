@@ -1,4 +1,4 @@
-"""Words an alert for people, as plain text that a chat or mail program will not take for anything else."""
+"""Words an alert for people, as plain text in which a chat or mail program finds no markup."""
 
 import re
 import textwrap
@@ -14,7 +14,7 @@ _ZERO_WIDTH_SPACE = "\N{ZERO WIDTH SPACE}"
 _LOOKALIKES = str.maketrans({"<": "‹", ">": "›", "*": "∗", "`": "ˋ", "~": "∼", "|": "¦", "\\": "∖"})
 _CONTROLS = re.compile("[\\s\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]+")
 _EMPHASIS = re.compile(r"(?<![^\W_])_|_(?![^\W_])")
-# Where a zero-width space defuses a mention, a link, a character reference, an encoded mail header, or a
+# Where a zero-width space disables a mention, a link, a character reference, an encoded mail header, or a
 # leading heading, list or bot command.
 _BREAKS = re.compile(r"(?<=@)|(?<=\])(?=[(\[:])|(?<=&)(?=#?\w+;)|(?<==)(?=\?)|^(?=[#+/-])")
 _SUMMARIES = {
@@ -51,7 +51,7 @@ def write_text(notice: Notice, page: str | None) -> Text:
 def _about(story: ListedStory, page: str | None) -> list[str]:
     source = title_source(story)
     posts = sorted(story.posts, key=lambda post: post.id != story.title_post_id)[:QUOTED_POSTS]
-    figures = _lines(source and f"According to {plain(source)}.", f"{_size(story)}{_pace(story)}.")
+    figures = _lines(source and f"According to {plain(source)}.", f"{_size(story)}{_rate(story)}.")
     return list(filter(None, [figures, *map(_quote, posts), story_link(page, story)]))
 
 
@@ -64,7 +64,7 @@ def _size(story: ListedStory) -> str:
     return counted(story.post_count, "post") + authors
 
 
-def _pace(story: ListedStory) -> str:
+def _rate(story: ListedStory) -> str:
     if story.state != "active" or story.rate < 1:
         return ""
     usual = f"a usual {story.usual_rate:,.0f}" if story.usual_rate >= 1 else "almost none before"

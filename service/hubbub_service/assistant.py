@@ -1,4 +1,4 @@
-"""Read-only tools for an assistant, by the Model Context Protocol. Each is one question to a server."""
+"""Read-only tools for an assistant, by the Model Context Protocol. They read from a running server."""
 
 import re
 from collections.abc import Iterator
@@ -48,7 +48,7 @@ def assistant_server(client: Client) -> MCPServer:
 
 
 class _Tools:
-    """The assistant reads each method's docstring."""
+    """Each public method is a tool, and its docstring is the description that the assistant reads."""
 
     def __init__(self, client: Client) -> None:
         self._client = client

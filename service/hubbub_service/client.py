@@ -48,7 +48,7 @@ class UnreachableError(HubbubError):
 
 
 class RefusedError(HubbubError):
-    """The server will not do it."""
+    """The server refused the request. Repeating it will not help."""
 
     def __init__(self, status: int, message: str) -> None:
         super().__init__(message)

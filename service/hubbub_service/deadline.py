@@ -1,4 +1,4 @@
-"""Gives the clockless engine a deadline."""
+"""Stops a graph search after some seconds. The engine cannot, since it has no clock."""
 
 import threading
 from collections.abc import Iterator

@@ -53,7 +53,7 @@ class Graph:
     def of_indices(
         cls, nodes: Sequence[Hashable], sources: ArrayLike, targets: ArrayLike, weights: ArrayLike
     ) -> "Graph":
-        """The fast way in for large graphs: three columns, with the ends as positions in `nodes`."""
+        """For large graphs, this is faster: three columns, with the ends as positions in `nodes`."""
         sources, targets = _positions(sources, len(nodes)), _positions(targets, len(nodes))
         weights = np.asarray(weights, np.float64)
         if sources.ndim != 1 or not sources.shape == targets.shape == weights.shape:
@@ -120,7 +120,7 @@ def require_rows(rows: object) -> Iterable[Sequence[Any]]:
 
 
 def _positions(column: ArrayLike, count: int) -> NDArray[np.int64]:
-    """The compiled searches trust these, and would read outside their arrays."""
+    """Checked here, since the compiled searches do not check bounds."""
     positions = np.asarray(column)
     is_whole = positions.dtype.kind in "iu" or (positions.dtype.kind == "f" and _are_whole(positions))
     if positions.size and not (is_whole and positions.min() >= 0 and positions.max() < count):

@@ -30,21 +30,21 @@ def preview(snapshot: GraphSnapshot, value: float) -> ThresholdPreview:
     scored = sorted(tracker.core.sets(), key=lambda found: -tracker.density(found[2], len(found[0])))
     subgraphs = [nodes for nodes, connected, _ in scored if connected]
     current = set(map(snapshot.subgraph, range(len(snapshot.densities))))
-    owners, unowned = _match(subgraphs, snapshot.stories)
-    gainers, _ = _match([nodes for nodes in subgraphs if nodes not in current], snapshot.stories)
+    matched, unmatched = _match(subgraphs, snapshot.stories)
+    with_new_sets, _ = _match([nodes for nodes in subgraphs if nodes not in current], snapshot.stories)
 
     def links(state: str, among: set[str]) -> list[StoryLink]:
         chosen = [story for story in snapshot.stories if story.state == state and story.id in among]
         return [StoryLink(id=story.id, headline=story.headline) for story in chosen]
 
-    losers = {story.id for story in snapshot.stories} - owners if value > snapshot.threshold else set()
-    new = _disjoint([nodes for nodes in unowned if nodes not in current and len(nodes) > 2])
+    without_sets = {story.id for story in snapshot.stories} - matched if value > snapshot.threshold else set()
+    new = _disjoint([nodes for nodes in unmatched if nodes not in current and len(nodes) > 2])
     return ThresholdPreview(
         value=value,
         subgraphs=tracker.core.output_count,
         capped=tracker.threshold > value,
-        going=links("active", losers),
-        coming=links("fading", gainers),
+        going=links("active", without_sets),
+        coming=links("fading", with_new_sets),
         new=[[snapshot.names[node] for node in nodes] for nodes in new],
     )
 
@@ -52,20 +52,20 @@ def preview(snapshot: GraphSnapshot, value: float) -> ThresholdPreview:
 def _match(
     subgraphs: list[tuple[int, ...]], stories: list[GraphStory]
 ) -> tuple[set[str], list[tuple[int, ...]]]:
-    """The stories that hold the most, and at least two, of some set's entities; and the sets left over."""
+    """Matches each set to the story with most of its entities, if two or more. Also gives the rest."""
     stories_of: dict[int, list[str]] = {}
     for story in stories:
         for entity in story.entities:
             stories_of.setdefault(entity, []).append(story.id)
-    owners, unowned = set(), []
+    matched, unmatched = set(), []
     for nodes in subgraphs:
         candidates = [story for entity in nodes for story in stories_of.get(entity, ())]
         best = max(candidates, key=candidates.count, default="")
         if candidates.count(best) >= 2:
-            owners.add(best)
+            matched.add(best)
         else:
-            unowned.append(nodes)
-    return owners, unowned
+            unmatched.append(nodes)
+    return matched, unmatched
 
 
 def _disjoint(subgraphs: list[tuple[int, ...]]) -> list[tuple[int, ...]]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-# Each of these parts fields, quotes them or starts a comment for some reader.
+# To some reader, each of these is a separator, a quote or the start of a comment.
 _UNSAFE = re.compile(r"""[\s\x00-\x1f\x7f-\x9f#,;|"']+""")
 _FORMULA_OR_COMMENT = ("=", "+", "-", "%")
 
@@ -14,7 +14,7 @@ def edge_list(edges: Sequence[tuple[str, str, float]]) -> str:
 
 
 def _plain_names(names: set[str]) -> dict[str, str]:
-    """A name that is plain already keeps it; the others are changed as little as keeps them distinct."""
+    """A safe name stays as it is. A changed one gets a number if it would equal another."""
     plain, taken = {}, set(names)
     for name in sorted(names):
         stem = candidate = _plain(name)

@@ -1,4 +1,4 @@
-"""A graph snapshot as the searches need it, and their results as readers need them."""
+"""Turns a graph snapshot into a `Graph`, and the nodes that a search found into names and stories."""
 
 from collections.abc import Hashable, Iterable
 from typing import TypedDict, cast

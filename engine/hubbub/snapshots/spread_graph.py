@@ -14,11 +14,11 @@ _MANUAL_REPOST = re.compile(rf"\s*RT @{_HANDLE}", re.IGNORECASE)
 # A Bluesky post's id names its author.
 _AT_URI = re.compile(r"at://([^/]+)/")
 _MENTIONS_PER_POST = 20
-# Shares as well as counts, so that a large story does not earn these roles by its size.
-_HUB_FOLLOWERS, _HUB_SHARE = 3, 0.25
+# These roles need a share as well as a count, since in a large story many accounts reach the count.
+_HUB_SENDERS, _HUB_SHARE = 3, 0.25
 _PROLIFIC_POSTS, _PROLIFIC_SHARE = 4, 0.33
-# Where the same people keep talking, loops close by chance. A ring is a loop that keeps to itself.
-_RING_INSULARITY = 0.85
+# Where the same people keep talking, loops form by chance. A ring is a loop with few links to other authors.
+_RING_INTERNAL_SHARE = 0.85
 
 
 class UnseenAuthor(NamedTuple):
@@ -125,7 +125,7 @@ class SpreadGraph:
                 self.posts[links[0].source] += 1
         self.roles = self._roles()
 
-    def insularity(self, accounts: set[Account]) -> float:
+    def internal_share(self, accounts: set[Account]) -> float:
         """Of the links between these accounts and the story's authors, the share that stays among them."""
         ends_inside = Counter(
             (source in accounts) + (target in accounts)
@@ -135,27 +135,31 @@ class SpreadGraph:
         return ends_inside[2] / max(1, ends_inside[1] + ends_inside[2])
 
     def _roles(self) -> dict[Account, Role]:
-        followers: dict[Account, set[Account]] = defaultdict(set)
+        senders_to: dict[Account, set[Account]] = defaultdict(set)
         for source, target, _ in self.links:
             if source != target:
-                followers[target].add(source)
-        # From the weakest claim to the strongest, each overwriting the last.
-        roles = dict.fromkeys(followers, Role.OUTSIDER)
+                senders_to[target].add(source)
+        # Roles are assigned from the last in `Role` to the first, so that an earlier one overwrites a later.
+        roles = dict.fromkeys(senders_to, Role.OUTSIDER)
         for (source, action), _ in reversed(
             Counter((s, action) for s, _, action in self.links).most_common()
         ):
             roles[source] = _ROLE_OF_ACTION[action]
-        crowd = max(_HUB_FOLLOWERS, _HUB_SHARE * len(self.posts))
-        roles |= {account: Role.HUB for account, others in followers.items() if len(others) >= crowd}
-        flood = max(_PROLIFIC_POSTS, _PROLIFIC_SHARE * self.posts.total())
-        roles |= {author: Role.PROLIFIC for author, count in self.posts.items() if count >= flood}
-        partners, loops = _circles(
-            {author: followers[author] for author in self.posts if author in followers}
+        min_hub_senders = max(_HUB_SENDERS, _HUB_SHARE * len(self.posts))
+        roles |= {
+            account: Role.HUB for account, others in senders_to.items() if len(others) >= min_hub_senders
+        }
+        min_prolific_posts = max(_PROLIFIC_POSTS, _PROLIFIC_SHARE * self.posts.total())
+        roles |= {
+            author: Role.PROLIFIC for author, count in self.posts.items() if count >= min_prolific_posts
+        }
+        partners, loops = _cycles(
+            {author: senders_to[author] for author in self.posts if author in senders_to}
         )
         roles |= dict.fromkeys(partners, Role.PARTNER)
         for loop in loops:
             roles |= dict.fromkeys(
-                loop, Role.RING if self.insularity(loop) >= _RING_INSULARITY else Role.LOOP
+                loop, Role.RING if self.internal_share(loop) >= _RING_INTERNAL_SHARE else Role.LOOP
             )
         return roles
 
@@ -166,24 +170,24 @@ def _mentions(post: Post) -> list[str]:
     return (_MENTION.findall(post.text) if "@" in post.text else []) + marked
 
 
-def _circles(followers: Neighbours) -> tuple[set[Account], list[set[Account]]]:
-    """The accounts whose links come back to them, and the groups in which that is not just pair by pair.
+def _cycles(senders_to: Neighbours) -> tuple[set[Account], list[set[Account]]]:
+    """The accounts that lie on a cycle of links, and the loops: groups whose cycles are longer than a pair.
 
-    Authors who each deal with three others of a group count as such a loop, whichever way the links point.
+    Authors who are each linked to three others of a group count as a loop too, whichever way the links point.
     """
-    followed: dict[Account, set[Account]] = defaultdict(set)
-    either: dict[Account, set[Account]] = defaultdict(set)
-    for target, sources in followers.items():
-        either[target] |= sources
+    targets_of: dict[Account, set[Account]] = defaultdict(set)
+    linked_to: dict[Account, set[Account]] = defaultdict(set)
+    for target, sources in senders_to.items():
+        linked_to[target] |= sources
         for source in sources:
-            followed[source].add(target)
-            either[source].add(target)
+            targets_of[source].add(target)
+            linked_to[source].add(target)
     partners: set[Account] = set()
-    looped = _core(set(either), either, 3)
-    for component in _components(followers.keys() & followed.keys(), followers, followed):
+    looped = _core(set(linked_to), linked_to, 3)
+    for component in _components(senders_to.keys() & targets_of.keys(), senders_to, targets_of):
         partners |= component
-        looped |= _core(component, either, 2)
-    return partners, list(_components(looped, either, either))
+        looped |= _core(component, linked_to, 2)
+    return partners, list(_components(looped, linked_to, linked_to))
 
 
 def _components(accounts: set[Account], backward: Neighbours, forward: Neighbours) -> Iterator[set[Account]]:

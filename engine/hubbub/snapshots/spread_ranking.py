@@ -17,7 +17,7 @@ from hubbub.snapshots.spread_graph import Account, Action, Directory, Link, Role
 from hubbub_schemas.posts import Post
 
 MIN_STORIES = 4
-# A pattern with fewer links is put down to chance. So is one with a smaller share, unless it is a circle.
+# A pattern with fewer links is taken for chance. So is one with a smaller share, unless it is a cycle.
 _MIN_LINKS, _MIN_SHARE = 3, 0.1
 # About 10 bits of excess, which the thousand or so patterns of a hundred stories seldom reach by chance.
 _MIN_STRENGTH = 3.5
@@ -27,9 +27,9 @@ _ACCOUNTS_PER_MOTIF = 10
 _ALIKE = 0.5
 # A motif is rare if at most this share of the stories is alike.
 _RARE_SHARE = 1 / 3
-# Circles of accounts get extra weight: they are rare among strangers, and a few dozen other stories are too
+# Cycles of accounts get extra weight: they are rare among strangers, and a few dozen other stories are too
 # few to show how rare.
-_CIRCLE_WEIGHTS = {Role.RING: 6.0, Role.LOOP: 4.0, Role.PARTNER: 1.5}
+_CYCLE_WEIGHTS = {Role.RING: 6.0, Role.LOOP: 4.0, Role.PARTNER: 1.5}
 # How many occurrences are listed over all stories. This keeps the encoding to a fraction of a second.
 _BUDGET, _MIN_BUDGET = 20_000, 20
 
@@ -97,8 +97,8 @@ class _Pattern(NamedTuple):
     source: Role
     target: Role | None
 
-    def is_circle(self) -> bool:
-        return self.source == self.target and self.source in _CIRCLE_WEIGHTS
+    def is_cycle(self) -> bool:
+        return self.source == self.target and self.source in _CYCLE_WEIGHTS
 
     def motif(self) -> Motif:
         if self.target is None:
@@ -125,7 +125,7 @@ def rank_spread(
     graphs = {story: SpreadGraph(posts, directory) for story, posts in stories.items()}
     graphs = {story: graph for story, graph in graphs.items() if graph.links}
     if len(graphs) < MIN_STORIES:
-        return SpreadRanking(reason=_shortage(stories, len(graphs)))
+        return SpreadRanking(reason=_why_no_ranking(stories, len(graphs)))
     encoded = motif_anomalies(
         {story: _rows(graph) for story, graph in graphs.items()},
         max_nodes=max_nodes,
@@ -164,21 +164,23 @@ class _Comparison:
 
     def rare_motifs(self, story: str) -> tuple[SpreadMotif, ...]:
         graph = self._graphs[story]
-        judged = (self._judge(graph, pattern, links) for pattern, links in self._patterns[story].items())
-        return tuple(sorted(filter(None, judged), key=lambda motif: -motif.score)[:_MOTIFS_PER_STORY])
+        motifs = (
+            self._motif_if_rare(graph, pattern, links) for pattern, links in self._patterns[story].items()
+        )
+        return tuple(sorted(filter(None, motifs), key=lambda motif: -motif.score)[:_MOTIFS_PER_STORY])
 
-    def _judge(self, graph: SpreadGraph, pattern: _Pattern, links: list[Link]) -> SpreadMotif | None:
+    def _motif_if_rare(self, graph: SpreadGraph, pattern: _Pattern, links: list[Link]) -> SpreadMotif | None:
         shares, stories = self._shares[pattern], len(self._graphs)
         share = len(links) / len(graph.links)
         alike = len(shares) - bisect_left(shares, _ALIKE * share)
-        is_too_small = len(links) < _MIN_LINKS or (share < _MIN_SHARE and not pattern.is_circle())
+        is_too_small = len(links) < _MIN_LINKS or (share < _MIN_SHARE and not pattern.is_cycle())
         if is_too_small or alike > _RARE_SHARE * stories:
             return None
         excess = _excess_bits(len(links), self._totals[pattern], len(graph.links) / self._all_links)
         strength = math.log2(1 + excess)
-        if pattern.is_circle():
-            insularity = graph.insularity(_members(links))
-            strength += _CIRCLE_WEIGHTS[pattern.source] * insularity**2 * math.log2(1 + len(links))
+        if pattern.is_cycle():
+            internal_share = graph.internal_share(_members(links))
+            strength += _CYCLE_WEIGHTS[pattern.source] * internal_share**2 * math.log2(1 + len(links))
         if strength < _MIN_STRENGTH:
             return None
         busiest = Counter(link.source for link in links).most_common(_ACCOUNTS_PER_MOTIF)
@@ -192,7 +194,7 @@ class _Comparison:
         )
 
 
-def _shortage(stories: Mapping[str, Sequence[Post]], usable: int) -> str:
+def _why_no_ranking(stories: Mapping[str, Sequence[Post]], usable: int) -> str:
     if not usable and any(stories.values()):
         return (
             "The posts have no authors, so there is no telling who spreads a story. Send `author` with each."
@@ -219,13 +221,13 @@ def _members(links: list[Link]) -> set[Account]:
     return {account for link in links for account in (link.source, link.target)}
 
 
-def _excess_bits(here: int, everywhere: int, fair_share: float) -> float:
+def _excess_bits(here: int, everywhere: int, expected_share: float) -> float:
     """The binomial log-likelihood ratio of a story's holding more of a pattern than its size accounts for."""
     share = here / everywhere
-    if share <= fair_share:
+    if share <= expected_share:
         return 0.0
-    rest = (everywhere - here) * math.log2((1 - share) / (1 - fair_share)) if share < 1 else 0.0
-    return max(0.0, here * math.log2(share / fair_share) + rest)
+    rest = (everywhere - here) * math.log2((1 - share) / (1 - expected_share)) if share < 1 else 0.0
+    return max(0.0, here * math.log2(share / expected_share) + rest)
 
 
 def _in_words(pattern: _Pattern, links: list[Link]) -> str:
@@ -235,7 +237,7 @@ def _in_words(pattern: _Pattern, links: list[Link]) -> str:
     verbs = f"{', '.join(others)} and {last}" if others else last
     if pattern.target is None:
         return f"{_counted(sources, pattern.source)} {verbs} {len(links)} times without addressing anyone"
-    if pattern.is_circle():
+    if pattern.is_cycle():
         manner = _MANNERS[pattern.source]
         return f"{len(_members(links))} accounts {verbs} one another {manner}, {len(links)} times"
     # The verb already says what an account of these roles does.

@@ -40,9 +40,9 @@ INTERRUPTED = 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    # Hubbub does no linear algebra, and numpy would start a thread for each core to wait for some.
+    # Hubbub does no linear algebra, and numpy would otherwise start an idle thread for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Posts come in every script, and not every terminal has them all.
+    # A post may have characters that the terminal's encoding lacks.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     arguments = parse(COMMANDS, sys.argv[1:] if argv is None else argv)
@@ -54,7 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         status: int | None = arguments.run(arguments)
         sys.stdout.flush()
     except BrokenPipeError:
-        # The reader has left, as `head` does. Keep the interpreter's last flush from failing too.
+        # The reader has closed the pipe, as `head` does. Keep the interpreter's last flush from failing too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (HubbubError, OSError) as error:

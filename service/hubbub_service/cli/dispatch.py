@@ -16,7 +16,7 @@ class Command(NamedTuple):
 
 
 class _CommandParser(argparse.ArgumentParser):
-    """Keeps a mistake from being lost among dozens of flags."""
+    """Reports a mistake with the command's short usage, and not with all its flags."""
 
     def parse_known_args(self, *args: Any, **kwargs: Any) -> Any:
         # Left to the top-level parser, these would come with its usage and not the command's.

@@ -37,7 +37,9 @@ def add_flags(parser: argparse.ArgumentParser, *models: type[BaseModel]) -> None
         for name, field in model.model_fields.items():
             default = shown_default(field)
             described = f"{field.description} (default: {default})" if default else field.description or ""
-            group.add_argument(flag_of(name), help=described.replace("%", "%%"), **_shape(name, field))
+            group.add_argument(
+                flag_of(name), help=described.replace("%", "%%"), **_argparse_options(name, field)
+            )
 
 
 def settings_from(arguments: argparse.Namespace, model: type[Model]) -> Model:
@@ -85,7 +87,7 @@ def _split(value: str | list[str]) -> list[str]:
     return [item.strip() for text in texts for item in text.split(",") if item.strip()]
 
 
-def _shape(name: str, field: FieldInfo) -> dict[str, Any]:
+def _argparse_options(name: str, field: FieldInfo) -> dict[str, Any]:
     if bool in _kinds(field):
         # Only a switch that is on by default takes a value, so that `--follow FILE` stays unambiguous.
         return {"metavar": "on|off"} if field.default is True else {"action": "store_const", "const": True}

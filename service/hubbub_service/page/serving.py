@@ -36,6 +36,6 @@ def _headers(*, remote_images: bool) -> dict[str, str]:
             "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
         ),
         "Referrer-Policy": "no-referrer",
-        # The browser asks each time, so it never mixes the modules of two releases.
+        # The browser revalidates each file on every load, so it never mixes the modules of two releases.
         "Cache-Control": "no-cache",
     }

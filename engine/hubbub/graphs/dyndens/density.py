@@ -41,7 +41,7 @@ class Measure:
         dense, fertile = output.copy(), output.copy()
         for n in range(top - 1, 1, -1):
             fertile[n] = math.ceil(Fraction(dense[n + 1] * (n - 1), n + 1))
-            # Rounding must not cost a dense set its dense parent.
+            # Despite rounding, a dense set without its weakest node must still be dense.
             dense[n] = min(math.ceil(self._dense_score(n, output[top])), fertile[n], output[n])
         return Bounds(*([min(score, _UNREACHABLE) for score in row] for row in (dense, output, fertile)))
 
@@ -59,7 +59,7 @@ def divisor(density: Density, n: int) -> float:
 
 
 def _divisor_squared(density: Density, n: int) -> int:
-    """It is whole for all three densities."""
+    """Unlike the divisor itself, its square is an integer for all three densities."""
     if density == "avg_weight":
         return (n * (n - 1) // 2) ** 2
     return n * (n - 1) ** 2 if density == "sqrt" else n**2

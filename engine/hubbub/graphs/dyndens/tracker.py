@@ -92,11 +92,11 @@ class Tracker:
     def set_weights(self, us: "Integers", vs: "Integers", weights: "Integers") -> SetChanges:
         """Gives edges new weights, all at once. Zero removes an edge, and the last of repeats counts."""
         if not self.core.set_weights(us, vs, weights):
-            self._make_room(us, vs, weights)
+            self._raise_to_fit(us, vs, weights)
         elif self._since_failure is not None:
             self._since_failure += len(us)
         if self.auto or self._since_failure is not None:
-            self._steer(updates_before_retry=self.core.edge_count * RETRY_SHARE)
+            self._adjust_threshold(updates_before_retry=self.core.edge_count * RETRY_SHARE)
         return self.core.take_changes()
 
     def set_threshold(self, value: float) -> SetChanges:
@@ -108,7 +108,7 @@ class Tracker:
         self.requested, self.auto, self._since_failure = value, None, None
         self.reason = "operator" if fits else "overload"
         if not fits:
-            self._descend(too_low=0, fitting=self._steps_to(self.threshold))
+            self._bisect_down(too_low=0, fitting=self._steps_to(self.threshold))
         return self.core.take_changes()
 
     def set_auto(self, min_count: int, max_count: int) -> SetChanges:
@@ -121,7 +121,7 @@ class Tracker:
 
     def review(self) -> SetChanges:
         """Tries now to lower a threshold that is held too high, if any weight was set since the last try."""
-        self._steer(updates_before_retry=0)
+        self._adjust_threshold(updates_before_retry=0)
         return self.core.take_changes()
 
     def dump(self) -> dict[str, Any]:
@@ -147,7 +147,7 @@ class Tracker:
             self.auto = (state["auto"][0], state["auto"][1]) if state["auto"] else None
             self.reason, self._since_failure = state["reason"], state["since_failure"]
         if not self.core.set_weights(us, vs, weights):
-            self._make_room(us, vs, weights)
+            self._raise_to_fit(us, vs, weights)
         self.core.forget_changes()
 
     def _move(self, threshold: float) -> bool:
@@ -168,7 +168,7 @@ class Tracker:
             steps += 1
         return steps
 
-    def _make_room(self, us: "Integers", vs: "Integers", weights: "Integers") -> None:
+    def _raise_to_fit(self, us: "Integers", vs: "Integers", weights: "Integers") -> None:
         """Applies a batch that overflowed, at the lowest step that takes it. Strides double on the way up."""
         if self.strict and not self.auto:
             raise TooManySubgraphsError(self.max_sets, self.threshold)
@@ -178,12 +178,12 @@ class Tracker:
         ):
             too_low += stride
             stride *= 2
-        self._descend(too_low, too_low + stride)
+        self._bisect_down(too_low, too_low + stride)
         self.reason = "overload"
         if self.auto:
             self.requested = self.threshold
 
-    def _descend(self, too_low: int, fitting: int) -> None:
+    def _bisect_down(self, too_low: int, fitting: int) -> None:
         """Bisects for the lowest step that fits."""
         while fitting - too_low > 1:
             middle = (too_low + fitting) // 2
@@ -195,7 +195,7 @@ class Tracker:
             self._move(self._after_steps(fitting))
         self._since_failure = 0
 
-    def _steer(self, updates_before_retry: float) -> None:
+    def _adjust_threshold(self, updates_before_retry: float) -> None:
         may_lower = self._since_failure is None or self._since_failure > updates_before_retry
         if self.auto:
             min_count, max_count = self.auto
@@ -213,13 +213,13 @@ class Tracker:
         if steps == 0 or self._move(self.requested):
             self.reason, self._since_failure = "recovered", None
         else:
-            self._descend(too_low=0, fitting=steps)
+            self._bisect_down(too_low=0, fitting=steps)
 
     def _keep_between(self, min_count: int, max_count: int) -> None:
         start, count = self.threshold, self.core.output_count
         self._lower_until(min_count)
         if self.core.output_count > max_count or count < self.core.output_count < min_count:
-            self._move(max(self.threshold, _best_cut(self._densities(), min_count, max_count)))
+            self._move(max(self.threshold, _threshold_for_count(self._densities(), min_count, max_count)))
         if self.core.output_count == count:
             self._move(start)
         else:
@@ -240,7 +240,7 @@ class Tracker:
         return np.sort(np.concatenate([self.core.scores(n) / self.measure.divisors[n] for n in sizes]))[::-1]
 
 
-def _best_cut(densities: NDArray[np.float64], min_count: int, max_count: int) -> float:
+def _threshold_for_count(densities: NDArray[np.float64], min_count: int, max_count: int) -> float:
     """A threshold that leaves a count as near the middle of the bounds as ties allow, never above them."""
     levels = np.concatenate([[densities[0] * STEP], densities, [densities[-1] / STEP]])
     counts = np.flatnonzero(levels[:-1] > levels[1:] * (1 + 1e-12))

@@ -110,13 +110,13 @@ def _ranked(found: list[_Found]) -> list[HeavySubgraph]:
     ranked = []
     listed = [False] * (len(found) + 1)
     earliest = 0
-    for turn in sorted(range(len(found)), key=lambda turn: -found[turn].weight):
-        nodes, weight, _ = found[turn]
+    for index in sorted(range(len(found)), key=lambda index: -found[index].weight):
+        nodes, weight, _ = found[index]
         # The earliest search whose set is not yet listed covered every node outside the listed sets, so its
         # bound holds here.
         bound = found[earliest].bound
         optimal = bound <= weight * (1 + _ROUNDING)
         ranked.append(HeavySubgraph(nodes, weight, weight if optimal else bound, optimal))
-        listed[turn] = True
+        listed[index] = True
         earliest = listed.index(False, earliest)
     return ranked

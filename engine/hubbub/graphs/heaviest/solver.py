@@ -1,4 +1,4 @@
-"""Finds one heaviest subgraph: where the first incumbent comes from, and what is proven in which order."""
+"""Finds one heaviest subgraph: gets a first solution by local search, then runs branch and bound."""
 
 import math
 from operator import itemgetter

@@ -17,7 +17,7 @@ from hubbub.graphs.stop import Stop
 DEFAULT_MAX_NODES = MAX_NODES
 DEFAULT_BUDGET = 1_000
 MAX_BUDGET = 100_000
-# A table that learns a motif from a few odd graphs compresses them, and so hides them.
+# A motif that only a few odd graphs use is kept out of the table, since it would make them look ordinary.
 _SUPPORT_SHARE = 0.001
 
 

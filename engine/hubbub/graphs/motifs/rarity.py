@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hubbub.graphs.motifs.encoding import Motif
-from hubbub.graphs.motifs.survey import Sightings, Survey
+from hubbub.graphs.motifs.survey import MotifCounts, Survey
 
-# There are so many larger motifs that ordinary graphs hold rare ones. They decide among graphs whose
-# edges are about equally common.
+# Larger motifs count for little, since there are so many that even ordinary graphs hold rare ones. They
+# break ties among graphs whose edges are about equally common.
 _SHAPE_WEIGHT = 0.05
 # A motif explains a score if at most this share of the graphs hold it, or only one does.
 _RARE_SHARE = 0.05
@@ -49,7 +49,7 @@ def rare_motifs(survey: Survey) -> list[list[RareMotif]]:
     return found
 
 
-def _surprise(survey: Survey, census: Sightings) -> NDArray[np.float64]:
+def _surprise(survey: Survey, census: MotifCounts) -> NDArray[np.float64]:
     """Log2 of the root mean square rarity of a graph's occurrences; 0 if it has none.
 
     The square lets one rare motif outweigh many common ones. The mean allows for a large graph's
@@ -64,6 +64,6 @@ def _surprise(survey: Survey, census: Sightings) -> NDArray[np.float64]:
     return surprise
 
 
-def _holders(census: Sightings) -> NDArray[np.int64]:
+def _holders(census: MotifCounts) -> NDArray[np.int64]:
     """For each row, how many graphs hold its motif."""
     return np.bincount(census.motifs)[census.motifs]

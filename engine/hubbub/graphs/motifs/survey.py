@@ -29,7 +29,7 @@ class Batch(NamedTuple):
     closed: NDArray[np.bool_]
 
 
-class Sightings(NamedTuple):
+class MotifCounts(NamedTuple):
     """Row i: motif number `motifs[i]`, `counts[i]` times, on `nodes[i]` (padded by -1)."""
 
     motifs: NDArray[np.int64]
@@ -56,7 +56,7 @@ class Survey:
         self._motifs: dict[int, Motif] = {}
         starts = np.arange(len(database.sources) + 1, dtype=np.int64)
         motifs, nodes = self._catalogue.identify(starts, starts.astype(np.int32), starts[:-1])
-        singles = Sightings(motifs, nodes, database.multiplicities)
+        singles = MotifCounts(motifs, nodes, database.multiplicities)
         # Each edge as an occurrence of its own, in the database's order.
         self.edges = self._placements(singles, [[edge] for edge in range(len(motifs))])
         # Larger occurrences, of which no two share a copy of an edge.
@@ -75,11 +75,11 @@ class Survey:
             graph += len(batch.graph_starts) - 1
             self.disjoint += self._choose(batch, weighted, stop)
             # Larger open shapes are nearly all unique, and say little that their triples do not.
-            telling = np.flatnonzero((batch.sizes == 3) | batch.closed)
-            censuses.append(self._tally(*self._catalogue.identify(batch.starts, batch.edges, telling)))
+            counted = np.flatnonzero((batch.sizes == 3) | batch.closed)
+            censuses.append(self._tally(*self._catalogue.identify(batch.starts, batch.edges, counted)))
         # A census of only some graphs would make their motifs look rare.
         if graph == len(database.names):
-            self.shape_census = Sightings(*map(np.concatenate, zip(*censuses, strict=True)))
+            self.shape_census = MotifCounts(*map(np.concatenate, zip(*censuses, strict=True)))
 
     def motif(self, number: int) -> Motif:
         if number not in self._motifs:
@@ -91,17 +91,17 @@ class Survey:
         starts, edges = batch.starts, batch.edges
         multiplicities = self.database.multiplicities
         chosen, copies = choose(batch.graph_starts, starts, edges, multiplicities, weighted, stop.flag)
-        found = Sightings(*self._catalogue.identify(starts, edges, chosen), copies)
+        found = MotifCounts(*self._catalogue.identify(starts, edges, chosen), copies)
         return self._placements(found, [edges[starts[i] : starts[i + 1]].tolist() for i in chosen.tolist()])
 
-    def _placements(self, found: Sightings, edges: list[list[int]]) -> list[Placement]:
+    def _placements(self, found: MotifCounts, edges: list[list[int]]) -> list[Placement]:
         graphs = self.database.graphs_of(found.nodes[:, 0]).tolist()
         sizes = (found.nodes >= 0).sum(axis=1)
         rows = found.nodes[:, : sizes.max(initial=0)].tolist()
         nodes = [row[:size] for row, size in zip(rows, sizes.tolist(), strict=True)]
         return list(map(Placement, graphs, found.motifs.tolist(), nodes, edges, found.counts.tolist()))
 
-    def _tally(self, motifs: NDArray[np.int64], nodes: NDArray[np.int32]) -> Sightings:
+    def _tally(self, motifs: NDArray[np.int64], nodes: NDArray[np.int32]) -> MotifCounts:
         keys = self.database.graphs_of(nodes[:, 0]) << 32 | motifs
         _, examples, counts = np.unique(keys, return_index=True, return_counts=True)
-        return Sightings(motifs[examples], nodes[examples], counts)
+        return MotifCounts(motifs[examples], nodes[examples], counts)

@@ -70,25 +70,25 @@ class MotifTable:
             for motif, placements in chosen.items()
             if len({placement.graph for placement in placements}) >= min_support
         }
-        while self._admit_savers(candidates, stop):
+        while self._admit_while_saving(candidates, stop):
             pass
 
-    def _admit_savers(self, candidates: dict[int, list[Placement]], stop: Stop) -> bool:
-        # One admission barely moves the others' savings, so only the leader's is worked out again.
-        waiting = len(candidates)
+    def _admit_while_saving(self, candidates: dict[int, list[Placement]], stop: Stop) -> bool:
+        # Admitting one motif barely changes what the others save, so only the best one is computed again.
+        count_before = len(candidates)
         queue = [(-math.inf, motif) for motif in sorted(candidates)]
         while queue and not stop.is_set():
             _, motif = heapq.heappop(queue)
-            change = self._weigh(candidates[motif])
+            change = self._change_for(candidates[motif])
             if change.bits >= 0:
                 continue
             if queue and change.bits > queue[0][0]:
                 heapq.heappush(queue, (change.bits, motif))
             else:
                 self._admit(candidates.pop(motif), change)
-        return len(candidates) < waiting
+        return len(candidates) < count_before
 
-    def _weigh(self, placements: list[Placement]) -> _Change:
+    def _change_for(self, placements: list[Placement]) -> _Change:
         motif = placements[0].motif
         covered: dict[int, int] = defaultdict(int)
         usages: dict[int, int] = defaultdict(int)

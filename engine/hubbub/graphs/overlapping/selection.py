@@ -19,7 +19,7 @@ _DENSEST_PASSES = 12
 # The first rounds of local search look for a replacement anywhere, the later ones only nearby.
 _WIDE_ROUNDS = 2
 _ROUNDS = 20
-# The reward alone would often carve up the densest subgraph, which is the one that readers came for.
+# Some set must keep this share of the top density, since the reward alone often splits the densest one.
 _TOP_DENSITY_KEPT = 0.85
 _ROUNDING = 1e-9
 
@@ -127,20 +127,20 @@ class Selection:
                     self._climber.offer(wedge)
 
     def _offer_seeds(self) -> None:
-        """Grows sets around strong, little-used nodes. Peeling alone is blind to small dense groups."""
-        promise = self._strength / (1 + self._uses) ** 2
+        """Grows sets around strong, little-used nodes. Peeling alone misses small dense groups."""
+        priority = self._strength / (1 + self._uses) ** 2
         for _ in range(_SEEDS_WHEN_STOPPED if self._stop.is_set() else _SEEDS):
-            seed = int(promise.argmax())
-            if promise[seed] == 0:
+            seed = int(priority.argmax())
+            if priority[seed] == 0:
                 break
-            promise[seed] = promise[self._climber.grow(seed, _SEED_GROWTH)] = 0
+            priority[seed] = priority[self._climber.grow(seed, _SEED_GROWTH)] = 0
 
     def _climb_from_best(self) -> None:
         if best := self._climber.take_best():
             self._climber.climb(best[1])
 
     def _any_new_edge(self) -> tuple[float, Members] | None:
-        """The last resort, when every set that was tried is taken or out of shape."""
+        """The last resort, when every set that was tried is already chosen or breaks the limits."""
         ends = zip(self._graph.sources, self._graph.targets, strict=True)
         for edge in islice(ends, len(self.sets) + 1):
             self._climber.offer(np.array(edge, np.int32))

@@ -34,8 +34,8 @@ class Objective:
     def centres(self, k: int, score: float) -> Mask:
         """Every set of at most k nodes that beats the score holds one of these.
 
-        By quasi-convexity, k nodes score no more than k copies of one of them would. Copies that count more
-        than the whole graph have no score to go by.
+        By quasi-convexity, k nodes score no more than k copies of one of them would. If the copies would
+        count more than the whole graph, their score is undefined, and the node is included.
         """
         beyond_all = k * self.gains > (self.expected.total or np.inf)
         return (self.scores(k * self.gains, k * self.sizes) > score) | beyond_all

@@ -82,7 +82,7 @@ class Prover:
 
 
 def _against_smallest_p_values(problem: Problem, best: Found) -> Guarantee:
-    """Where levels are too many to colour: no k nodes, connected or not, beat the k smallest p-values."""
+    """A cheap check for when there are too many levels: no k nodes beat the k smallest p-values."""
     smallest = np.argsort(problem.readings.values, kind="stable").astype(np.int32)
     k = 0
     while k < min(problem.limit, MAX_K) and not beats(problem.rated(smallest[: k + 1]).score, best.score):

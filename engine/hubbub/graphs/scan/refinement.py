@@ -16,13 +16,13 @@ def refine(graph: Graph, objective: Objective, known_score: float, beta: float, 
     nodes that ratio is 1, which gives the paper's components of significant nodes.
     """
     ratio = objective.highest_ratio(known_score)
-    sure = objective.ratios >= ratio
-    groups = groups_joined_by(graph, sure[graph.sources] & sure[graph.targets])
+    can_merge = objective.ratios >= ratio
+    groups = groups_joined_by(graph, can_merge[graph.sources] & can_merge[graph.targets])
     if beta == 1:
         return groups
     gains, sizes = np.bincount(groups, objective.gains), np.bincount(groups, objective.sizes)
     slack = (gains - beta * ratio * sizes).astype(np.float64)
-    return _bridge(contracted(graph, groups)[0], np.unique(groups[sure]), slack, stop)[groups]
+    return _bridge(contracted(graph, groups)[0], np.unique(groups[can_merge]), slack, stop)[groups]
 
 
 def _bridge(graph: Graph, supernodes: Indices, slack: Floats, stop: Stop) -> Indices:

@@ -133,7 +133,7 @@ def _is_tiny(problem: Problem) -> bool:
 
 
 def _rough_search(problem: Problem, sweep: Sweep) -> list[Found]:
-    return [exhaustive.best_of_all(problem)] if _is_tiny(problem) else sweep.survey()
+    return [exhaustive.best_of_all(problem)] if _is_tiny(problem) else sweep.first_pass()
 
 
 def _chance_scores(problem: Problem, count: int, random: np.random.Generator, stop: Stop) -> Iterator[float]:
@@ -142,7 +142,7 @@ def _chance_scores(problem: Problem, count: int, random: np.random.Generator, st
             return
         redrawn = problem.redrawn(random)
         score = _rough_search(redrawn, Sweep(redrawn, random, stop))[0].score
-        # A search that was cut short scores low, which would flatter the real one.
+        # A search that was cut short scores too low, which would make the p-value too small.
         if not stop.is_set():
             yield score
 

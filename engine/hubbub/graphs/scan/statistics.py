@@ -107,7 +107,7 @@ def _stochastic_ordering(a: Floats, b: Floats, e: Expected) -> Floats:
 def _kulldorff(a: Floats, b: Floats, e: Expected) -> Floats:
     inside = _divergence(a, b * e.rate)
     outside = _divergence(np.maximum(e.total - a, 0), np.maximum(e.total - b * e.rate, 1e-300))
-    # Bounds ask about sums that no set has, and must not come out low there.
+    # An upper bound may be asked for sums that no set has. Infinity keeps it a valid bound.
     return np.where(a <= e.total * (1 + 1e-9), inside + outside, np.inf)
 
 

@@ -24,14 +24,14 @@ _PROBES_PER_LEVEL = 10
 _LEVEL_ARCS, _MIN_LEVELS, _MAX_LEVELS = 200_000, 5, 16
 # Polishing can raise a set's score by this factor, so the sets within it of the best are polished too.
 _POLISH_GAIN = 1.25
-_RIVALS = 3
+_MAX_POLISHED = 3
 _STEPS, _STEPS_IF_LIMITED = 1.5e6, 3e4
 
 
 class _Round(NamedTuple):
     """A set is improved at its own price, or a share above or below it, where the next corners lie."""
 
-    nudge: float
+    price_shift: float
     effort: float
 
 
@@ -50,7 +50,7 @@ class Sweep:
         self._problem, self._random, self._stop = problem, random, stop
         self._arcs = 2 * len(problem.graph.sources) + len(problem.graph.nodes)
 
-    def survey(self) -> list[Found]:
+    def first_pass(self) -> list[Found]:
         """Rough candidates, best first. There is always one, even when stopped."""
         found = [NOTHING]
         for alpha in self._sampled_levels():
@@ -64,11 +64,11 @@ class Sweep:
 
     def polish_best(self, candidates: list[Found]) -> Found:
         """Candidates of about the same size are taken for versions of one set."""
-        rivals: dict[int, Found] = {}
+        by_size: dict[int, Found] = {}
         for found in candidates:
-            if found.score * _POLISH_GAIN > candidates[0].score and len(rivals) < _RIVALS:
-                rivals.setdefault(round(math.log2(len(found.nodes))), found)
-        tried = [self._improve(found, _TRIAL) for found in rivals.values()]
+            if found.score * _POLISH_GAIN > candidates[0].score and len(by_size) < _MAX_POLISHED:
+                by_size.setdefault(round(math.log2(len(found.nodes))), found)
+        tried = [self._improve(found, _TRIAL) for found in by_size.values()]
         return self.polish(max(tried, key=by_score, default=NOTHING))
 
     def polish(self, found: Found) -> Found:
@@ -76,12 +76,14 @@ class Sweep:
 
     def _improve(self, found: Found, schedule: Sequence[_Round]) -> Found:
         steps = _STEPS_IF_LIMITED if self._problem.is_limited else _STEPS + self._arcs
-        for nudge, effort in schedule if found.score else ():
+        for price_shift, effort in schedule if found.score else ():
             objective = self._problem.objective(found.alpha)
             if self._stop.is_set() or not beats(objective.upper_bound(self._problem.limit), found.score):
                 break
             price = objective.price(found.nodes)
-            search = self._search(objective, price + nudge * (price - objective.expected.min_useful_ratio))
+            search = self._search(
+                objective, price + price_shift * (price - objective.expected.min_useful_ratio)
+            )
             tree = search.improve(search.span(found.nodes), effort * steps)
             found = max(found, self._problem.rated(tree.nodes), key=by_score)
         return found
@@ -111,7 +113,7 @@ class Sweep:
 
     def _rough_best(self, objective: Objective, price: float) -> Indices:
         search = self._search(objective, price)
-        return search.improve(search.survey(), steps=10_000).nodes
+        return search.improve(search.first_pass(), steps=10_000).nodes
 
     def _search(self, objective: Objective, price: float) -> TreeSearch:
         weights = objective.gains - price * objective.sizes

@@ -1,4 +1,4 @@
-"""Connected sets of high worth: Steiner trees, and the machinery that the scan statistics share."""
+"""Prize-collecting Steiner trees, and the searches for connected sets that the scan statistics use too."""
 
 from hubbub.graphs.steiner.guarantee import Guarantee
 from hubbub.graphs.steiner.trees import SignedSubgraph, SteinerTree, heaviest_signed_subgraph, steiner_tree

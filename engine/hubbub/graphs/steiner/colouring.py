@@ -1,4 +1,4 @@
-"""Colour coding around the kernel: which k to use, how many colourings, and on which part of the graph."""
+"""Sets up colour coding: which k to use, how many colourings, and on which part of the graph."""
 
 import math
 from collections.abc import Callable
@@ -88,7 +88,7 @@ class ColourCoding:
                 break
             if self.k or steps <= budget:
                 chosen = k, balls
-            elif nodes > MAX_K:  # fewer are cheap again once each has a colour of its own
+            elif nodes > MAX_K:  # With fewer nodes a larger k may be cheap, since one colouring is enough.
                 break
         return chosen
 

@@ -32,9 +32,9 @@ class Tree(NamedTuple):
     worth: float
 
 
-def _better(tree: Tree, rival: Tree) -> Tree:
-    """A tie goes to the rival, so that the search drifts along plateaus."""
-    return rival if rival.worth >= tree.worth else tree
+def _better(tree: Tree, candidate: Tree) -> Tree:
+    """A tie goes to the candidate, so that the search can move among trees of equal worth."""
+    return candidate if candidate.worth >= tree.worth else tree
 
 
 def seeded(seed: int) -> np.random.Generator:
@@ -52,7 +52,7 @@ class TreeSearch:
         self._steps = 0
         self._anchor = -1
 
-    def survey(self) -> Tree:
+    def first_pass(self) -> Tree:
         """One pass over the whole graph, starting from its heaviest nodes."""
         return self._move(_NO_NODES, self._roots, self._horizon(self._limit), greed=0.5)
 
@@ -61,48 +61,48 @@ class TreeSearch:
         return self._move(nodes, _NO_NODES, 0, greed=0)
 
     def improve(self, tree: Tree, steps: float) -> Tree:
-        """Iterated local search: settle, shake or start afresh, and keep what is no worse."""
+        """Iterated local search: shakes the tree or restarts, descends, and keeps the result if no worse."""
         end = self._steps + steps
-        tree = self._settle(tree, end)
+        tree = self._descend(tree, end)
         # With few positive nodes there are few trees to try.
         for _ in range(2 * len(self._roots) ** 2):
             if not self._may_go_on(end):
                 break
-            # Restarts thin out, leaving the last steps to the tree that has won.
+            # Restarts get rarer towards the end, so that the last steps improve the best tree.
             if self._random.random() < _RESTART_SHARE * (end - self._steps) / steps:
-                tree = _better(tree, self._settle(self._restart(len(tree.nodes), end), end))
+                tree = _better(tree, self._descend(self._restart(len(tree.nodes), end), end))
             else:
-                tree = _better(tree, self._settle(self._shake(tree), end))
+                tree = _better(tree, self._descend(self._shake(tree), end))
         return tree
 
-    def _settle(self, tree: Tree, end: float) -> Tree:
+    def _descend(self, tree: Tree, end: float) -> Tree:
         """Renews the paths between the tree's positive nodes and forks, while that helps."""
         while self._may_go_on(end):
-            rival = self._rejoin(tree, self._key_nodes(tree), noise=0.01)
-            if rival.worth <= tree.worth:
-                return _better(tree, rival)
-            tree = rival
+            candidate = self._rejoin(tree, self._key_nodes(tree), noise=0.01)
+            if candidate.worth <= tree.worth:
+                return _better(tree, candidate)
+            tree = candidate
         return tree
 
     def _shake(self, tree: Tree) -> Tree:
         keys = self._key_nodes(tree)
-        # Neighbours in growth order tend to be neighbours in the tree, so a run of them is a local hole.
+        # Neighbours in growth order tend to be neighbours in the tree, so dropping a run is a local change.
         start = self._random.integers(len(keys))
         length = int(min(len(keys) - 1, 30) * self._random.random() ** 2 + 0.5)
         kept = np.concatenate([keys[:start], keys[start + length :]])
         return self._rejoin(tree, kept, noise=self._random.random() ** 2, optimism=self._optimism())
 
     def _restart(self, size: int, end: float) -> Tree:
-        """A new tree, held to a random root while it is rough. Pruning would else leave just the old best."""
+        """A new tree that must keep a random root at first, or pruning would leave just the old best."""
         root = self._roots[int(len(self._roots) * self._random.random() ** 2) :][:1]
         horizon = 2 + int(self._horizon(size) * self._random.random())
         self._anchor = root[0]
-        tree = self._settle(
+        tree = self._descend(
             self._move(root, _NO_NODES, horizon, self._random.random(), 0.3, self._optimism()), end
         )
         for _ in range(_SHAKES_PER_RESTART):
             if self._may_go_on(end):
-                tree = _better(tree, self._settle(self._shake(tree), end))
+                tree = _better(tree, self._descend(self._shake(tree), end))
         self._anchor = -1
         return tree
 
@@ -126,10 +126,10 @@ class TreeSearch:
         )
         self._steps += _STEPS_PER_MOVE + arcs + len(self._weights) // 8
         weights = self._weights[nodes]
-        hoped = np.maximum(weights, weights * optimism)
+        inflated = np.maximum(weights, weights * optimism)
         if self._anchor >= 0:
-            hoped[nodes == self._anchor] += np.maximum(hoped, 0).sum()
-        chosen = prune(hoped, parents, costs, self._limit)
+            inflated[nodes == self._anchor] += np.maximum(inflated, 0).sum()
+        chosen = prune(inflated, parents, costs, self._limit)
         new_parents = np.searchsorted(chosen, parents[chosen]).astype(np.int32)
         new_parents[0] = -1
         return Tree(nodes[chosen], new_parents, float(weights[chosen].sum() - costs[chosen[1:]].sum()))

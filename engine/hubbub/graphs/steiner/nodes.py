@@ -16,7 +16,7 @@ _MAX_VALUE = 1e100
 
 
 def with_nodes(graph: Graph, values: NodeValues) -> Graph:
-    """An edge list cannot name a node that has no edge, so the values may."""
+    """Adds the nodes that only the values name, since an edge list cannot have a node with no edge."""
     if not isinstance(values, Mapping):
         return graph  # `in_node_order` says what is wrong
     nodes = list(dict.fromkeys([*graph.nodes, *values]))

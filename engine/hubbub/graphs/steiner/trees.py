@@ -103,7 +103,7 @@ def _best_tree(
     adjacency, count = Adjacency.of(graph), len(prizes)
     search = TreeSearch(adjacency, prizes, count, random, stop)
     steps = _STEPS_PER_SEARCH + _PASSES_PER_SEARCH * len(adjacency.neighbours)
-    first = search.survey()
+    first = search.first_pass()
     best = max((search.improve(first, steps) for _ in range(_SEARCHES)), key=_worth)
     if best.worth >= prizes.sum():
         return best, OPTIMAL
@@ -119,10 +119,10 @@ def _best_tree(
         random=random,
         stop=stop,
     )
-    # Spanning a few nodes is quick, and would lose the set if it were cut short.
+    # This search ignores `stop`: spanning a few nodes is quick, and stopping it would lose the set.
     spanner = TreeSearch(adjacency, prizes, count, random, Stop())
-    rival = max((spanner.span(nodes) for nodes in small.sets), key=_worth, default=best)
-    tree = search.improve(rival, steps) if rival.worth > best.worth else best
+    candidate = max((spanner.span(nodes) for nodes in small.sets), key=_worth, default=best)
+    tree = search.improve(candidate, steps) if candidate.worth > best.worth else best
     if not small.k:
         return tree, UNPROVEN
     if small.k == count:

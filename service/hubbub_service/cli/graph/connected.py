@@ -40,12 +40,12 @@ def node_values(table: Table, path: str, columns: Sequence[str], graph: Graph) -
             )
         for column in columns:
             values[column][node] = row.number(column)
-    strangers = lines.keys() - graph.nodes
-    if len(strangers) == len(lines):
+    edgeless = lines.keys() - graph.nodes
+    if len(edgeless) == len(lines):
         raise InputError(
             f"{path} names no node of the graph, such as {graph.nodes[0]!r}; use the same names."
         )
-    if strangers:
-        example = min(strangers, key=lines.__getitem__)
-        note(f"{path} names {len(strangers):,} node(s) with no edge, such as {example!r}; each stands alone.")
+    if edgeless:
+        example = min(edgeless, key=lines.__getitem__)
+        note(f"{path} names {len(edgeless):,} node(s) with no edge, such as {example!r}; each stands alone.")
     return values

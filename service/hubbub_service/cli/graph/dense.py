@@ -96,7 +96,7 @@ def _create(arguments: argparse.Namespace, decimals: int) -> DynDens[str]:
 
 @contextmanager
 def _naming_the_line(path: str, rows: Sequence[EdgeRow]) -> Iterator[Iterator[tuple[str, str, float]]]:
-    """Hands out the updates, and blames the latest for a weight below zero."""
+    """Gives the updates. If one takes a weight below zero, the error names its line."""
     line = 0
 
     def updates() -> Iterator[tuple[str, str, float]]:

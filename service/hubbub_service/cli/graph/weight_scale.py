@@ -1,4 +1,4 @@
-"""How large the weights in a file of updates get, and what `graph dense` makes of that."""
+"""How large the weights in a file of updates get, and how many decimals `graph dense` can keep."""
 
 import math
 from collections import defaultdict

@@ -36,7 +36,7 @@ def no_enumeration(monkeypatch):
 
 @pytest.fixture
 def colour_coding_alone(monkeypatch, no_enumeration):
-    monkeypatch.setattr(sweep.Sweep, "survey", lambda _: [NOTHING])
+    monkeypatch.setattr(sweep.Sweep, "first_pass", lambda _: [NOTHING])
     monkeypatch.setattr(sweep.Sweep, "polish", lambda _, found: found)
 
 
@@ -83,7 +83,7 @@ def test_refinement_and_balls_lose_nothing_against_a_nearly_best_set(statistic, 
         best = exhaustive.best_of_all(self._problem)
         return [best._replace(nodes=best.nodes[:1], score=best.score * 0.98)]
 
-    monkeypatch.setattr(sweep.Sweep, "survey", nearly_best)
+    monkeypatch.setattr(sweep.Sweep, "first_pass", nearly_best)
     monkeypatch.setattr(sweep.Sweep, "_improve", lambda _, found, __: found)
     for graph, values in cases(statistic, 5, size=9):
         region = checked_region(graph, statistic, values, k=9)

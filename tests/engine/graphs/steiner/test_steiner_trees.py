@@ -40,7 +40,7 @@ def checked_tree(graph, prizes, **options):
 
 @pytest.fixture
 def colour_coding_alone(monkeypatch):
-    monkeypatch.setattr(TreeSearch, "survey", lambda self: self.span(np.zeros(1, np.int32)))
+    monkeypatch.setattr(TreeSearch, "first_pass", lambda self: self.span(np.zeros(1, np.int32)))
     monkeypatch.setattr(TreeSearch, "improve", lambda _, tree, steps: tree)
 
 

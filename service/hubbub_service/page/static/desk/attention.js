@@ -1,4 +1,4 @@
-// Tells whether someone is using a pane, so that it can keep still for them.
+// Tells whether someone is using a pane, so that its contents do not move while they read.
 
 // A pointer left resting on the pane must not stop its updates for good.
 const ABANDONED_MS = 120_000;
@@ -17,7 +17,7 @@ const WORDS = [
   "links",
 ];
 
-/** The part of a story that keeps still while someone reads it. */
+/** The part of a story that is not updated while someone reads it. */
 export const wordsOf = (story) => Object.fromEntries(WORDS.map((name) => [name, story[name]]));
 
 /** Returns a function that tells whether the pane is in use. `onLeave` is called as the pointer or focus leaves. */

@@ -22,10 +22,10 @@ export function isWarmingUp() {
 
 const isHistory = ({ time }) => time && secondsBetween(time, live.fetchedAt) > HISTORY_SECONDS;
 
-/** Its `tone` and `name`, and an `advice` if the reader should know more. */
+/** Its `tone` and `name`, and `advice` if the reader should know more. */
 function condition() {
   const { error, status } = live;
-  if (error) return trouble(error);
+  if (error) return errorCondition(error);
   if (!status) return { tone: "idle", name: "Connecting" };
   if (status.problems.length)
     return { tone: "warn", name: "Behind", advice: withCode(status.problems.join(" ")) };
@@ -45,7 +45,7 @@ function condition() {
   return { tone: "good", name: live.isPolling ? "Polling" : "Live" };
 }
 
-function trouble({ status, message }) {
+function errorCondition({ status, message }) {
   if (status === 401) {
     const button = actionButton("button", "unlock", "Enter a token");
     return { tone: "warn", name: "Locked", advice: ["Reading needs a token. ", button] };

@@ -60,7 +60,7 @@ export async function refresh({ asked = true } = {}) {
   ]);
   if (requestNumber !== latest) return;
   isFetching = false;
-  take(...answers);
+  applyAnswers(...answers);
   refreshWithin(nextDelay());
   for (const listener of listeners) listener(asked);
   if (live.error?.status === 401 && !isTokenDeclined) unlock();
@@ -71,7 +71,7 @@ function nextDelay() {
   return hadEventWhileFetching ? SOONEST_MS : POLL_MS;
 }
 
-function take(list, status, streams, access) {
+function applyAnswers(list, status, streams, access) {
   live.access = access.value ?? (access.reason.status === 401 ? null : live.access);
   live.streams = streams.value?.streams ?? live.streams;
   live.error = list.reason ?? status.reason ?? null;

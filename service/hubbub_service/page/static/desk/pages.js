@@ -8,7 +8,7 @@ import { params } from "./params.js";
 
 const NO_ARCHIVE =
   "So it has only its current stories. Whoever runs it can set `--archive-url` in a cluster, or leave `--archive` on.";
-const AWAY = "The live list still works, and this comes back by itself.";
+const UNREACHABLE = "The live list still works, and this comes back by itself.";
 
 /** The error that a request to the archive would get, if the server's status shows that it would fail. */
 export function archiveError() {
@@ -21,7 +21,7 @@ export function archiveError() {
 /** Returns `[title, explanation]` for a failed request. */
 export function explainError({ status, message }) {
   if (status === 501) return ["This server keeps no archive", withCode(NO_ARCHIVE)];
-  if (status === 503) return ["The archive cannot be reached", AWAY];
+  if (status === 503) return ["The archive cannot be reached", UNREACHABLE];
   return ["This cannot be shown", withCode(message)];
 }
 

@@ -6,7 +6,7 @@ const GAP = 14;
 
 /** Gives each box `{ width, height }` an `x` and `y`. Links are `{ from, to, strength }`, by index. */
 export function arrange(boxes, links, width, height) {
-  const points = settle(distances(boxes.length, links));
+  const points = placePoints(distances(boxes.length, links));
   turnLengthwise(points, width >= height);
   stretch(boxes, points, "x", "width", width);
   stretch(boxes, points, "y", "height", height);
@@ -27,7 +27,7 @@ function distances(size, links) {
 }
 
 /** Stress majorisation: each point moves to where its distances to the others are most nearly right. */
-function settle(table) {
+function placePoints(table) {
   const points = table.map((_, index) => ({
     x: Math.sqrt(index) * Math.cos(2.4 * index),
     y: Math.sqrt(index) * Math.sin(2.4 * index),

@@ -26,8 +26,7 @@ export function drawingWidth(pane) {
 
 /**
  * `view` has what differs between the desk and the report: the `kicker` above the title, the `standfirst`
- * and `buttons` below it, more `figures`, the chart's end time `until`,
- * and the `body` under the chart.
+ * and `buttons` below it, more `figures`, the chart's end time `until`, and the `body` under the chart.
  */
 export function storyArticle(story, view) {
   const figures = [

@@ -29,11 +29,11 @@ async function load(asked) {
   const answer = id && (await get(storyRoute(id)).catch((error) => error));
   if (requestNumber !== latest) return;
   if (answer instanceof Error) explain(answer);
-  else take(answer ?? null, isHeld);
+  else showStory(answer ?? null, isHeld);
 }
 
 /** While someone reads, the figures move but the words and the drawing stay. */
-function take(fresh, isHeld) {
+function showStory(fresh, isHeld) {
   const { id, edges, subgraphs, developments } = story ?? {};
   story = isHeld && fresh.id === id ? { ...fresh, ...wordsOf(story), edges, subgraphs, developments } : fresh;
   followPosts(story, { refresh: !isHeld });

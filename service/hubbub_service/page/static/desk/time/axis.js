@@ -12,7 +12,7 @@ const STEP = 2 * MINUTE;
 const DEBOUNCE_MS = 150;
 const LABEL_PIXELS = 75;
 const [axis, slider, field] = ["axis", "slider", "moment"].map(byId);
-let [span, settling] = [null, null];
+let [span, slideTimer] = [null, null];
 
 function caption() {
   if (params.at) return [html("strong", "The list at")];
@@ -32,7 +32,7 @@ function caption() {
 export function drawAxis(stories) {
   axis.hidden = !stories.length && !params.at;
   // The scale must not move under a slider that is being dragged.
-  if (!settling) span = axisSpan(stories);
+  if (!slideTimer) span = axisSpan(stories);
   const marks = ticks(span, Math.max(3, slider.clientWidth / LABEL_PIXELS));
   show(byId("ticks"), tickLabels(marks));
   show(byId("axis-caption"), caption());
@@ -48,7 +48,7 @@ export function drawAxis(stories) {
   axis.classList.toggle("past", Boolean(params.at));
   field.hidden = !params.at;
   slider.disabled = Boolean(archiveError());
-  if (!settling) {
+  if (!slideTimer) {
     slider.max = Math.ceil((span.end - span.start) / STEP);
     slider.value = params.at ? Math.round((Date.parse(params.at) - span.start) / STEP) : slider.max;
     slider.ariaValueText = fullTime(params.at || Math.min(span.end, streamTime()));
@@ -62,9 +62,9 @@ const goTo = (at) => go(linkTo({ at, story: "" }), { replace: Boolean(params.at 
 function slide() {
   const time = Math.min(span.end, span.start + slider.value * STEP);
   field.value = fieldValue(time);
-  clearTimeout(settling);
-  settling = setTimeout(() => {
-    settling = null;
+  clearTimeout(slideTimer);
+  slideTimer = setTimeout(() => {
+    slideTimer = null;
     goTo(time < streamTime() ? timeParam(time) : "");
   }, DEBOUNCE_MS);
 }

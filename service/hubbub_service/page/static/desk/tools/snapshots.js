@@ -9,7 +9,7 @@ import { linkTo, onNavigate, params } from "../params.js";
 
 const CARD_PADDING = 42;
 const [form, note, results] = [byId("snapshot-form"), byId("snapshot-note"), byId("snapshot-result")];
-let [asking, found, shownFor] = [null, null, null];
+let [request, found, shownFor] = [null, null, null];
 
 function field({ label, options, ...attributes }) {
   const choices = options && Object.entries(options).map(([value, name]) => html("option", { value }, name));
@@ -31,15 +31,15 @@ function draw() {
   );
 }
 
-function account({ reason, time, seconds, complete }) {
+function describeSearch({ reason, time, seconds, complete }) {
   if (reason) return withCode(reason);
   const cut = complete ? "" : " Time ran out, so this is the best found so far.";
   return `The graph of ${fullTime(time)}, searched in ${number(seconds)} s.${cut} ${KINDS[params.snapshot].caution ?? ""}`;
 }
 
 async function run() {
-  asking?.abort();
-  const { signal } = (asking = new AbortController());
+  request?.abort();
+  const { signal } = (request = new AbortController());
   show(note, "Searching…");
   results.ariaBusy = "true";
   const query = Object.fromEntries(new FormData(form));
@@ -47,12 +47,12 @@ async function run() {
   if (signal.aborted) return;
   results.ariaBusy = "false";
   found = answer.error ? null : { ...answer, query };
-  show(note, found ? account(found) : withCode(answer.error.message));
+  show(note, found ? describeSearch(found) : withCode(answer.error.message));
   draw();
 }
 
 /** Runs the chosen snapshot once it is in view, and keeps its result while the reader looks elsewhere. */
-function arrive() {
+function runIfInView() {
   show(
     byId("snapshot-kinds"),
     Object.entries(KINDS).map(([snapshot, { title, purpose }]) =>
@@ -74,7 +74,7 @@ function arrive() {
 
 export function setUpSnapshots() {
   onSubmit(form, run);
-  onUpdate(arrive);
-  onNavigate(arrive);
+  onUpdate(runIfInView);
+  onNavigate(runIfInView);
   addEventListener("resize", () => shownFor === `${params.stream} ${params.snapshot}` && draw());
 }

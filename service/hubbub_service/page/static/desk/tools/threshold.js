@@ -11,7 +11,7 @@ const DEBOUNCE_MS = 250;
 const MAX_NAMED = 8;
 const [form, autoForm, preview] = [byId("threshold-form"), byId("auto-form"), byId("threshold-preview")];
 const { slider, value: field } = form.elements;
-let [isEditing, timer, asking, shownBounds] = [false, 0, null, null];
+let [isEditing, timer, request, shownBounds] = [false, 0, null, null];
 
 const exact = (value) => String(Number(value.toPrecision(4)));
 
@@ -78,7 +78,7 @@ function previewed({ value, subgraphs, capped, going, coming, new: fresh }) {
 }
 
 async function showPreview() {
-  const { signal } = (asking = new AbortController());
+  const { signal } = (request = new AbortController());
   show(preview, html("p.note", `Working out what ${field.value} would do…`));
   const contents = await get("threshold/preview", { value: field.value }, signal).then(previewed, (error) =>
     html("p.note", error.message),
@@ -89,7 +89,7 @@ async function showPreview() {
 function setEditing(editing) {
   isEditing = editing;
   clearTimeout(timer);
-  asking?.abort();
+  request?.abort();
   if (editing && field.validity.valid) timer = setTimeout(showPreview, DEBOUNCE_MS);
   draw();
 }
