@@ -184,6 +184,12 @@ def test_only_ids_that_collide_get_their_channel(read):
     assert [post.id for post in read(content, channel_column="channel")][:3] == ["a/1", "b/1", "b/2"]
 
 
+def test_an_id_that_collides_counts_once_though_its_row_waited_for_the_order_of_dates(read):
+    content = f"id,channel,date,text\n1,a,03/04/2024,{ONE}\n1,b,05/04/2024,{TWO}\n2,a,13/04/2024,yes\n"
+    assert [post.id for post in read(content)] == ["1", "b/1", "2"]
+    assert "were kept apart: 1." in read.notes
+
+
 @pytest.mark.parametrize(
     ("written", "meant"),
     [

@@ -32,7 +32,8 @@ class InputRecords:
     ) -> None:
         self.name, self.unit = name, "row"
         self.convert: Callable[[Any], list[Outcome]] = self._convert_fields
-        self._settings, self._converter, self._ids, self._warn = settings, converter, ids, warn
+        self.ids = ids
+        self._settings, self._converter, self._warn = settings, converter, warn
         self._form = "JSON"
         self._columns: Columns | None = None
         self._json: DocumentReader | None = None
@@ -73,15 +74,17 @@ class InputRecords:
             are_by_channel = self._settings.channel_column or (
                 columns.known and columns.known.has_ids_by_channel
             )
-            self._ids.separate(fields, always=bool(are_by_channel))
+            self.ids.separate(fields, always=bool(are_by_channel))
         return self._converter.post(fields)
 
 
 def with_dates_settled(file: InputRecords, converter: Converter, max_waiting_rows: int) -> Numbered:
     """Each record's outcomes. After a date like 03/04/2024, they wait until 13/04/2024 shows the order."""
     held: list[tuple[int, Any]] = []
-    ambiguity, convert = "", file.convert
+    ambiguity, convert, changed_ids = "", file.convert, 0
     for line, record in file.records:
+        if not held:
+            changed_ids = file.ids.count
         try:
             outcomes = convert(record)
             if not held:
@@ -91,6 +94,8 @@ def with_dates_settled(file: InputRecords, converter: Converter, max_waiting_row
             ambiguity = ambiguity or f"{file.name}, {file.unit} {line}: {error}"
         held.append((line, record))
         if converter.times.order:
+            # The held records are converted a second time, which would count their changed ids twice.
+            file.ids.count = changed_ids
             yield from ((line, convert(record)) for line, record in held)
             held.clear()
         elif len(held) > max_waiting_rows:
