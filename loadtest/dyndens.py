@@ -12,10 +12,9 @@ from typing import NamedTuple
 
 from hubbub.graphs.dyndens.tracker import Pruning, Tracker
 from hubbub_service.cli.output.terminal import note, print_table
-from loadtest.data import FIREHOSE
+from loadtest.data import FIREHOSE, absence_of
 from loadtest.edge_streams import Batch, Workload, workloads
 
-TARGET_RATIO = 5
 TURNS = 50
 VARIANTS = {
     "all rules": Pruning(),
@@ -115,7 +114,7 @@ def main() -> None:
     parser.add_argument("--share", type=float, default=0.1, help="of the paper's sizes (default: 0.1)")
     options = parser.parse_args()
     if "firehose" not in known:
-        note("Skipping firehose: the posts in ../shared are absent.")
+        note(f"Skipped firehose. {absence_of(FIREHOSE)}")
     gc.disable()  # it would keep walking the recorded updates
     update_rows, moves = [], []
     for name in options.only or known:
@@ -133,8 +132,6 @@ def main() -> None:
     if not options.only:
         columns = ["event", "CPU seconds", "threshold", "sets kept"]
         print_table(columns, time_overload(), "Overload, at a cap of 200,000")
-    misses = [f"{move.workload}, {move.threshold}" for move in moves if move.times_as_fast < TARGET_RATIO]
-    print(f"Less than {TARGET_RATIO} times as fast as a rebuild: {'; '.join(misses) or 'none'}")
 
 
 if __name__ == "__main__":

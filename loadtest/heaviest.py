@@ -9,7 +9,7 @@ from hubbub.graphs import Graph, HeavySubgraph, heaviest_subgraphs
 from hubbub_service.cli.output.terminal import print_table
 from hubbub_service.deadline import deadline
 from hubbub_workers.files import read_graph
-from loadtest.data import SHARED
+from loadtest.data import SHARED, absence_of
 
 FOLDER = SHARED / "graphs" / "heaviest"
 SIZES = (5, 10, 15, 20, 25, 30)
@@ -29,7 +29,7 @@ def main() -> int:
     parser.add_argument("--approximation", type=float, default=1)
     options = parser.parse_args()
     if not FOLDER.is_dir():
-        print("Skipped: the real graphs in ../shared are absent.")
+        print(f"Skipped the real graphs. {absence_of(FOLDER)}")
         return 0
     rows, misses = [], []
     for name, cases in json.loads((FOLDER / "expected.json").read_text()).items():

@@ -13,7 +13,7 @@ from hubbub.graphs.motifs.database import LabelledGraph
 from hubbub.snapshots.spread_ranking import rank_spread
 from hubbub_service.cli.graph.motifs import read_database
 from hubbub_service.cli.output.terminal import print_table
-from loadtest.data import SHARED
+from loadtest.data import SHARED, absence_of
 from tests.support.spread import RING_ACTIONS, RING_SHAPES, ordinary_stories, ordinary_story, ring
 
 FOLDER = SHARED / "graphs" / "motifs"
@@ -138,7 +138,7 @@ def planted_rings() -> None:
 def main() -> int:
     planted_rings()
     if not FOLDER.is_dir():
-        print("Skipped the real graphs: ../shared is absent.")
+        print(f"Skipped the real graphs. {absence_of(FOLDER)}")
         return 0
     expected = json.loads((FOLDER / "expected.json").read_text())
     reached = listed_anomalies(expected)

@@ -8,7 +8,7 @@ from itertools import product
 from hubbub.graphs import overlapping_subgraphs
 from hubbub_service.cli.output.terminal import print_table
 from hubbub_workers.files import read_graph
-from loadtest.data import SHARED
+from loadtest.data import SHARED, absence_of
 from loadtest.planted_communities import MODELS, Network, mean_agreement
 
 FOLDER = SHARED / "graphs" / "overlapping"
@@ -47,7 +47,7 @@ def recover_planted() -> None:
 def main() -> int:
     recover_planted()
     if not FOLDER.is_dir():
-        print("Skipped the real graphs: ../shared is absent.")
+        print(f"Skipped the real graphs. {absence_of(FOLDER)}")
         return 0
     return 0 if compare_rewards() else 1
 

@@ -17,7 +17,7 @@ from hubbub.graphs.graph import Adjacency
 from hubbub_service.cli.output.terminal import print_table
 from hubbub_workers.files import read_graph
 from hubbub_workers.files.tables import read_table
-from loadtest.data import SHARED
+from loadtest.data import SHARED, absence_of
 
 FOLDER = SHARED / "graphs" / "scan"
 TARGET_SECONDS = 10
@@ -42,7 +42,7 @@ def column(name: str, heading: str) -> dict[str, float]:
 
 def real() -> list[str]:
     if not FOLDER.is_dir():
-        print("Skipped: the real graphs in ../shared are absent.")
+        print(f"Skipped the real graphs. {absence_of(FOLDER)}")
         return []
     rows, misses, by_noise = [], [], defaultdict(list)
     for name, known in json.loads((FOLDER / "expected.json").read_text()).items():

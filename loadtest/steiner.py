@@ -12,7 +12,7 @@ from hubbub.graphs import steiner_tree
 from hubbub_service.cli.output.terminal import print_table
 from hubbub_workers.files import read_graph
 from hubbub_workers.files.tables import read_table
-from loadtest.data import SHARED
+from loadtest.data import SHARED, absence_of
 
 FOLDER = SHARED / "graphs" / "steiner"
 TARGET_MEAN_GAP = 0.5
@@ -50,7 +50,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0)
     seed = parser.parse_args().seed
     if not FOLDER.is_dir():
-        print("Skipped: the real graphs in ../shared are absent.")
+        print(f"Skipped the real graphs. {absence_of(FOLDER)}")
         return 0
     expected = json.loads((FOLDER / "expected.json").read_text())
     outcomes = {name: solve(name, known, seed) for name, known in expected.items()}

@@ -13,8 +13,8 @@ INTRODUCTION = """\
 <!-- Written by `make export` from the code. -->
 
 Every setting is a flag and a variable: `--max-size` is `HUBBUB_MAX_SIZE`, and the flag wins. Give secrets as
-variables, since other users of a machine can see flags. Durations read `90s`, `10m`, `2h`. Commas part a
-list.
+variables, since other users of a machine can see flags. Durations read `90s`, `10m`, `2h`. Commas separate a
+list's items.
 """
 LIMITS = f"""\
 ## Limits

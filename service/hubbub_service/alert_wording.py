@@ -5,7 +5,7 @@ import textwrap
 
 from hubbub_schemas.posts import Post
 from hubbub_schemas.stories import ListedStory
-from hubbub_service.wording import counted, readable, title_source
+from hubbub_service.wording import byline, counted, readable, title_source
 from hubbub_workers.alerts.notices import Notice, Text, story_link
 
 QUOTED_POSTS, POST_CHARACTERS, TITLE_CHARACTERS = 2, 280, 160
@@ -72,7 +72,7 @@ def _rate(story: ListedStory) -> str:
 
 
 def _quote(post: Post) -> str:
-    author = post.author_name or post.author
+    author = byline(post)
     return f"“{plain(post.text, POST_CHARACTERS)}”" + (f" ({plain(author)})" if author else "")
 
 

@@ -2,6 +2,7 @@
 
 import re
 
+from hubbub_schemas.posts import Post
 from hubbub_schemas.stories import Story
 
 _ESCAPES = {"&amp;": "&", "&lt;": "<", "&gt;": ">"}
@@ -25,8 +26,13 @@ def title_source(story: Story) -> str:
     if post is None:
         return ""
     repost = _REPOST.match(post.text)
-    author = post.author_name or (None if _NO_NAME.fullmatch(post.author or "") else post.author)
-    return ", reposting ".join(filter(None, [author, repost and repost[1]]))
+    return ", reposting ".join(filter(None, [byline(post), repost and repost[1]]))
+
+
+def byline(post: Post) -> str:
+    """The author's name or handle. A number or a DID tells a reader nothing, so it is left out."""
+    author = post.author or ""
+    return post.author_name or ("" if _NO_NAME.fullmatch(author) else author)
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -9,10 +9,12 @@ UNMARKED = "und"
 
 
 class LanguageRouter:
-    def __init__(self, settings: FileSettings) -> None:
+    def __init__(self, settings: FileSettings, *, keeps_unmarked: bool = False) -> None:
         self.filtered = 0
         self._routed = dict.fromkeys(settings.route_languages)
         self._kept = {*settings.languages, *self._routed} if settings.languages else None
+        if self._kept and keeps_unmarked:
+            self._kept.add(UNMARKED)
         self._stream = settings.stream
 
     def route(self, items: Iterable[Item]) -> Iterator[Item]:

@@ -198,3 +198,12 @@ def test_commas_separate_sources_but_not_within_paths_or_addresses(text, names, 
     monkeypatch.chdir(tmp_path)
     (tmp_path / "a,b.csv").touch()
     assert list(split_names(text)) == names
+
+
+async def test_a_feed_that_names_no_language_is_kept_whatever_the_languages(held, tmp_path):
+    async with (
+        http_network(lambda _: Reply([rss_feed(ONE)])) as server,
+        pumping(source_of(server.url, held, languages=["de"]), tmp_path) as posts,
+    ):
+        await until(lambda: posts)
+    assert [(post.text, post.lang) for post in posts] == [("one", None)]

@@ -56,7 +56,8 @@ class FeedSource(Source):
         self._address = name if is_web_address(name) else str(Path(name).resolve())
         self.status.name = without_secrets(name)
         self.cursor_key = f"feeds:{settings.stream}:{self._address}"
-        self._fetcher, self._router = fetcher, LanguageRouter(settings)
+        # Many feeds name no language, and whoever chose one wants its items.
+        self._fetcher, self._router = fetcher, LanguageRouter(settings, keeps_unmarked=True)
         self._feeds: dict[str, _Feed] = {}
         self._too_old = 0
 
