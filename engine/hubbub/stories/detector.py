@@ -332,7 +332,7 @@ class Detector:
         why_no_stories = None
         if not any(story.active and rating.listed for story, rating in self._rank()):
             why_no_stories = diagnosis.about_posts(totals) or diagnosis.about_graph(
-                self._counts, self._weights, self._graph, self._stories
+                self._settings, self._counts, self._weights, self._graph, self._stories
             )
         return DetectorStatus(
             time=None if self.time is None else as_datetime(self.time),

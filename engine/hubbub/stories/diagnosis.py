@@ -8,7 +8,6 @@ from hubbub.stories.tracking.story import LiveStory
 from hubbub_schemas.settings import DetectionSettings
 
 FEW_POSTS = 10
-USUAL_THRESHOLD = DetectionSettings().threshold
 
 
 def about_posts(totals: Totals) -> str | None:
@@ -35,17 +34,26 @@ def about_posts(totals: Totals) -> str | None:
     return None
 
 
-def about_graph(counts: Counts, weights: Weights, graph: EntityGraph, stories: dict[int, LiveStory]) -> str:
-    threshold = graph.dyndens.threshold
+def about_graph(
+    settings: DetectionSettings,
+    counts: Counts,
+    weights: Weights,
+    graph: EntityGraph,
+    stories: dict[int, LiveStory],
+) -> str:
+    threshold, usual_threshold = (
+        graph.dyndens.threshold,
+        DetectionSettings(measure=settings.measure).threshold,
+    )
     if any(story.active for story in stories.values()):
         return (
             "The active stories are too weak to list: their posts have stopped, or are copies of one text, "
             "or come from very few authors. Search with `q` to see them, or wait for more posts."
         )
-    if threshold > USUAL_THRESHOLD and len(weights):
+    if threshold > usual_threshold and len(weights):
         return (
             f"No group of entities reaches the threshold of {threshold:g}. "
-            f"Lower it with --threshold or PUT /v1/threshold; {USUAL_THRESHOLD:g} suits most streams."
+            f"Lower it with --threshold or PUT /v1/threshold; {usual_threshold:g} suits most streams."
         )
     if stories or (graph.edge_updates and counts.recent_posts < 1):
         return "The earlier stories have faded, and nothing new is being talked about. Wait for more posts."

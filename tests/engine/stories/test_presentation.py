@@ -137,7 +137,12 @@ def test_a_few_posts_still_give_their_stories(span):
         (news(FLOOD, 2), {}, "Only 2 posts"),
         (chatter(100), {}, "No two entities"),
         ([post(str(n), n, "hello there") for n in range(20)], {}, "fewer than two entities"),
-        (news(FLOOD), {"threshold": 2}, "Lower it"),
+        (news(FLOOD), {"threshold": 2}, "0.3 suits most streams"),
+        (
+            chatter(100) + news(FLOOD, start=HOUR),
+            {"measure": "llr", "threshold": 2},
+            "; 1 suits most streams",
+        ),
         (news(FLOOD, 200, author="loner"), {"threshold": 0.2}, "few authors"),
         (chatter(20) + chatter(100, start=-100 * HOUR), {}, "oldest first"),
     ],
