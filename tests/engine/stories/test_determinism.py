@@ -9,11 +9,24 @@ from pathlib import Path
 
 import pytest
 
+from hubbub.stories import Detector
 from hubbub.stories.hosted import HostedDetector
 from hubbub_schemas.controls import Blocklist, ThresholdChange
 from hubbub_schemas.posts import Post
 from hubbub_schemas.settings import DetectionSettings
-from tests.support.stories import COMET, FLOOD, HOUR, RECEIVED, chatter, items, mixed, news, ordinary, play
+from tests.support.stories import (
+    CARD,
+    COMET,
+    FLOOD,
+    HOUR,
+    RECEIVED,
+    chatter,
+    items,
+    mixed,
+    news,
+    ordinary,
+    play,
+)
 
 TIGHT = {"max_entities": 1_000, "max_pairs": 2_000, "max_edges": 100, "max_subgraphs": 60, "max_stories": 10}
 
@@ -95,3 +108,48 @@ def test_the_posts_are_left_untouched():
     posts = [post.model_copy(deep=True) for post in ordinary()]
     play(posts).details()
     assert posts == list(ordinary())
+
+
+def test_the_fields_that_a_subclass_adds_are_not_shown():
+    class ReviewedPost(Post):
+        reviewer: str = "desk"
+
+    posts = news(FLOOD)
+    assert play([ReviewedPost(**vars(post)) for post in posts]).details() == play(posts).details()
+
+
+def overwrite(post):
+    post.id, post.text, post.author = "overwritten", "Overwritten by the caller", "someone else"
+    for link in post.links or ():
+        link.title = "Overwritten by the caller"
+    for value in vars(post).values():
+        if isinstance(value, list):
+            value[:] = [] if value else ["overwritten"]
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {},
+        {"tags": []},
+        {"tags": ["Varnholm"]},
+        {"entities": ["Varnholm", "Kestrel", "levee", "floodwater"]},
+        {"links": [CARD]},
+        {"media": [CARD["image"]]},
+        {"other_ids": ["draft"]},
+    ],
+    ids=str,
+)
+def test_changing_a_post_once_it_is_added_changes_nothing(fields):
+    def result(change):
+        # The later posts are hours ahead, so the first of them are held. One of those is edited meanwhile.
+        later = news(COMET, start=5 * HOUR, **fields)
+        later.insert(1, later[0].model_copy(update={"edited_at": later[1].time}, deep=True))
+        detector = Detector(DetectionSettings())
+        for item in items([*news(FLOOD, **fields), *later]):
+            detector.add_posts([item])
+            change(item[0])
+        assert detector.details()
+        return detector.take_events(), detector.details(), detector.dump()
+
+    assert result(overwrite) == result(lambda post: None)

@@ -86,7 +86,8 @@ class Admission:
                 totals.late += 1
                 yield post, extraction, None
             elif time > clock.now + rules.MAX_JUMP * clock.slowness and clock.is_settled:
-                self.held.append(HeldPost(post, extraction, received, time))
+                # It is copied, since the caller may change the post while it is held.
+                self.held.append(HeldPost(post.model_copy(deep=True), extraction, received, time))
                 if len(self.held) >= self._posts_to_confirm(self.held[-1]):
                     yield from self._jump()
             else:
@@ -123,7 +124,7 @@ class Admission:
         self._recent.note_edit(post.id, time)
         for place, held in enumerate(self.held):
             if held.post.id == post.id:
-                edit = post.model_copy(update={"time": held.post.time})
+                edit = post.model_copy(update={"time": held.post.time}, deep=True)
                 self.held[place] = held._replace(post=edit, extraction=extraction)
                 return True
         return apply_edit(post, extraction)

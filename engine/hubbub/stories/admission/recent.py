@@ -5,6 +5,7 @@ Posts are numbered from 0 as they are admitted, and every table knows a post by 
 
 from collections import OrderedDict, deque
 from collections.abc import Mapping
+from operator import itemgetter
 from typing import Any, TypeAlias
 
 import orjson
@@ -19,10 +20,10 @@ MAX_TEXTS = 10_000
 MAX_TOMBSTONES = 100_000
 MAX_EDITS, MAX_WITHDRAWN_AUTHORS = 100_000, 10_000
 
-# A post's fields and its extraction. Most are never read again, so they are packed only for a checkpoint.
-# Empty bytes stand for a post whose text is not kept.
+# A post's fields and its extraction, or what `pack` made of them. Most are never read again, so packing
+# waits for a checkpoint where it can. Empty bytes stand for a post whose text is not kept.
 _Text: TypeAlias = tuple[dict[str, Any], Extraction] | bytes
-_FIELDS = tuple(Post.model_fields)
+_list_fields_of, _NO_LISTS = itemgetter("entities", "tags", "links", "media", "other_ids"), (None,) * 5
 _NO_EXTRAS: dict[str, Any] = {"__pydantic_extra__": None, "__pydantic_private__": None}
 
 
@@ -46,7 +47,14 @@ class RecentPosts:
         """Returns the post's serial. Without an extraction, only its id is kept."""
         fields = post.__dict__
         serial = self.ids.append(fields["id"])
-        text = (fields.copy(), extraction) if extraction else b""
+        text: _Text
+        if extraction is None:
+            text = b""
+        elif type(post) is Post and _list_fields_of(fields) == _NO_LISTS:
+            text = fields.copy(), extraction
+        else:
+            # A copy of these fields would share their lists with the caller, who may change them later.
+            text = _pack_fields(fields, extraction)
         if serial < MAX_TEXTS:
             self._texts.append(text)
         else:
@@ -96,7 +104,7 @@ class RecentPosts:
 
     def dump(self) -> dict[str, bytes]:
         packed = [text if isinstance(text, bytes) else _pack_fields(*text) for text in self._texts]
-        self._texts = [*packed]
+        self._texts = [*packed]  # The next checkpoint then packs only the posts that are new.
         return {
             "end": orjson.dumps(self.ids.end),
             "ids": orjson.dumps([self.ids.ring, list(self._tombstone_order)]),
@@ -136,8 +144,7 @@ def _pack_fields(fields: dict[str, Any], extraction: Extraction) -> bytes:
 def _post_of(fields: dict[str, Any]) -> Post:
     """Rebuilds a post as unpickling does, since its fields were validated before."""
     post = Post.__new__(Post)
-    own = {name: fields[name] for name in _FIELDS} if len(fields) > len(_FIELDS) else fields.copy()
-    post.__setstate__(_NO_EXTRAS | {"__dict__": own, "__pydantic_fields_set__": set(own)})
+    post.__setstate__(_NO_EXTRAS | {"__dict__": fields.copy(), "__pydantic_fields_set__": set(fields)})
     return post
 
 

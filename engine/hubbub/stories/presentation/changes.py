@@ -58,6 +58,7 @@ class ChangeLog:
             self.withdraw(post_id)
 
     def add_post(self, post: Post) -> None:
+        """The post is not copied, so it must not be changed before `take`."""
         if post.noindex:
             return
         if self.is_on:
