@@ -69,6 +69,7 @@ class _StreamReplay:
             self._results.add_top(self._name, end, self.detector.top(TOP_STORIES))
 
     def _add_batch(self) -> None:
+        """Gives the detector the waiting posts and deletions, in the order in which they came."""
         posts, deletions, self._batch, self._deletions = self._batch, self._deletions, [], []
         items = list(zip(posts, self._extractor.extract(posts), repeat(self._started.timestamp())))
         start = 0
@@ -79,6 +80,7 @@ class _StreamReplay:
         self.detector.add_posts(items[start:])
 
     def _apply(self) -> None:
+        """Adds the batch, and moves what the detector has made of it into the results."""
         self._add_batch()
         self._results.quoted[self._name].add_corrections(self.detector.take_corrections())
         self._results.add_events(self.detector.take_events())
@@ -108,7 +110,7 @@ class Replay:
         """Fills in `summary`, and now and then tells `report` how many items are done."""
         first = last = None
         for index, item in enumerate(items):
-            if type(item) is not Post and isinstance(item, Rejection):  # a failing `isinstance` is slow
+            if type(item) is not Post and isinstance(item, Rejection):  # A failing `isinstance` is slow.
                 _reject(item, summary)
             elif (stream := self._streams.get(item.stream) or self._open(item.stream)) is None:
                 reason = f"its stream would pass the limit of {self._max_streams}; raise --max-streams"

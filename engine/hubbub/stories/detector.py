@@ -153,7 +153,10 @@ class Detector:
         return post, self._blocked.strip(post, extraction)
 
     def _apply_edit(self, post: Post, extraction: Extraction) -> bool:
-        """A recent post is taken back and counted again, at its first time. An older one keeps its counts."""
+        """A recent post is taken back and counted again, at its first time. An older one keeps its counts.
+
+        Returns whether a story shows the post.
+        """
         serial, shown = self._recent.ids.find(post.id), self._withdrawals.shown_version(post.id)
         facts = self._window.facts(serial) if serial >= 0 else None
         counted_at = facts.time if facts and facts.weight else None
@@ -199,7 +202,7 @@ class Detector:
             count_attached(extraction) if post.links or post.media or post.quoted_text else 0,
             replaced,
         )
-        has_pairs = extraction.lines.find("\n", 0, -1) >= 0  # There is a line for each entity.
+        has_pairs = extraction.lines.find("\n", 0, -1) >= 0  # Each entity has a line, so two or more.
         if replaced < 0:
             self._traffic.add(weight, conversational)
             self._admission.totals.without_pairs += not has_pairs
@@ -227,7 +230,7 @@ class Detector:
             if not has_joined:
                 self._births.retry_unowned(changes)
 
-        # The stories that changed may now merge, fade or revive. The feed gets an event for each of those.
+        # The stories that changed may now merge, fade or revive, and each of those makes an event.
         if is_full := self._weights.passes_a_cap():
             self._maintenance.enforce_caps()
         if is_full or has_joined or changes is not NO_CHANGES:
@@ -251,8 +254,12 @@ class Detector:
         self._withdrawals.delete_post(post_id)
 
     def delete_author(self, author: str, received: float = 0.0) -> None:
-        """Deletes the posts of this `author` or `author_number`, and any on their way at `received`."""
-        self._ranked, totals = None, self._admission.totals
+        """Deletes the posts of this `author` or `author_number`.
+
+        A post that is added later is deleted too, if it was received before `received`.
+        """
+        self._ranked = None
+        totals = self._admission.totals
         totals.deletions += author not in self._recent.withdrawn_authors
         totals.withdrawn_authors += 1
         self._recent.note_withdrawn_author(author, received)
@@ -394,9 +401,8 @@ class Detector:
             header = read_header(sections)
             detector = cls(header.settings, header.stream, on_tag=on_tag)
             restore_parts(detector._parts(), sections)
-            if detector._recent.ids.end != detector._window.end or len(detector._recent.ids.ring) != len(
-                detector._window
-            ):
+            ids, window = detector._recent.ids, detector._window
+            if ids.end != window.end or len(ids.ring) != len(window):
                 raise ValueError("the recent posts and their ids differ in number")
         except (ValueError, TypeError, LookupError, OverflowError, struct.error) as error:
             reason = str(error).partition("\n")[0]

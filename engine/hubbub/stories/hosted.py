@@ -15,7 +15,7 @@ from hubbub.stories.presentation.reconcile import Published, Reconciler
 from hubbub.stories.presentation.spread_samples import sample_posts
 from hubbub.stories.ranking.order import Rated
 from hubbub.stories.tracking.lifecycle import OnTag
-from hubbub.stories.tracking.story import as_datetime
+from hubbub.stories.tracking.story import LiveStory, as_datetime
 from hubbub_schemas.changes import LIST_SECONDS
 from hubbub_schemas.controls import Blocklist
 from hubbub_schemas.editing import StoryEdit, StoryEdits
@@ -61,6 +61,7 @@ class HostedDetector(Detector):
         clock, changes, interval_end = self._clock, self._changes, None
         for item in items:
             post, _, received = item
+            # A post that is dated within the current interval cannot make a list due.
             if interval_end and (posted := post.time) and posted < interval_end:
                 yield item
                 continue
@@ -94,18 +95,23 @@ class HostedDetector(Detector):
 
     def edit_story(self, story_id: str, edit: StoryEdit) -> None:
         """It also takes the id of a story that has ended."""
-        self._ranked, stories = None, {story.id: story for story in self._stories.values()}
+        self._ranked = None
+        stories = self._stories_by_id()
         self._edits.apply(story_id, edit, stories)
         if story_id in stories:
             self._feed.updated(stories[story_id])
 
     def merge_stories(self, story_id: str, into: str) -> None:
-        """Does nothing unless they are two open stories."""
-        self._ranked, stories = None, {story.id: story for story in self._stories.values()}
+        """Does nothing unless the ids name two different open stories."""
+        self._ranked = None
+        stories = self._stories_by_id()
         if story_id != into and {story_id, into} <= stories.keys():
             self._lifecycle.merge(stories[story_id], stories[into], by_editor=True)
             self._feed.updated(stories[into])
             self._lifecycle.review_marked()
+
+    def _stories_by_id(self) -> dict[str, LiveStory]:
+        return {story.id: story for story in self._stories.values()}
 
     @property
     def is_live(self) -> bool:

@@ -73,7 +73,7 @@ class Maintenance:
             self._feed.send_due_updates()
 
     def sweep(self, parts: int = 1) -> None:
-        """Refreshes the edges, or one of so many `parts` of them, and reviews the posts and stories."""
+        """Refreshes the edges, or the next of `parts` shares of them, and reviews the posts and stories."""
         clock, schedule, settings = self._clock, self._schedule, self.settings
         schedule.sweep_memory_time = clock.memory_time + min(edge_rules.SWEEP_EVERY, settings.memory / 20)
         schedule.sweep_time = clock.now + min(edge_rules.MAX_SWEEP_GAP, settings.story_idle / 4)

@@ -12,7 +12,7 @@ from hubbub_schemas.posts import MAX_ENTITIES, MAX_NAME_LENGTH, Link, Post
 
 # A remark this short, such as "oh no", is one that many people make without copying it.
 MAX_REACTION_WORDS, MAX_REACTION_ENTITIES = 4, 1
-# Against its card's title, a post's own sentence scores this share, unless they have two words in common.
+# A post's own sentence has its score multiplied by this, unless it shares two words with its card's title.
 UNRELATED_REMARK = 0.5
 MAX_LINK_FORM = 80
 

@@ -11,7 +11,7 @@ UNSPACED = re.compile("[々〆ぁ-ゖゝゞァ-ヺー-ヾㇰ-ㇿ㐀-䶿一-鿿\u
 SOUTHEAST_ASIAN = re.compile(
     "[\u0e01-\u0e3a\u0e40-\u0e4e\u0e81-\u0ece\u0edc-\u0edf\u1000-\u103f\u1780-\u17d3]"
 )
-# They say to repeat or shorten the word before them.
+# These signs repeat or shorten the word before them.
 _REPEAT_SIGNS = "ๆฯໆៗ"
 # What some scripts write inside a word, and Twitter therefore allows in a hashtag.
 HASHTAG_JOINERS = "·־׳״་༌〃〜゛゜゠・～꙾"
@@ -19,7 +19,7 @@ HASHTAG_JOINERS = "·־׳״་༌〃〜゛゜゠・～꙾"
 _EMOJI_MARKS = "\ufe0e\ufe0f\u20e3"
 # Letters by category, though they print as blanks.
 _FILLERS = "\u115f\u1160\u3164\uffa0"
-# Korean letters outside a syllable are laughter and tears.
+# Korean letters outside a syllable are emoticons, as for laughing or crying.
 _LOOSE_JAMO = re.compile("[ㄱ-ㆎ]")
 _STOPS = '.!?:|"“¡¿…。！？؟।\n\r'
 

@@ -1,4 +1,4 @@
-"""What is folded in each language. A language that is not named here keeps its endings."""
+"""How each language's word forms are reduced to one key. One that is not named here keeps its endings."""
 
 from dataclasses import dataclass, field
 from typing import Literal

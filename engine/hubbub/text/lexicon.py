@@ -1,4 +1,4 @@
-"""What one language makes of a word: its key, how common it is, and whether it can be an entity."""
+"""For a word in one language: its key, how common it is, and whether it can be an entity."""
 
 import re
 from collections import Counter

@@ -55,7 +55,7 @@ def entity_words(name: str) -> list[str]:
     """The words of a name that may be entities. A name of one word, or a tag, gives none."""
     name = shown(name).strip()
     words = [] if name.startswith(("#", "@", "$")) else sorted(_words(name))
-    return [word for word in words if not _is_little_word(word)] if len(words) > 1 else []
+    return [word for word in words if not _is_common_word(word)] if len(words) > 1 else []
 
 
 def whole_keys_of(name: str) -> set[str]:
@@ -97,11 +97,11 @@ def _word_keys(name: str) -> set[str]:
     words, keys = _words(name), set()
     for word in words:
         readings = [reader.word(word) for reader in _readers(word)]
-        if len(words) == 1 or not _is_little_word(word):
+        if len(words) == 1 or not _is_common_word(word):
             keys |= _plain_keys(word) | {reading.key for reading in readings if reading.use == Use.ENTITY}
     return keys
 
 
-def _is_little_word(word: str) -> bool:
+def _is_common_word(word: str) -> bool:
     """Whether it is an uncapitalised common word: blocking `Banco de España` must not block `DE`."""
     return not word[0].isupper() and any(reader.word(word).use != Use.ENTITY for reader in _readers(word))

@@ -36,7 +36,7 @@ _AMBIGUOUS_COUNTRIES = {"chad", "georgia", "guinea", "jersey", "jordan", "reunio
 
 class Use(Enum):
     LOCATION = auto()  # After a word such as "in".
-    PLAIN = auto()  # Nothing speaks for a place or against one.
+    PLAIN = auto()  # There is no evidence for a place or against one.
     OTHER = auto()  # Part of a longer name, or in lower case in a text that has capitals.
 
 
@@ -100,7 +100,7 @@ def _names(tokens: list[str], keys: list[str]) -> Iterator[tuple[int, int, str]]
 
 
 def _is_abbreviation(token: str, tokens: list[str]) -> bool:
-    """Tells `US` from `us`, which cannot be done in a text that shouts."""
+    """Tells `US` from `us`, which cannot be done in a text that is all in capitals."""
     return token.isupper() and (len(token) > 2 or any(each.islower() and each.isalpha() for each in tokens))
 
 

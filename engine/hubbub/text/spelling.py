@@ -9,7 +9,8 @@ from hubbub.text.characters import HASHTAG_JOINERS, SOUTHEAST_ASIAN, UNSPACED
 _JOINERS = "\u200c\u200d"
 _UNPRINTABLE = {"Cc", "Cf", "Cs"}
 _ARABIC_AND_HEBREW_VOWELS = [0x640, 0x670, *range(0x64B, 0x660), *range(0x591, 0x5BE), *range(0x5BF, 0x5C3)]
-_NEVER_MEANT = {
+# The word lists have no joiners or vowel marks, and have one kind of apostrophe.
+_AS_IN_WORD_LISTS = {
     **dict.fromkeys([*map(ord, _JOINERS), *_ARABIC_AND_HEBREW_VOWELS]),
     **str.maketrans("’ʼ", "''"),
 }
@@ -48,7 +49,7 @@ def lowered(form: str) -> str:
     """The spelling under which the word lists hold a shown form."""
     if form.isascii():
         return form.lower()
-    return unicodedata.normalize("NFC", form.replace("İ", "i").casefold()).translate(_NEVER_MEANT)
+    return unicodedata.normalize("NFC", form.replace("İ", "i").casefold()).translate(_AS_IN_WORD_LISTS)
 
 
 def unaccented(word: str) -> str:

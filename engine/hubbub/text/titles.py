@@ -23,12 +23,12 @@ _REMOVED = re.compile(
 _WRAPPED_LINE = re.compile(rf"(?<=[{_LOWER},]) ?\n(?!http|www\.|pic\.)(?=[{_LOWER}])")
 # These leave a line break, since a link or an emoji often stands where a full stop would.
 _BREAKS = re.compile(
-    rf"(?=[hHwWpPRMvV\"“(\[…]|\s[|•]|{_EMOJI})(?:"  # This only saves time, by ruling out most places.
+    rf"(?=[hHwWpPRMvV\"“(\[…]|\s[|•]|{_EMOJI})(?:"  # For speed: every match starts with one of these.
     rf"(?i:https?://|\bwww\.|pic\.twitter\.com/)\S*|\bh(?:tt?(?:ps?:?/?)?)?…|\s[|•]+\s|{_EMOJI}+"
     r"|[\"“]?(?<![A-Z])[RM]T\s+@\w+:?|[\"“]@\w+:|[(\[]?\b(?:via|Via|h/t):? @\w+[)\]]?|(?<=\w[.!?])…)"
 )
 _SENTENCE_END = re.compile(
-    r"\n+|(?<![\w ,])(?:"  # All the rest follow a mark, and to test that first saves time.
+    r"\n+|(?<![\w ,])(?:"  # For speed: every other end follows punctuation, so that is tested first.
     rf"(?<=[。！？।])|(?<=…)\s+|(?<=[!?؟])\s+(?![\s{_LOWER}])|(?<=[.!?][\"”»])\s+(?=[{_UPPER}])"
     rf"|(?<=[{_LOWER}]{{3}}\.)(?=[{_UPPER}][{_LOWER}]+ [{_LOWER}])"  # The space was left out.
     # A full stop ends no sentence after an initial, or after an abbreviation such as `Mr.` or `Sen.`.
@@ -46,7 +46,7 @@ _TAG = re.compile(r"[#@$][^\W\d]\w*\W*|RT")
 _BYLINE = re.compile(rf" [–—-]+(?: (?:and |of )?[{_UPPER}][\w.]*){{1,3}}$| [(\[](?i:photos?|video)?[)\]]?$")
 _EDGE_MARKS = " :;,|>*~=–—-"
 _SPACE_BEFORE_MARK = re.compile(r" (?=[,.](?: |$))")
-_HASHTAG = re.compile(r"#(?<!\w#)([^\W\d]\w*)")
+_HASHTAG = re.compile(r"#(?<!\w#)([^\W\d]\w*)")  # A pattern that starts with a fixed character is quicker.
 # Two small letters must come before a capital, so that `iPhone` and `McKay` stay whole.
 _GAP_IN_HASHTAG = re.compile(
     rf"_|(?<=\w[{_LOWER}])(?<!Mc)(?=[{_UPPER}\d])|(?<=[{_UPPER}\d])(?=[{_UPPER}][{_LOWER}]{{2}})"
@@ -57,7 +57,7 @@ _QUOTATION = re.compile(r"\"[^\"]*\"|“[^”]*”|‘[^’]*’|«[^»]*»|(?<!
 _QUOTATION_MARK = re.compile("[\"“‘«']")
 _QUESTION_OR_EXCLAMATION = re.compile("[?!？！؟]")
 _PERSONAL_PRONOUN = re.compile(r"\b(?:i|im|me|my|we|our|you|your|ur?|y['’]?all)\b(?!\.\w)", re.I)
-# A sentence that starts so needs an earlier sentence or a picture to be understood.
+# A sentence that starts with one of these needs an earlier sentence or a picture to be understood.
 _DEPENDENT_START = re.compile(r"(?:he|she|it|they|this|that|these|here|when|if|so|and|but|yes)\b", re.I)
 _UNFINISHED_END = re.compile(r" (?:a|an|the|of|for|to|and|with|by|at|from)$")
 
@@ -138,8 +138,9 @@ def _trimmed(sentence: str) -> str:
         words.pop()
     sentence = " ".join(words).rstrip(_EDGE_MARKS)
     without_byline, has_byline = _BYLINE.subn("", sentence)
-    is_enough = has_byline and _count_words(without_byline) >= FULL_WORDS
-    return without_byline.rstrip(_EDGE_MARKS) if is_enough else sentence
+    if has_byline and _count_words(without_byline) >= FULL_WORDS:
+        return without_byline.rstrip(_EDGE_MARKS)
+    return sentence
 
 
 def _is_part_of_sentence(word: str, tag: str) -> bool:

@@ -19,7 +19,7 @@ CATEGORIES: tuple[Category, ...] = get_args(Category)
 # The words of a text weigh 1 / sqrt(their number), and a shorter text counts as having this many.
 MIN_WORDS = 6
 
-_CREDIT = re.compile(r"^RT @\w+: ")
+_CREDIT = re.compile(r"RT @\w+: ")
 _NOT_WORDS = re.compile(r"https?://\S+|[@#$]\w+|&\w+;")
 _WORD = re.compile(r"[a-z]+(?:'[a-z]+)?")
 _EMOJI = re.compile("[\U0001f000-\U0001faff\u2600-\u27bf\u2b00-\u2bff]")
@@ -37,7 +37,8 @@ class Traits(NamedTuple):
 def form_of(text: str, found: Extraction) -> dict[str, float]:
     """The features that need no knowledge of the language, each from 0 to 1. Letter case is not one."""
     body, prose = _body_and_prose(text)
-    is_repost, emoji = len(body) < len(text), 0 if body.isascii() else len(_EMOJI.findall(body))
+    is_repost = len(body) < len(text)
+    emoji = 0 if body.isascii() else len(_EMOJI.findall(body))
     words = found.words - is_repost
     return {
         "base": 1,
@@ -68,10 +69,10 @@ def words_of(text: str) -> list[str]:
     return _WORD.findall(_body_and_prose(text)[1].lower().replace("’", "'"))
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=1)  # `form_of` and `words_of` ask for the same text in turn.
 def _body_and_prose(text: str) -> tuple[str, str]:
-    """The text without a repost's credit, and that without links, hashtags and mentions."""
-    body = _CREDIT.sub("", text, count=1) if text.startswith("RT") else text
+    """The body is the text without a repost's credit. The prose also lacks links, hashtags and mentions."""
+    body = text[credit.end() :] if (credit := _CREDIT.match(text)) else text
     return body, _NOT_WORDS.sub(" ", body)
 
 

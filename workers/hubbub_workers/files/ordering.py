@@ -26,9 +26,10 @@ Entry: TypeAlias = bytes
 _TIME_WIDTH = 17
 _NO_TIME = b"0" * _TIME_WIDTH
 _POST, _DELETION = b"p", b"x"
+# The start of a post's line, and a deletion's whole line, in Hubbub's own format.
 _OWN_LINE = re.compile(rb'\n\{(?:"id": ?"?[\w:/.-]*"?, ?)?"time": ?"(\d{4}-[\d-]{5}T[\d:]{8})(\.\d+|)Z"')
 _OWN_DELETION = re.compile(rb'\n\{"delete": ?(?:"[^"\n]*"|\d+|\{[^{}\n]*\})\}\r?$', re.MULTILINE)
-_READING_SHARE = 0.2
+_READING_SHARE = 0.2  # The share of the progress that reading takes when the posts are then sorted.
 
 
 class OrderedPosts:
@@ -180,15 +181,17 @@ def _plainly_in_order(files: Sequence[Path]) -> bool:
         for member in _members(file):
             for block in _whole_lines(member.chunks):
                 times = [latest, *_OWN_LINE.findall(block)]
-                others = block.count(b"\n") - (len(times) - 1)
-                if (others and others != len(_OWN_DELETION.findall(block))) or times != sorted(times):
+                other_lines = block.count(b"\n") - (len(times) - 1)
+                if other_lines and other_lines != len(_OWN_DELETION.findall(block)):
+                    return False
+                if times != sorted(times):
                     return False
                 latest = times[-1]
     return True
 
 
 def _members(file: Path) -> Iterator[Member]:
-    """A workbook, Parquet or a refused file gives one line with no time, which leaves it to the reader."""
+    """A workbook, Parquet or a refused file gives one line with no time, so that the quick look fails."""
     try:
         for member in Unpacker(lambda _: None).members_of_file(file):
             yield Member(member.name, iter([b"?\n"])) if member.origin else member

@@ -1,4 +1,4 @@
-"""The names on the blocklist. One of several words blocks that name, and not each word wherever it occurs."""
+"""The names on the blocklist. A name of several words is blocked as a whole, and not word by word."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache

@@ -11,16 +11,16 @@ from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.posts import Post
 
 MAX_ENTRIES = 50_000  # Authors and passages together. The one that was seen longest ago is dropped first.
-HEAD_LINES, TAIL_LINES = 2, 5  # So many lines at each end of a post may be boilerplate.
+HEAD_LINES, TAIL_LINES = 2, 5  # This many lines at each end of a post may be boilerplate.
 MAX_LINE = 400  # A line with more characters is never boilerplate as a whole.
-HEAD_WORDS, TAIL_WORDS = 6, 16  # So many words at each end may be, where they share a line with the rest.
-MAX_GAP = 50  # A passage is counted afresh once its author has made so many posts without it.
-SHARED_AUTHORS = 3  # A line that is boilerplate for so many authors is boilerplate for all.
+HEAD_WORDS, TAIL_WORDS = 6, 16  # The same in words, where boilerplate shares a line with other text.
+MAX_GAP = 50  # A passage is counted afresh once its author has made this many posts without it.
+SHARED_AUTHORS = 3  # A line that is boilerplate for this many authors is boilerplate for all.
 RUN_ON_WORDS = 4  # A footer that no punctuation sets apart has at least this many words.
 
 
 class _Rule(NamedTuple):
-    """A passage is boilerplate once it has been in so many different posts, over so many seconds."""
+    """A passage is boilerplate once it has been in this many different posts, over this many seconds."""
 
     posts: int
     seconds: float = 0.0
@@ -44,7 +44,7 @@ class _Passage(NamedTuple):
 
 class _Seen(NamedTuple):
     times: int
-    context: int  # A repeat counts only if this differs, so that posting one text again teaches nothing.
+    context: int  # A repeat counts only if this differs, so a text that is posted again does not count.
     post_number: int  # Among its author's posts.
     since: float
 

@@ -1,16 +1,12 @@
 """What a post weighs on its own. Repeats and copies are damped later, when it is counted."""
 
-from typing import TypeAlias
-
 from hubbub.stories.admission import rules
 from hubbub_schemas.extraction import Extraction
 from hubbub_schemas.posts import Post
 
-PostWeight: TypeAlias = tuple[float, float, bool]
 
-
-def post_weight(post: Post, found: Extraction) -> PostWeight:
-    """Returns three things.
+def post_weight(post: Post, found: Extraction) -> tuple[float, float, bool]:
+    """Returns three things, as a plain tuple since a named one is slow to make for every post.
 
     1. What the post adds to the counts.
     2. How far it reads as a person's own remark, from 0 to 1. Hashtags and mentions lower that.
@@ -24,7 +20,8 @@ def post_weight(post: Post, found: Extraction) -> PostWeight:
         weight *= (rules.FREE_HASHTAGS / hashtags) ** 2
     text = post.text
     # The mentions in `RT @name` and `via @name` give credit, and do not address the account.
-    tags, addressed = hashtags, mentions and mentions - text.count("RT @") - text.count("via @")
+    addressed = mentions - text.count("RT @") - text.count("via @") if mentions else 0
+    tags = hashtags
     if addressed > 0:
         conversational *= rules.ADDRESSED_SHARE
         tags += addressed

@@ -72,7 +72,7 @@ class References:
                     del self._serials[reference]
 
     def serials_with(self, reference: str, end: int) -> list[int]:
-        """`end` is the serial of the next post, which tells which posts are still recent."""
+        """Only recent posts are given. `end` is the serial of the next post."""
         return [serial for serial in self._serials.get(reference, ()) if serial >= end - self._cap]
 
     def dump(self) -> bytes:

@@ -86,6 +86,7 @@ def _from_version_1(sections: Sections) -> None:
 
 
 def _profiles_as_arrays(sections: Sections) -> None:
+    """Version 1 has them as JSON, with a count as (entity, weight) and a term as (weight, entity)."""
     now, recent, profiles = orjson.loads(sections["profiles.state"])
     rows = [row for *_, counted, terms in profiles for row in (*counted, *(term[::-1] for term in terms))]
     sizes = [(story, totals, len(counted), len(terms)) for story, totals, counted, terms in profiles]

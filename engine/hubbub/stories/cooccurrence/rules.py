@@ -11,7 +11,7 @@ LONG_COPY_ENTITIES = 6  # If they share this many, half of each post's entities 
 SLOW_LIVES = 12  # The slow counts last this many times as long as the fast ones.
 PRIOR_POSTS = 2_000.0  # A word's frequency in the language weighs as much as this many earlier posts.
 WORDS_PER_POST = 12.0  # Turns a share of words into a share of posts.
-MAX_USUAL_SHARE = 0.01  # For its rarity, an entity counts as being in no more of the stream's posts.
+MAX_USUAL_SHARE = 0.01  # For its rarity, an entity counts as being in at most this share of the posts.
 
 # Edge weights
 MIN_COUNT = 1.8  # A pair with a lower recent count has no edge.
@@ -25,4 +25,4 @@ MIN_CHANGE = 0.015  # DynDens is not told of a smaller change of weight.
 SWEEP_EVERY = 240.0  # In memory time.
 MAX_SWEEP_GAP = 3_600.0  # In stream time.
 SWEEP_POSTS = 4_000  # In a fast stream, a partial sweep comes after this many posts.
-PARTIAL_SWEEP_EDGES = 8_000
+PARTIAL_SWEEP_EDGES = 8_000  # It refreshes about this many edges at most.

@@ -27,7 +27,8 @@ from hubbub_schemas.feed import (
 from hubbub_schemas.stories import Milestone, RankedStory, Story, StoryDetail
 
 MAX_ENDED = 200
-# A story gets an update once it has waited so many seconds since its last event and grown by that factor.
+# A story gets an update once one of these waits, in seconds, has passed since its last event, and its posts
+# have grown by the factor that goes with that wait.
 # One that is not credible, such as a campaign, gets an update only after the longest wait.
 UPDATE_WAITS = 10.0, 60.0, 600.0, 3_600.0
 UPDATE_GROWTHS = 2.0, 1.5, 1.1, 1.0
@@ -93,7 +94,7 @@ class Feed:
         self.shown.changed.add(story)
 
     def texts_changed(self, story: int) -> None:
-        """A view is cached by its posts' ids, which an edit does not change, so it goes."""
+        """Discards the story's view, which is cached by post ids and so would not notice an edit."""
         self._views.discard(story)
         self.posts_changed(story)
 
@@ -136,10 +137,10 @@ class Feed:
 
     def send_due_updates(self) -> None:
         for story in [self._stories[number] for number in sorted(self._unannounced)]:
-            waited = self._clock.now - story.announced_at
-            waits = bisect_right(UPDATE_WAITS, waited)
-            has_grown = waits and story.posts >= story.announced_posts * UPDATE_GROWTHS[waits - 1]
-            if has_grown and (waits == len(UPDATE_WAITS) or self._rater.is_credible(story)):
+            waits_passed = bisect_right(UPDATE_WAITS, self._clock.now - story.announced_at)
+            if not waits_passed or story.posts < story.announced_posts * UPDATE_GROWTHS[waits_passed - 1]:
+                continue
+            if waits_passed == len(UPDATE_WAITS) or self._rater.is_credible(story):
                 self.updated(story)
 
     def send_updates_now(self, stories: list[int]) -> None:
@@ -224,5 +225,5 @@ class Feed:
 
 
 def _ranked(story: Story) -> RankedStory:
-    """The title is left out of its terms, since nothing would take it out if its post were deleted."""
+    """For an ended story. Its terms leave out its title, which would otherwise outlast a deleted post."""
     return RankedStory(**dict(story), terms=search_terms(story.headline, story.entities))

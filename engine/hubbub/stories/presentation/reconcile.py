@@ -102,7 +102,7 @@ class Reconciler:
         return successors
 
     def _similarities(self, known: StoryDetail, with_entity: dict[str, list[int]]) -> dict[int, float]:
-        """By story number, the mean of its shares of the published story's entities and of its posts."""
+        """By story number, how much it has of the published story's entities and posts, from 0 to 1."""
         total = sum(entity.weight for entity in known.entities)
         shares: dict[int, float] = defaultdict(float)
         for entity in known.entities:

@@ -4,7 +4,7 @@
 REVIEW_POSTS = 3
 # ...and a quarter of its age has passed since the last review, within these bounds.
 REVIEW_PAUSE_SHARE, MIN_REVIEW_PAUSE, MAX_REVIEW_PAUSE = 0.25, 120.0, 480.0
-LATEST_POSTS, EARLIER_POSTS = 40, 100  # A development is sought by comparing so many of each.
+LATEST_POSTS, EARLIER_POSTS = 40, 100  # A development is sought by comparing this many of each.
 
 # Titles
 MIN_TITLE_ENTITIES = 2  # A title names at least this many of the story's entities.
@@ -14,7 +14,7 @@ PUBLISHER_FACTOR = 3.0  # A publisher's own report scores this many times as muc
 TITLE_MARGIN = 1.25  # A title gives way only to one that scores this many times as much.
 LATEST_SHARE = 0.5  # How much the latest posts' entities count in the choice, beside the whole story's.
 LATEST_PART = 5  # Those posts are one in this many of the story's posts, and at least LATEST_POSTS.
-LATEST_CANDIDATES = 5  # So many of them are considered, beside the samples and the developments.
+LATEST_CANDIDATES = 5  # This many of them are considered, beside the samples and the developments.
 
 # A development is a report with entities that have suddenly become common in its story.
 MIN_DEVELOPMENT_REPORT = 0.5

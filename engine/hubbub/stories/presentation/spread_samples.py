@@ -1,6 +1,6 @@
 """The posts by which the spread of stories is compared.
 
-The few that a story shows are not enough: they leave out copies and replies, which are its spread.
+The few that a story shows are not enough: they leave out the copies and replies by which it spreads.
 """
 
 from bisect import bisect_right

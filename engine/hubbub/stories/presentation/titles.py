@@ -51,7 +51,7 @@ class TitleChooser:
         serials = self._profiles.posts_of(story.number)
         new = [serial for serial in serials[: rules.LATEST_POSTS] if serial >= story.first_new_serial]
         self.choose(story, serials)
-        # Until there are enough new posts to show a development, they are left to gather.
+        # Until there are enough new posts to show a development, they stay new for the next review.
         if len(new) >= 2 * rules.RISING_POSTS:
             earlier = [serial for serial in serials if serial < story.first_new_serial]
             self._find_development(story, new, earlier[: rules.EARLIER_POSTS])
@@ -63,8 +63,8 @@ class TitleChooser:
         enough = max(rules.LATEST_POSTS, story.posts // rules.LATEST_PART)
         latest = serials[:enough]
         latest_share = rules.LATEST_SHARE * len(latest) / enough
-        leading, rest = self._profiles.terms(story.number, PROFILE_SIZE), 1 - latest_share
-        weights = {entity: weight * rest for entity, weight in leading.items()}
+        leading, profile_share = self._profiles.terms(story.number, PROFILE_SIZE), 1 - latest_share
+        weights = {entity: weight * profile_share for entity, weight in leading.items()}
         for entity, weight in self._profiles.terms_of_posts(latest).items():
             weights[entity] = weights.get(entity, 0.0) + weight * latest_share
         by_key = dict(zip(map(self._names.key, weights), weights.values(), strict=True))
@@ -101,12 +101,12 @@ class TitleChooser:
     def _find_development(self, story: LiveStory, new: list[int], earlier: list[int]) -> None:
         if len(earlier) < rules.RISING_POSTS:
             return
-        before, now = (self._window.count_authors(each, rules.COUNTED_COPIES) for each in (earlier, new))
+        earlier_uses = self._window.count_authors(earlier, rules.COUNTED_COPIES)
         needed = max(rules.RISING_POSTS, rules.RISING_SHARE * len(new))
         rising: dict[int, float] = {
             entity: uses
-            for entity, uses in now.items()
-            if uses >= max(needed, rules.RISING_LIFT * before.get(entity, 0) * len(new) / len(earlier))
+            for entity, uses in self._window.count_authors(new, rules.COUNTED_COPIES).items()
+            if uses >= max(needed, rules.RISING_LIFT * earlier_uses.get(entity, 0) * len(new) / len(earlier))
         }
         if len(rising) < rules.RISING_ENTITIES:
             return
@@ -141,11 +141,11 @@ class TitleChooser:
     def _best(self, samples: Iterable[Sample], weights: dict[str, float], to_beat: float) -> Sample | None:
         best = None
         for sample in samples:
-            # No score exceeds the weight of the post's entities or its sentence's, which cost less to find.
+            # These two upper bounds on the score cost less to find than it does, and rule out most posts.
             preference = _preference(sample)
-            if _total(sample.keys, weights) * preference <= to_beat:
+            if _total_weight(sample.keys, weights) * preference <= to_beat:
                 continue
-            if _total(sample.title_keys, weights) * preference <= to_beat:
+            if _total_weight(sample.title_keys, weights) * preference <= to_beat:
                 continue
             if (score := _score(sample, weights)) > to_beat and not self._is_blocked(sample):
                 best, to_beat = sample, score
@@ -174,7 +174,7 @@ def _score(sample: Sample, weights: dict[str, float]) -> float:
     return sum(named) * sample.report_quality * _preference(sample)
 
 
-def _total(keys: Iterable[str], weights: dict[str, float]) -> float:
+def _total_weight(keys: Iterable[str], weights: dict[str, float]) -> float:
     return sum([weights[key] for key in keys if key in weights])
 
 

@@ -118,14 +118,14 @@ class StoryViews:
         best_first = varied(sorted(story.samples, key=quality, reverse=True))
         posts = [samples[each.id] for each in best_first]
         shown = varied([story.title, *best_first]) if story.title else best_first
-        # A link is shown among the story's links, and is no word.
+        # Links are left out, since they are shown among the story's links.
         entity_of = {
             key: entity for entity in leading if not (key := self._names.key(entity)).startswith(KEY_PREFIX)
         }
         heaviest = max(map(leading.__getitem__, entity_of.values()), default=1.0)
-        least = MIN_WEIGHT * heaviest
+        cutoff = MIN_WEIGHT * heaviest
         weights = {
-            key: leading[entity] / heaviest for key, entity in entity_of.items() if leading[entity] >= least
+            key: leading[entity] / heaviest for key, entity in entity_of.items() if leading[entity] >= cutoff
         }
         all_terms = headline.spell(weights, posts)
         blocked = self._blocked.among({term.form: term.weight for term in all_terms})

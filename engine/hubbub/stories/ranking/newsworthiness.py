@@ -35,7 +35,7 @@ def assess(samples: Sequence[Sample]) -> Assessment:
     if not samples:
         return Assessment(0.0, 0.0, 0.5, None, None)
     news, categories = zip(*[sample.traits for sample in samples], strict=True)
-    scored = [*filter(None, categories)]
+    scored = [*filter(None, categories)]  # Only English posts have category scores.
     has_words = 2 * len(scored) >= len(samples)
     weight = weights()["story" if has_words else "story_by_form"]
     features = {"posts": sum(news) / len(samples), **shared_entities(samples)}

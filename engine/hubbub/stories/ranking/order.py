@@ -1,4 +1,4 @@
-"""Puts the stories in order: one story for a subject, and first places that change only for a reason."""
+"""Puts the stories in order, with one story for a subject and with first places that seldom change."""
 
 from collections.abc import Iterable
 from typing import TypeAlias
@@ -88,7 +88,7 @@ class Ranker:
     def _score_for_first_place(
         self, story: LiveStory, rating: Rating, similar: list[tuple[int, float]]
     ) -> float:
-        """Lower for a story that has never held one, if it is small, doubtful, or a follow-up."""
+        """Lower for a story that has never held a first place, if it is small, doubtful, or a follow-up."""
         if story.first_place_size:
             return rating.score
         since, to_earlier = self._clock.now - rules.FOLLOW_UP_SECONDS, 0.0

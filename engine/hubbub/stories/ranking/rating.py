@@ -46,6 +46,7 @@ class Rater:
     ) -> None:
         self._clock, self._traffic, self._weights, self._profiles = clock, traffic, weights, profiles
         self._edits = edits
+        # By story, its samples when it was last assessed, and that assessment.
         self._assessed: dict[int, tuple[list[Sample], Assessment]] = {}
 
     def rate(self, story: LiveStory) -> Rating:
@@ -56,7 +57,7 @@ class Rater:
         rising = _surprise(observed, expected) * self._conversational_share(story) ** 2
 
         # What a stream is mostly about matters to whoever chose that stream, whether it is news or not. So
-        # the model's verdict has an exponent, which falls from 1 to 0 as the story's share of posts grows.
+        # the model's estimate has an exponent, which falls from 1 to 0 as the story's share of posts grows.
         share = observed / max(1.0, traffic.weight)
         model_power = rules.MAIN_SUBJECT_SHARE**2 / (rules.MAIN_SUBJECT_SHARE**2 + share**2)
         probability = assessment.news(story.independent_sources)
@@ -67,8 +68,9 @@ class Rater:
         new_factor = rules.NEW_FACTOR**newness
         factors = (1 + rising / rules.RISING_UNIT) ** rules.RISING_POWER * new_factor
 
-        is_rising, is_large = rising >= rules.MIN_RISING_SCORE, size >= rules.MIN_SIZE
-        is_sound = (is_rising or is_large) and self.is_credible(story) and self._is_cohesive(story, observed)
+        is_rising = rising >= rules.MIN_RISING_SCORE
+        is_notable = is_rising or size >= rules.MIN_SIZE
+        is_listable = is_notable and self.is_credible(story) and self._is_cohesive(story, observed)
         edits = self._edits.of(story.id)
         is_pinned = edits.pinned and not edits.hidden
         return Rating(
@@ -78,11 +80,11 @@ class Rater:
             round(traffic.hourly(observed), 1),
             round(traffic.hourly(usual_share * traffic.weight), 1),
             _trend(story, clock.now),
-            is_pinned or (is_sound and not edits.hidden),
+            is_pinned or (is_listable and not edits.hidden),
             edits.hidden,
             is_pinned,
             round(rising, 2),
-            is_sound and is_rising and not edits.hidden,
+            is_listable and is_rising and not edits.hidden,
             story.posts,
             assessment.category if probability >= rules.MIN_CATEGORY_NEWS else None,
             assessment.lang,

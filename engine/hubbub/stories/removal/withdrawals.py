@@ -99,7 +99,7 @@ class Withdrawals:
         return showing
 
     def _stop_quoting(self, post_id: str) -> None:
-        """An edit made it `noindex`. Its text goes as if it were deleted, but it and its reposts count."""
+        """For a post that an edit made `noindex`. Its text is removed, but it and its reposts still count."""
         gone = dict.fromkeys([post_id, *self._ids_with(REPOST_OF + post_id)])
         self._rewrite(QUOTE_OF + post_id, without_quote)
         self._report_deleted(gone)

@@ -120,9 +120,13 @@ class Lifecycle:
         if former and keys:
             self.sampler.find_cards(former)
 
-    def place_new_post(self, serial: int, parent: int | None, before_edit: int = NO_STORY) -> bool:
-        """It joins the most similar story, or else its parent's, or its own `before_edit`. False if none."""
-        inherited = before_edit or (NO_STORY if parent is None else self._profiles.story_of(parent))
+    def place_new_post(self, serial: int, parent: int | None, former_story: int = NO_STORY) -> bool:
+        """Returns whether the post joined a story.
+
+        It joins the most similar one. Failing that, an edit returns to its `former_story`, and a reply or
+        repost joins the story of its `parent`.
+        """
+        inherited = former_story or (NO_STORY if parent is None else self._profiles.story_of(parent))
         story = (
             self._profiles.match_new_post(serial, rules.LEAVE_PARENT if inherited else rules.JOIN)
             or inherited

@@ -1,4 +1,4 @@
-"""What tracking needs from the feed, which comes later in a post's way and so cannot be imported here."""
+"""What tracking needs from the feed, which is in a later layer and so cannot be imported here."""
 
 from typing import Protocol
 

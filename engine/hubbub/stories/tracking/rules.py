@@ -17,16 +17,16 @@ SHARE_POWER = 0.2  # ...by the ratio of the two shares, to this power.
 SHARE_LIFE = 600.0  # The mean life, in memory time, of a post in that share.
 SHARE_POSTS = 10_000.0  # The share is of at most this many posts, so that stories can grow in a fast stream.
 SECOND_LOOK = 600.0  # After this much memory time, a post may move to a story that suits it better.
-SECOND_LOOK_POSTS = 15_000  # It does not wait for longer than this many later posts.
+SECOND_LOOK_POSTS = 15_000  # In a fast stream it may move sooner, after this many later posts.
 
 # Starting a story
-SUPPORT_POSTS = 50  # A subgraph's support is so many of the latest posts with two of its entities.
+SUPPORT_POSTS = 50  # A subgraph's support is this many of the latest posts with two of its entities.
 FOUNDERS = 3  # A story starts if this many posts of the support are in no story.
 PAIR_FOUNDERS = 9  # A subgraph of only two entities needs this many...
 PAIR_COUNT = 5.0  # ...and this recent count.
 ADOPT = 0.5  # If a story has this similarity to those posts, they join it and none starts.
 LOOK_BACK = 14_400.0  # A new story takes in earlier posts from this much memory time.
-LOOK_BACK_ENTITIES = 6  # It looks for the posts that hold one of so many of its leading entities.
+LOOK_BACK_ENTITIES = 6  # It looks for the posts that hold one of this many of its leading entities.
 LOOK_BACK_POSTS = 200
 
 # Splitting a story
@@ -37,7 +37,7 @@ SPLIT_PART = 0.12  # ...or from this share of its age, if that is longer.
 SPLIT_WEIGHT = 2.9  # They weigh at least this much together.
 SPLIT_SHARE = 0.81  # They are at least this share of the story's posts in the subgraph's support.
 SPLIT_SIMILARITY = 0.48  # They are less similar than this to the rest, and to every other story.
-CORE_ENTITIES = 5  # A subgraph within so many leading entities is the story itself, and never splits off.
+CORE_ENTITIES = 5  # A subgraph among this many leading entities is the story itself, and never splits off.
 MAX_SPLITS_TRIED = 8  # One post can complete thousands of subgraphs that have much the same support.
 
 # Merging stories

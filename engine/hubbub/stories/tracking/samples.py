@@ -11,7 +11,7 @@ from hubbub.stories.tracking.story import LiveStory, Sample
 MAX_SAMPLES, KEPT_SAMPLES = 14, 8
 # A new sample must cover this share of what the weakest kept one does.
 MIN_RELATIVE_COVERAGE = 0.9
-# A better card for a link is sought only among so many of the first posts that share it.
+# A better card for a link is sought only among this many of the first posts that share it.
 COMPARED_CARDS = 20
 
 
@@ -42,7 +42,7 @@ class Sampler:
                 link.source = sample
 
     def find_cards(self, story: LiveStory) -> None:
-        """Finds another card for each link whose own went when its post was deleted or edited."""
+        """Finds a new card for each link that lost its card when a post was deleted or edited."""
         for key, link in story.links.items():
             if link.source and not card_quality(link.source.post, key):
                 link.source = None

@@ -10,7 +10,7 @@ class ShownPosts:
         self._stories = stories
         self.changed: set[int] = set()
         """The owner adds here each story that may have begun to show another post."""
-        self._indexed: dict[int, list[Sample]] = {}
+        self._indexed: dict[int, list[Sample]] = {}  # By story, what it showed when it was last indexed.
         self._references_of: dict[int, set[str]] = {}
         self._stories_of: dict[str, list[int]] = {}
 

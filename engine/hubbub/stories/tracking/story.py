@@ -41,7 +41,7 @@ class Sample:
     @classmethod
     def of(cls, post: Post, extraction: Extraction, author: int, wording: int, entities: list[int]) -> Self:
         sample = cls(post.id, author, wording, entities, pack(post, extraction).decode())
-        sample.post, sample.extraction = post, extraction
+        sample.post, sample.extraction = post, extraction  # This saves unpacking them again.
         return sample
 
     @cached_property
@@ -58,7 +58,7 @@ class Sample:
 
     @cached_property
     def keys(self) -> list[str]:
-        """Those of `found`, at a fraction of the cost."""
+        """The keys of its entities. They are much quicker to get than `found`."""
         return [line.partition("\t")[0] for line in self.extraction.lines.split("\n")[:-1]]
 
     @cached_property
@@ -87,13 +87,13 @@ class Sample:
 
     @cached_property
     def report_quality(self) -> float:
-        """How far that sentence reads as a report of news, from 0 to 1."""
+        """How far its title's sentence reads as a report of news, from 0 to 1."""
         is_english = self.extraction.language == ENGLISH
         form = report_form(self.lead, is_english=is_english)
         if self.post.from_publisher:
             return form
         chance_of_news = (1 + math.tanh(self.traits.news / 2)) / 2
-        # In other languages the model knows no words, so its opinion counts for less.
+        # In other languages the model knows no words, so its estimate counts for less.
         news = math.pow(chance_of_news, 0.5 if is_english else 0.2)
         return form * news * (0.7 if self.post.reply_to or self.post.bot else 1)
 

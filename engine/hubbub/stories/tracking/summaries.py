@@ -71,7 +71,7 @@ class Histogram:
 
     def lately(self, now: float) -> tuple[float, float]:
         """The posts of the last three intervals, and of as long a time before."""
-        interval, part = divmod(now / self.step, 1)
+        interval, part = divmod(now / self.step, 1)  # Only `part` of the latest interval has passed.
         posts = [*map(self.counts.get, range(int(interval), int(interval) - 6, -1), repeat(0))]
         return sum(posts[:3]), sum(posts[3:]) * (2 + part) / 3
 

@@ -73,6 +73,7 @@ class EndingStemmer:
                     totals[stem] = totals.get(stem, 0.0) + frequency
                     if word.isascii() and in_english(word):
                         shared.append((stem, word, frequency))
+        # The longest come first, so that the shortest form of a stem is the one that stays.
         shared.sort(key=lambda each: -len(each[1]))
         forms = {
             stem: word for stem, word, frequency in shared if frequency >= _MIN_FORM_SHARE * totals[stem]
