@@ -91,7 +91,7 @@ class WatchList(BaseModel):
 
 class Delivery(BaseModel):
     to: str = Field(description="The target, without its secrets.")
-    state: DeliveryState = Field(description="`dropped` if its target or stories were gone by its turn.")
+    state: DeliveryState = Field(description="`dropped` if its target or stories were gone before sending.")
     attempts: int = 0
     error: str | None = Field(None, description="Why the last attempt failed, or why it was dropped.")
     next_attempt_at: datetime | None = None

@@ -12,7 +12,7 @@ LIST_SECONDS = 120
 
 
 class PostCounted(BaseModel):
-    """A post was counted. It may join a story at once, while 100,000 more posts come, or never.
+    """A post was counted. It may join a story at once, during the next 100,000 posts, or never.
 
     A known id with a later `edited_at` replaces that post's text, in its reposts and quotes too.
     """
@@ -30,7 +30,7 @@ class PostAssigned(BaseModel):
 
 
 class PostWithdrawn(BaseModel):
-    """A post was deleted. Remove it, its reposts and `quoted_text` of it, and take it no more if it comes.
+    """A post was deleted. Remove it, its reposts and `quoted_text` of it, and ignore it if it comes later.
 
     The id may be one of its `other_ids`.
     """

@@ -1,6 +1,6 @@
 """Long lists of numbers, which JSON holds as base64 of their little-endian bytes.
 
-Written as numbers, a large graph would hold the interpreter for a tenth of a second each way.
+Written as numbers, a large graph would block the interpreter for a tenth of a second to write or to read.
 """
 
 import sys

@@ -53,7 +53,7 @@ class ScanQuery(SnapshotQuery):
         None,
         ge=1,
         le=20,
-        description="Colour coding checks sets up to this size. Unset or over 12: while quick.",
+        description="Colour coding checks sets up to this size. If unset or over 12, a quick size is chosen.",
     )
     beta: float = Field(1.0, gt=0, le=1, description="Under 1, supernodes are larger and approximate.")
     epsilon: float = Field(0.01, gt=0, lt=1, description="The chance that colour coding misses the best.")

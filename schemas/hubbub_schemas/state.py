@@ -19,7 +19,7 @@ class DetectorStatus(BaseModel):
     seq: int = Field(0, description="The feed's latest event.")
     posts: int = Field(0, description="Posts applied, with or without entities, each counted once.")
     duplicates: int = Field(0, description="Posts sent again, which count once. Edits are among them.")
-    late: int = Field(0, description="Of `posts`, those too old to carry weight.")
+    late: int = Field(0, description="Of `posts`, those dated too far from stream time to count.")
     blocked: int = Field(0, description="Of `posts`, those by blocked authors or deleted before they came.")
     deletions: int = 0
     edge_updates: int = 0
@@ -59,8 +59,8 @@ class GraphSnapshot(BaseModel):
     targets: Integers = ()
     weights: Floats = ()
     counts: Floats = ()
-    members: Integers = Field((), description="`max_size` for each output-dense set, padded with -1.")
-    densities: Floats = Field((), description="Of those sets, which are in falling order of it.")
+    members: Integers = Field((), description="Each output-dense set, padded with -1 to `max_size`.")
+    densities: Floats = Field((), description="Each of those sets' density. The densest comes first.")
     stories: list[GraphStory] = Field([], description="Active ones, best first, then fading ones.")
 
     def subgraph(self, index: int) -> tuple[int, ...]:

@@ -91,7 +91,7 @@ class Story(Standing):
     )
     title_post_id: str | None = Field(
         None,
-        description="The one of `posts` whose claim the title is. Null if it is from no post.",
+        description="The id of the post in `posts` that the title is cut from. Null if it is from no post.",
     )
     retitled: bool = Field(False, description="The title is an editor's.")
     category: Category | None = Field(None, description="Null if unsure.")
