@@ -3,15 +3,69 @@
 import os
 import shlex
 import shutil
+import sys
 import sysconfig
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 ENGINE = Path("engine")
+# Cython's own support code, which would otherwise be compiled again into each module.
+SHARED_MODULE = "hubbub._cython_shared"
 # Fused multiply-adds round differently between processors, and a feed must replay bit for bit.
-FLAGS = ["/std:c++17"] if os.name == "nt" else ["-std=c++17", "-O2", "-g0", "-ffp-contract=off"]
+FLAGS = [] if os.name == "nt" else ["-O2", "-g0", "-ffp-contract=off"]
+STANDARD = "/std:c++17" if os.name == "nt" else "-std=c++17"
+# Nothing compiled is public, so it needs neither pickling nor the slower methods that can be inspected.
+DIRECTIVES = {"binding": False, "auto_pickle": False}
+COMMON_HEADERS = ["Python.h", "algorithm", "atomic", "ios", "math.h", "mutex", "stdexcept", "vector"]
+
+
+class ParallelBuild(build_ext):
+    """Runs Cython only when modules are built, and not each time that pip asks for the metadata."""
+
+    def run(self) -> None:
+        require_compiler()
+        self.parallel = self.parallel or os.cpu_count()
+        translated = cythonize(
+            self.extensions,
+            nthreads=self.parallel,
+            include_path=[str(ENGINE)],
+            build_dir="build/cython",
+            compiler_directives=DIRECTIVES,
+            shared_utility_qualified_name=SHARED_MODULE,
+        )
+        sources = {module.name: module.sources for module in translated}
+        for module in self.extensions:
+            module.sources = sources[module.name]
+        # The largest go first, so that no core is left with a long job at the end.
+        self.extensions.sort(key=lambda module: -Path(module.sources[0]).stat().st_size)
+        super().run()
+
+    def build_extensions(self) -> None:
+        # A header cannot be precompiled for two processors at once, as Python on macOS often asks.
+        if sys.platform == "linux":
+            header = self.precompile_common_headers()
+            for module in self.extensions:
+                if module.language == "c++":
+                    module.extra_compile_args += ["-include", str(header)]
+        super().build_extensions()
+
+    def precompile_common_headers(self) -> Path:
+        """Reading these again for each module would take a fifth of the compiler's time."""
+        header = Path(self.build_temp, "common_headers.cpp")
+        header.parent.mkdir(parents=True, exist_ok=True)
+        includes = "".join(f"#include <{name}>\n" for name in COMMON_HEADERS)
+        header.write_text(f"#define PY_SSIZE_T_CLEAN\n{includes}")
+        (compiled,) = self.compiler.compile(
+            [str(header)],
+            output_dir=self.build_temp,
+            extra_preargs=["-x", "c++-header"],
+            extra_postargs=[STANDARD, *FLAGS],
+        )
+        Path(compiled).replace(f"{header}.gch")
+        return header
 
 
 def require_compiler() -> None:
@@ -27,21 +81,17 @@ def extension(source: Path) -> Extension:
     return Extension(
         ".".join(source.relative_to(ENGINE).with_suffix("").parts),
         [str(source)],
-        depends=[str(header) for header in sorted(source.parent.glob("*.hpp"))],
-        include_dirs=[str(source.parent)],
         language="c++",
-        extra_compile_args=FLAGS,
+        extra_compile_args=[STANDARD, *FLAGS],
     )
 
 
-require_compiler()
-setup(
-    ext_modules=cythonize(
-        [extension(source) for source in sorted(ENGINE.rglob("*.pyx"))],
-        include_path=[str(ENGINE)],
-        build_dir="build/cython",
-        # Plain built-in methods are quicker to call, and nothing compiled is public.
-        compiler_directives={"binding": False},
-    ),
-    options={"build_ext": {"parallel": os.cpu_count()}},
-)
+# Cython's worker processes may import this file.
+if __name__ == "__main__":
+    setup(
+        ext_modules=[
+            Extension(SHARED_MODULE, [], extra_compile_args=FLAGS),
+            *map(extension, sorted(ENGINE.rglob("*.pyx"))),
+        ],
+        cmdclass={"build_ext": ParallelBuild},
+    )
