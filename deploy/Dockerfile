@@ -7,12 +7,13 @@ ENV PATH=/opt/hubbub/bin:$PATH PIP_NO_CACHE_DIR=1
 WORKDIR /source
 # The dependencies and the model come first, so that a change to the code does not fetch them again.
 COPY pyproject.toml constraints.txt ./
-RUN python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" \
-        > /tmp/requirements.txt \
+COPY scripts/requirements.py scripts/
+# Kafka's, Redis's and PostgreSQL's clients are among the dependencies. The extras cut every language into words.
+RUN python scripts/requirements.py dependencies cjk icu > /tmp/requirements.txt \
     && pip install --constraint constraints.txt --requirement /tmp/requirements.txt \
     && python -m spacy download en_core_web_sm
 COPY . .
-RUN pip install --constraint constraints.txt '.[cjk]'
+RUN pip install --constraint constraints.txt --no-deps .
 
 FROM ${PYTHON_IMAGE}
 RUN useradd --uid 10001 --no-create-home hubbub && install --directory --owner hubbub /data

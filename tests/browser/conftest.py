@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.processes import PATIENCE_SECONDS, HubbubProcess, eventually
+from tests.support.skipping import skip_for
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 # Left to itself, Chromium calls its maker's servers.
@@ -22,7 +23,7 @@ _stream_numbers = itertools.count()
 def browser():
     program = next(filter(None, map(shutil.which, BROWSERS)), None)
     if program is None:
-        pytest.skip("Chromium is not on PATH; on Debian: apt-get install chromium")
+        skip_for("Chromium")
     expect.set_options(timeout=PATIENCE_SECONDS * 1000)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=program, args=FLAGS)

@@ -9,29 +9,34 @@ from tests.support.certificates import issue_certificates
 from tests.support.cluster import Cluster
 from tests.support.postgresql import PostgresqlServer, programs_folder
 from tests.support.redis_server import RedisServer
+from tests.support.skipping import skip_for
+
+_PROGRAMS = {
+    "java": "Java 17",
+    "mvn": "Maven",
+    "prometheus": "Prometheus",
+    "promtool": "Prometheus",
+    "redis-server": "Redis",
+}
 
 
 def require(*programs):
     """Skips unless these programs are installed."""
-    if missing := [program for program in programs if not shutil.which(program)]:
-        pytest.skip(
-            f"{' and '.join(missing)} not found; on Debian: apt-get install default-jre-headless maven "
-            "redis-server prometheus"
-        )
+    if lacking := [_PROGRAMS[program] for program in programs if not shutil.which(program)]:
+        skip_for(*lacking)
 
 
 def require_kafka():
-    require("java", *([] if kafka.JARS.is_dir() else ["mvn"]))
+    maven = [] if kafka.JARS.is_dir() else ["mvn"]
+    require("java", *maven)
     if not kafka.java_is_recent_enough():
-        pytest.skip(
-            f"Kafka {kafka.VERSION} needs Java {kafka.MIN_JAVA_VERSION} or later; see `java -version`"
-        )
+        skip_for(f"Java {kafka.MIN_JAVA_VERSION}")
     kafka.fetch_jars()
 
 
 def require_postgresql():
     if not programs_folder():
-        pytest.skip("PostgreSQL's initdb not found; on Debian: apt-get install postgresql")
+        skip_for("PostgreSQL")
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,8 @@
 """People, places and organisations from a spaCy pipeline."""
 
 import re
+import shlex
+import sys
 from collections.abc import Sequence
 
 from hubbub.text._scanner import split
@@ -27,14 +29,22 @@ _BATCH_SIZE = 64
 
 class Pipeline:
     def __init__(self, name: str) -> None:
-        import spacy  # takes two seconds, so only when a model is asked for
-
+        python = shlex.quote(sys.executable)
+        download = f"{python} -m spacy download {name}"
+        try:
+            import spacy  # takes two seconds, so only when a model is asked for
+        except ImportError as error:
+            # `make run` installs spaCy for its stop words alone.
+            raise InputError(
+                f"spaCy cannot run a pipeline here ({error}). "
+                f"Install the rest of it, and the pipeline: {python} -m pip install spacy && {download}"
+            ) from error
         try:
             self._nlp = spacy.load(name, exclude=_UNUSED)
         except (OSError, ImportError, AttributeError, ValueError) as error:
             raise InputError(
                 f"The spaCy pipeline {name!r} is not installed, or cannot be loaded. "
-                f"Install it with: python -m spacy download {name}"
+                f"Install it with: {download}"
             ) from error
         labels = {label for labels in self._nlp.pipe_labels.values() for label in labels}
         if not labels & _KINDS.keys():
