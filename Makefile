@@ -42,9 +42,11 @@ $(BIN)/pip:
 	touch $@
 
 # This is left to pip, because uv would lock .venv against the libraries until the compiler has finished.
+# An egg-info folder that an earlier build left would go on giving its version.
 .venv/engine: .venv/build-system setup.py $(COMPILED)
 	sh scripts/check-tools.sh "$(PYTHON)"
 	echo "Compiling the engine, which takes about a minute on two cores."
+	rm -rf hubbub.egg-info
 	$(BIN)/pip install -qq --disable-pip-version-check --no-deps --no-build-isolation --editable .
 	touch $@
 

@@ -4,8 +4,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tarfile
-import zipfile
 from importlib.machinery import EXTENSION_SUFFIXES
 
 import pytest
@@ -38,10 +36,9 @@ def checkout(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def sdist(checkout, tmp_path_factory):
-    setup_py(checkout, "sdist")
+    setup_py(checkout, "sdist", "--formats", "zip")
     folder = tmp_path_factory.mktemp("sdist")
-    with tarfile.open(*(checkout / "dist").iterdir()) as archive:
-        archive.extractall(folder, filter="data")
+    shutil.unpack_archive(*(checkout / "dist").iterdir(), folder)
     (unpacked,) = folder.iterdir()
     return unpacked
 
@@ -50,8 +47,7 @@ def sdist(checkout, tmp_path_factory):
 def wheel(sdist, tmp_path_factory):
     setup_py(sdist, "build_py", "bdist_wheel", "--skip-build")
     folder = tmp_path_factory.mktemp("wheel")
-    with zipfile.ZipFile(*(sdist / "dist").iterdir()) as archive:
-        archive.extractall(folder)
+    shutil.unpack_archive(*(sdist / "dist").iterdir(), folder, "zip")
     return folder
 
 
