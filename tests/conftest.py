@@ -1,11 +1,9 @@
-from pathlib import Path
-
 import pytest
 
+from loadtest.data import SHARED
 from tests.support.skipping import NO_SHARED_DATA, skip_for
 
 pytest_plugins = ["tests.support.services", "tests.support.skipping"]
-SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
 @pytest.fixture(scope="session")

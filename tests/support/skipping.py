@@ -7,7 +7,7 @@ import os
 
 import pytest
 
-NO_SHARED_DATA = "the real data in ../shared"
+NO_SHARED_DATA = "the benchmark data"
 NO_SPACY_MODEL = "spaCy's English model"
 DEBIAN_PACKAGES = {
     "Chromium": "chromium",
@@ -33,7 +33,7 @@ def summary(reasons):
     if NO_SPACY_MODEL in lacking:
         remedies.append("`make model`")
     if NO_SHARED_DATA in lacking:
-        remedies.append("the data sets that docs/quality.md names")
+        remedies.append("the folder that docs/data-sets.md describes")
     return f"{line} To run them: {', '.join(remedies)}." if remedies else line
 
 
