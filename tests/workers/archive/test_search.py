@@ -134,6 +134,13 @@ async def test_a_span_has_the_stories_that_ran_in_it_by_their_importance_there(a
     ]
 
 
+async def test_the_peak_is_the_earliest_of_the_highest_standings_after_a_merge_too(archive):
+    changes = [*story_changes("1", "flood", ["water"]), *story_changes("2", "levee", ["water"])]
+    changes += [list_change(2, {"1": 5}), list_change(4, {"1": 3, "2": 9}), list_change(6, {"1": 9})]
+    await archive.apply(record([*changes, {"type": "merged", "story": "2", "into": "1"}]))
+    assert [(each.peak.time, each.peak.rank) for each in await archive.search()] == [(time_at(4), 2)]
+
+
 async def test_a_search_in_an_old_span_finds_its_posts(archive):
     changes = []
     for day in range(5):

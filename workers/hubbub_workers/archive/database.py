@@ -156,10 +156,11 @@ def postgresql_engine(url: SecretStr) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
-        # A frozen writer must not keep the lock. JIT compilation takes longer than these queries do.
+        # A frozen writer must not keep the lock. Compiling these queries, or starting parallel workers for
+        # them, takes longer than they do. The default cost of a random read is that of a spinning disk.
         connection.execute(
             f"SET statement_timeout = '{READ_SECONDS}s'; SET idle_in_transaction_session_timeout = '60s';"
-            " SET jit = off"
+            " SET jit = off; SET max_parallel_workers_per_gather = 0; SET random_page_cost = 1.1"
         )
         connection.commit()
 

@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 import orjson
-from sqlalchemy import func, select, tuple_
+from sqlalchemy import select, tuple_
 
 from hubbub.stories.presentation.quotes import quoted_ids
 from hubbub.stories.presentation.views import MAX_POSTS
@@ -165,18 +165,19 @@ def _by_id(bodies: Iterable[str]) -> dict[str, Json]:
 
 
 def _peaks(db: Transaction, search: Search, keys: Collection[int]) -> dict[int, Peak]:
-    is_in_span = search.is_in_span(standings.c.time)
-    highest = (
-        select(standings.c.story, func.max(standings.c.weight).label("weight"))
-        .where(db.is_among(standings, "story", keys), is_in_span)
-        .group_by(standings.c.story)
-        .subquery()
+    """Of equal weights the earliest is the peak."""
+    own = select(standings.c.time).where(
+        standings.c.story == stories.c.key, search.is_in_span(standings.c.time)
     )
-    is_peak = (standings.c.story == highest.c.story) & (standings.c.weight == highest.c.weight)
-    rows = db.fetch(select(*standings.c["time", "story", "rank", "rate"]).where(is_peak, is_in_span))
-    # Of equal weights the earliest is the peak, so it is written last.
-    latest_first = sorted(map(tuple, rows), reverse=True)
-    return {story: Peak(time=as_time(time), rank=rank, rate=rate) for time, story, rank, rate in latest_first}
+    peak_time = own.order_by(standings.c.weight.desc(), standings.c.time).limit(1).scalar_subquery()
+    times = select(stories.c.key, peak_time.label("time")).where(db.is_among(stories, "key", keys))
+    # The limit tells PostgreSQL how few these are. It would otherwise read all standings to join them.
+    peak = times.limit(len(keys)).subquery()
+    query = select(*standings.c["weight", "rank", "story", "time", "rate"])
+    rows = db.fetch(query.where(standings.c.story == peak.c.key, standings.c.time == peak.c.time))
+    # After a merge a story may stand twice in a list. The better standing is written last.
+    best_last = sorted(rows, key=lambda row: (row[0], -row[1]))
+    return {story: Peak(time=as_time(time), rank=rank, rate=rate) for _, rank, story, time, rate in best_last}
 
 
 def _as_of(story: StoryDetail, time: datetime) -> StoryDetail:
