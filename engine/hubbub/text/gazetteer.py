@@ -98,11 +98,14 @@ def gazetteer() -> Gazetteer:
 
 def tokens_of(text: str) -> list[str]:
     tokens = _TOKEN.findall(text)
-    return tokens if text.isascii() else [unaccented(each) if each[1:] else each for each in tokens]
+    if text.isascii():
+        return tokens
+    return [each if each.isascii() or len(each) == 1 else unaccented(each) for each in tokens]
 
 
 def key_of(name: str) -> str:
-    return " ".join(tokens_of(name)).lower()
+    is_one_plain_word = name.isascii() and name.isalpha()
+    return (name if is_one_plain_word else " ".join(tokens_of(name))).lower()
 
 
 def _table(name: str) -> Any:
