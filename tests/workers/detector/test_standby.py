@@ -11,6 +11,7 @@ from hubbub_workers.backends.memory import MemoryLog, MemoryStore
 from hubbub_workers.backends.store import Caps
 from hubbub_workers.detector import DetectorWorker
 from hubbub_workers.detector.partition import LEASE_SECONDS
+from hubbub_workers.detector.worker import SILENT_SECONDS
 from hubbub_workers.logs.backlog import Backlog
 from hubbub_workers.reader.store_reader import StoreReader
 from hubbub_workers.runtime.clock import Clock
@@ -87,7 +88,7 @@ def test_the_successor_has_recovered_by_the_time_that_the_lease_ends(two):
     two.owner.kill()
     assert wait(two, LEASE_SECONDS + 0.5, posts=20) == 40
     [loaded], published = two.times("checkpoints"), two.times("publish")[0]
-    assert loaded < killed + 3.1
+    assert loaded < killed + SILENT_SECONDS + 0.3
     assert published > killed + LEASE_SECONDS - 1
 
 
@@ -100,7 +101,7 @@ def test_an_owner_that_pauses_for_less_than_its_lease_keeps_its_partition(two):
     assert not two.times("publish")
 
 
-def test_the_successor_recovers_again_if_the_owner_published_meanwhile(two):
+def test_the_successor_recovers_again_if_the_store_changed_meanwhile(two):
     two.owner.kill()
     wait(two, 4, posts=20)
     two.loop.run_until_complete(two.store.delete_post("default", "any"))

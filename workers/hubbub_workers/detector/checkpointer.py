@@ -15,8 +15,8 @@ from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.engine_thread import compute
 from hubbub_workers.runtime.retry import retry_while_unavailable
 
-# This bounds what the next owner applies again after a crash: some 70,000 posts, or a few seconds' work.
-MAX_UNSAVED_BYTES = 20 * 2**20
+# This bounds what the next owner applies again after a crash: some 45,000 posts, or a few seconds' work.
+MAX_UNSAVED_BYTES = 14 * 2**20
 logger = logging.getLogger(__name__)
 
 

@@ -156,8 +156,8 @@ class PartitionWorker:
         checkpoint_is_due = checkpointer.is_due(self._state.position) and has_caught_up
         if checkpoint_is_due:
             # Saving trims the log up to the previous checkpoint, so the published position must have reached
-            # that checkpoint first.
-            await self._publish(full=self._published_position < checkpointer.position)
+            # that checkpoint first. After a command or a takeover, readers are waiting for it anyway.
+            await self._publish(full=self._published_position < checkpointer.position or not self._full_due)
             await self._write_changes()
             self._note_pause(await checkpointer.start(self._state))
         elif now >= self._publish_due:

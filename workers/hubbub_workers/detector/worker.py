@@ -24,7 +24,7 @@ from hubbub_workers.runtime.health import Health
 from hubbub_workers.runtime.retry import retry_while_unavailable
 
 LOOP = "detector"
-HEARTBEAT_SECONDS, STANDBY_HEARTBEAT_SECONDS = 1.0, 0.25
+HEARTBEAT_SECONDS, MIN_HEARTBEAT_SECONDS = 1.0, 0.25
 SILENT_SECONDS = 2.0
 HAND_OVER_SECONDS = 15.0
 logger = logging.getLogger(__name__)
@@ -59,20 +59,22 @@ class DetectorWorker:
         """Cancel it to stop: it then checkpoints and frees its partitions."""
         try:
             while True:
-                await retry_while_unavailable(self._heartbeat, self._health, LOOP)
+                pause = await retry_while_unavailable(self._heartbeat, self._health, LOOP)
                 self._health.working(LOOP)
-                await asyncio.sleep(STANDBY_HEARTBEAT_SECONDS if self._standbys else HEARTBEAT_SECONDS)
+                await asyncio.sleep(pause)
         finally:
             for partition in list(self._standbys):
                 await self._drop_standby(partition)
             await self._hand_over()
 
-    async def _heartbeat(self) -> None:
+    async def _heartbeat(self) -> float:
+        """Returns the pause until the next, which is short while another detector is falling silent."""
         before, partitions = set(self._owned), self._context.log.partitions(Topic.UPDATES)
         await self._reap()
         seconds_left = await self._store.heartbeat(self._name, LEASE_SECONDS)
         detectors = sorted(seconds_left)
-        heard = [name for name in detectors if seconds_left[name] > LEASE_SECONDS - SILENT_SECONDS]
+        silent_in = {name: left - LEASE_SECONDS + SILENT_SECONDS for name, left in seconds_left.items()}
+        heard = [name for name in detectors if silent_in[name] > 0]
         for partition in range(partitions):
             assignee = detectors[partition % len(detectors)]
             is_ours = assignee == self._name
@@ -88,6 +90,8 @@ class DetectorWorker:
         metrics.PARTITIONS_OWNED.set(len(self._owned))
         if partitions > 1 and self._owned.keys() != before:
             logger.info("owns partitions %s of %d", sorted(self._owned), partitions)
+        pause = 0 if self._standbys else min(HEARTBEAT_SECONDS, *silent_in.values())
+        return max(pause, MIN_HEARTBEAT_SECONDS)
 
     async def _claim(self, partition: int) -> None:
         standby = self._standbys.get(partition)
