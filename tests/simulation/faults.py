@@ -7,7 +7,7 @@ from functools import partial
 
 from hubbub.stories import version
 from hubbub.stories.tracking import rules
-from hubbub_workers.detector.partition import LEASE_SECONDS
+from hubbub_workers.detector.context import LEASE_SECONDS
 from hubbub_workers.detector.worker import SILENT_SECONDS
 from tests.simulation.cluster import role_of
 from tests.simulation.network import PARTITIONS

@@ -10,7 +10,7 @@ from hubbub_workers.backends.log import Outgoing, Topic
 from hubbub_workers.backends.memory import MemoryLog, MemoryStore
 from hubbub_workers.backends.store import Caps
 from hubbub_workers.detector import DetectorWorker
-from hubbub_workers.detector.partition import LEASE_SECONDS
+from hubbub_workers.detector.context import LEASE_SECONDS
 from hubbub_workers.detector.worker import SILENT_SECONDS
 from hubbub_workers.logs.backlog import Backlog
 from hubbub_workers.reader.store_reader import StoreReader

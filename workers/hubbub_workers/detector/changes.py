@@ -9,8 +9,8 @@ from hubbub.stories.hosted import HostedDetector
 from hubbub_schemas.changes import VERSION, StreamDeleted
 from hubbub_schemas.stories import StoryDetail
 from hubbub_workers.backends.log import Outgoing, Topic, partition_of
-from hubbub_workers.backends.store import Caps, Store
-from hubbub_workers.detector.context import Context
+from hubbub_workers.backends.store import Caps, Lease, Store
+from hubbub_workers.detector.context import LEASE_SECONDS, Context
 from hubbub_workers.detector.fold import StreamState
 from hubbub_workers.detector.publisher import StreamPublisher
 from hubbub_workers.logs.packing import pack
@@ -23,8 +23,8 @@ PAGE_STORIES = 500
 
 
 class ChangesWriter:
-    def __init__(self, context: Context, loop: str) -> None:
-        self._context, self._clock, self._loop = context, context.clock, loop
+    def __init__(self, context: Context, lease: Lease, loop: str) -> None:
+        self._context, self._clock, self._lease, self._loop = context, context.clock, lease, loop
         self.is_on = context.settings.archive and context.log.partitions(Topic.CHANGES) > 0
         self._changes_due = self._list_due = 0.0
 
@@ -48,7 +48,7 @@ class ChangesWriter:
             return [self._outgoing(name, value) for name, value in values]
 
         if pending or lists:
-            appending = partial(self._context.log.append, Topic.CHANGES, await compute(encode))
+            appending = partial(self._append_if_owner, await compute(encode))
             await retry_while_unavailable(appending, self._context.health, self._loop)
             self._changes_due = self._clock.monotonic() + PAUSE_SECONDS
         if lists:
@@ -80,6 +80,11 @@ class ChangesWriter:
                 await retry_while_unavailable(restating, self._context.health, self._loop)
                 has_restated = True
         return has_restated
+
+    async def _append_if_owner(self, records: list[Outgoing]) -> None:
+        """The log knows nothing of leases, and a successor may have started another series."""
+        await self._context.store.renew(self._lease, LEASE_SECONDS)
+        await self._context.log.append(Topic.CHANGES, records)
 
     def _outgoing(self, stream: str, value: bytes) -> Outgoing:
         return Outgoing(partition_of(stream, self._context.log.partitions(Topic.CHANGES)), value)

@@ -10,6 +10,8 @@ from hubbub_workers.logs.backlog import Backlog
 from hubbub_workers.runtime.clock import Clock
 from hubbub_workers.runtime.health import Health
 
+LEASE_SECONDS = 6.0
+
 
 @dataclass(frozen=True)
 class Context:

@@ -28,7 +28,7 @@ from hubbub_workers.backends.log import Outgoing, Reader, Record, Topic, partiti
 from hubbub_workers.backends.store import Lease, Publication
 from hubbub_workers.detector.changes import ChangesWriter
 from hubbub_workers.detector.checkpointer import Checkpointer
-from hubbub_workers.detector.context import Context
+from hubbub_workers.detector.context import LEASE_SECONDS, Context
 from hubbub_workers.detector.failures import SetAsideError
 from hubbub_workers.detector.fold import ApplyError, PartitionState, Place
 from hubbub_workers.detector.idle_clock import IdleClock
@@ -41,7 +41,6 @@ from hubbub_workers.runtime.engine_thread import compute
 from hubbub_workers.runtime.retry import retry_while_unavailable
 
 Result = TypeVar("Result")
-LEASE_SECONDS = 6.0
 PUBLISH_PAUSE_SECONDS = 0.03
 # Events are published after every pause. A full publication also renders the changed stories, the ranking and
 # the graph, which is costly under load, so those are spaced out to take only this share of the time.
@@ -61,7 +60,7 @@ class PartitionWorker:
         self._recovered_from: object = None
         self._context, self._clock, self._loop = context, context.clock, f"partition {lease.partition}"
         self._checkpointer = Checkpointer(context, lease, self._loop)
-        self._changes = ChangesWriter(context, self._loop)
+        self._changes = ChangesWriter(context, lease, self._loop)
         self._idle_clock = IdleClock(context.backlog, context.clock)
         self._publishers: dict[str, StreamPublisher] = {}
         self._recoveries: dict[str, FeedRecovery] = {}

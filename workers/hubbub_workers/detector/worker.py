@@ -13,9 +13,9 @@ from typing import NamedTuple
 from hubbub_schemas.settings import DetectionSettings, DetectorSettings
 from hubbub_workers.backends.log import Log, Topic
 from hubbub_workers.backends.store import Lease, Store
-from hubbub_workers.detector.context import Context
+from hubbub_workers.detector.context import LEASE_SECONDS, Context
 from hubbub_workers.detector.failures import Failures
-from hubbub_workers.detector.partition import LEASE_SECONDS, PartitionWorker
+from hubbub_workers.detector.partition import PartitionWorker
 from hubbub_workers.logs.backlog import Backlog
 from hubbub_workers.runtime import metrics
 from hubbub_workers.runtime.clock import Clock
