@@ -30,7 +30,8 @@ class Sender:
                 await asyncio.sleep(1)
                 continue
             due, items = self.unsent[0]
-            await asyncio.sleep(due - self._clock.monotonic())
+            # No two batches are received at the same instant, which would leave their order open.
+            await asyncio.sleep(max(0.001, due - self._clock.monotonic()))
             with suppress(UnavailableError):
                 await self._send(intake, items)
                 self.acknowledged += self.unsent.popleft()[1]
