@@ -13,7 +13,8 @@ from hubbub_workers.runtime.clock import Clock
 
 MAX_READ_RECORDS = 500
 # Larger batches outgrow the processor's caches, so that a reader that is behind would get slower still.
-MAX_READ_BYTES = 2**18
+# But the detector decodes one record at a time, and after each batch it waits for several writes.
+MAX_READ_BYTES = dict.fromkeys(Topic, 2**18) | {Topic.UPDATES: 2**20}
 MAX_UNREAD_BYTES = 2**22
 # Nothing else trims the dead letters, or the changes while the archive is out of order.
 MAX_RECORDS = {Topic.DEAD_LETTERS: 10_000, Topic.CHANGES: 1_000_000}
@@ -101,7 +102,7 @@ class SqliteLog:
     async def _held_from(self, topic: Topic, offset: int) -> list[Record]:
         if offset >= self._spans[topic].end:
             return []
-        in_memory = self._unread[topic].take(offset)
+        in_memory = self._unread[topic].take(offset, MAX_READ_BYTES[topic])
         return in_memory or await self._database.read(lambda connection: _select(connection, topic, offset))
 
 
@@ -122,10 +123,10 @@ class _Unread:
         while self._records and self._records[0].offset < before:
             self._pop()
 
-    def take(self, offset: int) -> list[Record]:
+    def take(self, offset: int, max_bytes: int) -> list[Record]:
         self.forget(offset)
         taken: list[Record] = []
-        stop_at_bytes = self._bytes - MAX_READ_BYTES
+        stop_at_bytes = self._bytes - max_bytes
         while (
             self._bytes > stop_at_bytes and self._records and self._records[0].offset == offset + len(taken)
         ):
@@ -160,7 +161,7 @@ def _select(connection: sqlite3.Connection, topic: Topic, start: int) -> list[Re
     for row in rows:
         records.append(Record(0, *row))
         size += len(records[-1].value)
-        if size >= MAX_READ_BYTES:
+        if size >= MAX_READ_BYTES[topic]:
             break
     # An unfinished statement would hold its view of the file, and hide later writes.
     rows.close()
