@@ -17,7 +17,7 @@ from tests.support.posts import FLOOD, STRIKE, burst
 from tests.support.processes import HubbubProcess, eventually
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):

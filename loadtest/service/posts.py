@@ -8,7 +8,7 @@ from functools import cache
 
 import orjson
 
-from loadtest.data import FIREHOSE
+from loadtest.data import FIREHOSE, absence_of
 
 PROBE_POSTS = 15
 PROBE_MARK = re.compile(rb"probe(\d+)x")
@@ -17,7 +17,7 @@ _WORDS = "amber birch cedar delta ember flint grove heron inlet juniper knoll la
 
 def firehose() -> list[dict[str, str]]:
     if not FIREHOSE.exists():
-        raise SystemExit("This benchmark reads ../shared/posts/firehose.jsonl.gz, which is absent.")
+        raise SystemExit(absence_of(FIREHOSE))
     with gzip.open(FIREHOSE) as lines:
         return [orjson.loads(line) for line in lines]
 

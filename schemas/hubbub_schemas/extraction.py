@@ -5,6 +5,7 @@ reads and writes as a JSON array. New fields go last, with a default.
 """
 
 from collections.abc import Iterable
+from itertools import repeat
 from typing import Annotated, NamedTuple
 
 from pydantic import StringConstraints
@@ -52,10 +53,9 @@ class Extraction(NamedTuple):
 
     @property
     def entities(self) -> tuple[FoundEntity, ...]:
-        rows = [line.split("\t") for line in self.lines.split("\n")[:-1]]
-        return tuple(
-            [FoundEntity(key, form, kind, float(prior), int(at)) for key, form, kind, prior, at in rows]
-        )
+        cells = iter(self.lines.replace("\n", "\t").split("\t")[:-1])
+        rows = zip(cells, cells, cells, map(float, cells), map(int, cells), strict=True)
+        return tuple(map(tuple.__new__, repeat(FoundEntity), rows))
 
 
 def as_lines(entities: Iterable[FoundEntity]) -> str:

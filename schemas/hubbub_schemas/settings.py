@@ -159,7 +159,7 @@ class FolderSettings(Settings):
 
 
 class EmbeddedSettings(FolderSettings):
-    """One process"""
+    """The embedded form"""
 
     source: tuple[str, ...] = Field(
         (),

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from hubbub_service.cli.dispatch import Command, parse
 
 COMMANDS = {
-    "serve": Command("serve", "run everything in one process: intake, detector, API and page"),
+    "serve": Command("serve", "run everything with one command: intake, detector, API and page"),
     "replay": Command("replay", "find the stories of a finished stream in files"),
     "read": Command("read", "print the posts of files as Hubbub understands them"),
     "publish": Command("publish", "send a file or live source to Kafka or a running server"),

@@ -73,6 +73,7 @@ def test_an_ended_story_can_still_be_found_and_opened(server, stream):
     assert server.get(f"/v1/stories/{ended['id']}", stream=stream)["state"] == "ended"
 
     server.http.put("/v1/blocklist", json={"entities": ["varnholm"]}, params={"stream": stream})
+    server.settled(stream=stream)
     redacted = server.get(f"/v1/stories/{ended['id']}", stream=stream)
     assert redacted["headline"]
     assert "Varnholm" not in str(redacted | {"posts": [], "developments": []})

@@ -27,7 +27,7 @@ DEAD_LETTERS = Counter("hubbub_dead_letters_total", "Records set aside because t
 # Detector
 POSTS_APPLIED = Counter("hubbub_posts_applied_total", "Posts applied to the graph.", _STREAM)
 POSTS_DUPLICATE = Counter("hubbub_posts_duplicate_total", "Posts sent again, and ignored.", _STREAM)
-POSTS_LATE = Counter("hubbub_posts_late_total", "Posts too old to carry weight.", _STREAM)
+POSTS_LATE = Counter("hubbub_posts_late_total", "Posts dated too far from stream time to count.", _STREAM)
 EDGE_UPDATES = Counter("hubbub_edge_updates_total", "Weight changes given to DynDens.", _STREAM)
 FEED_EVENTS = Counter("hubbub_feed_events_total", "Events published.", _STREAM)
 ENTITIES = Gauge("hubbub_entities", "Entities being counted.", _STREAM)

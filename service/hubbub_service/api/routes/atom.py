@@ -15,7 +15,7 @@ from hubbub_schemas.stories import Story
 from hubbub_service.api import listing
 from hubbub_service.api.routes.stories import MAX_LIMIT
 from hubbub_service.api.services import Api, Stream
-from hubbub_service.wording import readable, title_source
+from hubbub_service.wording import byline, readable, title_source
 
 router = APIRouter(tags=["stories"])
 MEDIA_TYPE = "application/atom+xml"
@@ -82,11 +82,11 @@ def _add_entry(feed: Element, story: Story, entry_id: str, link: str) -> None:
 
 
 def _quote(post: Post) -> str:
-    byline = html.escape(post.author or "")
+    source = html.escape(byline(post))
     if post.url and _WEB_ADDRESS.match(post.url):
-        byline = f'<a href="{html.escape(post.url)}">{byline or "source"}</a>'
+        source = f'<a href="{html.escape(post.url)}">{source or "source"}</a>'
     return (
-        f'<blockquote><p dir="auto">{html.escape(readable(post.text))}</p><cite>{byline}</cite></blockquote>'
+        f'<blockquote><p dir="auto">{html.escape(readable(post.text))}</p><cite>{source}</cite></blockquote>'
     )
 
 
