@@ -107,3 +107,19 @@ def test_the_successor_recovers_again_if_the_store_changed_meanwhile(two):
     two.loop.run_until_complete(two.store.delete_post("default", "any"))
     assert wait(two, 4) == 40
     assert len(two.times("checkpoints")) == 2
+
+
+def test_an_owner_that_publishes_while_a_standby_loads_is_not_taken_for_a_replaced_log(two, caplog):
+    checkpoints = two.store.checkpoints
+
+    async def load_while_the_owner_wakes(partition):
+        stored = await checkpoints(partition)
+        two.owner.thaw()
+        await two.send(20)
+        await asyncio.sleep(0.2)
+        return stored
+
+    two.store.checkpoints = load_while_the_owner_wakes
+    two.owner.freeze()
+    assert wait(two, 10) == 40
+    assert "ahead of its log" not in caplog.text

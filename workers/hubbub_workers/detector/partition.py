@@ -3,7 +3,8 @@
 The order is what makes a crash harmless. A publication is atomic and comes before the checkpoint that
 covers it, so the feed is never behind a checkpoint. After a crash the records since the checkpoint are
 applied again, and nothing is published until they have passed all that readers have seen. The archive's
-changes are written between the two, so they name no story that the feed lacks, and none is ever lost.
+changes are written after the publication, so they name no story that the feed lacks, and before the
+checkpoint, so none is lost.
 """
 
 import logging
@@ -42,8 +43,8 @@ from hubbub_workers.runtime.retry import retry_while_unavailable
 
 Result = TypeVar("Result")
 PUBLISH_PAUSE_SECONDS = 0.03
-# Events are published after every pause. A full publication also renders the changed stories, the ranking and
-# the graph, which is costly under load, so those are spaced out to take only this share of the time.
+# Every publication has the new events. A full one also renders the changed stories, the ranking and the
+# graph, which is costly under load, so full ones are spaced out to take only this share of the time.
 FULL_TIME_SHARE, MAX_FULL_PAUSE_SECONDS = 0.03, 2.0
 # Posts queue up during a full publication or a checkpoint's copy. So that two such delays never add up, the
 # next one waits this many times as long as the last one took.
@@ -57,7 +58,7 @@ class PartitionWorker:
     def __init__(self, context: Context, lease: Lease, *, is_standby: bool = False) -> None:
         """A standby has not claimed its lease yet. It applies the log, and waits for `take_over`."""
         self.lease, self.stopping, self._is_standby = lease, False, is_standby
-        self._recovered_from: object = None
+        self._version_at_start: object = None
         self._context, self._clock, self._loop = context, context.clock, f"partition {lease.partition}"
         self._checkpointer = Checkpointer(context, lease, self._loop)
         self._changes = ChangesWriter(context, lease, self._loop)
@@ -91,11 +92,12 @@ class PartitionWorker:
                 publisher.metrics.withdraw()
 
     async def take_over(self) -> bool:
-        """Call once the lease is claimed. False if the last owner published after this standby started."""
-        self._is_standby = self._recovered_from != await self._what_is_published()
+        """Call once the lease is claimed. False if the store has changed since this standby started."""
+        self._is_standby = self._version_at_start != await self._store_version()
         return not self._is_standby
 
-    async def _what_is_published(self) -> object:
+    async def _store_version(self) -> object:
+        """A value that changes whenever the partition's published data does."""
         store = self._context.store
         position = (await store.positions()).get(self.lease.partition)
         names = filter(self._owns, sorted({DEFAULT_STREAM, *await store.streams()}))
@@ -103,12 +105,14 @@ class PartitionWorker:
 
     async def _recover(self) -> None:
         if self._is_standby:
-            self._recovered_from = await self._what_is_published()
+            self._version_at_start = await self._store_version()
         log, store, partition = self._context.log, self._context.store, self.lease.partition
+        # The position is read before the log's end. The owner may still publish while a standby recovers, and
+        # a position past the end would be taken for a log that was replaced.
+        self._published_position = (await store.positions()).get(partition, 0)
         span = (await log.spans(Topic.UPDATES))[partition]
         self._state = await self._checkpointer.recover(span)
         self._state.note_deletions(await store.deleted_streams())
-        self._published_position = (await store.positions()).get(partition, 0)
         for name in filter(self._owns, await store.streams()):
             if name in self._state.streams or (await store.feed_span(name)).last:
                 self._recoveries[name] = await FeedRecovery.start(
@@ -155,16 +159,16 @@ class PartitionWorker:
         checkpoint_is_due = checkpointer.is_due(self._state.position) and has_caught_up
         if checkpoint_is_due:
             # Saving trims the log up to the previous checkpoint, so the published position must have reached
-            # that checkpoint first. After a command or a takeover, readers are waiting for it anyway.
+            # that checkpoint first. `_full_due` is 0 after a command or a takeover, when readers are waiting.
             await self._publish(full=self._published_position < checkpointer.position or not self._full_due)
             await self._write_changes()
-            self._note_pause(await checkpointer.start(self._state))
+            self._allow_catching_up(await checkpointer.start(self._state))
         elif now >= self._publish_due:
             await self._publish(full=has_caught_up and now >= self._full_due)
             if self._changes.is_due(self._publishers.values()):
                 await self._write_changes()
 
-    def _note_pause(self, seconds: float) -> None:
+    def _allow_catching_up(self, seconds: float) -> None:
         self._catching_up_until = self._clock.monotonic() + seconds * CATCH_UP_FACTOR
 
     async def _read(self, reader: Reader) -> list[Record]:
@@ -172,7 +176,7 @@ class PartitionWorker:
         return [] if self.stopping else await reader.read()
 
     async def _finish_recovery(self) -> bool:
-        """False if readers have seen more than the records so far account for, or for a standby."""
+        """False for a standby, and until the records applied so far cover all that readers have seen."""
         if self._is_standby:
             return False
         position = self._state.position
@@ -289,7 +293,7 @@ class PartitionWorker:
         self._published_position, self._publish_due = position, started + PUBLISH_PAUSE_SECONDS
         if full:
             self._full_due = started + min(cost / FULL_TIME_SHARE, MAX_FULL_PAUSE_SECONDS)
-            self._note_pause(cost)
+            self._allow_catching_up(cost)
         for received in self._received_times:
             metrics.POST_TO_FEED.observe(max(0.0, self._clock.time() - received))
         self._received_times.clear()
@@ -304,13 +308,13 @@ class PartitionWorker:
                 records.append(Configure(settings=context.detection))
         detectors = {name: stream.detector for name, stream in state.streams.items()}
         live = [name for name in detectors if context.settings.idle_clock and detectors[name].is_live]
-        holding = [name for name in detectors if name not in live and detectors[name].has_pending_jump]
-        return [*records, *self._idle_clock.ticks(live, holding)]
+        paused = [name for name in detectors if name not in live and detectors[name].has_pending_jump]
+        return [*records, *self._idle_clock.ticks(live, paused)]
 
     async def _append(self, records: Sequence[LogRecord]) -> None:
         if self.stopping:
             return
-        # The log knows nothing of leases, so a deposed detector has to find out from the store.
+        # The log does not check leases, so a deposed detector has to find out from the store.
         await self._context.store.renew(self.lease, LEASE_SECONDS)
         outgoing = [Outgoing(self.lease.partition, record.encode()) for record in records]
         await self._context.log.append(Topic.UPDATES, outgoing)
