@@ -98,7 +98,7 @@ class RedisSettings(Settings):
 
     model_config = ConfigDict(hide_input_in_errors=True)
 
-    # A secret, since hosted services hand out addresses with the password in them.
+    # This is a secret, since hosted services hand out addresses with the password in them.
     redis_url: RedisUrl | None = Field(
         None, description=f"address; rediss:// connects by TLS (default: {DEFAULT_REDIS_URL})"
     )

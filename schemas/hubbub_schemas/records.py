@@ -49,13 +49,13 @@ class PostsRecord(_Batch):
 
 
 class _EncodedPosts(bytes):
-    """A record's bytes with the record itself, which spares decoding them within one process."""
+    """A record's bytes with the record itself, so that a reader in the same process need not decode them."""
 
     record: PostsRecord
 
 
 Update: TypeAlias = tuple[int, int, EpochSeconds, Arrival, Extraction | None]
-"""The offset of a posts record, an item's index in it, its receipt, the item, and a post's entities."""
+"""The offset of a posts record, an item's index in it, when it was received, the item, and its entities."""
 
 
 class UpdatesRecord(_Batch):
@@ -108,7 +108,7 @@ class DeletePost(_Attributed):
 
 
 class DeleteStream(_Attributed):
-    """It also covers the posts and commands from before `at` that come later in the log."""
+    """Posts and commands that were received before `at` are dropped too, even if later in the log."""
 
     hubbub: int = 2
     type: Literal["delete-stream"] = "delete-stream"

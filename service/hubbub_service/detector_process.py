@@ -1,7 +1,7 @@
 """Runs the detector of `hubbub serve` in a child process, so that it has a core to itself.
 
-The child opens no file and no port. It reaches the log and the store through its parent, and ends as soon
-as the parent is gone. So a crash of either is no different from a crash of one process.
+The child opens neither the data folder nor a port: it reaches the log and the store through its parent.
+If either process dies, the other exits.
 """
 
 import asyncio
@@ -32,12 +32,14 @@ from hubbub_workers.runtime.exposition import including_metrics
 from hubbub_workers.runtime.health import Health
 from hubbub_workers.runtime.interpreter import configure_interpreter
 
-# A forked child starts at once and shares its parent's modules. The system libraries of macOS forbid that.
+# A forked child starts at once and shares its parent's modules, but forking is unsafe on macOS.
 START_METHOD = "fork" if sys.platform == "linux" else "spawn"
 BUFFER_BYTES = 2**22
 LOOP = "detector's process"
-# The parent measures the same lag, and the other metrics of a process make no sense as a sum.
-_SUMMED, _NOT_SUMMED = ("hubbub_", "process_cpu_", "process_resident_"), "hubbub_lag_"
+# The child's metrics with these prefixes are added to the parent's. Others, like start time, have no sum.
+_SUMMED = ("hubbub_", "process_cpu_", "process_resident_")
+# Both processes measure the same lag, so a sum would double it.
+_NOT_SUMMED = "hubbub_lag_"
 
 
 class DetectorProcess:
@@ -52,20 +54,22 @@ class DetectorProcess:
         child = await _peer(self._connection)
         answering = asyncio.create_task(child.run({"log": log, "store": store, "health": health}))
         detecting = asyncio.create_task(child.call("detector.run"))
-        ending = partial(asyncio.wait, [answering, detecting], return_when=asyncio.FIRST_COMPLETED)
+        wait_for_end = partial(asyncio.wait, [answering, detecting], return_when=asyncio.FIRST_COMPLETED)
         try:
             with including_metrics(partial(child.call, "detector.metrics")):
-                await ending()
+                await wait_for_end()
         finally:
             child.notify("detector.stop")
-            await ending()
+            await wait_for_end()
             answering.cancel()
             if not detecting.cancel():
+                # The detector has returned, so this raises its fault if it had one.
                 detecting.result()
+        # Only the child's death leads here, since the detector never returns unless it is stopped.
         await asyncio.to_thread(self._child.join, 1)
         raise HubbubError(
-            f"The detector's process ended with status {self._child.exitcode}, perhaps for want of memory. "
-            "Nothing is lost: start the server again."
+            f"The detector's process ended with status {self._child.exitcode}. It may have run out of "
+            "memory. Nothing is lost: start the server again."
         )
 
 
@@ -75,7 +79,7 @@ def detector_process(
 ) -> Iterator[DetectorProcess]:
     """Enter it before any thread, file or port is opened, since a forked child would inherit them."""
     ours, theirs = socket.socketpair()
-    # The collector would otherwise write to every shared page, and so copy it.
+    # The garbage collector would otherwise write to every page that the two share, and so have it copied.
     gc.freeze()
     child: BaseProcess = multiprocessing.get_context(START_METHOD).Process(  # type: ignore[attr-defined]
         target=_child_main, args=(theirs, ours, detection, settings, log_level)
@@ -91,7 +95,7 @@ def detector_process(
 
 
 class _ReportedHealth(Health):
-    """The parent answers the probes, so it also notices if the child hangs."""
+    """Sends the child's progress to the parent, which answers the probes and so notices a hung child."""
 
     def __init__(self, parent: Peer) -> None:
         super().__init__(SYSTEM_CLOCK)
@@ -142,9 +146,10 @@ def _child_main(
     settings: DetectorSettings,
     log_level: str,
 ) -> None:
-    # While the child has this end open, it cannot see the parent go.
+    # While the child holds the parent's end open too, the parent's exit would not close the connection.
     parents_end.close()
-    # A terminal or a service manager signals both processes, and the parent stops them in order.
+    # A terminal or a service manager signals both processes. The child waits for the parent to stop it,
+    # since it needs the parent to save its checkpoint.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     configure_interpreter(log_level)

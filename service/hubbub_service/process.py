@@ -40,6 +40,8 @@ logger = logging.getLogger("hubbub")
 
 
 class _Server(uvicorn.Server):
+    """Leaves the signals to `Process`, which stops the server before the loops."""
+
     def capture_signals(self) -> AbstractContextManager[None]:  # type: ignore[override]
         return nullcontext()
 
@@ -79,7 +81,7 @@ class Process:
         return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
     def serve(self, app: ASGIApp | None = None) -> None:
-        """Starts to answer: with `app`, or with only health, readiness and metrics until there is one."""
+        """Starts the HTTP server. Until it is given an `app`, it serves only the probes and metrics."""
         self._app = app or self._app
         if self._listener and not self._http:
             self._http = asyncio.create_task(self._server.serve([self._listener]))
@@ -98,7 +100,7 @@ class Process:
 
     async def work(self, *loops: Coroutine[Any, Any, None]) -> None:
         """Runs the loops until all are done. A signal cancels them, and so does a fault in one."""
-        # What start-up loaded lives for good, so the collector need not look at it again.
+        # Objects made at start-up are never freed, so the garbage collector need not scan them.
         gc.freeze()
         try:
             async with asyncio.TaskGroup() as group:
@@ -111,6 +113,7 @@ class Process:
             raise fault from fault.__cause__
 
     async def run(self, main: Coroutine[Any, Any, None]) -> bool:
+        """False if a signal cancelled `main`."""
         for number in (signal.SIGINT, signal.SIGTERM):
             asyncio.get_running_loop().add_signal_handler(number, self._on_signal)
         async with self._resources:
@@ -177,7 +180,7 @@ def _probes_only(health: Health) -> ASGIApp:
 
 
 def _exit_anyway_after(seconds: float) -> None:
-    """A client library can hang on its way out. Nothing is lost by leaving: the log has it all."""
+    """A client library can hang while it closes. Exiting loses nothing: accepted posts are in the log."""
     timer = threading.Timer(seconds, os._exit, [1])
     timer.daemon = True
     timer.start()

@@ -83,7 +83,7 @@ def run(arguments: argparse.Namespace) -> None:
         services.sources, services.sources_stream = sources, reading.stream
         archive_loops = []
         if archive:
-            # These have a health of their own, since the server is ready without them.
+            # The archiver and the notifier are left out of the probes, since detection works without them.
             own_health, on_lists = Health(clock), Matcher(cap, clock).record_alerts
             archiver = ArchiverWorker(log, archive, archiving, own_health, clock, on_lists)
             notifier = Notifier(archive, services.watches.stories, services.sender, own_health, clock)
@@ -99,7 +99,7 @@ def run(arguments: argparse.Namespace) -> None:
 
     with detector_process(detection, detecting, listen.log_level) as detector:
         extractor = Extractor(settings_from(arguments, ExtractionSettings))
-        # As they were typed, since the settings split a list at every comma, even in a path or an address.
+        # The raw text is used, since the settings split a list at every comma, even in a path or an address.
         typed = arguments.source or [os.environ.get(variable_of("source"), "")]
         sources = open_sources([name for text in typed for name in split_names(text)], reading)
         run_process(listen, main)
@@ -111,7 +111,7 @@ async def _archive_and_notify(
     follow_settings: Callable[[], Awaitable[None]],
     health: Health,
 ) -> None:
-    # The watch of --notify is made first, so that no list is archived without it.
+    # The watch of --notify is made first, so that no list is archived without its alerts.
     await retry_while_unavailable(follow_settings, health, "notifier")
     async with asyncio.TaskGroup() as group:
         group.create_task(archiver.run())

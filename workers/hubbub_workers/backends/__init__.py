@@ -1,1 +1,1 @@
-"""The log and the store: two protocols, kept by SQLite in one process and by Kafka and Redis in a cluster."""
+"""The log and the store: two protocols, backed by SQLite (embedded) or by Kafka and Redis (a cluster)."""

@@ -6,7 +6,7 @@ from contextlib import AbstractAsyncContextManager
 from enum import StrEnum
 from typing import NamedTuple, Protocol
 
-# Safely below the megabyte that a Kafka broker takes by default.
+# A Kafka broker refuses a record of over a megabyte by default.
 MAX_RECORD_BYTES = 900_000
 READ_WAIT_SECONDS = 0.1
 
@@ -58,7 +58,7 @@ class Log(Protocol):
     """Every method raises `UnavailableError` rather than wait long."""
 
     def name(self, topic: Topic) -> str:
-        """The topic's name in the service, which is part of made-up ids and high-water marks."""
+        """The topic's name in the service, which is part of generated post ids and of high-water marks."""
 
     def partitions(self, topic: Topic) -> int:
         """0 for the changes, if that topic is missing and may not be created."""

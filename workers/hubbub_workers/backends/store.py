@@ -104,7 +104,7 @@ class Store(Protocol):
         """The names of the registered streams, sorted."""
 
     async def delete_stream(self, lease: Lease, stream: str, time: int) -> None:
-        """Removes a stream's data and frees its place, unless it was deleted at `time` or later already.
+        """Removes and unregisters a stream, unless it was deleted at `time` or later already.
 
         `time` is in milliseconds. It becomes part of the stream's epoch, since its feed starts again.
         """

@@ -36,7 +36,7 @@ class ChangesWriter:
     async def write(
         self, streams: Mapping[str, StreamState], publishers: Collection[StreamPublisher]
     ) -> None:
-        """The pending changes go first, so that a new list follows those of the stories that it names."""
+        """The pending changes go first, so that the archive has every story that a new list names."""
         pending = {name: each.detector for name, each in streams.items() if each.detector.changes.has_pending}
         lists = [publisher.new_list for publisher in publishers if publisher.new_list]
 
@@ -82,7 +82,7 @@ class ChangesWriter:
         return has_restated
 
     async def _append_if_owner(self, records: list[Outgoing]) -> None:
-        """The log knows nothing of leases, and a successor may have started another series."""
+        """The log does not check leases, and a deposed detector must not write after its successor."""
         await self._context.store.renew(self._lease, LEASE_SECONDS)
         await self._context.log.append(Topic.CHANGES, records)
 
@@ -109,7 +109,7 @@ def take_records(stream: str, detector: HostedDetector) -> Iterator[bytes]:
 
 
 async def restate(store: Store, stream: str, detector: HostedDetector, series: int) -> None:
-    """Gives the log every story that the detector or the store has, and the posts that they still know."""
+    """Queues as changes every story that the detector or the store has, with its remaining posts."""
     reader, highest = StoreReader(store), detector.highest_id
     ended: list[StoryDetail] = []
     merged: dict[str, str] = {}

@@ -3,7 +3,7 @@
     "HUBBUB" | CRC-32 of all that follows | version | zstd(header length | JSON header | each stream's state)
 
 The first three fields stay the same in every version, so that a newer checkpoint is never taken for a
-damaged one. Version 1 lacks the fields of the header that have defaults.
+damaged one. The header's fields that have defaults were added in version 2.
 """
 
 import struct

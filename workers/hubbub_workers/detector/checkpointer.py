@@ -43,7 +43,7 @@ class Checkpointer:
                 state = await compute(partial(_restore, data))
             except InputError as error:
                 metrics.CHECKPOINTS_DAMAGED.inc()
-                logger.error("%s passes over a damaged checkpoint: %s", self._loop, error)
+                logger.error("%s skips a damaged checkpoint: %s", self._loop, error)
             else:
                 self._saved_position = state.position
                 metrics.CHECKPOINT_BYTES.labels(self._label).set(len(data))

@@ -1,4 +1,4 @@
-"""A partition's state, which follows from its log alone: no clock and no I/O reach it."""
+"""A partition's state, which follows from its log alone. It never reads a clock or the store."""
 
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
@@ -118,7 +118,7 @@ class PartitionState:
                 del self.streams[name]
 
     def without_deleted(self, record: DetectorRecord) -> DetectorRecord | None:
-        """The record less whatever was received before its stream's deletion, or None if nothing is left."""
+        """The record without what was received before its stream's deletion, or None if nothing is left."""
         if isinstance(record, Configure) or not (time := self.deleted.get(record.stream)):
             return record
         if isinstance(record, UpdatesRecord):
@@ -175,7 +175,7 @@ class PartitionState:
                     stream.detector.configure(record.settings)
 
     def start_new_log(self, first: int) -> None:
-        """The log was replaced, so its offsets have nothing to do with ours."""
+        """Call when the log was replaced, so that the saved offsets no longer refer to it."""
         self.position = first
         for stream in self.streams.values():
             stream.marks.clear()

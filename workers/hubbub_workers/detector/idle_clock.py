@@ -22,10 +22,11 @@ class IdleClock:
     def note_posts(self, stream: str) -> None:
         self._idle_since[stream] = self._clock.monotonic()
 
-    def ticks(self, live_streams: Iterable[str], holding_streams: Iterable[str] = ()) -> list[Tick]:
+    def ticks(self, live_streams: Iterable[str], paused_histories: Iterable[str] = ()) -> list[Tick]:
         """The ticks that are due. A live stream's tick carries its idle time.
 
-        A stream of history that holds posts gets a tick of no length, which says that no more posts follow.
+        `paused_histories` are streams that are not live, and hold back posts dated ahead of their clock. Each
+        gets a tick of no length, which says that no more posts follow.
         """
         if not self._backlog.is_fresh or self._backlog.seconds > QUEUED_SECONDS:
             self._idle_since.clear()
@@ -36,7 +37,7 @@ class IdleClock:
         ]
         return ticks + [
             Tick(stream=stream, elapsed=0, now=self._clock.time())
-            for stream in holding_streams
+            for stream in paused_histories
             if self._take_idle_time(stream, HISTORY_END_SECONDS)
         ]
 

@@ -94,7 +94,7 @@ class StreamPublisher:
         return publication
 
     def _add_corrections(self, publication: Publication) -> None:
-        """Call it last, since the events and the ended stories may hold a post's text from before them."""
+        """Call it last, since events and ended stories may hold a post's text from before a correction."""
         corrections = self._corrections
         publication.deleted = corrections.deleted
         self._stored_posts.difference_update(corrections.edited)

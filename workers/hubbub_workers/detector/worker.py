@@ -1,7 +1,7 @@
 """Divides the partitions among the living detectors, and runs this one's share under leases.
 
-When another detector falls silent, its successor recovers its partitions while their leases still run. That
-standby writes nothing to the store, and is dropped if the other comes back.
+When a detector misses its heartbeats, its successor starts to recover its partitions before their leases
+run out. Such a standby writes nothing to the store, and is dropped if the heartbeats resume.
 """
 
 import asyncio
@@ -68,29 +68,31 @@ class DetectorWorker:
             await self._hand_over()
 
     async def _heartbeat(self) -> float:
-        """Returns the pause until the next, which is short while another detector is falling silent."""
+        """Returns the pause until the next heartbeat, which is short while another detector's is overdue."""
         before, partitions = set(self._owned), self._context.log.partitions(Topic.UPDATES)
         await self._reap()
         seconds_left = await self._store.heartbeat(self._name, LEASE_SECONDS)
         detectors = sorted(seconds_left)
-        silent_in = {name: left - LEASE_SECONDS + SILENT_SECONDS for name, left in seconds_left.items()}
-        heard = [name for name in detectors if silent_in[name] > 0]
+        # A detector counts as silent once its last heartbeat is SILENT_SECONDS old.
+        until_silent = {name: left - LEASE_SECONDS + SILENT_SECONDS for name, left in seconds_left.items()}
+        responsive = [name for name in detectors if until_silent[name] > 0]
         for partition in range(partitions):
             assignee = detectors[partition % len(detectors)]
+            successor = responsive[partition % len(responsive)]
             is_ours = assignee == self._name
             if owned := self._owned.get(partition):
                 owned.worker.stopping |= not is_ours
                 await self._renew(owned)
             elif is_ours:
                 await self._claim(partition)
-            elif assignee in heard or heard[partition % len(heard)] != self._name:
+            elif assignee in responsive or successor != self._name:
                 await self._drop_standby(partition)
             elif partition not in self._standbys:
                 self._standbys[partition] = self._start(_new_lease(partition), is_standby=True)
         metrics.PARTITIONS_OWNED.set(len(self._owned))
         if partitions > 1 and self._owned.keys() != before:
             logger.info("owns partitions %s of %d", sorted(self._owned), partitions)
-        pause = 0 if self._standbys else min(HEARTBEAT_SECONDS, *silent_in.values())
+        pause = 0 if self._standbys else min(HEARTBEAT_SECONDS, *until_silent.values())
         return max(pause, MIN_HEARTBEAT_SECONDS)
 
     async def _claim(self, partition: int) -> None:

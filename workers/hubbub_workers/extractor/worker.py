@@ -48,14 +48,14 @@ class _Route(NamedTuple):
     source: str
 
 
-class _Placed(NamedTuple):
+class _Located(NamedTuple):
     record: Record
-    place: int
+    item_index: int
     received: float
     arrival: Arrival
 
 
-_Routed: TypeAlias = dict[_Route, list[_Placed]]
+_Routed: TypeAlias = dict[_Route, list[_Located]]
 _Letters: TypeAlias = dict[Record, DeadLetter]
 
 
@@ -102,7 +102,7 @@ class ExtractorWorker:
         for route in list(routed):
             if not await self._streams.admit(route.stream):
                 reason = self._streams.refusal(route.stream)
-                for record in dict.fromkeys(placed.record for placed in routed.pop(route)):
+                for record in dict.fromkeys(each.record for each in routed.pop(route)):
                     letters[record] = dead_letter(route.source, record, reason)
         return await compute(lambda: list(self._updates(routed, letters))), letters
 
@@ -121,39 +121,39 @@ class ExtractorWorker:
         letters = {}
         for record in records:
             source = f"{self._log.name(Topic.POSTS)}:{record.partition}"
-            received, items = _open(record, source, self._clock.time())
+            received, items = _parse(record, source, self._clock.time())
             for index, item in enumerate(items):
                 if not isinstance(item, Rejection):
-                    routed[_Route(item.stream, source)].append(_Placed(record, index, received, item))
+                    routed[_Route(item.stream, source)].append(_Located(record, index, received, item))
             if bad := [item for item in items if isinstance(item, Rejection)]:
                 letters[record] = dead_letter(source, record, f"{bad[0].place}: {bad[0].reason}")
         return routed, letters
 
     def _updates(self, routed: _Routed, letters: _Letters) -> Iterator[Outgoing]:
-        for route, placed in routed.items():
+        for route, arrivals in routed.items():
             partition = partition_of(route.stream, self._log.partitions(Topic.UPDATES))
-            for value in pack(self._extract(route, placed, letters), partial(_encode_updates, route)):
+            for value in pack(self._extract(route, arrivals, letters), partial(_encode_updates, route)):
                 yield Outgoing(partition, value)
 
-    def _extract(self, route: _Route, placed: list[_Placed], letters: _Letters) -> list[Update]:
+    def _extract(self, route: _Route, arrivals: list[_Located], letters: _Letters) -> list[Update]:
         """After an exception it halves the batch until it finds the post at fault, for a dead letter."""
-        posts = [each.arrival for each in placed if isinstance(each.arrival, Post)]
+        posts = [each.arrival for each in arrivals if isinstance(each.arrival, Post)]
         try:
             found = iter(self._extractor.extract(posts))
         except (HubbubError, MemoryError):
             raise
         except Exception as error:
-            if middle := len(placed) // 2:
-                halves = placed[:middle], placed[middle:]
+            if middle := len(arrivals) // 2:
+                halves = arrivals[:middle], arrivals[middle:]
                 return [update for half in halves for update in self._extract(route, half, letters)]
-            reason = f"finding the entities of post {placed[0].arrival.id!r} raised {error!r}"
+            reason = f"finding the entities of post {arrivals[0].arrival.id!r} raised {error!r}"
             logger.exception("a fault in Hubbub: %s. Please report it", reason)
-            letters[placed[0].record] = dead_letter(route.source, placed[0].record, reason)
+            letters[arrivals[0].record] = dead_letter(route.source, arrivals[0].record, reason)
             return []
         metrics.POSTS_EXTRACTED.inc(len(posts))
         return [
             (record.offset, index, received, arrival, next(found) if isinstance(arrival, Post) else None)
-            for record, index, received, arrival in placed
+            for record, index, received, arrival in arrivals
         ]
 
 
@@ -161,7 +161,7 @@ def _encode_updates(route: _Route, updates: list[Update]) -> bytes:
     return UpdatesRecord.model_construct(stream=route.stream, source=route.source, updates=updates).encode()
 
 
-def _open(record: Record, source: str, now: float) -> tuple[float, Sequence[Item]]:
+def _parse(record: Record, source: str, now: float) -> tuple[float, Sequence[Item]]:
     """A record's time of receipt and its items, each post with an id."""
     received = record.time if 0 < record.time < now else now
     items: Sequence[Item]

@@ -1,4 +1,4 @@
-"""What sources must remember across restarts and a cursor is too small for, kept in SQLite."""
+"""Keeps in SQLite what a source must remember across restarts, where that is too much for a cursor."""
 
 import sqlite3
 from collections.abc import Iterator, Mapping

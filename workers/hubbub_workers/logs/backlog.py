@@ -18,7 +18,7 @@ LOOP = "log and store"
 EVERY_SECONDS = 0.5
 FRESH_SECONDS = 2.0
 MAX_SAMPLES = 10_000
-# Reading a record needs a connection of its own, so it is done seldom.
+# Backdating reads a record, which needs a connection of its own, so it is done seldom.
 BACKDATE_EVERY_SECONDS, BACKDATE_WAIT_SECONDS = 5.0, 1.0
 
 
@@ -29,7 +29,7 @@ class _Sample(NamedTuple):
 
 
 class TopicLag:
-    """Dates the oldest waiting record by when the log was first seen to reach past it."""
+    """One topic's lag. A record's age counts from the first measurement that found it in the log."""
 
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
@@ -59,7 +59,7 @@ class TopicLag:
             self._samples.popleft()
 
     async def backdate(self, log: Log, topic: Topic) -> None:
-        """Dates a backlog that is older than this process, by the next record of its longest partition."""
+        """A backlog that predates this process takes its age from its longest partition's next record."""
         sample, now = self._samples[0] if self._samples else None, self._clock.monotonic()
         if not sample or sample.ends is not self._first_ends or now < self._backdating_due:
             return
@@ -79,7 +79,7 @@ class Backlog:
         self._log, self._store, self._health, self._clock = log, store, health, clock
         self._lags = {Topic.POSTS: TopicLag(clock), Topic.UPDATES: TopicLag(clock)}
         self._measured_at = float("-inf")
-        self._posts_wait = 0.0  # As last measured.
+        self._posts_wait = 0.0  # The lag of the posts log at the last measurement.
         self._outage: str | None = None
         self._wanted, self._measured = asyncio.Event(), asyncio.Event()
         health.waiting(LOOP, "starting")

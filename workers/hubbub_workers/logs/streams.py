@@ -37,7 +37,7 @@ class Streams:
             return True
         if self._full:
             return False
-        # `default` always exists, so it takes its place before any other.
+        # `default` always exists, so it counts toward the limit before any other is admitted.
         await self._store.register_stream(DEFAULT_STREAM, self.limit + 1)
         if await self._store.register_stream(stream, self.limit):
             self._known.add(stream)

@@ -88,7 +88,7 @@ class StoreReader:
         )
 
     async def without_withdrawn(self, stream: str, posts: dict[str, Json]) -> dict[str, Json]:
-        """For posts from the archive, which may not have heard of a deletion yet."""
+        """For posts from the archive, which may not have applied a deletion yet."""
         return _without_blocked(await correct_archived(self._store, stream, posts), await self.status(stream))
 
     async def with_quotes(self, stream: str, stored: list[Json], posts: dict[str, Json]) -> list[StoryDetail]:

@@ -1,4 +1,4 @@
-"""Reads posts from the store, less those that have been withdrawn and with their latest edits.
+"""Reads posts from the store with their latest edits, leaving out those that have been withdrawn.
 
 The detector remembers only recent posts, so it cannot list the older ones that a withdrawal covers. It stores
 a notice among the posts instead, which is applied here. The store evicts what was written longest ago, so a
@@ -23,7 +23,7 @@ from hubbub_workers.backends.store import Store
 
 NOTICE = "\x1fnotice "
 """The start of each notice's key. A post with such an id is not stored."""
-# A stream has this one once it has any other. It says whether the store is being rebuilt from the log.
+# This notice says whether the store is being rebuilt from the log. A stream without it has no other notices.
 _STATE = NOTICE + "state"
 _DELETED, _AUTHOR = NOTICE + "deleted ", NOTICE + "author "
 _TRUE, _FALSE = b"true", b"false"
@@ -58,7 +58,7 @@ async def read_posts(store: Store, stream: str, ids: Collection[str]) -> dict[st
 
 
 async def correct_archived(store: Store, stream: str, posts: dict[str, Json]) -> dict[str, Json]:
-    """The archive may not have heard of a withdrawal or an edit yet."""
+    """The archive may not have applied a withdrawal or an edit yet."""
     return await _correct(store, stream, posts, has_notices=True, are_archived=True)
 
 

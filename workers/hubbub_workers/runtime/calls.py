@@ -37,7 +37,7 @@ class Peer:
             del self._awaited[number]
 
     def notify(self, name: str, *arguments: object) -> None:
-        """A call that gets no answer."""
+        """A call that gets no answer, not even if it fails."""
         self._send(_CALL, 0, (name, arguments))
 
     async def run(self, objects: Mapping[str, object]) -> None:
@@ -54,7 +54,8 @@ class Peer:
                     if kind == _RESULT:
                         answer.set_result(content)
                     else:
-                        # An error's own constructor may take other arguments than its message.
+                        # `content` is the error's class and message. Its `__init__` is skipped, since that
+                        # may take other arguments than the message.
                         answer.set_exception(content[0].__new__(*content))
         except (asyncio.IncompleteReadError, ConnectionError):
             return

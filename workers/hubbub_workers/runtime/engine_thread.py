@@ -1,6 +1,6 @@
 """The one thread of a process that runs the engine.
 
-More would gain nothing: they would take the interpreter from each other, and from the event loop, which
+More would gain nothing: they would compete for the GIL with each other and with the event loop, which
 answers requests and renews the leases.
 """
 

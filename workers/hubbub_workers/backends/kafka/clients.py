@@ -90,8 +90,8 @@ class Clients:
 
     async def check_access(self) -> None:
         """Distinguishes a broker that refuses access from one that is down, which aiokafka does not."""
-        greetings = (self._greet(host, port) for host, port, _ in collect_hosts(self.settings.kafka_servers))
-        failures = await asyncio.gather(*greetings)
+        servers = collect_hosts(self.settings.kafka_servers)
+        failures = await asyncio.gather(*(self._try_to_connect(host, port) for host, port, _ in servers))
         if None in failures:
             return
         for failure in failures:
@@ -119,14 +119,14 @@ class Clients:
             about = f" for {subject}" if subject else ""
             return self._refusal(f"it answers {kind.__name__}{about}", _REMEDIES[kind])
         if kind is InvalidRecordError:
-            # Reading goes on, and so does writing as soon as the topic is changed.
+            # This does not end the process, since it can still read, and can write once the topic is changed.
             return UnavailableError(
                 f"{self._name} refuses records without a key or schema: the topic {writing} is compacted, or "
                 "validates schemas. Set cleanup.policy=delete on it, or leave it to its own producer"
             )
         if isinstance(failure, errors.BrokerResponseError):
             return UnavailableError(f"{self._name} is not ready ({kind.__name__})")
-        # aiokafka repeats in silence a write that is refused for too few replicas.
+        # aiokafka silently retries a write that is refused for too few replicas, so that looks the same.
         replicas = f", and that enough replicas of {writing} are in sync" if writing else ""
         return UnavailableError(
             f"{self._name} does not answer; if it is running, check the address, TLS and SASL settings"
@@ -152,7 +152,7 @@ class Clients:
     def _refusal(self, reason: str, remedy: str) -> HubbubError:
         return HubbubError(f"{self._name} cannot be used: {reason}. {remedy}")
 
-    async def _greet(self, host: str, port: int) -> Exception | None:
+    async def _try_to_connect(self, host: str, port: int) -> Exception | None:
         try:
             async with asyncio.timeout(self.settings.kafka_timeout):
                 connection = await create_conn(host, port, **self._security)

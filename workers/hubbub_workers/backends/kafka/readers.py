@@ -18,7 +18,7 @@ from hubbub_workers.runtime.clock import Clock
 SILENT_READS_BEFORE_ASKING = 20
 SILENT_READS_BEFORE_RECONNECTING = 300
 _GROUP_OPTIONS = {
-    # The least that a broker allows by default. A dead extractor's partitions wait this long.
+    # This is the least that a broker allows by default. A dead extractor's partitions wait this long.
     "session_timeout_ms": 6_000,
     "rebalance_timeout_ms": 10_000,
     "heartbeat_interval_ms": 1_000,
@@ -91,7 +91,7 @@ class _Reader(ABC):
             self._silent_reads = 0
             raise errors.KafkaTimeoutError
         if self._silent_reads % SILENT_READS_BEFORE_ASKING == 0:
-            # Fails if no broker is there.
+            # This call fails if no broker is reachable.
             await consumer.topics()
 
 

@@ -77,7 +77,7 @@ async def _partition_counts(admin: AIOKafkaAdminClient, names: Mapping[Topic, st
 async def _create(
     admin: AIOKafkaAdminClient, names: Mapping[Topic, str], settings: KafkaSettings
 ) -> dict[Topic, int]:
-    """Creates the topics. Returns a partition count of 0 for any that was refused and can be spared."""
+    """Creates the topics. Returns a partition count of 0 for any that was refused and is optional."""
     response = await admin.create_topics(
         [
             NewTopic(
@@ -123,7 +123,7 @@ async def _warn_if_unused(clients: Clients, topic: KafkaTopic, *, is_new: bool) 
 
 def _configuration(settings: KafkaSettings) -> dict[str, str]:
     retention_ms = round(settings.kafka_retention * 1000)
-    # A write is acknowledged once a majority of its copies have it. Without a spare copy, that means on disk.
+    # A write is acknowledged once a majority of its copies have it. A single copy must be on disk first.
     majority = settings.kafka_replication // 2 + 1
     return {
         "cleanup.policy": "delete",

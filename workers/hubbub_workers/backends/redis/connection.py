@@ -113,20 +113,20 @@ class Connection:
             return DeposedError(detail)
         if code == "NEWER":
             return NewerFormatError(f"The store in {self.name}", int(detail), FORMAT_VERSION)
-        if reason := self._lasting_cause(failure):
+        if reason := self._permanent_cause(failure):
             return HubbubError(f"{self.name} cannot be used: {reason}.")
         if isinstance(failure, exceptions.ReadOnlyError | exceptions.MasterDownError):
             return UnavailableError(
                 f"{self.name} is a replica; unless a failover is under way, point --redis-url at the primary"
             )
         if isinstance(failure, exceptions.ResponseError | exceptions.BusyLoadingError):
-            # Full, loading or unable to write to its disk.
+            # Redis is full, is loading, or cannot write to its disk.
             return UnavailableError(f"{self.name} is not ready ({failure})")
         return UnavailableError(
             f"{self.name} does not answer; if it is running, check the address and TLS settings"
         )
 
-    def _lasting_cause(self, failure: Exception) -> str | None:
+    def _permanent_cause(self, failure: Exception) -> str | None:
         said = str(failure)
         if isinstance(failure, exceptions.AuthenticationError):
             return "the credentials are refused. Check --redis-username and --redis-password"

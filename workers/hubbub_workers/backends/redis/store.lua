@@ -15,7 +15,7 @@ Keys of format 1, each after "PREFIX:":
   checkpoint:PARTITION:AGE     hash    digest, chunks, 0, 1, ...; AGE is draft, newest or previous
   feed:STREAM                  stream  the events, under the ids SEQ-0
   documents:STREAM             hash
-  stories:STREAM, posts:STREAM hash    each with a zset, TABLE-order:STREAM, of ids by turn of writing
+  stories:STREAM, posts:STREAM hash    each with a zset, TABLE-order:STREAM, of ids in order of writing
   tombstones-order:STREAM      zset
 ]]
 
@@ -83,7 +83,7 @@ function operations.heartbeat()
   local detector, time = take(), now()
   redis.call('ZADD', key('detectors'), time + take_number(), detector)
   redis.call('ZREMRANGEBYSCORE', key('detectors'), '-inf', time)
-  -- Redis would round a number to an integer.
+  -- The time goes as text, since Redis would round a number to an integer.
   return { tostring(time), redis.call('ZRANGE', key('detectors'), 0, -1, 'WITHSCORES') }
 end
 

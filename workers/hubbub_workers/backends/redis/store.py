@@ -48,7 +48,7 @@ class RedisStore:
         for index, start in enumerate(starts):
             await self._run("save_chunk", *lease, digest, index, checkpoint[start : start + CHUNK_BYTES])
         if not await self._run("finish_checkpoint", *lease, digest, len(starts)):
-            raise UnavailableError("another attempt at the same partition's checkpoint came between")
+            raise UnavailableError("the checkpoint was overwritten by another attempt to save it")
 
     async def checkpoints(self, partition: int) -> list[bytes]:
         listed = await self._run("list_checkpoints", partition)

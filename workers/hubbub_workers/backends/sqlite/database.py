@@ -1,7 +1,7 @@
-"""The SQLite file of a data folder: one process, one thread that writes and one that reads.
+"""The SQLite file of a data folder. One process has it open, with one thread that writes and one that reads.
 
-sqlite3 gives up the interpreter several times in each statement, and waits as often for a busy detector to
-hand it back. So the log and the store make few statements, and keep in memory what is asked for most.
+sqlite3 releases the GIL several times in each statement, and each time has to wait for a busy thread to
+release it again. So the log and the store run few statements, and keep in memory what is asked for most.
 """
 
 import asyncio
@@ -51,7 +51,7 @@ class Database:
         return await self.in_turn(transact)
 
     async def in_turn(self, work: Callable[[sqlite3.Connection], Result]) -> Result:
-        """Runs `work` between other writes. Outside a `transaction`, each statement is one of its own."""
+        """Runs `work` in the writing thread. Outside a `transaction`, each statement commits by itself."""
         return await _run(self._writing, lambda: work(self._writer))
 
     async def read(self, query: Callable[[sqlite3.Connection], Result]) -> Result:
@@ -73,7 +73,7 @@ def open_database(folder: Path) -> Iterator[Database]:
     with ExitStack() as resources:
         try:
             folder.mkdir(parents=True, exist_ok=True)
-            # SQLite's own lock is portable, and goes with the process however that ends.
+            # SQLite's own lock is portable, and is released however the process ends.
             lock = resources.enter_context(closing(sqlite3.connect(folder / "lock", timeout=0)))
             lock.executescript("PRAGMA journal_mode = OFF; BEGIN EXCLUSIVE")
             database = Database(folder / FILE_NAME, resources)

@@ -1,6 +1,6 @@
 """A stream's capped tables by id: stories, posts and tombstones.
 
-Rows go in and out as one JSON value, since sqlite3 gives up the interpreter for every row.
+Rows go in and out as one JSON value, since sqlite3 releases the GIL for every row.
 """
 
 import sqlite3

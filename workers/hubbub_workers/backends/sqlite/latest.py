@@ -34,7 +34,7 @@ class Latest:
         self.revisions[stream] += 1
 
     def follow(self, partition: int, position: int, publications: Sequence[Publication], cap: int) -> None:
-        """Takes in a publication. The position changes last, so whoever sees it also sees the rest."""
+        """Applies publications. The position changes last, so whoever sees it also sees the rest."""
         for publication in publications:
             stream, span = publication.stream, self.feed_span(publication.stream)
             if publication.events:

@@ -12,11 +12,11 @@ from hubbub_workers.backends.sqlite.database import Database, transaction
 from hubbub_workers.runtime.clock import Clock
 
 MAX_READ_RECORDS = 500
-# Larger batches outgrow the processor's caches, so that a reader that is behind would get slower still.
-# But the detector decodes one record at a time, and after each batch it waits for several writes.
+# A reader that decodes a whole batch at once slows down when that outgrows the processor's caches. The
+# detector gets more, since it decodes one record at a time and waits for several writes after each batch.
 MAX_READ_BYTES = dict.fromkeys(Topic, 2**18) | {Topic.UPDATES: 2**20}
 MAX_UNREAD_BYTES = 2**22
-# Nothing else trims the dead letters, or the changes while the archive is out of order.
+# Nothing else trims the dead letters, or the changes while the archive is down.
 MAX_RECORDS = {Topic.DEAD_LETTERS: 10_000, Topic.CHANGES: 1_000_000}
 # Trimming overwrites megabytes, so it is done in steps, between which posts can be written.
 TRIM_STEPS = 8
@@ -62,7 +62,7 @@ class SqliteLog:
         return offsets
 
     def read_posts(self) -> AbstractAsyncContextManager[SharedReader]:
-        # Committed posts are dropped at once, so the oldest that is held is the first to do.
+        # Committed posts are dropped at once, so reading starts at the oldest that is held.
         return nullcontext(SqliteReader(self, Topic.POSTS, 0))
 
     def read(self, topic: Topic, partition: int, offset: int) -> AbstractAsyncContextManager[Reader]:
@@ -107,7 +107,7 @@ class SqliteLog:
 
 
 class _Unread:
-    """The latest records, as the objects that were appended, so a reader that keeps up decodes nothing."""
+    """The latest records, as the objects that were appended, so a reader that keeps up runs no query."""
 
     def __init__(self) -> None:
         self._records: deque[Record] = deque()

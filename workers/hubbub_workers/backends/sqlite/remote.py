@@ -1,4 +1,4 @@
-"""The log and store of a data folder, as a child of the process that has it open reaches them."""
+"""Proxies by which a child process calls the log and store that its parent has open."""
 
 from contextlib import AbstractAsyncContextManager, nullcontext
 from functools import partial
@@ -11,6 +11,8 @@ from hubbub_workers.runtime.calls import Peer
 
 
 class _Remote:
+    """Forwards every method call. Arguments must be positional."""
+
     def __init__(self, parent: Peer, target: str) -> None:
         self._parent, self._target = parent, target
 
@@ -19,6 +21,8 @@ class _Remote:
 
 
 class _RemoteLog(_Remote):
+    """The methods that are not coroutines run in the child. Its reader calls the parent's `fetch`."""
+
     name, partitions = SqliteLog.name, SqliteLog.partitions
 
     def read(self, topic: Topic, partition: int, offset: int) -> AbstractAsyncContextManager[Reader]:
