@@ -86,6 +86,8 @@ def _class(name: str, kind: type) -> Iterator[str]:
 
 def _parameters(name: str, function: Any) -> Iterator[str]:
     parameters = [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
+    if parameters and parameters[-1].kind is inspect.Parameter.VAR_KEYWORD:
+        yield f"python {name}(**{parameters.pop().name})"
     required = [each.name for each in parameters if each.default is each.empty]
     yield f"python {name} requires ({', '.join(required)})"
     for place, each in enumerate(parameters):

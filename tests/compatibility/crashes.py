@@ -19,8 +19,7 @@ FIRE = ("Dunmarsh Ridge", "Calloway", "wildfire")
 SOURCE_FOLDERS = ("engine", "schemas", "workers", "service")
 CLIENT_FILES = {
     "schemas": ["hubbub_schemas/*.py"],
-    "workers": ["hubbub_workers/__init__.py", "hubbub_workers/formats/*.py"],
-    "engine": ["hubbub/__init__.py", "hubbub/formats/*.py"],
+    "engine": ["hubbub/__init__.py", "hubbub/formats/**/*.py"],
     "service": ["hubbub_service/__init__.py", "hubbub_service/client.py"],
 }
 

@@ -9,6 +9,7 @@ import shutil
 import sys
 import tempfile
 from base64 import b64decode, b64encode
+from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -62,10 +63,15 @@ def record_embedded(folder, target, scenario, variables):
     with HubbubProcess("serve", "--data-dir", folder, env=STILL | variables) as server:
         expected = scenario(server.ready(), server)
     CursorFile(folder).save(*CURSOR)
+    write_folder(folder, target, expected)
+
+
+def write_folder(folder, target, expected):
     with ZipFile(target, "x", ZIP_DEFLATED) as archive:
         archive.writestr("expected.json", json.dumps(expected))
-        for name in ("hubbub.sqlite", "hubbub.sqlite-wal", "cursors.json"):
-            archive.write(folder / name, f"data/{name}")
+        for path in sorted(folder.iterdir()):
+            if path.suffix in (".sqlite", ".sqlite-wal", ".db", ".json"):
+                archive.write(path, f"data/{path.name}")
 
 
 def record_cluster(broker, redis, target, scenario, variables):
@@ -76,12 +82,18 @@ def record_cluster(broker, redis, target, scenario, variables):
         cluster.detector.kill()
         waiting = burst(FLOOD, 5, start=START + timedelta(minutes=5), prefix="waiting")
         cluster.api.send(waiting)
-        records = {
-            topic: [[r.value.decode() for r in cluster.records(topic, each)] for each in range(PARTITIONS)]
-            for topic in (Topic.POSTS, Topic.UPDATES)
-        }
+    write_cluster(cluster, target, expected, len(waiting))
+
+
+def write_cluster(cluster, target, expected, waiting=0):
+    """Stores its Kafka and Redis. `waiting` posts have not reached an extractor."""
+    redis = cluster.redis
+    records = {
+        topic: [[r.value.decode() for r in cluster.records(topic, each)] for each in range(PARTITIONS)]
+        for topic in (Topic.POSTS, Topic.UPDATES, Topic.CHANGES)
+    }
     keys = {key.decode(): b64encode(redis.client.dump(key)).decode() for key in redis.client.scan_iter()}
-    stored = {"prefix": cluster.kafka.kafka_prefix, "records": records, "waiting": len(waiting)}
+    stored = {"prefix": cluster.kafka.kafka_prefix, "records": records, "waiting": waiting}
     with ZipFile(target, "x", ZIP_DEFLATED) as archive:
         for name, content in (("expected", expected), ("kafka", stored), ("redis", keys)):
             archive.writestr(f"{name}.json", json.dumps(content))
@@ -116,18 +128,25 @@ def restore_cluster(version, cluster):
     return expected, stored["waiting"]
 
 
+@contextmanager
+def services():
+    """A Kafka broker and a Redis server."""
+    kafka.fetch_jars()
+    with tempfile.TemporaryDirectory() as scratch:
+        folders = {name: Path(scratch, name) for name in ("kafka", "redis", "certificates")}
+        for folder in folders.values():
+            folder.mkdir()
+        certificates = issue_certificates(folders["certificates"])
+        with kafka.Broker(folders["kafka"], certificates) as broker, RedisServer(folders["redis"]) as redis:
+            yield broker, redis
+
+
 def record(version, scenario, **variables):
     """Plays the scenario in both forms, kills the processes, and stores what they leave."""
     version.mkdir(parents=True)
-    kafka.fetch_jars()
-    with tempfile.TemporaryDirectory() as scratch:
-        folders = {name: Path(scratch, name) for name in ("data", "kafka", "redis", "certificates")}
-        for folder in folders.values():
-            folder.mkdir()
-        record_embedded(folders["data"], version / "embedded.zip", scenario, variables)
-        certificates = issue_certificates(folders["certificates"])
-        with kafka.Broker(folders["kafka"], certificates) as broker, RedisServer(folders["redis"]) as redis:
-            record_cluster(broker, redis, version / "cluster.zip", scenario, variables)
+    with tempfile.TemporaryDirectory() as data, services() as (broker, redis):
+        record_embedded(Path(data), version / "embedded.zip", scenario, variables)
+        record_cluster(broker, redis, version / "cluster.zip", scenario, variables)
 
 
 if __name__ == "__main__":
