@@ -112,6 +112,45 @@ async def test_missing_changes_are_counted(archive, caplog):
     assert await archive.found() == ["1", "2"]
 
 
+async def numbering(archive):
+    progress = await archive.database.read(lambda db: progress_of(db, "default"))
+    return progress.series, progress.number, progress.lost
+
+
+@pytest.mark.parametrize("first", [1, 50])
+async def test_a_late_record_of_a_replaced_detector_makes_no_gap_and_restores_no_deleted_text(archive, first):
+    current = [*FLOOD, {"type": "withdrawn", "id": "1-0"}]
+    await archive.apply(record(current, series=9, minute=5))
+    original = FLOOD[0]["post"]
+    repost = original | {"id": "repost", "repost_of": "1-0"}
+    quote = original | {"id": "quote", "text": "Look", "quote_of": "1-0", "quoted_text": original["text"]}
+    late = [{"type": "post", "post": post} for post in (original, repost, quote)]
+    late += [{"type": "assigned", "id": id_, "story": "1"} for id_ in ("1-0", "repost", "quote")]
+    await archive.apply(record(late, series=3, first=first, minute=5))
+    await archive.apply(record(STRIKE, series=9, first=len(current) + 1, minute=31))
+    assert await numbering(archive) == (9, len(current) + len(STRIKE), 0)
+    assert sorted(await archive.post_ids("1")) == ["1-1", "1-2", "quote"]
+    assert "bridge" not in repr(await archive.database.read(contents))
+
+
+@pytest.mark.parametrize(
+    ("series", "first"), [(3, 50), (0, 1), (8, 1)], ids=["restored backup", "lost store", "clock went back"]
+)
+async def test_a_detector_that_goes_on_in_an_earlier_series_loses_nothing(archive, series, first):
+    await archive.apply(record(FLOOD, series=9, minute=60))
+    later = [[{"type": "withdrawn", "id": "1-0"}], [{"type": "withdrawn", "id": "1-1"}]]
+    for changes, minute in zip([STRIKE, *later], [31, 60, 61], strict=True):
+        await archive.apply(record(changes, series=series, first=first, minute=minute))
+        first += len(changes)
+    assert [await archive.post_ids("1"), await archive.post_ids("2")] == [["1-2"], ["2-0", "2-1"]]
+    assert await numbering(archive) == (series, first - 1, 0)
+
+
+async def test_a_new_origin_is_numbered_afresh_whatever_the_series_before(archive):
+    await archive.apply(record(FLOOD, series=9, minute=60), record(STRIKE, origin="two", first=41))
+    assert await numbering(archive) == (0, 40 + len(STRIKE), 40)
+
+
 async def test_stories_keep_apart_when_ids_start_again(archive):
     await archive.apply(record(FLOOD))
     again = story_changes("1", "Quennell, comet", ["A comet is seen"], minute=60)

@@ -41,12 +41,20 @@ class Batch:
     categories: dict[str, str | None] = field(default_factory=dict)
     merged: dict[str, str] = field(default_factory=dict)
     lists: list[tuple[Json, int]] = field(default_factory=list)  # Each with how many were assigned before it.
+    has_late_records: bool = False
 
     def add(self, record: Json) -> None:
         """Skips the changes that were applied before, and counts those that are missing."""
         progress = self.progress
+        if self._is_late(record):
+            self.has_late_records = True
+            for change in record["changes"]:
+                self._add_change(change)
+            return
         if record["series"] != progress.series:
-            progress.series, progress.number = record["series"], 0
+            # How far an earlier series had got is not stored, so a return to one cannot show a gap.
+            progress.number = record["first"] - 1 if record["series"] < progress.series else 0
+            progress.series = record["series"]
         if (missing := record["first"] - progress.number - 1) > 0:
             progress.lost += missing
             progress.number += missing
@@ -59,6 +67,15 @@ class Batch:
             progress.number += len(new)
             for change in new:
                 self._add_change(change)
+
+    def _is_late(self, record: Json) -> bool:
+        """Whether it is of an earlier series, and no later in stream time than what is archived.
+
+        A detector that froze and was replaced writes such a record when it wakes. The current series then
+        goes on, so its numbering must be kept. But a detector that was restored from a backup writes them
+        too, with changes that may be new, so they are applied all the same.
+        """
+        return record["series"] < self.progress.series and milliseconds(record["time"]) <= self.progress.time
 
     def _add_change(self, change: Json) -> None:
         match change["type"]:

@@ -6,10 +6,10 @@ import orjson
 from sqlalchemy import Table
 
 from hubbub.stories.admission.references import authors_of
-from hubbub.stories.presentation.corrections import corrected
+from hubbub.stories.presentation.corrections import corrected, originals_of
 from hubbub_workers.archive.batch import Batch, Json
 from hubbub_workers.archive.post_rows import COLUMNS, columns_of, searched_text
-from hubbub_workers.archive.tables import posts, unassigned
+from hubbub_workers.archive.tables import posts, unassigned, withdrawn
 from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.backends.escaping import stored_text
 
@@ -19,6 +19,9 @@ def correct_posts(db: Transaction, batch: Batch) -> set[str]:
     stream = batch.progress.stream
     edited = {post["id"]: post for _, post in batch.posts.values() if post.get("edited_at")}
     deleted = _deleted_ids(db, batch)
+    if batch.has_late_records:
+        # A late record may repost or quote a post that was deleted after the record was made.
+        deleted |= _withdrawn_earlier(db, batch)
     if not (edited or deleted):
         return set()
     gone, originals = set(map(stored_text, deleted)), deleted | edited.keys()
@@ -58,6 +61,16 @@ def _deleted_ids(db: Transaction, batch: Batch) -> set[str]:
         if is_earlier or not batch.withdrawn.keys().isdisjoint(post.get("other_ids") or ()):
             ids.add(post["id"])
     return ids
+
+
+def _withdrawn_earlier(db: Transaction, batch: Batch) -> set[str]:
+    """The deleted posts that the batch's posts repost, quote, or have among their other ids."""
+    named = {
+        stored_text(id_): id_
+        for _, post in batch.posts.values()
+        for id_ in (*originals_of(post), *(post.get("other_ids") or ()))
+    }
+    return {named[id_] for (id_,) in db.look_up(withdrawn, batch.progress.stream, ["id"], named)}
 
 
 def _find(

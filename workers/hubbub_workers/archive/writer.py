@@ -29,7 +29,7 @@ def apply_records(db: Transaction, records: Sequence[Json]) -> None:
         progress = progress_of(db, stream) or Progress(stream, origin)
         if progress.origin != origin:
             _rename_former_stories(db, stream)
-            progress.origin, progress.number = origin, 0
+            progress.origin, progress.series, progress.number = origin, 0, 0
         batch = Batch(progress)
         for record in run:
             batch.add(record)
