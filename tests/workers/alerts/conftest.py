@@ -174,6 +174,9 @@ class Hub:
             task.cancel()
             with suppress(asyncio.CancelledError):
                 await task
+            # Its last write may still be running. If the test moved the clock first, that would claim what
+            # had become due, and nobody would send it. Writes run in order, so this waits for it.
+            await self.database.write(lambda db: None)
 
     async def until(self, check):
         async with asyncio.timeout(PATIENCE_SECONDS):
