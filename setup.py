@@ -23,7 +23,7 @@ COMMON_HEADERS = ["Python.h", "algorithm", "atomic", "ios", "math.h", "mutex", "
 
 
 class ParallelBuild(build_ext):
-    """Runs Cython only when modules are built, and not each time that pip asks for the metadata."""
+    """Runs Cython only when modules are built, and not each time pip asks for the metadata."""
 
     def run(self) -> None:
         require_compiler()
@@ -44,7 +44,7 @@ class ParallelBuild(build_ext):
         super().run()
 
     def build_extensions(self) -> None:
-        # A header cannot be precompiled for two processors at once, as Python on macOS often asks.
+        # On macOS Python often builds for two processors at once, and a header cannot be precompiled so.
         if sys.platform == "linux":
             header = self.precompile_common_headers()
             for module in self.extensions:

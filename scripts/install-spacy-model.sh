@@ -1,5 +1,5 @@
 #!/bin/sh
-# Gives the given Python the official en_core_web_sm: conda-forge's build of it, or else spaCy's own download.
+# Installs the official en_core_web_sm for the given Python: conda-forge's build, or else spaCy's own download.
 set -eu
 python=$1
 

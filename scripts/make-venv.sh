@@ -4,7 +4,7 @@ set -eu
 python=$1
 
 "$python" -m venv --without-pip .venv
-# The interpreter's own pip does this in half the time of ensurepip, but it may be absent or too old.
+# The interpreter's own pip installs them in half the time that ensurepip takes, but it may be absent or too old.
 pip() { "$python" -m pip --python .venv/bin/python "$@"; }
 if ! settings=$(pip config list 2>/dev/null); then
     .venv/bin/python -m ensurepip --default-pip >/dev/null
@@ -13,7 +13,7 @@ if ! settings=$(pip config list 2>/dev/null); then
 fi
 
 case $settings in
-    # uv does not read pip's settings, so it would go round the index that they name.
+    # uv does not read pip's settings, so it would ignore the index that they name.
     *index*) installers=pip ;;
     *) installers="pip uv" ;;
 esac

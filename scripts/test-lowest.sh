@@ -31,6 +31,6 @@ run_tests tests/schemas tests/engine/formats tests/engine/snapshots \
     tests/service/page/test_serving.py \
     tests/compatibility/test_rules_version.py tests/compatibility/test_stored_formats.py
 
-# The SDK asks for newer versions of several of those, so it comes last.
+# The MCP SDK needs newer versions of several libraries, so it is installed and tested last.
 requirements dependencies mcp | install --resolution lowest-direct --requirement -
 run_tests tests/service/cli/test_mcp.py

@@ -32,7 +32,7 @@ class Pipeline:
         python = shlex.quote(sys.executable)
         download = f"{python} -m spacy download {name}"
         try:
-            import spacy  # takes two seconds, so only when a model is asked for
+            import spacy  # This takes two seconds, so it waits until a model is asked for.
         except ImportError as error:
             # `make run` installs spaCy for its stop words alone.
             raise InputError(
@@ -52,16 +52,13 @@ class Pipeline:
                 f"The spaCy pipeline {name!r} finds no people, places or organisations. "
                 "Name one that does, such as en_core_web_sm."
             )
-        if "tok2vec" in self._nlp.pipe_names and not getattr(
-            self._nlp.get_pipe("tok2vec"), "listeners", True
-        ):
-            self._nlp.remove_pipe(
-                "tok2vec"
-            )  # it fed only the unused components, and takes a third of the time
+        # tok2vec takes a third of the time, and often only the excluded components read its output.
+        if not getattr(dict(self._nlp.pipeline).get("tok2vec"), "listeners", True):
+            self._nlp.remove_pipe("tok2vec")
         self._language = language_named(self._nlp.lang or "")
 
     def reads(self, language: str) -> bool:
-        """A multilingual pipeline reads all."""
+        """A multilingual pipeline reads every language."""
         return self._language in (None, language)
 
     def find(self, texts: Sequence[tuple[str, str]]) -> list[list[FoundEntity]]:

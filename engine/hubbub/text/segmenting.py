@@ -17,11 +17,11 @@ Segmenter = Callable[[str], list[str]]
 
 _MAX_LISTED_WORD_LENGTH = 6
 _UNLISTED_COST = -math.log(1e-8)
-# Katakana spells names and loans, most of them in no list, and a change of script marks their ends.
+# Katakana spells names and loanwords, most of them in no list, and a change of script ends each.
 _KATAKANA_OR_NOT = re.compile("([ァ-ヺ][ァ-ヺー]+)|(?:(?![ァ-ヺ][ァ-ヺー]).)+", re.DOTALL)
 _HAN = re.compile("[^ぁ-ヿ]")
 # A character this common is a particle or a word, and not part of an unlisted name.
-_FREE_CHARACTER = 3e-4
+_COMMON_CHARACTER = 3e-4
 _MAX_NAME_LENGTH = 3
 # No Thai word ends inside one of these: a consonant with its vowels and marks, and any silenced letters.
 _THAI_CLUSTER = re.compile(
@@ -45,7 +45,7 @@ def segmenter(language: str) -> Segmenter:
     try:
         return _mecab() if language == "ja" else _jieba()
     except ImportError:
-        return partial(by_word_list, language=language)
+        return partial(_by_word_list, language=language)
 
 
 def _icu(language: str) -> Segmenter:
@@ -81,7 +81,7 @@ def _jieba() -> Segmenter:
     return cut
 
 
-def by_word_list(run: str, language: str) -> list[str]:
+def _by_word_list(run: str, language: str) -> list[str]:
     words = []
     for stretch in _KATAKANA_OR_NOT.finditer(run):
         words += [stretch[0]] if stretch[1] else _likeliest_words(stretch[0], language)
@@ -96,14 +96,14 @@ def _likeliest_words(run: str, language: str) -> list[str]:
     start, in_name = 0, False
     while start < len(run):
         end = ends[start]
-        left_over = (
-            end == start + 1 and _HAN.match(run, start) and frequency_of(listed[start]) < _FREE_CHARACTER
+        is_name_part = (
+            end == start + 1 and _HAN.match(run, start) and frequency_of(listed[start]) < _COMMON_CHARACTER
         )
-        if left_over and in_name and len(words[-1]) < _MAX_NAME_LENGTH:
+        if is_name_part and in_name and len(words[-1]) < _MAX_NAME_LENGTH:
             words[-1] += run[start]
         else:
             words.append(run[start:end])
-        start, in_name = end, bool(left_over)
+        start, in_name = end, bool(is_name_part)
     return words
 
 
@@ -114,12 +114,12 @@ def _thai_words(run: str) -> list[str]:
     start, in_name = 0, False
     while start < len(clusters):
         word = "".join(clusters[start : ends[start]])
-        left_over = len(word) == 1 or not frequency_of(word)
-        if left_over and in_name:
+        is_name_part = len(word) == 1 or not frequency_of(word)
+        if is_name_part and in_name:
             words[-1] += word
         else:
             words.append(word)
-        start, in_name = ends[start], left_over
+        start, in_name = ends[start], is_name_part
     return words
 
 

@@ -1,4 +1,4 @@
-"""Makes an answer once for all who ask for it while its stream stays the same."""
+"""Computes an answer once for all who ask for it, until its stream changes."""
 
 import asyncio
 from collections.abc import Callable, Coroutine, Hashable

@@ -36,7 +36,7 @@ websocket `/v1/feed`: it sends a snapshot, then one JSON event a message; `?afte
 
 
 def create_app(services: Services) -> FastAPI:
-    # A script from another host would run beside the page, which may hold the admin token.
+    # /docs loads no script from another host, since one could read the token that the page has stored.
     app = FastAPIOffline(title="Hubbub", version=version("hubbub"), description=DESCRIPTION, redoc_url=None)
     app.state.services = services
     reading = stories, archive, atom, feed

@@ -34,7 +34,7 @@ async def send_as(api: Services, caller: CurrentCaller, command: Command) -> boo
 
 
 async def send(api: Services, command: Command) -> bool:
-    """True once readers see its effect; False if it is durable, but that takes too long."""
+    """True once readers see its effect. False if they do not in time, though the command is durable."""
     api.backlog.refuse_during_outage()
     value = command.model_copy(update={"at": time.time()}).encode()
     if len(value) > MAX_RECORD_BYTES:

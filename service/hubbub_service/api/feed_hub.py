@@ -65,7 +65,7 @@ class Channel:
                     return current
             await moved.wait()
 
-    async def turn(self) -> None:
+    async def wait_for_turn(self) -> None:
         """Clients are served a few at a time and in order, so that requests get through meanwhile."""
         loop = asyncio.get_running_loop()
         if not self._waiting:
@@ -81,9 +81,9 @@ class Channel:
             asyncio.get_running_loop().call_soon(self._admit)
 
     async def shared(self, after: int) -> list[Message]:
-        """Recent events, or else those of one read of the store for all the clients at this position.
+        """The next events, from the cache or from one read of the store for all clients at this position.
 
-        Clients fall behind together when the process is busy, and a read for each would keep it so.
+        Clients fall behind together when the process is busy, and a read for each would add to the load.
         """
         if self._recent and self._recent[0].seq <= after + 1 <= self._recent[-1].seq:
             start = after + 1 - self._recent[0].seq

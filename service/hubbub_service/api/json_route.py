@@ -1,4 +1,4 @@
-"""A kind of route that reads any body as JSON, as `POST /v1/posts` does. `curl -d` calls it a form."""
+"""A route that reads its body as JSON whatever the content type, since `curl -d` labels it a form."""
 
 from fastapi.routing import APIRoute
 from starlette.datastructures import MutableHeaders

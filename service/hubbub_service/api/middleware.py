@@ -1,4 +1,4 @@
-"""What applies to every HTTP request: the limit on its body, and its timing."""
+"""What applies to every HTTP request: the limit on its body, its timing, and the `nosniff` header."""
 
 import time
 
@@ -42,7 +42,7 @@ class Timing:
 
         async def send_and_time(message: Message) -> None:
             if message["type"] == "http.response.start":
-                # The route's pattern, since the path would give a label for every story.
+                # The label is the route's pattern, since the path would give a label for every story.
                 route = getattr(scope.get("route"), "path", "other")
                 metrics.HTTP_SECONDS.labels(route, message["status"]).observe(time.monotonic() - started)
                 message["headers"] = [*message["headers"], (b"x-content-type-options", b"nosniff")]

@@ -45,16 +45,8 @@ def documented(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 
 def answer_errors(app: FastAPI) -> None:
-    kinds = (HTTPException, RequestValidationError, WebSocketRequestValidationError, ClientDisconnect)
-    for kind in (
-        *kinds,
-        InputError,
-        NoSuchWatchError,
-        BusyError,
-        UnavailableError,
-        HubbubError,
-        Exception,
-    ):
+    invalid = RequestValidationError, WebSocketRequestValidationError
+    for kind in (HTTPException, *invalid, ClientDisconnect, HubbubError, Exception):
         app.add_exception_handler(kind, _answer)
 
 
@@ -83,7 +75,7 @@ async def _answer(connection: HTTPConnection, error: Exception) -> JSONResponse:
 
 
 def _explain_refusal(connection: HTTPConnection, error: HTTPException) -> str:
-    """The router's own refusals say no more than their status."""
+    """Adds a remedy to the router's own 404 and 405, which give only the name of their status."""
     if error.status_code not in (404, 405) or error.detail != HTTPStatus(error.status_code).phrase:
         return error.detail
     if connection.scope["path"] == "/v1/feed":

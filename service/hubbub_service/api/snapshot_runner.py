@@ -30,7 +30,7 @@ class _Search:
 class SnapshotRunner:
     def __init__(self, at_once: int) -> None:
         self._threads = ThreadPoolExecutor(at_once, "snapshot")
-        self._room = at_once * (1 + WAITING_PER_RUNNING)
+        self._max_searches = at_once * (1 + WAITING_PER_RUNNING)
         self._searches: dict[Hashable, _Search] = {}
 
     async def run(
@@ -39,7 +39,7 @@ class SnapshotRunner:
         """Requests with equal keys share one run of `work`."""
         search = self._searches.get(key) or self._start(key, seconds, work)
         search.waiting += 1
-        leaving = asyncio.create_task(_until_gone(request))
+        leaving = asyncio.create_task(_until_disconnected(request))
         try:
             await asyncio.wait([search.result, leaving], return_when=asyncio.FIRST_COMPLETED)
             if not search.result.done():
@@ -55,7 +55,7 @@ class SnapshotRunner:
                 metrics.SNAPSHOTS_PENDING.set(len(self._searches))
 
     def _start(self, key: Hashable, seconds: float, work: Callable[[Stop], object]) -> _Search:
-        if len(self._searches) >= self._room:
+        if len(self._searches) >= self._max_searches:
             raise BusyError("Too many snapshots are being computed. Try again shortly.")
         stop, due = Stop(), time.monotonic() + seconds
 
@@ -69,6 +69,6 @@ class SnapshotRunner:
         return search
 
 
-async def _until_gone(request: Request) -> None:
+async def _until_disconnected(request: Request) -> None:
     while (await request.receive())["type"] != "http.disconnect":
         pass

@@ -66,8 +66,8 @@ def test_a_target_must_resolve_to_public_addresses_only(resolver, url):
         ("file://s3cret", "Apprise cannot use"),
         ("discord://s3cret", "Apprise cannot use"),
         ("s3cret", "write a URL"),
-        ("http://[s3cret", "no valid web address"),
-        ("http://127.0.0.1:s3cret/", "no valid web address"),
+        ("http://[s3cret", "not a valid web address"),
+        ("http://127.0.0.1:s3cret/", "not a valid web address"),
         ("http://127.0.0.1/s3cret\nHost: other", "write a URL"),
     ],
 )

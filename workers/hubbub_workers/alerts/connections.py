@@ -28,7 +28,7 @@ _NAT64 = ipaddress.ip_network("64:ff9b::/96")
 
 @dataclass
 class Attempt:
-    """Whether it may reach only public addresses, and what the hooks saw of it."""
+    """One attempt at a delivery. The hooks read `public_only`, and record in the rest what happened."""
 
     public_only: bool
     met_private_address: bool = False
@@ -82,7 +82,7 @@ async def run_attempt(attempt: Attempt, send: Callable[[], bool], seconds: float
 
 
 async def in_own_thread(work: Callable[[], Result]) -> Result:
-    """Not in a shared pool, where slow targets would hold up other work and the process's exit."""
+    """A shared pool is not used, since slow targets would hold up other work and the process's exit."""
     future: Future[Result] = Future()
     future.set_running_or_notify_cancel()
 
@@ -126,7 +126,7 @@ def silence_libraries() -> None:
 
 @cache
 def _install_hooks() -> None:
-    """They are process-wide, but act only in the thread of an attempt."""
+    """The hooks are process-wide, but act only in the thread of an attempt."""
     silence_libraries()
     sys.addaudithook(_check_socket)
     send = HTTPAdapter.send

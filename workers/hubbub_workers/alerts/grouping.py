@@ -25,7 +25,7 @@ class Grouping:
     """Plans one watch's alerts. `recent` has those that still wait, and those started in the last hour."""
 
     digest: float | None
-    periods_start: int
+    first_period_start: int
     cap: int
     recent: list[PlannedAlert]
 
@@ -34,9 +34,9 @@ class Grouping:
         self.recent = [each for each in self.recent if (each.started_at or now) > now - HOUR]
         if self.digest:
             period = milliseconds(self.digest)
-            end = now + period - (now - self.periods_start) % period
+            end = now + period - (now - self.first_period_start) % period
             return self._waiting("digest") or self._add("digest", now, end)
-        # Alerts that wait count too, so a notifier that was down for a day finds no more than the cap.
+        # Alerts that wait count too, so a notifier that was down for a day sends no more than the cap.
         has_room = sum(each.reason != "overflow" for each in self.recent) < self.cap
         if has_room and not is_late:
             return self._add("story", now, now)

@@ -40,18 +40,18 @@ class Matcher:
     def _match(
         self, db: Transaction, stream: str, watches: list[StoredWatch], lists: list[CurrentList]
     ) -> None:
-        placed = [
+        in_top = [
             (watch, story_id, current.time)
             for current in lists
             for watch in watches
             if current.published_at >= watch.saved_at
             for story_id in top_story_ids(watch, current.listed)
         ]
-        if not placed:
+        if not in_top:
             return
-        key_of = story_keys(db, stream, {story_id for _, story_id, _ in placed})
+        key_of = story_keys(db, stream, {story_id for _, story_id, _ in in_top})
         known = _reached(db, watches, key_of.values())
-        if not (new := [each for each in placed if (each[0].id, key_of[each[1]]) not in known]):
+        if not (new := [each for each in in_top if (each[0].id, key_of[each[1]]) not in known]):
             return
         # A story counts as reached if one that it has absorbed was.
         absorbed = merges.absorbed(db, {key_of[story_id] for _, story_id, _ in new})
@@ -89,5 +89,5 @@ def _parse(record: Json) -> CurrentList | None:
     try:
         return CurrentList.model_validate(record)
     except ValidationError:
-        logger.error("passing over a record of the changes log that is no list")
+        logger.error("passing over a record of the changes log that is not a valid list")
         return None

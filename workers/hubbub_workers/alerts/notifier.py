@@ -26,11 +26,11 @@ Result = TypeVar("Result")
 POLL_SECONDS = 0.15
 PRUNE_SECONDS = 3_600.0
 MAX_TARGETS_AT_ONCE = 100
-# An attempt that starts within this time of its claim ends before the claim runs out.
+# An attempt that starts within this time of its claim ends before the claim expires.
 STARTING_SECONDS = 10.0
 # The pauses after each attempt but the last: about four hours in all.
 RETRY_SECONDS = (1, 5, 15, 60, 180, 600, 1_800, 3_600, 3_600, 3_600)
-MAX_ASKED_SECONDS = 86_400
+MAX_ASKED_SECONDS = 86_400  # The longest Retry-After that is obeyed.
 _LOOP = "notifier"
 logger = logging.getLogger(__name__)
 
@@ -92,7 +92,7 @@ class Notifier:
             taken, claims = claims[:at_once], claims[at_once:]
             if not all(await asyncio.gather(*map(self._attempt_and_note, taken))):
                 break
-            # A webhook that took one gets the rest at once. Chats have rate limits, and order matters there.
+            # A webhook that accepted one gets the rest at once. Chats limit the rate, and show the order.
             at_once = len(claims) if is_webhook(_url_of(taken[0]) or "") else 1
         self._ended += [(claim, None) for claim in claims]
         self._in_flight -= 1
@@ -103,7 +103,7 @@ class Notifier:
         try:
             outcome = await self._attempt(claim)
         except UnavailableError as error:
-            # The claim runs out, and is then taken again.
+            # The delivery is attempted again once its claim expires.
             metrics.BACKEND_FAILURES.inc()
             logger.warning("alert %s is waiting: %s", claim.alert, error)
             return False

@@ -96,8 +96,8 @@ def _start_alerts(db: Transaction, now: int) -> None:
 def finish(db: Transaction, claim: Claim, outcome: Outcome | None) -> None:
     """Records an outcome, or with none releases the claim. Does nothing if another notifier took it over."""
     ours = {"alert": claim.alert, "target": claim.target, "state": SENDING, "attempts": claim.attempt}
-    given_back = {"state": "pending", "attempts": claim.attempt - 1, "due": 0, "held_until": 0}
-    db.run(deliveries.update().filter_by(**ours).values(outcome._asdict() if outcome else given_back))
+    released = {"state": "pending", "attempts": claim.attempt - 1, "due": 0, "held_until": 0}
+    db.run(deliveries.update().filter_by(**ours).values(outcome._asdict() if outcome else released))
 
 
 def release_all(db: Transaction) -> None:

@@ -42,17 +42,17 @@ def replay_watch(
     rows = [*before, *db.fetch(query.where(lists.c.time >= start).order_by(lists.c.time))]
     taken = [(time, orjson.loads(body)) for time, body in rows]
     line_of = _line_maker(db, stream, [entry for _, entries in taken for entry in entries])
-    placed = [
+    in_top = [
         (time, int(key))
         for time, entries in taken
         for key in top_story_ids(rule, list(map(line_of, entries)))
     ]
-    is_first = (stories.c.stream == stream) & db.is_among(stories, "id", top_story_ids(rule, current))
-    placed += [(progress.time, key) for (key,) in db.fetch(select(stories.c.key).where(is_first))]
-    survivor = merges.survivors(db, {key for _, key in placed})
+    is_in_top = (stories.c.stream == stream) & db.is_among(stories, "id", top_story_ids(rule, current))
+    in_top += [(progress.time, key) for (key,) in db.fetch(select(stories.c.key).where(is_in_top))]
+    survivor = merges.survivors(db, {key for _, key in in_top})
 
     grouping, seen, planned, pairs = Grouping(rule.digest, start, cap, []), set(), {}, []
-    for time, key in placed:
+    for time, key in in_top:
         if survivor[key] not in seen and time >= start:
             for each in grouping.recent:
                 each.started_at = each.due if each.due <= time else None

@@ -33,7 +33,7 @@ def digest_of(url: str) -> str:
 
 
 def masked(url: str) -> str:
-    """The URL without its secrets, ending in a short hash. In an Apprise URL even the host may be one."""
+    """The URL without its secrets, ending in a short hash. An Apprise URL's host may be a secret."""
     scheme = url.partition("://")[0].lower()
     host = f"{urlsplit(url).hostname}/" if scheme in ("http", "https") else ""
     return f"{scheme}://{host}…{digest_of(url)[:4]}"
@@ -96,10 +96,10 @@ def _uses_http_or_mail(kind: type) -> bool:
 
 def _webhook_host(url: str) -> str:
     try:
-        urlsplit(url)  # `masked` will parse it so, and this refuses some URLs that requests takes.
+        urlsplit(url)  # `masked` needs this to succeed, and it fails for some URLs that requests takes.
         return urlsplit(requests.Request("POST", url).prepare().url or "").hostname or ""
     except (ValueError, requests.RequestException):
-        raise InputError("it is no valid web address; check its host and port") from None
+        raise InputError("it is not a valid web address; check its host and port") from None
 
 
 def _service_host(service: "NotifyBase") -> str:

@@ -35,7 +35,7 @@ class StoredWatch(Watch):
     to: list[str] = Field(repr=False)
     secret: str = Field(default_factory=new_secret, repr=False)
     saved_at: float = 0
-    """Lists that were published before then are not matched against it."""
+    """When its filters were last set. Lists that were published earlier are not matched against it."""
 
     def shown(self) -> Watch:
         return Watch(**dict(self) | {"to": list(map(masked, self.to))})

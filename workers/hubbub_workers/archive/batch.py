@@ -24,12 +24,12 @@ class Progress:
     time: int = 0
     posts: int = 0  # All that were counted, in a story or not.
     lost: int = 0  # Changes that never came.
-    longest: int = 0  # No story has run for longer than this.
+    longest: int = 0  # No story has run for more milliseconds than this.
 
 
 @dataclass
 class Batch:
-    """Posts are keyed by their ids as stored."""
+    """Posts are keyed by their ids as stored. A post's serial is its number among the stream's posts."""
 
     progress: Progress
     posts: dict[str, tuple[int, Json]] = field(default_factory=dict)  # Each with its serial.
@@ -40,7 +40,7 @@ class Batch:
     stories: dict[str, Json] = field(default_factory=dict)
     categories: dict[str, str | None] = field(default_factory=dict)
     merged: dict[str, str] = field(default_factory=dict)
-    lists: list[tuple[Json, int]] = field(default_factory=list)  # Each with how many were assigned before it.
+    lists: list[tuple[Json, int]] = field(default_factory=list)  # Each with the size of `assigned` then.
     has_late_records: bool = False
 
     def add(self, record: Json) -> None:

@@ -1,4 +1,4 @@
-"""Connections to the archive. They are made when first needed, so a process starts while it is away."""
+"""Connections to the archive. They are made when first needed, so a process can start while it is down."""
 
 import asyncio
 import sqlite3
@@ -156,8 +156,9 @@ def postgresql_engine(url: SecretStr) -> Engine:
 
     @event.listens_for(engine, "connect")
     def configure(connection: Any, _: object) -> None:
-        # A frozen writer must not keep the lock. Compiling these queries, or starting parallel workers for
-        # them, takes longer than they do. The default cost of a random read is that of a spinning disk.
+        # The idle timeout frees the lock of a writer that has frozen. Compiling a query, or starting parallel
+        # workers for it, takes longer than the archive's queries do. The default cost of a random read
+        # assumes a spinning disk.
         connection.execute(
             f"SET statement_timeout = '{READ_SECONDS}s'; SET idle_in_transaction_session_timeout = '60s';"
             " SET jit = off; SET max_parallel_workers_per_gather = 0; SET random_page_cost = 1.1"

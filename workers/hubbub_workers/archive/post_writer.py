@@ -25,28 +25,32 @@ def write_posts(
     db.insert(withdrawn, ["stream", "id", "time"], deletions)
     gone = correct_posts(db, batch)
     gone |= {id_ for (id_,) in db.look_up(withdrawn, stream, ["id"], [*batch.posts, *story_of])}
-    settled = story_of.keys() | gone
-    held = {id_: rest for id_, *rest in db.look_up(posts, stream, ["id", "key", "story", "time"], settled)}
+    assigned_or_gone = story_of.keys() | gone
+    archived = {
+        id_: rest
+        for id_, *rest in db.look_up(posts, stream, ["id", "key", "story", "time"], assigned_or_gone)
+    }
     bodies = {
-        id_: orjson.loads(body) for id_, body in db.look_up(unassigned, stream, ["id", "body"], settled)
+        id_: orjson.loads(body)
+        for id_, body in db.look_up(unassigned, stream, ["id", "body"], assigned_or_gone)
     }
     db.delete(unassigned, stream, "id", list(bodies))
     bodies |= {id_: batch.posts[id_][1] for id_ in story_of if id_ in batch.posts}
 
-    indexed = cache(db.indexed)  # Reposts repeat a text.
+    indexed = cache(db.indexed)  # Reposts share a text, which is then split only once.
     added, moved, joined = [], [], []
     for id_, story in story_of.items():
         if story is None or id_ in gone:
             continue
-        if id_ in held:
-            key, _, time = held[id_]
+        if id_ in archived:
+            key, _, time = archived[id_]
             moved.append((key, story))
             joined.append((story, time))
         elif post := bodies.get(id_):
             time = time_of(post["time"])
             added.append((stream, id_, story, time, *columns_of(post), indexed(searched_text(post))))
             joined.append((story, time))
-    db.delete(posts, stream, "id", [id_ for id_ in held if id_ in gone or story_of[id_] is None])
+    db.delete(posts, stream, "id", [id_ for id_ in archived if id_ in gone or story_of[id_] is None])
     db.update(posts, ["key", "story"], moved)
     db.insert(posts, ["stream", "id", "story", "time", *COLUMNS, "words"], added)
     waiting = [
@@ -56,4 +60,4 @@ def write_posts(
         if id_ not in gone and story_of.get(id_) is None
     ]
     db.insert(unassigned, ["stream", "id", "serial", "time", *COLUMNS], waiting)
-    return joined, [story for _, story, _ in held.values()]
+    return joined, [story for _, story, _ in archived.values()]

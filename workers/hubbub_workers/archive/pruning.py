@@ -25,7 +25,7 @@ STEP_POSTS = 10_000
 
 
 def prune(db: Transaction, settings: ArchiveSettings) -> bool:
-    """Takes one step. True if there may be more to do."""
+    """Removes as much as one transaction should. True if there may be more to remove."""
     removed = 0
     for stream, time, counted in db.fetch(select(*streams.c["stream", "time", "posts"])):
         earliest = time - milliseconds(settings.archive_retention)
@@ -46,11 +46,11 @@ def remove_stream(db: Transaction, stream: str) -> None:
 
 
 def _remove_unassigned(db: Transaction, stream: str, counted: int, earliest: int) -> None:
-    serial, is_ours = unassigned.c.serial, unassigned.c.stream == stream
+    serial, is_in_stream = unassigned.c.serial, unassigned.c.stream == stream
     # A post that the detector no longer remembers can join no story.
-    is_kept = is_ours & (serial > counted - MAX_POSTS) & (unassigned.c.time >= earliest)
+    is_kept = is_in_stream & (serial > counted - MAX_POSTS) & (unassigned.c.time >= earliest)
     first_kept = db.value(select(serial).where(is_kept).order_by(serial).limit(1))
-    db.run(unassigned.delete().where(is_ours, serial < (first_kept or counted + 1)))
+    db.run(unassigned.delete().where(is_in_stream, serial < (first_kept or counted + 1)))
 
 
 def _remove_before(db: Transaction, stream: str, time: int) -> int:
@@ -69,8 +69,8 @@ def _remove_posts(db: Transaction, query: Select[*tuple[Any, ...]]) -> Counter[i
     lost = Counter(story for _, story in rows)
     if rows:
         db.run(posts.delete().where(db.is_among(posts, "key", [key for key, _ in rows])))
-        held = db.mapping(select(*stories.c["key", "posts"]).where(db.is_among(stories, "key", lost)))
-        db.update(stories, ["key", "posts"], [(key, count - lost[key]) for key, count in held.items()])
+        counts = db.mapping(select(*stories.c["key", "posts"]).where(db.is_among(stories, "key", lost)))
+        db.update(stories, ["key", "posts"], [(key, count - lost[key]) for key, count in counts.items()])
     return lost
 
 

@@ -22,7 +22,7 @@ from hubbub_workers.archive.transaction import Transaction
 from hubbub_workers.backends.escaping import stored_text
 from hubbub_workers.reader.store_reader import StoreReader
 
-PostPlace = tuple[int, int]
+PostCursor = tuple[int, int]
 """A post's time and key. A story's posts are ordered and paged by this pair."""
 
 
@@ -109,16 +109,16 @@ class ArchiveReader:
         return PastList(then, entries, [_as_of(shown[entry["key"]], then) for entry in entries])
 
     async def posts(
-        self, stream: str, story_id: str, after: PostPlace | None, limit: int, *, latest_first: bool
-    ) -> tuple[list[Post], PostPlace | None] | None:
+        self, stream: str, story_id: str, after: PostCursor | None, limit: int, *, latest_first: bool
+    ) -> tuple[list[Post], PostCursor | None] | None:
         """A page of a story's posts, and where the next page starts. None if there is no such story."""
 
         def read(db: Transaction) -> Sequence[Sequence[Any]] | None:
             if not (story := _survivor(db, stream, story_id)):
                 return None
-            query, place = select(*posts.c["time", "key", "body"]), tuple_(posts.c.time, posts.c.key)
+            query, cursor = select(*posts.c["time", "key", "body"]), tuple_(posts.c.time, posts.c.key)
             if after:
-                query = query.where(place < after if latest_first else place > after)
+                query = query.where(cursor < after if latest_first else cursor > after)
             order = [each.desc() if latest_first else each for each in posts.c["time", "key"]]
             return db.fetch(query.where(posts.c.story == story).order_by(*order).limit(limit + 1))
 
@@ -139,9 +139,8 @@ def as_time(milliseconds: int) -> datetime:
 
 
 def _survivor(db: Transaction, stream: str, story_id: str) -> int | None:
-    for _, key in db.look_up(stories, stream, ["id", "key"], [stored_text(story_id)]):
-        return survivors(db, [key])[key]
-    return None
+    keys = [key for _, key in db.look_up(stories, stream, ["id", "key"], [stored_text(story_id)])]
+    return survivors(db, keys)[keys[0]] if keys else None
 
 
 def _bodies(db: Transaction, keys: Collection[int]) -> dict[int, Json]:
@@ -149,7 +148,7 @@ def _bodies(db: Transaction, keys: Collection[int]) -> dict[int, Json]:
     bodies = {}
     for key, id_, body in db.fetch(query.where(db.is_among(stories, "key", keys))):
         story = orjson.loads(body)
-        # A story whose id differs is from before the detector's state was lost, so no event ever ended it.
+        # A story whose id differs is from before the detector's state was lost, so it counts as ended.
         bodies[key] = story if story["id"] == id_ else story | {"id": id_, "state": "ended"}
     return bodies
 
@@ -165,7 +164,7 @@ def _by_id(bodies: Iterable[str]) -> dict[str, Json]:
 
 
 def _peaks(db: Transaction, search: Search, keys: Collection[int]) -> dict[int, Peak]:
-    """Of equal weights the earliest is the peak."""
+    """Each story's heaviest standing in the span. Of equal ones it is the earliest."""
     own = select(standings.c.time).where(
         standings.c.story == stories.c.key, search.is_in_span(standings.c.time)
     )
@@ -175,7 +174,7 @@ def _peaks(db: Transaction, search: Search, keys: Collection[int]) -> dict[int, 
     peak = times.limit(len(keys)).subquery()
     query = select(*standings.c["weight", "rank", "story", "time", "rate"])
     rows = db.fetch(query.where(standings.c.story == peak.c.key, standings.c.time == peak.c.time))
-    # After a merge a story may stand twice in a list. The better standing is written last.
+    # After a merge a story may have two standings in one list. The better comes last, so that it is kept.
     best_last = sorted(rows, key=lambda row: (row[0], -row[1]))
     return {story: Peak(time=as_time(time), rank=rank, rate=rate) for _, rank, story, time, rate in best_last}
 

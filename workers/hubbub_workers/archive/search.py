@@ -17,9 +17,11 @@ from hubbub_workers.archive.writer import progress_of
 # Only this many stories, the most important over their whole lives, are reordered by importance in the span.
 REWEIGHED_STORIES = 400
 # Posts are searched from the latest back, in ranges of keys that grow, so a common word costs no more in a
-# large archive than in a small one. Ranges are taken together until they have this many matching posts.
-# A rare word would still have the whole archive searched, so a range that is this long ends its group too.
-FIRST_RANGE, RANGE_GROWTH, ENOUGH_POSTS, LONG_RANGE = 16_000, 3, 1_000, 400_000
+# large archive than in a small one.
+FIRST_RANGE, RANGE_GROWTH = 16_000, 3
+# The stories that were found are put in order, and may fill the page, once ENOUGH_POSTS have matched. A rare
+# word never has so many matches, so that also happens after each range of LONG_RANGE keys or more.
+ENOUGH_POSTS, LONG_RANGE = 1_000, 400_000
 # A post joins its story within this many milliseconds of its own time, or in a slow stream this many posts.
 JOINING_TIME, JOINING_POSTS = 3 * 3_600_000, 10_000
 
@@ -55,8 +57,8 @@ def find_stories(db: Transaction, search: Search, edits: Mapping[str, StoryEdits
     progress, query = progress_of(db, search.stream), search.query
     if not progress or (query and not query.alternatives):
         return []
-    # A query finds stories by their keys. The empty string keeps the database from instead walking an index
-    # over all the stream's stories.
+    # With a query, the full-text index gives the stories' keys. Appending an empty string keeps the database
+    # from scanning an index of all the stream's stories instead.
     stream = stories.c.stream.concat("") if query else stories.c.stream
     wanted = (stream == search.stream) & (stories.c.posts > 0) & stories.c.started_at.is_not(None)
     if (hidden := [id_ for id_, each in edits.items() if each.hidden]) or search.only_hidden:
@@ -149,11 +151,8 @@ def _matches_by_story(db: Transaction, search: Search, query: Query) -> Iterator
         for story, count, post in db.fetch(matching):
             known = group.get(story, _Matches(0, post))
             group[story] = _Matches(known.posts + count, known.latest)
-        if (
-            sum(each.posts for each in group.values()) >= ENOUGH_POSTS
-            or len(latest) >= LONG_RANGE
-            or not keys
-        ):
+        has_enough = sum(each.posts for each in group.values()) >= ENOUGH_POSTS
+        if has_enough or len(latest) >= LONG_RANGE or not keys:
             yield group
             group = {}
 

@@ -104,7 +104,7 @@ unassigned = Table(
     Index("unassigned_by_serial", "stream", "serial"),
 )
 
-# Deleted posts, so that one that comes again is not taken.
+# The ids of deleted posts, so that a post is ignored if it comes again.
 withdrawn = Table(
     "withdrawn",
     metadata,

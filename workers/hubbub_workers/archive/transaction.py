@@ -1,7 +1,7 @@
 """A transaction on the archive. All that differs between SQLite's and PostgreSQL's SQL is here.
 
-A statement takes many rows, mostly as one JSON value. That spares PostgreSQL a round trip for each row.
-It spares sqlite3 releasing the GIL for each row, and then waiting to get it back from a busy detector.
+A statement takes many rows, mostly as one JSON value. Each row would otherwise cost a round trip to
+PostgreSQL, or with sqlite3 a release of the GIL and a wait to get it back from a busy thread.
 """
 
 from collections.abc import Collection, Sequence
@@ -35,7 +35,7 @@ from sqlalchemy.dialects import postgresql
 from hubbub.text.query import Alternative, Query, Term
 from hubbub.text.words import search_words
 
-# Every story's words start with this. Neither database can say "not x", but both can say "this and not x".
+# Every story's words start with this, so that "not x", which SQLite cannot search for, is "this and not x".
 ANY_STORY = "_"
 # PostgreSQL's full-text index cannot be limited to a range of keys. So the index of posts also has each key
 # divided by these sizes, and a search names the few blocks of one size that cover its range.
@@ -107,13 +107,13 @@ class Transaction:
         while rest:
             count = min(2 ** (len(rest).bit_length() - 1), _MAX_INSERTED_ROWS)
             sql = _sqlite_insert(target, tuple(names), tuple(replacing), count)
-            # SQLite takes NaN for NULL. To bind None, sqlite3 first looks for an adapter, which is slow.
+            # SQLite stores NaN as NULL, and sqlite3 binds it faster than None, for which it seeks an adapter.
             values = [nan if value is None else value for row in rest[:count] for value in row]
             self._connection.exec_driver_sql(sql, tuple(values))
             del rest[:count]
 
     def update(self, target: Table, names: Sequence[str], rows: Collection[Sequence[object]]) -> None:
-        """Finds each row by the column `names[0]`, and sets the others. That column may be among them too."""
+        """Finds each row by the column `names[0]`, and sets `names[1:]`, which may name it again."""
         if rows:
             self._connection.execute(_update(self._is_sqlite, target, tuple(names)), {"rows": _json(rows)})
 
@@ -171,19 +171,19 @@ def _as_json(query: AnySelect) -> Select[str]:
     return select(func.json_group_array(func.json_array(*query.subquery().c)))
 
 
-def _is_given(is_sqlite: bool, target: Table, name: str) -> ColumnElement[bool]:
+def _is_in_stream_and_among(is_sqlite: bool, target: Table, name: str) -> ColumnElement[bool]:
     is_among = target.c[name].in_(_values(is_sqlite, target, name, _ROWS))
     return (target.c.stream == bindparam("name")) & is_among
 
 
 @cache
 def _look_up(is_sqlite: bool, target: Table, names: tuple[str, ...]) -> AnySelect:
-    return select(*target.c[names]).where(_is_given(is_sqlite, target, names[0]))
+    return select(*target.c[names]).where(_is_in_stream_and_among(is_sqlite, target, names[0]))
 
 
 @cache
 def _delete(is_sqlite: bool, target: Table, name: str) -> Executable:
-    return target.delete().where(_is_given(is_sqlite, target, name))
+    return target.delete().where(_is_in_stream_and_among(is_sqlite, target, name))
 
 
 @cache

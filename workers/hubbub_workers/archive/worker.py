@@ -27,10 +27,9 @@ from hubbub_workers.runtime.retry import retry_while_unavailable
 
 Result = TypeVar("Result")
 OnLists: TypeAlias = Callable[[Transaction, list[Json]], None]
-# A transaction costs far more than a change, so an archiver that is behind takes this much in each.
-BATCH_BYTES = 2**21
-GATHER_SECONDS = 0.1
-# For the same reason it gathers for longer once this much has come, unless an alert might be waiting.
+# A transaction costs far more than a change, so records are gathered for one: up to this size or this time.
+BATCH_BYTES, GATHER_SECONDS = 2**21, 0.1
+# Once this many bytes have come the time is longer, unless there is a watch, whose alerts would be delayed.
 BUSY_BYTES, BUSY_GATHER_SECONDS = 2**16, 1.5
 PRUNE_SECONDS = 10.0
 _KINDS = changes.ChangesRecord, changes.CurrentList, changes.StreamDeleted
@@ -39,7 +38,7 @@ logger = logging.getLogger(__name__)
 
 
 class ArchiverWorker:
-    """Several may run. One that finds that another has gone ahead reads on from there."""
+    """Several may run at once. If another has moved the saved position, this one reads on from there."""
 
     def __init__(
         self,
@@ -70,9 +69,8 @@ class ArchiverWorker:
     async def _follow(self, partition: int) -> None:
         loop = f"archiver, partition {partition}"
         while True:
-            saved = (await self._retrying(partial(self._database.read, saved_positions), loop)).get(
-                partition, 0
-            )
+            by_partition = await self._retrying(partial(self._database.read, saved_positions), loop)
+            saved = by_partition.get(partition, 0)
             span = (await self._retrying(partial(self._log.spans, Topic.CHANGES), loop))[partition]
             if saved > span.end:
                 logger.error("%s is ahead of its log, which was replaced; reading that from its start", loop)
@@ -84,7 +82,7 @@ class ArchiverWorker:
                 await self._archive(reader, saved, loop)
 
     async def _archive(self, reader: Reader, saved: int, loop: str) -> None:
-        """Applies records until the saved position differs from `saved`, as if another archiver wrote."""
+        """Applies records from `saved` on. Returns if something else, such as another archiver, moves it."""
         while True:
             if records := await self._gather(reader, loop):
                 writing = partial(self._database.write, partial(self._apply, records, saved))
@@ -150,7 +148,7 @@ def saved_positions(db: Transaction) -> dict[int, int]:
 
 
 def _decode(record: Record) -> Json | None:
-    """What someone else put in the topic is passed over. If changes were in it, they show as a gap."""
+    """None for a record that is not Hubbub's, or is damaged. Any changes that it held show as a gap."""
     try:
         decoded = orjson.loads(record.value)
     except orjson.JSONDecodeError:

@@ -13,11 +13,11 @@ from hubbub_workers.archive.post_writer import write_posts
 from hubbub_workers.archive.tables import lists, posts, standings, stories, story_bodies, streams
 from hubbub_workers.archive.transaction import ANY_STORY, Transaction
 
-# A post may be dated later than stream time. Past this many milliseconds that does not prolong its story.
+# A post dated after stream time moves its story's `updated_at` at most this many milliseconds past that time.
 MAX_TIME_AHEAD = 3_600_000
 # After the detector's state is lost, ids start again, so each earlier story's id becomes ID-KEY.
 FORMER_ID_SEPARATOR = "-"
-LAST_POST = select(func.max(posts.c.key))
+_LAST_POST = select(func.max(posts.c.key))
 _PROGRESS_COLUMNS = [each.name for each in fields(Progress)]
 
 
@@ -86,7 +86,7 @@ class _BatchWriter:
 
     def write(self) -> None:
         db, batch = self._db, self._batch
-        last_post = (db.value(LAST_POST) or 0) if batch.lists else 0
+        last_post = (db.value(_LAST_POST) or 0) if batch.lists else 0
         self._load_stories()
         self._describe_stories()
         self._merge_stories()

@@ -17,7 +17,7 @@ from hubbub_schemas.posts import DEFAULT_STREAM
 from hubbub_schemas.settings import ApiSettings
 from hubbub_schemas.tokens import Caller
 from hubbub_service.api.access.rules import ADMIN, METRICS, OPEN, Rule, rule_for
-from hubbub_service.api.access.tokens import Tokens, looks_stored
+from hubbub_service.api.access.tokens import Tokens, has_stored_form
 from hubbub_service.api.problems import problem
 
 # Browsers cannot set headers on a websocket, and a query string would end up in proxies' logs.
@@ -68,14 +68,14 @@ class Access:
         holder = await self._tokens.holder_of(presented)
         if not holder and (foreign := self._foreign_header(connection)):
             return problem(403, f"The {foreign} header names another site. Add it to --allowed-hosts.")
-        # Not equality: older versions of Starlette also route a path that has a newline at its end.
+        # A prefix is compared, since older versions of Starlette also route a path that ends in a newline.
         if path.startswith(METRICS) and self._settings.private_metrics:
             if holder and "read" in holder.may and holder.streams is None:
                 return None
             return problem(403 if holder else 401, "The metrics need a token that may read every stream.")
         if (rule := self._rule(connection.scope)) == OPEN:
             return None
-        if not holder and looks_stored(presented):
+        if not holder and has_stored_form(presented):
             return _unauthorized(path, "This token is unknown, or was revoked. Ask for another.")
         caller = connection.scope[_CALLER] = holder or await self._tokens.anonymous()
         if not (caller.may if rule.need == "any" else rule.need in caller.may):

@@ -47,10 +47,10 @@ class Tokens:
         if _matches(presented, self._settings.admin_token):
             return _EVERYTHING
         if _matches(presented, self._settings.read_token):
-            # As released, the read token may also write where there is no other token.
+            # Where it is the only token, the read token may also write. Users of release 0.1 rely on that.
             return _READER if self._settings.admin_token or await self._in_use() else _EVERYTHING
-        if shaped := _TOKEN.fullmatch(presented):
-            for value in (await self._store.tokens([shaped[1].decode()])).values():
+        if match := _TOKEN.fullmatch(presented):
+            for value in (await self._store.tokens([match[1].decode()])).values():
                 token = _StoredToken.model_validate_json(value)
                 if hmac.compare_digest(token.sha256, hashlib.sha256(presented).hexdigest()):
                     may = _PERMISSIONS[token.role]
@@ -93,7 +93,7 @@ class Tokens:
 
     @contextmanager
     def revocation(self, caller: Caller) -> Iterator[asyncio.Event]:
-        """For a connection that lasts: the event is set once the caller may no longer read."""
+        """For a long-lived connection. The event is set once the caller may no longer read."""
         self._connected[event := asyncio.Event()] = caller
         try:
             yield event
@@ -127,7 +127,7 @@ class Tokens:
         return bool(self._are_in_use)
 
 
-def looks_stored(presented: bytes) -> bool:
+def has_stored_form(presented: bytes) -> bool:
     """Whether it has the form of a token from `POST /v1/tokens`."""
     return bool(_TOKEN.fullmatch(presented))
 

@@ -18,7 +18,7 @@ from hubbub_service.api.routes.stories import MAX_LIMIT, StoryId, no_such_story
 from hubbub_service.api.services import Api, Stream
 from hubbub_service.client import PostOrder
 from hubbub_workers.archive.batch import milliseconds
-from hubbub_workers.archive.reader import PostPlace
+from hubbub_workers.archive.reader import PostCursor
 from hubbub_workers.archive.search import Search
 
 router = APIRouter(tags=["archive"], responses=documented(501))
@@ -69,7 +69,7 @@ async def get_story_posts(
 ) -> PostPage | Response:
     """Every post that joined a story. A merged id gives those of the story that survives."""
 
-    async def page(after: PostPlace | None, size: int) -> tuple[list[Post], PostPlace | None]:
+    async def page(after: PostCursor | None, size: int) -> tuple[list[Post], PostCursor | None]:
         if found := await api.archive.posts(stream, id, after, size, latest_first=order == "latest"):
             return found
         # A story is in the store a moment before it is in the archive.
@@ -84,7 +84,7 @@ async def get_story_posts(
     if format == "json":
         return PostPage(posts=posts, next=last and f"{last[0]}-{last[1]}")
 
-    async def lines(posts: list[Post], last: PostPlace | None) -> AsyncIterator[str]:
+    async def lines(posts: list[Post], last: PostCursor | None) -> AsyncIterator[str]:
         yield posts_csv.HEADER + posts_csv.rows(id, posts)
         while last:
             posts, last = await page(last, MAX_POSTS)

@@ -7,9 +7,10 @@ from typing import Annotated
 from fastapi import APIRouter, HTTPException, Query, WebSocket, WebSocketDisconnect
 
 from hubbub_schemas.feed import FeedSnapshot
+from hubbub_schemas.selection import Selection
 from hubbub_service.api.access import CurrentCaller
 from hubbub_service.api.feed_hub import Channel, retry_during_outage
-from hubbub_service.api.listing import Selection, list_stories
+from hubbub_service.api.listing import list_stories
 from hubbub_service.api.services import Api, Services, Stream
 from hubbub_service.api.websocket_protocol import send_frames, text_frame
 from hubbub_workers.backends.store import FeedSpan
@@ -103,7 +104,7 @@ class _Subscriber:
         """Returns the client's new position, or None if the feed no longer goes on from its old one."""
         if (await self._channel.wait_past(self._span, after)).epoch != self._span.epoch:
             return None
-        await self._channel.turn()
+        await self._channel.wait_for_turn()
         # Events from before the client connected come from the store and not from the cache, so that they
         # show no post that was deleted before then.
         messages = await (self._channel.shared if after >= self._span.last else self._channel.stored)(after)

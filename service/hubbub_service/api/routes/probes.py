@@ -17,12 +17,12 @@ def probes(health: Health) -> APIRouter:
     @router.get("/healthz", responses=documented(503))
     async def healthz() -> Ok:
         """Fails only if a loop has hung, and the process should be restarted."""
-        return _ok_without(health.stalls())
+        return _ok_unless(health.stalls())
 
     @router.get("/readyz", responses=documented(503))
     async def readyz() -> Ok:
         """Fails while the log or store is out of reach, or a detector is recovering."""
-        return _ok_without(health.obstacles())
+        return _ok_unless(health.obstacles())
 
     @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
     async def metrics() -> Response:
@@ -40,7 +40,7 @@ def probes_app(health: Health) -> FastAPI:
     return app
 
 
-def _ok_without(problems: list[str]) -> Ok:
+def _ok_unless(problems: list[str]) -> Ok:
     if problems:
         raise HTTPException(503, "; ".join(problems))
     return Ok()

@@ -19,7 +19,7 @@ NO_DETECTOR = "No detector has taken this stream yet. If that lasts, start `hubb
 async def get_status(api: Api, stream: Stream, caller: CurrentCaller) -> Status:
     """A stream's counts, the lag, the sources' states, and why there are no stories if there are none."""
     status = await stream_status(api, stream)
-    # A source's name and errors may tell of another stream.
+    # A source's name and errors may reveal something about a stream that the caller may not read.
     return status if caller.has_stream(api.sources_stream) else status.model_copy(update=_NO_SOURCES)
 
 

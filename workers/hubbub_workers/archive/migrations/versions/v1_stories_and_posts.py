@@ -104,7 +104,7 @@ def _index_words(table: str) -> None:
             f"CREATE INDEX {index} ON {table} USING gin (words{blocks}) WITH (gin_pending_list_limit = 1024)"
         )
         return
-    # The words are split already. This tokenizer parts them at spaces, and leaves all else as it is.
+    # The words are split already. This tokenizer splits only at spaces, and leaves all else as it is.
     op.execute(
         f"CREATE VIRTUAL TABLE {index} USING fts5(words, content={table}, content_rowid=key, columnsize=0,"
         """ tokenize="ascii tokenchars '_'")"""
