@@ -124,9 +124,11 @@ class _Detector:
         gc.freeze()
         measuring = asyncio.create_task(self._backlog.run())
         self._working = asyncio.create_task(self._worker.run())
+        measuring.add_done_callback(lambda _: self.stop())
         with suppress(asyncio.CancelledError):
             await self._working
-        measuring.cancel()
+        if not measuring.cancel():
+            measuring.result()  # It ends only by a fault, which this raises.
 
     def stop(self) -> None:
         self._working.cancel()

@@ -1,6 +1,6 @@
 """What each release stored for the archive, alerts, tokens and sources, kept under archived/.
 
-After changing one of those formats, `python -m tests.compatibility.archives v2` adds this version's.
+After changing one of those formats, `python -m tests.compatibility.archives v3` adds this version's.
 """
 
 import json

@@ -1,6 +1,6 @@
 """What each release left when it was killed between checkpoints, and its client, kept under crashed/.
 
-`python -m tests.compatibility.crashes v2 FOLDER` records them with the release that is built in FOLDER.
+`python -m tests.compatibility.crashes v3 FOLDER` records them with the release that is built in FOLDER.
 """
 
 import os

@@ -1,6 +1,6 @@
 """What each version of the stored formats looked like, kept under stored/.
 
-After changing a format, `python -m tests.compatibility.recording v2` adds this version's. Older ones stay.
+After changing a format, `python -m tests.compatibility.recording v3` adds this version's. Older ones stay.
 """
 
 import asyncio
