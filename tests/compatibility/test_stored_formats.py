@@ -113,7 +113,8 @@ def newer_record(database):
 def test_what_a_later_release_stored_is_refused_and_left_alone(change, tmp_path):
     def contents():
         with closing(sqlite3.connect(path)) as database:
-            tables = ("records", "checkpoints", "events", "entries")
+            # Meanwhile the archiver may move changes, whose format it knows, into the archive.
+            tables = ("records WHERE topic != 'changes'", "checkpoints", "events", "entries")
             return [database.execute(f"SELECT * FROM {table}").fetchall() for table in tables]
 
     restore_embedded(VERSIONS[-1], tmp_path)

@@ -20,7 +20,7 @@ def test_model(): skip_for(NO_SPACY_MODEL)
 def run_tests(tmp_path):
     (tmp_path / "test_some.py").write_text(TESTS)
     command = [sys.executable, "-m", "pytest", "-p", "tests.support.skipping"]
-    variables = {"PYTHONPATH": str(ROOT), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    variables = {"PYTHONPATH": str(ROOT), "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTEST_ADDOPTS": ""}
     return lambda ci: subprocess.run(
         command, cwd=tmp_path, env=environment({**variables, "CI": ci}), capture_output=True, text=True
     )
