@@ -52,7 +52,7 @@ async def rebuild(stops):
 @pytest.mark.parametrize("stops", [[14], [8, 14]], ids=["at once", "by two owners"])
 def test_posts_are_shown_only_once_it_has_caught_up(monkeypatch, stops):
     monkeypatch.setattr("hubbub_workers.backends.memory.log.MAX_READ_BYTES", 1)
-    for pause in ("PUBLISH_PAUSE_SECONDS", "MAX_FULL_PAUSE_SECONDS"):
+    for pause in ("PUBLISH_PAUSE_SECONDS", "MAX_FULL_PAUSE_SECONDS", "CATCH_UP_FACTOR"):
         monkeypatch.setattr(f"hubbub_workers.detector.partition.{pause}", 0)
     *during, last = asyncio.run(rebuild(stops))
     assert len(during) > 5
