@@ -20,7 +20,7 @@ DELETE_EVERY, DELETE_AMONG = 10, 50_000
 
 
 def floor(path: Path) -> tuple[float, int]:
-    """CPU seconds, and the number of posts."""
+    """The CPU seconds that merely parsing and splitting the posts takes, and the number of posts."""
     split, posts, started = re.compile(r"[#@$]?\w+").findall, 0, time.process_time()
     with gzip.open(path, "rt", encoding="utf-8") as lines:
         for line in lines:
@@ -42,7 +42,7 @@ def replay(path: Path, *flags: str) -> tuple[float, float]:
 
 
 def with_deletions(path: Path, folder: str) -> Path:
-    """A copy in which every tenth post is followed by the deletion of one of the latest."""
+    """A copy in which every tenth post is followed by the deletion of a random recent post."""
     copy, ids, random = Path(folder, "deletions.jsonl.gz"), [], Random(0)
     with gzip.open(path, "rb") as lines, gzip.open(copy, "wb", compresslevel=1) as written:
         for number, line in enumerate(lines, 1):
@@ -62,6 +62,7 @@ def main() -> None:
     path = options.file or stream_file("firehose")
     before, posts = floor(path)
     runs = {"hubbub replay": replay(path)}
+    # The machine's speed drifts, so the floor is the mean of a run before the replay and a run after it.
     least = (before + floor(path)[0]) / 2
     with tempfile.TemporaryDirectory() as folder:
         runs["a tenth deleted"] = replay(with_deletions(path, folder))

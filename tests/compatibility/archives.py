@@ -1,6 +1,6 @@
 """What each release stored for the archive, alerts, tokens and sources, kept under archived/.
 
-After changing one of those formats, `python -m tests.compatibility.archives v3` adds this version's.
+After changing one of those formats, `python -m tests.compatibility.archives v3` records the new version.
 """
 
 import json
@@ -33,7 +33,7 @@ def as_admin(api):
 
 
 def kept(api):
-    """What only the archive, or an editor's action, can have put there."""
+    """The API's answers that come only from the archive or from an editor's actions."""
     stories = api.get("/v1/archive")["stories"]
     return {
         "titles": {story["id"]: story["title"] for story in stories},
@@ -46,7 +46,7 @@ def kept(api):
 
 
 def use_every_table(api):
-    """Returns what is then kept, and a reader's token."""
+    """Writes to every table of the archive. Returns the result of `kept`, and a reader's token."""
     with Receiver() as receiver:
         api.http.post("/v1/watches", json={"q": FLOOD[1], "to": [receiver.url]}).raise_for_status()
         api.send(burst(FLOOD, author_name="Ann Vale", **CARD) + burst(STRIKE) + burst(COMET))
@@ -77,7 +77,7 @@ def record_cluster(version, broker, redis):
         write_cluster(cluster, version / "cluster.zip", expected)
         dump = subprocess.check_output(["pg_dump", "--inserts", "--no-owner", url])
     with ZipFile(version / "cluster.zip", "a", ZIP_DEFLATED) as archive:
-        # Lines that start with a backslash are commands of psql, and no SQL.
+        # Lines that start with a backslash are psql's own commands, which psycopg cannot run.
         archive.writestr("archive.sql", b"\n".join(line for line in dump.splitlines() if line[:1] != b"\\"))
 
 

@@ -1,6 +1,7 @@
 """What each version of the stored formats looked like, kept under stored/.
 
-After changing a format, `python -m tests.compatibility.recording v3` adds this version's. Older ones stay.
+After changing a format, `python -m tests.compatibility.recording v3` records the new version.
+Older recordings are never rewritten.
 """
 
 import asyncio
@@ -27,7 +28,8 @@ from tests.support.redis_server import RedisServer
 STORED = Path(__file__).parent / "stored"
 STREAMS = ("default", "harbour")
 CURSOR = ("example source", "1700000000")
-# Times from long ago would otherwise move with the clock, and a checkpoint would hide the log's tail.
+# The idle clock is off so that stream time stays at the posts' old dates. Checkpoints are rare so that
+# the log ends with records that no checkpoint covers.
 STILL = {"HUBBUB_IDLE_CLOCK": "off", "HUBBUB_CHECKPOINT_EVERY": "1h"}
 
 
@@ -44,7 +46,7 @@ def shown(api):
 
 
 def live_through(api, detector):
-    """Leaves a checkpoint, and records of every command both before and after it."""
+    """Restarts the detector to leave a checkpoint, and sends the same commands before and after it."""
     api.send(three_stories())
     api.send(burst(STRIKE), stream="harbour")
     api.settled()
@@ -86,7 +88,7 @@ def record_cluster(broker, redis, target, scenario, variables):
 
 
 def write_cluster(cluster, target, expected, waiting=0):
-    """Stores its Kafka and Redis. `waiting` posts have not reached an extractor."""
+    """Saves the cluster's Kafka records and Redis keys. `waiting` counts the posts not yet extracted."""
     redis = cluster.redis
     records = {
         topic: [[r.value.decode() for r in cluster.records(topic, each)] for each in range(PARTITIONS)]
@@ -100,20 +102,23 @@ def write_cluster(cluster, target, expected, waiting=0):
 
 
 def restore_embedded(version, folder):
-    """Unpacks into `folder`/data, and returns what was shown."""
+    """Unpacks into `folder`/data, and returns what the API showed when it was recorded."""
     shutil.unpack_archive(version / "embedded.zip", folder)
     return json.loads((folder / "expected.json").read_text())
 
 
 def restore_cluster(version, cluster):
-    """Fills its Kafka and Redis. Returns what was shown, and how many posts waited for an extractor."""
+    """Fills the cluster's Kafka and Redis from a recording.
+
+    Returns what the API showed when it was recorded, and how many posts were waiting for an extractor.
+    """
     with ZipFile(version / "cluster.zip") as archive:
         expected, stored, keys = (
             json.loads(archive.read(f"{n}.json")) for n in ("expected", "kafka", "redis")
         )
     for key, value in keys.items():
         cluster.redis.client.restore(key, 0, b64decode(value))
-    # The checkpoint's marks name the topic.
+    # The checkpoint stores its log positions by topic name, so the topics must keep the recorded prefix.
     cluster.env["HUBBUB_KAFKA_PREFIX"] = stored["prefix"]
     cluster.kafka = cluster.kafka.model_copy(update={"kafka_prefix": stored["prefix"]})
 

@@ -1,4 +1,4 @@
-"""Any release's archive opens whole, with its watches, alerts and tokens, and so does its backup."""
+"""Each release's archive and backup open with nothing lost, including watches, alerts and tokens."""
 
 import pytest
 
