@@ -73,7 +73,7 @@ class HostedDetector(Detector):
             time = min(post.time.timestamp(), received) if post.time else received
             if changes.begin_list_if_due(clock.now, time):
                 self._take_list()
-            if clock.is_settled:  # Until then, stream time may move back.
+            if post.time and clock.is_settled:  # Until it has settled, stream time may move back.
                 interval_end = as_datetime((clock.now // LIST_SECONDS + 1) * LIST_SECONDS)
             yield item
 

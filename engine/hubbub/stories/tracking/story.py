@@ -41,16 +41,20 @@ class Sample:
     @classmethod
     def of(cls, post: Post, extraction: Extraction, author: int, wording: int, entities: list[int]) -> Self:
         sample = cls(post.id, author, wording, entities, pack(post, extraction).decode())
-        sample.post, sample.extraction = post, extraction  # This saves unpacking them again.
+        sample._unpacked = post, extraction  # This saves unpacking them again.
         return sample
 
     @cached_property
-    def post(self) -> Post:
-        return unpack(self.text)[0]
+    def _unpacked(self) -> tuple[Post, Extraction]:
+        return unpack(self.text)
 
-    @cached_property
+    @property
+    def post(self) -> Post:
+        return self._unpacked[0]
+
+    @property
     def extraction(self) -> Extraction:
-        return unpack(self.text)[1]
+        return self._unpacked[1]
 
     @cached_property
     def found(self) -> tuple[FoundEntity, ...]:
@@ -72,7 +76,7 @@ class Sample:
 
     @cached_property
     def traits(self) -> Traits:
-        post, found = self.post, self.extraction
+        post, found = self._unpacked
         # A remark too short to be a sentence is judged by the post that it quotes.
         text = post.quoted_text if post.quoted_text and not sentence_of(self.lead) else self.lead
         if text != post.text:  # The extraction's counts are of the post's own text.
