@@ -19,7 +19,6 @@ from hubbub_schemas.posts import Post
 from hubbub_schemas.stories import StoryDetail
 
 Change: TypeAlias = dict[str, Any]
-_encode_post = Post.__pydantic_serializer__.to_json
 _RATING_FIELDS = [name for name in ListEntry.model_fields if name not in ("weight", "title_post_id")]
 
 
@@ -58,11 +57,11 @@ class ChangeLog:
             self.withdraw(post_id)
 
     def add_post(self, post: Post) -> None:
-        """The post is not copied, so it must not be changed before `take`."""
         if post.noindex:
             return
         if self.is_on:
-            self._pending.append({"type": "post", "post": post})
+            fields = post.__pydantic_serializer__.to_json(post, exclude_defaults=True)
+            self._pending.append({"type": "post", "post": orjson.Fragment(fields)})
         else:
             self.state.is_complete = False
 
@@ -120,10 +119,6 @@ class ChangeLog:
     def take(self) -> Batch:
         state, changes, self._pending = self.state, self._pending, []
         state.count += len(changes)
-        # Posts are encoded here, since one loop over them takes half the time that it does amid detection.
-        for change in changes:
-            if "post" in change:
-                change["post"] = orjson.Fragment(_encode_post(change["post"], exclude_defaults=True))
         return Batch(state.origin, state.series, state.count - len(changes) + 1, changes)
 
     def dump(self) -> dict[str, bytes]:
