@@ -3,7 +3,6 @@
 After changing one of those formats, `python -m tests.compatibility.archives v3` records the new version.
 """
 
-import json
 import subprocess
 import sys
 import tempfile
@@ -84,11 +83,6 @@ def record_cluster(version, broker, redis):
 def restore_postgresql(version, url):
     with ZipFile(version / "cluster.zip") as archive, psycopg.connect(url) as connection:
         connection.execute(archive.read("archive.sql"))
-
-
-def expected_of_folder(version):
-    with ZipFile(version / "embedded.zip") as archive:
-        return json.loads(archive.read("expected.json"))
 
 
 if __name__ == "__main__":

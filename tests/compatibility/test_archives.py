@@ -8,7 +8,6 @@ from tests.compatibility.archives import (
     SEEN_ITEMS,
     VARIABLES,
     as_admin,
-    expected_of_folder,
     kept,
     restore_postgresql,
 )
@@ -45,7 +44,7 @@ def test_a_data_folder_keeps_its_archive(version, tmp_path):
 def test_a_backup_is_restored(version, tmp_path):
     run_hubbub("restore", version / "backup.zip", "--data-dir", tmp_path / "data").check_returncode()
     with HubbubProcess("serve", "--data-dir", tmp_path / "data", env=VARIABLES) as server:
-        assert_whole_and_growing(server.ready(), expected_of_folder(version))
+        assert_whole_and_growing(server.ready(), restore_embedded(version, tmp_path / "original"))
 
 
 def test_a_cluster_keeps_its_archive(version, broker, redis_server, postgresql):
